@@ -1,6 +1,6 @@
 import type { Options, Plan, RenderOptions } from "./api.js";
-import { Report } from "./diagnostics/report.js";
 import { TmpltrError } from "./diagnostics/error.js";
+import { Report } from "./diagnostics/report.js";
 import { renderText } from "./render/text.js";
 import { execute, prepare, resultOf, type Run } from "./runner.js";
 import { Session } from "./session.js";

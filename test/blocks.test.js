@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { describe, test } from "node:test";
 import fc from "fast-check";
-import { Failure } from "../src/diagnostics/problem.ts";
-import { BlockFile } from "../src/plan/blocks.ts";
+import { Failure } from "../src/diagnostics/problem.js";
+import { BlockFile } from "../src/plan/blocks.js";
 import { held } from "./support/faults.js";
 import { actionsOf, manifest, projectOf, shows } from "./support/manifests.js";
 

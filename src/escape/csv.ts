@@ -1,6 +1,6 @@
 import { type Cursor, scan, TAG } from "./cursor.js";
-import type { Objection, Span } from "./span.js";
 import type { Format } from "./format.js";
+import type { Objection, Span } from "./span.js";
 
 const SEPARATORS = [",", ";", "\t"];
 const FORMULA = /^(?:[=+@\t\r]|-[^])/;

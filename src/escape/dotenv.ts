@@ -1,7 +1,7 @@
 import { type Cursor, scan, TAG } from "./cursor.js";
-import { commented, HOLDS_NUL, unless } from "./spellers.js";
-import { type Objection, type Span, verbatim } from "./span.js";
 import { type Format, refuse } from "./format.js";
+import { type Objection, type Span, verbatim } from "./span.js";
+import { commented, HOLDS_NUL, unless } from "./spellers.js";
 
 // The dotenv package, Docker Compose and sh share no escape at all, so a value is written as it is, and only the
 // quotes around it can be chosen. These patterns match what one of the three would read differently.

@@ -1,8 +1,8 @@
 import type { Cursor } from "./cursor.js";
-import { endsInBackslash } from "./spellers.js";
-import type { Objection, Span, Speller, Tag } from "./span.js";
 import { refuse } from "./format.js";
 import { continuesName, keepingBackslash, NOTHING } from "./shell-spelling.js";
+import type { Objection, Span, Speller, Tag } from "./span.js";
+import { endsInBackslash } from "./spellers.js";
 
 export interface HereDocument {
   readonly endWord: string;

@@ -1,9 +1,9 @@
 import { type Cursor, scan, TAG } from "./cursor.js";
-import { HOLDS_NUL, unless } from "./spellers.js";
-import type { Objection, Speller, Tag } from "./span.js";
 import type { Format } from "./format.js";
 import { type Dialect, type Element, inDeclaration, readElement, reference } from "./markup.js";
 import { readScript, readStyle } from "./script.js";
+import type { Objection, Speller, Tag } from "./span.js";
+import { HOLDS_NUL, unless } from "./spellers.js";
 
 const SCRIPT_TYPE =
   /^(?:|module|importmap|speculationrules|(?:text|application)\/(?:(?:java|ecma)script|[\w.+-]*json))$/i;

@@ -1,5 +1,6 @@
 import { Serialized } from "../values/value.js";
 import { type Format, refuse } from "./format.js";
+import { closingQuote, escapeText, quote } from "./quoting.js";
 import { JSON_NUMBER, toJson } from "./serialize.js";
 import {
   areNumbers,
@@ -12,7 +13,6 @@ import {
   textsOf,
   weave,
 } from "./skeleton.js";
-import { closingQuote, escapeText, quote } from "./quoting.js";
 
 const BLANKS_COMMENT_OR_WORD = /[ \t\r\n]+|^\ufeff|\/\/[^\r\n]*|\/?[^ \t\r\n"{}[\]:,/]+/y;
 

@@ -1,7 +1,7 @@
 import { type Cursor, TAG } from "./cursor.js";
-import { unless } from "./spellers.js";
-import { type Objection, type Span, type Speller, type Tag, verbatim } from "./span.js";
 import { readScript } from "./script.js";
+import { type Objection, type Span, type Speller, type Tag, verbatim } from "./span.js";
+import { unless } from "./spellers.js";
 
 /** How XML and HTML differ inside a tag. */
 export interface Dialect {

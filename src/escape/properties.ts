@@ -1,7 +1,7 @@
 import { type Cursor, scan, TAG } from "./cursor.js";
-import { AFTER_BACKSLASH, commented, unicodeEscape } from "./spellers.js";
-import type { Objection } from "./span.js";
 import type { Format } from "./format.js";
+import type { Objection } from "./span.js";
+import { AFTER_BACKSLASH, commented, unicodeEscape } from "./spellers.js";
 
 /** `gap` is the blank after a key, in which one `=` or `:` still counts as the separator. */
 type Place = "key" | "gap" | "value";

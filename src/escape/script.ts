@@ -1,9 +1,9 @@
 import { Serialized } from "../values/value.js";
 import { type Cursor, TAG } from "./cursor.js";
-import { AFTER_BACKSLASH, endsInEscape, unicodeEscape, unless } from "./spellers.js";
-import type { Objection, Speller } from "./span.js";
 import { refuse } from "./format.js";
 import { isJsonWord } from "./serialize.js";
+import type { Objection, Speller } from "./span.js";
+import { AFTER_BACKSLASH, endsInEscape, unicodeEscape, unless } from "./spellers.js";
 
 // JavaScript and CSS inside markup. Their spellings hold no < or >, and no & either where `decodesReferences`.
 

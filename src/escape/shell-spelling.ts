@@ -1,6 +1,6 @@
-import { AFTER_BACKSLASH, commented, endsInBackslash, endsInEscape, unless } from "./spellers.js";
-import type { Objection, Speller, Tag } from "./span.js";
 import { refuse } from "./format.js";
+import type { Objection, Speller, Tag } from "./span.js";
+import { AFTER_BACKSLASH, commented, endsInBackslash, endsInEscape, unless } from "./spellers.js";
 
 const NOT_PLAIN = /[^\p{L}\p{M}\p{N}_@%+=:,./-]/u;
 const USE_A_VARIABLE = "set a variable first, as in name={{name}}, and use that here";

@@ -1,9 +1,9 @@
 import { type Cursor, scan, TAG } from "./cursor.js";
-import { AFTER_BACKSLASH, HOLDS_NUL, unless } from "./spellers.js";
-import type { Objection, Speller } from "./span.js";
 import type { Format } from "./format.js";
 import { checkEnd, type HereDocument, inExpandingBody, inLiteralBody, takeBody, takeOpener } from "./here-document.js";
 import * as spelling from "./shell-spelling.js";
+import type { Objection, Speller } from "./span.js";
+import { AFTER_BACKSLASH, HOLDS_NUL, unless } from "./spellers.js";
 
 const MAX_DEPTH = 64;
 const WORD_END = /^[ \t\n;&|()<>]?$/;

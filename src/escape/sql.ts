@@ -1,7 +1,7 @@
 import { type Cursor, scan, TAG } from "./cursor.js";
-import { AFTER_BACKSLASH, commented, endsInBackslash, endsInEscape, HOLDS_NUL, unless } from "./spellers.js";
-import { type Objection, type Speller, verbatim } from "./span.js";
 import { type Format, refuse } from "./format.js";
+import { type Objection, type Speller, verbatim } from "./span.js";
+import { AFTER_BACKSLASH, commented, endsInBackslash, endsInEscape, HOLDS_NUL, unless } from "./spellers.js";
 
 const WORD = /[\w$\0\x80-\ufefe\uff00-\uffff]+/y;
 const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;

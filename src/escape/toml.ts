@@ -1,5 +1,6 @@
 import { type Data, scalarText, Serialized, Typed } from "../values/value.js";
 import { type Format, refuse } from "./format.js";
+import { closingQuote, escapeText, escapeUnprintable, quote } from "./quoting.js";
 import { decimalOf } from "./serialize.js";
 import {
   areNumbers,
@@ -15,7 +16,6 @@ import {
   textsOf,
   weave,
 } from "./skeleton.js";
-import { closingQuote, escapeText, escapeUnprintable, quote } from "./quoting.js";
 
 const KEY_TOKEN = /#[^\r\n]*|[^\s"'#=,.[\]{}]+|[^]/y;
 const VALUE_TOKEN = /#[^\r\n]*|[^\s"'#=,[\]{}]+|[^]/y;

@@ -1,8 +1,8 @@
 import { type Cursor, scan, TAG } from "./cursor.js";
-import type { Objection, Speller, Tag } from "./span.js";
 import { type Format, refuse } from "./format.js";
 import { decodeReferences, type Dialect, inDeclaration, readElement, reference } from "./markup.js";
 import { readScript, readStyle } from "./script.js";
+import type { Objection, Speller, Tag } from "./span.js";
 
 const NOT_XML = /[\0-\x08\v\f\x0e-\x1f\ufffe\uffff]/;
 /** Read as a line feed, or not allowed as they are, in XML 1.0 or 1.1. */

@@ -1,9 +1,9 @@
 import { Serialized } from "../values/value.js";
 import { refuse } from "./format.js";
-import { marginOf, withMargin } from "./serialize.js";
-import type { BlockPlace } from "./yaml-scan.js";
-import { forbid, spellClusters, type Stretch, textsOf, weave } from "./skeleton.js";
 import { escapeUnprintable, UNPRINTABLE } from "./quoting.js";
+import { marginOf, withMargin } from "./serialize.js";
+import { forbid, spellClusters, type Stretch, textsOf, weave } from "./skeleton.js";
+import type { BlockPlace } from "./yaml-scan.js";
 
 export const STAND_ALONE = "let the tag be the whole value, as in 'key: {{name}}'";
 

@@ -1,8 +1,8 @@
 import type { Serialized } from "../values/value.js";
-import { isYamlCollection } from "./serialize.js";
-import { type Context, isWord, LONGEST_KEY, readsAsText } from "./yaml-scalar.js";
-import type { Skeleton, Stretch } from "./skeleton.js";
 import { closingQuote } from "./quoting.js";
+import { isYamlCollection } from "./serialize.js";
+import type { Skeleton, Stretch } from "./skeleton.js";
+import { type Context, isWord, LONGEST_KEY, readsAsText } from "./yaml-scalar.js";
 
 /** A token that holds values, and what surrounds it. Quotes and a block scalar's header are not part of its text. */
 export type Site = { stretch: Stretch } & (

@@ -1,9 +1,7 @@
 import { type Data, Serialized } from "../values/value.js";
 import { type Format, refuse } from "./format.js";
+import { escapeText, escapeUnprintable, quote, UNPRINTABLE } from "./quoting.js";
 import { isYamlCollection, marginOf, withMargin } from "./serialize.js";
-import { spellBlock, STAND_ALONE } from "./yaml-block.js";
-import { hasPlainCharacters, isPlainLine, isWord, readsAsText, startsPlain, yamlInline } from "./yaml-scalar.js";
-import { type CollectionPlace, findSites, type ScalarPlace, type Site } from "./yaml-scan.js";
 import {
   areNumbers,
   enclose,
@@ -18,7 +16,9 @@ import {
   textsOf,
   weave,
 } from "./skeleton.js";
-import { escapeText, escapeUnprintable, quote, UNPRINTABLE } from "./quoting.js";
+import { spellBlock, STAND_ALONE } from "./yaml-block.js";
+import { hasPlainCharacters, isPlainLine, isWord, readsAsText, startsPlain, yamlInline } from "./yaml-scalar.js";
+import { type CollectionPlace, findSites, type ScalarPlace, type Site } from "./yaml-scan.js";
 
 const ADD_QUOTES = 'put the whole text in "double quotes"';
 const USE_DOUBLE = 'use "double quotes" around the tag';

@@ -1,7 +1,7 @@
 import type { Manifest } from "../loader/manifest.js";
+import { memberAt } from "../template/scope.js";
 import { type Layer, mergeLayers } from "../values/layer.js";
 import { type Data, type Dict, entriesOf, isDict, Secret, type Value } from "../values/value.js";
-import { memberAt } from "../template/scope.js";
 
 export interface ValueOrigin {
   manifest: string;

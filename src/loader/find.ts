@@ -6,8 +6,8 @@ import { nearest } from "../diagnostics/suggest.js";
 import type { Document } from "../values/formats/document.js";
 import { readYaml } from "../values/formats/yaml.js";
 import type { Data } from "../values/value.js";
-import type { Loading } from "./loading.js";
 import { type Reading, sourceOf, statOf } from "./disk.js";
+import type { Loading } from "./loading.js";
 
 /** The documents of one manifest file, not yet checked. */
 export interface ManifestFile {

@@ -1,7 +1,7 @@
 import path from "node:path";
+import { dictFrom } from "../loader/given.js";
 import type { Manifest } from "../loader/manifest.js";
 import type { Origin } from "../loader/origin.js";
-import { dictFrom } from "../loader/given.js";
 import { mergeLayers } from "../values/layer.js";
 import { PlainView } from "../values/plain.js";
 import { Witness } from "../values/secrets.js";

@@ -4,9 +4,9 @@ import { fail, isRecoverable, type Problem } from "../diagnostics/problem.js";
 import type { Place, Source } from "../diagnostics/source.js";
 import type { Escaping } from "../escape/index.js";
 import { type Data, kindOf, Serialized, textOf } from "../values/value.js";
+import { type LineEnd, OutputBuffer, type Rendered } from "./buffer.js";
 import { Evaluator, type Surroundings } from "./evaluate.js";
 import type { Expression } from "./expression.js";
-import { type LineEnd, OutputBuffer, type Rendered } from "./buffer.js";
 import type { Block, Inclusion, Node, Print, Section } from "./parse.js";
 import { isTruthy, itemScope, type Scope } from "./scope.js";
 
