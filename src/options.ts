@@ -1,7 +1,7 @@
 import type { Options } from "./api.js";
 import { fail } from "./diagnostics/problem.js";
 import { didYouMean } from "./diagnostics/suggest.js";
-import { ESCAPE_MODES } from "./escape/index.js";
+import { ESCAPE_MODES } from "./escape/registry.js";
 import { listOf } from "./session.js";
 
 type Kind = "string" | "boolean" | "object";

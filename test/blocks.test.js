@@ -3,7 +3,7 @@ import fs from "node:fs";
 import { describe, test } from "node:test";
 import fc from "fast-check";
 import { Failure } from "../src/diagnostics/problem.js";
-import { BlockFile } from "../src/plan/blocks.js";
+import { BlockFile } from "../src/text/blocks.js";
 import { held } from "./support/faults.js";
 import { actionsOf, manifest, projectOf, shows } from "./support/manifests.js";
 

@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { describe, test } from "node:test";
 import fc from "fast-check";
-import { mergeThreeWays } from "../src/plan/merge.js";
-import { editsBetween } from "../src/plan/edits.js";
+import { mergeThreeWays } from "../src/text/merge.js";
+import { editsBetween } from "../src/text/diff.js";
 import { held, trap } from "./support/faults.js";
 import { actionsOf, projectOf, shows } from "./support/manifests.js";
 

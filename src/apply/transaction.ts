@@ -4,7 +4,7 @@ import { fail, type Problem } from "../diagnostics/problem.js";
 import { codeOf, reasonOf } from "../diagnostics/system.js";
 import { shownPath } from "../paths.js";
 import type { Change } from "../plan/change.js";
-import { bufferOf } from "../plan/lines.js";
+import { bufferOf } from "../text/lines.js";
 import type { Journal } from "./journal.js";
 import {
   backUp,

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { codeOf, fromProc } from "../diagnostics/system.js";
 import type { Change } from "../plan/change.js";
-import { bufferOf } from "../plan/lines.js";
+import { bufferOf } from "../text/lines.js";
 
 export type Owner = Pick<fs.Stats, "uid" | "gid">;
 export type Undo = () => void;

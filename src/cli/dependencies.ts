@@ -1,7 +1,7 @@
 import type fs from "node:fs";
 import path from "node:path";
 import { library } from "../libraries.js";
-import { find, realPathOf, statOf } from "../loader/disk.js";
+import { find, realPathOf, statOf } from "../load/disk.js";
 import { isWithin, upwardFrom } from "../paths.js";
 import type { Observer, Search } from "../session.js";
 

@@ -1,10 +1,10 @@
 import fs from "node:fs";
 import path from "node:path";
-import type { Manifest } from "../loader/manifest.js";
+import type { Manifest } from "../load/manifest/index.js";
 import { relativePath, upwardFrom } from "../paths.js";
 import type { Change } from "../plan/change.js";
-import { type Edit, editsBetween } from "../plan/edits.js";
-import { bufferOf, linesOf, toBytes } from "../plan/lines.js";
+import { type Edit, editsBetween } from "../text/diff.js";
+import { bufferOf, linesOf, toBytes } from "../text/lines.js";
 import { secretTexts } from "../values/secrets.js";
 import { printable } from "./log.js";
 

@@ -1,6 +1,6 @@
 import yargs from "yargs";
-import { ESCAPE_MODES } from "../escape/index.js";
-import { generatorsFrom } from "../loader/generators.js";
+import { ESCAPE_MODES } from "../escape/registry.js";
+import { generatorsFrom } from "../load/origin/generators.js";
 import { EXAMPLES, TABLE } from "./flags.js";
 
 export async function helpText(): Promise<string> {

@@ -1,5 +1,5 @@
 import packageFile from "../../package.json" with { type: "json" };
-import { parseGitSource } from "../loader/git.js";
+import { parseGitSource } from "../load/origin/git.js";
 import { parseArguments } from "./arguments.js";
 import { generate } from "./generate.js";
 import { EXIT, Invocation } from "./invocation.js";

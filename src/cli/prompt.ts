@@ -1,8 +1,8 @@
 import type { Key } from "node:readline";
 import * as prompts from "@clack/prompts";
 import { fail } from "../diagnostics/problem.js";
-import type { InputSchema } from "../loader/fields.js";
-import { holdsSecret } from "../loader/input-schema.js";
+import { holdsSecret } from "../load/inputs/schema.js";
+import type { InputSchema } from "../load/manifest/fields.js";
 import type { Question } from "../session.js";
 import { fromPlain } from "../values/plain.js";
 import { guessType, type Value } from "../values/value.js";

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { fail } from "../diagnostics/problem.js";
 import { codeOf, reasonOf } from "../diagnostics/system.js";
-import { bufferOf } from "../plan/lines.js";
+import { bufferOf } from "../text/lines.js";
 
 export interface Streams {
   out(content: string | Uint8Array): void;

@@ -1,6 +1,6 @@
 import path from "node:path";
 import { watch as watchFolders } from "chokidar";
-import { parseGitSource } from "../loader/git.js";
+import { parseGitSource } from "../load/origin/git.js";
 import { reject } from "./arguments.js";
 import { Dependencies } from "./dependencies.js";
 import { generate } from "./generate.js";

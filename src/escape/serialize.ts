@@ -1,6 +1,6 @@
 import { type Data, scalarText, Serialized, Typed } from "../values/value.js";
-import { closingQuote, UNPRINTABLE } from "./quoting.js";
-import { type Context, LONGEST_KEY, yamlInline, yamlString } from "./yaml-scalar.js";
+import { closingQuote, UNPRINTABLE } from "./core/quoting.js";
+import { type Context, LONGEST_KEY, yamlInline, yamlString } from "./formats/yaml/scalar.js";
 
 export const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?$/;
 

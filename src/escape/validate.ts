@@ -1,8 +1,8 @@
 import { Composer, isAlias, isMap, isNode, isPair, isScalar, isSeq, Parser, type YAMLMap } from "yaml";
+import { readPlainYaml } from "../data/yaml/fast.js";
 import { placeAt } from "../diagnostics/source.js";
 import { library } from "../libraries.js";
-import { readPlainYaml } from "../values/formats/yaml-fast.js";
-import { endOfJsonToken } from "./json.js";
+import { endOfJsonToken } from "./formats/json.js";
 import { isJsonWord } from "./serialize.js";
 
 export interface Fault {

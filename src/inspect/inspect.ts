@@ -1,7 +1,7 @@
 import type { Diagnostic } from "../diagnostics/error.js";
-import { load } from "../loader/load.js";
-import { withLoading } from "../loader/loading.js";
-import type { Manifest } from "../loader/manifest.js";
+import { withLoading } from "../load/context.js";
+import { load } from "../load/load.js";
+import type { Manifest } from "../load/manifest/index.js";
 import { Context } from "../render/context.js";
 import type { Session } from "../session.js";
 import { samplesOf } from "./shapes.js";

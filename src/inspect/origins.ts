@@ -1,4 +1,4 @@
-import type { Manifest } from "../loader/manifest.js";
+import type { Manifest } from "../load/manifest/index.js";
 import { memberAt } from "../template/scope.js";
 import { type Layer, mergeLayers } from "../values/layer.js";
 import { type Data, type Dict, entriesOf, isDict, Secret, type Value } from "../values/value.js";

@@ -1,6 +1,6 @@
-import type { InputSchema } from "../loader/fields.js";
+import type { InputSchema } from "../load/manifest/fields.js";
 import { type Call, type Expression, Name } from "../template/expression.js";
-import { BUILT_IN_FILTERS } from "../template/filters.js";
+import { BUILT_IN_FILTERS } from "../template/filters/index.js";
 import { member } from "../template/scope.js";
 import { fromPlain } from "../values/plain.js";
 import { entriesOf, isDict, type Value } from "../values/value.js";

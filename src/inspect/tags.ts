@@ -1,7 +1,7 @@
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import type { Problem } from "../diagnostics/problem.js";
 import type { Source } from "../diagnostics/source.js";
-import type { Templates } from "../loader/templates.js";
+import type { Templates } from "../load/templates/index.js";
 import { EXCUSES_MISSING, missingName } from "../template/evaluate.js";
 import { type Expression, Name } from "../template/expression.js";
 import type { Inclusion, Node } from "../template/parse.js";

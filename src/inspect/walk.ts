@@ -1,7 +1,7 @@
-import type { Body } from "../loader/bodies.js";
-import { type Entry, type Located, overlaySettings, type Settings } from "../loader/fields.js";
-import { lineageOf } from "../loader/manifest.js";
-import { engineFor } from "../loader/plugins.js";
+import { type Entry, type Located, overlaySettings, type Settings } from "../load/manifest/fields.js";
+import { lineageOf } from "../load/manifest/index.js";
+import { engineFor } from "../load/plugins/index.js";
+import type { Body } from "../load/templates/entry-content.js";
 import type { Context } from "../render/context.js";
 import { type Controls, Selection } from "../render/each.js";
 import { HOOK_KINDS } from "../render/hooks.js";

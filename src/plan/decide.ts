@@ -1,10 +1,10 @@
 import { fail, type Problem } from "../diagnostics/problem.js";
 import { shownPath } from "../paths.js";
 import type { Output } from "../render/output.js";
-import { type History, isUnedited } from "./history.js";
-import { fromBytes, toBytes } from "./lines.js";
-import { digest } from "./lock.js";
-import { hasConflictMarkers, mergeThreeWays } from "./merge.js";
+import { fromBytes, toBytes } from "../text/lines.js";
+import { hasConflictMarkers, mergeThreeWays } from "../text/merge.js";
+import { digest } from "./lock/format.js";
+import { type History, isUnedited } from "./lock/history.js";
 
 type Content = string | Uint8Array;
 

@@ -3,12 +3,12 @@ import { isStrictJson } from "../escape/validate.js";
 import { shownPath } from "../paths.js";
 import type { Output } from "../render/output.js";
 import { validate } from "../render/validate.js";
-import { BlockFile, holdsMarker } from "./blocks.js";
+import { BlockFile, holdsMarker } from "../text/blocks.js";
+import { asText, bufferOf, fromBytes, toBytes } from "../text/lines.js";
 import { type Change, setContent } from "./change.js";
 import { decide, type Verdict } from "./decide.js";
-import type { History } from "./history.js";
-import { asText, bufferOf, fromBytes, toBytes } from "./lines.js";
-import { spellBlocks } from "./spell-blocks.js";
+import { spellBlocks } from "./escape-blocks.js";
+import type { History } from "./lock/history.js";
 
 export interface Planning {
   history: History | undefined;

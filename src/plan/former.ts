@@ -1,12 +1,12 @@
 import path from "node:path";
 import { Report } from "../diagnostics/report.js";
 import { isWithin, relativePath, shownPath } from "../paths.js";
-import type { BlockFile } from "./blocks.js";
+import type { BlockFile } from "../text/blocks.js";
+import { fromBytes } from "../text/lines.js";
 import { type Change, newChange } from "./change.js";
-import { type History, isUnedited } from "./history.js";
-import { fromBytes } from "./lines.js";
-import { keyOf, type Written } from "./lock.js";
-import type { Survey } from "./survey.js";
+import type { Survey } from "./destinations.js";
+import { keyOf, type Written } from "./lock/format.js";
+import { type History, isUnedited } from "./lock/history.js";
 
 export interface Clearing {
   root: string;

@@ -1,19 +1,19 @@
 import path from "node:path";
 import { fail, type Problem } from "../diagnostics/problem.js";
 import { describePlace, type Place } from "../diagnostics/source.js";
-import { needTrust } from "../loader/disk.js";
-import type { Loading } from "../loader/loading.js";
-import type { Manifest } from "../loader/manifest.js";
+import type { Loading } from "../load/context.js";
+import { needTrust } from "../load/disk.js";
+import type { Manifest } from "../load/manifest/index.js";
 import { shownPath } from "../paths.js";
 import type { Output } from "../render/output.js";
 import { listOf } from "../session.js";
-import { sourceRecord } from "./answers.js";
 import { type Change, newChange } from "./change.js";
+import { inTheWay, Survey } from "./destinations.js";
 import { modeOf, planBlocks, type Planning, planWhole } from "./files.js";
 import { dropBlocks, isOrdinaryPlace, planFormerOutputs } from "./former.js";
-import { type Bracket, History, readLockIfSound } from "./history.js";
-import { LOCK_NAME } from "./lock.js";
-import { inTheWay, Survey } from "./survey.js";
+import { sourceRecord } from "./lock/answers.js";
+import { LOCK_NAME } from "./lock/format.js";
+import { type Bracket, History, readLockIfSound } from "./lock/history.js";
 
 /** All that a run will do to the disk. */
 export interface Changes {

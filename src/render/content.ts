@@ -1,8 +1,8 @@
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail } from "../diagnostics/problem.js";
-import { escapingFor, isForeignTo } from "../escape/index.js";
-import { callPlugin, engineFor, type NamedPlugin } from "../loader/plugins.js";
-import type { TemplateFile } from "../loader/templates.js";
+import { escapingFor, isForeignTo } from "../escape/registry.js";
+import { callPlugin, engineFor, type NamedPlugin } from "../load/plugins/index.js";
+import type { TemplateFile } from "../load/templates/index.js";
 import { convertLineEnds } from "../template/buffer.js";
 import { Renderer, type Template } from "../template/render.js";
 import { contextsOf } from "../template/scope.js";

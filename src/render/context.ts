@@ -1,8 +1,8 @@
 import type { Place } from "../diagnostics/source.js";
-import type { Escaping } from "../escape/index.js";
-import type { Settings } from "../loader/fields.js";
-import type { Loading } from "../loader/loading.js";
-import type { Manifest } from "../loader/manifest.js";
+import type { Escaping } from "../escape/registry.js";
+import type { Loading } from "../load/context.js";
+import type { Settings } from "../load/manifest/fields.js";
+import type { Manifest } from "../load/manifest/index.js";
 import { Renderer, type RenderOptions, type Template } from "../template/render.js";
 import { mergeLayers } from "../values/layer.js";
 import { PlainView } from "../values/plain.js";

@@ -1,7 +1,7 @@
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail } from "../diagnostics/problem.js";
-import type { Header, Located } from "../loader/fields.js";
-import type { InlineSyntax } from "../loader/syntax.js";
+import type { Header, Located } from "../load/manifest/fields.js";
+import type { InlineSyntax } from "../load/manifest/syntax.js";
 import { Evaluator, missingName, type Surroundings } from "../template/evaluate.js";
 import type { Expression } from "../template/expression.js";
 import { keyOfPair, type Scope } from "../template/scope.js";

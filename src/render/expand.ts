@@ -1,7 +1,7 @@
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail } from "../diagnostics/problem.js";
-import type { Body, FileBody } from "../loader/bodies.js";
-import { type Entry, type Located, overlaySettings, type Settings } from "../loader/fields.js";
+import { type Entry, type Located, overlaySettings, type Settings } from "../load/manifest/fields.js";
+import type { Body, FileBody } from "../load/templates/entry-content.js";
 import { type Scope, withRoot } from "../template/scope.js";
 import { type Dict, merge } from "../values/value.js";
 import type { Context } from "./context.js";

@@ -1,8 +1,8 @@
 import { fail } from "../diagnostics/problem.js";
 import type { Place } from "../diagnostics/source.js";
-import { shell } from "../escape/shell.js";
-import type { Hooks } from "../loader/fields.js";
-import type { Manifest } from "../loader/manifest.js";
+import { shell } from "../escape/formats/shell/index.js";
+import type { Hooks } from "../load/manifest/fields.js";
+import type { Manifest } from "../load/manifest/index.js";
 import { listOf } from "../session.js";
 import type { Context } from "./context.js";
 

@@ -1,5 +1,5 @@
 import type { Place } from "../diagnostics/source.js";
-import type { Located } from "../loader/fields.js";
+import type { Located } from "../load/manifest/fields.js";
 import type { Template } from "../template/render.js";
 import type { Scope } from "../template/scope.js";
 import { Context } from "./context.js";

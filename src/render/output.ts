@@ -1,6 +1,6 @@
-import type { Entry, Located, Settings } from "../loader/fields.js";
-import type { Manifest } from "../loader/manifest.js";
-import type { Unspelled } from "../template/spell.js";
+import type { Entry, Located, Settings } from "../load/manifest/fields.js";
+import type { Manifest } from "../load/manifest/index.js";
+import type { Unspelled } from "../template/escape.js";
 
 export interface Destination {
   /** Absolute. */

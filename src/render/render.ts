@@ -3,7 +3,7 @@ import type { Report } from "../diagnostics/report.js";
 import { describePlace } from "../diagnostics/source.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import { library } from "../libraries.js";
-import type { Manifest } from "../loader/manifest.js";
+import type { Manifest } from "../load/manifest/index.js";
 import { listOf } from "../session.js";
 import { fill, transform } from "./content.js";
 import { Context, type Rendering } from "./context.js";

@@ -1,11 +1,11 @@
 import type { RenderOptions } from "../api.js";
 import { fail } from "../diagnostics/problem.js";
 import type { Report } from "../diagnostics/report.js";
-import { escapingFor } from "../escape/index.js";
-import { BuiltIns } from "../loader/built-ins.js";
-import { Memo } from "../loader/syntax.js";
+import { escapingFor } from "../escape/registry.js";
+import { Memo } from "../load/manifest/syntax.js";
+import { BuiltIns } from "../load/sources/built-ins.js";
 import { checkOptions } from "../options.js";
-import { BUILT_IN_FILTERS } from "../template/filters.js";
+import { BUILT_IN_FILTERS } from "../template/filters/index.js";
 import { parseTemplate } from "../template/parse.js";
 import { Renderer, type Template } from "../template/render.js";
 import { fromPlain } from "../values/plain.js";

@@ -1,6 +1,6 @@
 import { fail, type Problem } from "../diagnostics/problem.js";
 import type { Report } from "../diagnostics/report.js";
-import { formatFor } from "../escape/index.js";
+import { formatFor } from "../escape/registry.js";
 import { findFault } from "../escape/validate.js";
 import { shownPath } from "../paths.js";
 import type { Output } from "./output.js";

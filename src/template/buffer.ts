@@ -1,9 +1,9 @@
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import type { Place } from "../diagnostics/source.js";
-import type { Escaping } from "../escape/index.js";
+import type { Escaping } from "../escape/registry.js";
 import { type Data, textOf } from "../values/value.js";
+import { spellAlone, type Unspelled } from "./escape.js";
 import type { Expression } from "./expression.js";
-import { spellAlone, type Unspelled } from "./spell.js";
 
 export type LineEnd = "lf" | "crlf";
 

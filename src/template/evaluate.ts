@@ -6,8 +6,8 @@ import { didYouMean } from "../diagnostics/suggest.js";
 import { Witness } from "../values/secrets.js";
 import { isDict, Secret, Serialized, type Value } from "../values/value.js";
 import { type Call, type Expression, Name } from "./expression.js";
-import { adviceOnHabit, FOREIGN_TAG, OPERATOR } from "./habits.js";
-import { CHARACTERS_PER_STEP, FilterFault, Operands } from "./operands.js";
+import { CHARACTERS_PER_STEP, FilterFault, Operands } from "./filters/operands.js";
+import { adviceOnHabit, FOREIGN_TAG, OPERATOR } from "./foreign-syntax.js";
 import { contextsOf, descend, isTruthy, member, rootOf, type Scope } from "./scope.js";
 
 /** What an expression can reach besides its scope. */

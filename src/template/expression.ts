@@ -2,8 +2,8 @@ import { fail } from "../diagnostics/problem.js";
 import type { Place } from "../diagnostics/source.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import { asTyped, type Scalar, Typed } from "../values/value.js";
-import type { Filter, Filters } from "./filters.js";
-import { FOREIGN_TAG } from "./habits.js";
+import type { Filter, Filters } from "./filters/index.js";
+import { FOREIGN_TAG } from "./foreign-syntax.js";
 
 export class Name {
   constructor(

@@ -2,8 +2,8 @@ import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail, Failure, isRecoverable, type Problem } from "../diagnostics/problem.js";
 import { type Place, positionOf, type Source } from "../diagnostics/source.js";
 import { type Expression, parseExpression } from "./expression.js";
-import type { Filters } from "./filters.js";
-import { adviceOnHabit, ELSE, FOREIGN_TAG } from "./habits.js";
+import type { Filters } from "./filters/index.js";
+import { adviceOnHabit, ELSE, FOREIGN_TAG } from "./foreign-syntax.js";
 import { DEFAULT_DELIMITERS, type Delimiters, readTags } from "./tags.js";
 import { Lines, type PlacedTag, unindent } from "./whitespace.js";
 

@@ -2,7 +2,7 @@ import Mustache from "mustache";
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail, isRecoverable, type Problem } from "../diagnostics/problem.js";
 import type { Place, Source } from "../diagnostics/source.js";
-import type { Escaping } from "../escape/index.js";
+import type { Escaping } from "../escape/registry.js";
 import { type Data, kindOf, Serialized, textOf } from "../values/value.js";
 import { type LineEnd, OutputBuffer, type Rendered } from "./buffer.js";
 import { Evaluator, type Surroundings } from "./evaluate.js";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { parse } from "csv-parse/sync";
-import { csv } from "../../src/escape/csv.js";
+import { csv } from "../../src/escape/formats/csv.js";
 import { holds, pairs, plain, spelled, survivesAnyDraft, table } from "./read-back.js";
 
 const samples = pairs([",", ";", "\t", "|", '"', "\n", "=1+1", "-", "5", "@a", "+"]);

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { parse } from "dotenv";
-import { dotenv } from "../../src/escape/dotenv.js";
+import { dotenv } from "../../src/escape/formats/dotenv.js";
 import { holds, missing, pairs, plain, runScripts, spelled, survivesAnyDraft, table } from "./read-back.js";
 
 const samples = pairs([

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { createContext, runInContext } from "node:vm";
 import { parseFragment } from "parse5";
-import { html } from "../../src/escape/html.js";
+import { html } from "../../src/escape/formats/markup/html.js";
 import { Serialized } from "../../src/values/value.js";
 import { holds, pairs, plain, render, spelled, survivesAnyDraft, table } from "./read-back.js";
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { parse } from "jsonc-parser";
-import { json } from "../../src/escape/json.js";
+import { json } from "../../src/escape/formats/json.js";
 import { Serialized, Typed } from "../../src/values/value.js";
 import { attempt, check, checkSurvives, data, fill, nasty, parseJson, plain } from "./structured.js";
 

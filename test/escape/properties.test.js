@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { test } from "node:test";
-import { properties } from "../../src/escape/properties.js";
+import { properties } from "../../src/escape/formats/properties.js";
 import { inFolder, missing, pairs, plain, spelled, survivesAnyDraft, table } from "./read-back.js";
 
 const samples = pairs([" ", "=", ":", "#", "!", "\\", "\\u00", "\nx=1", "\f", "\\\n"]);

@@ -6,7 +6,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
 import fc from "fast-check";
-import { Refusal } from "../../src/escape/format.js";
+import { Refusal } from "../../src/escape/core/draft.js";
 
 // For a longer campaign: ESCAPE_SEED=7 ESCAPE_SCALE=20 node --import tsx --test FILE
 const seed = Number(process.env.ESCAPE_SEED ?? 1);

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { shell } from "../../src/escape/shell.js";
+import { shell } from "../../src/escape/formats/shell/index.js";
 import { Serialized, Typed } from "../../src/values/value.js";
 import { holds, missing, pairs, plain, runScripts, spelled, survivesAnyDraft, table } from "./read-back.js";
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import initSqlJs from "sql.js";
-import { mysql, sql } from "../../src/escape/sql.js";
+import { mysql, sql } from "../../src/escape/formats/sql.js";
 import { Typed } from "../../src/values/value.js";
 import { holds, pairs, plain, spelled, survivesAnyDraft, table } from "./read-back.js";
 

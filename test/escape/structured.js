@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { getNodeValue, parseTree } from "jsonc-parser";
 import jsYaml from "js-yaml";
 import { parse } from "yaml";
-import { Refusal } from "../../src/escape/format.js";
+import { Refusal } from "../../src/escape/core/draft.js";
 
 const RUNS = Number(process.env.FUZZ_RUNS ?? 200);
 const SEED = Number(process.env.FUZZ_SEED ?? 1);

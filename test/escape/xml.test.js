@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { createContext, runInContext } from "node:vm";
 import { SaxesParser } from "saxes";
-import { xml } from "../../src/escape/xml.js";
+import { xml } from "../../src/escape/formats/markup/xml.js";
 import { holds, pairs, plain, spelled, survivesAnyDraft, table } from "./read-back.js";
 
 const samples = pairs(["]]>", "]", "]]", ">", "--", "-", "?>", "<b/>", "&amp;", '" x="', "\r", "\n", "\t", "name"]);

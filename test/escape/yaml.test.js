@@ -2,9 +2,9 @@ import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import fc from "fast-check";
 import { parse } from "yaml";
-import { Refusal } from "../../src/escape/format.js";
+import { Refusal } from "../../src/escape/core/draft.js";
 import { toJson, toYaml } from "../../src/escape/serialize.js";
-import { yaml } from "../../src/escape/yaml.js";
+import { yaml } from "../../src/escape/formats/yaml/index.js";
 import { Serialized, Typed } from "../../src/values/value.js";
 import { assertYaml, attempt, check, checkSurvives, data, fill, nasty, plain } from "./structured.js";
 

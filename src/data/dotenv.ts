@@ -1,0 +1,94 @@
+// The dotenv package passes over lines that it cannot read, so the entries are found here and it decodes their quotes.
+import { library } from "../libraries.js";
+import { type Data, guessType } from "../values/value.js";
+import type { Document } from "./document.js";
+import { documentsOf, type Outline } from "./outline.js";
+import type { Input } from "./text.js";
+
+const ASSIGNMENT = /(export[ \t]+)?([\w.-]+)[ \t]*=[ \t]*/y;
+const QUOTED = /"[^]*?(?<!\\)(?:\\\\)*"|'[^']*'|`[^`]*`/y;
+/** As in sh and Compose, `#` starts a comment only after a space. The dotenv package would cut `abc#def` short. */
+const BARE = /[^\n]*?(?=(?<=[ \t])#|\n|$)/y;
+const LINE_END = /[ \t]*(?=#|\n|$)/y;
+
+export function readDotenv(input: Input): Document {
+  return documentsOf(input, (outline) => [variables(input, outline)], true)[0]!;
+}
+
+/** The first line decides: in `PW=a: b` the name ends at the `=`, and in `pw: a=b` it does not. */
+export function looksLikeDotenv(text: string): boolean {
+  return matchAt(ASSIGNMENT, text, nextEntry(text, 0)) !== null;
+}
+
+function variables(input: Input, outline?: Outline): Map<string, Data> {
+  const { text } = input;
+  const map = new Map<string, Data>();
+  for (let at = nextEntry(text, 0); at < text.length;) {
+    const [assignment, exported = "", name] =
+      matchAt(ASSIGNMENT, text, at) ??
+      refuse(input, at, "found a line that sets nothing, expected NAME=value", "quote a value that has several lines");
+    const valueAt = at + assignment.length;
+    const { value, end } = /["'`]/.test(text.charAt(valueAt)) ? quoted(input, valueAt) : bare(input, valueAt);
+    map.set(name!, guessType(value));
+    outline?.note(map, name!, at + exported.length, valueAt);
+    at = nextEntry(text, end);
+  }
+  return map;
+}
+
+function quoted(input: Input, at: number): { value: string; end: number } {
+  const [spelling] =
+    matchAt(QUOTED, input.text, at) ?? refuse(input, at, "found a quote that is not closed, expected a closing quote");
+  const end = at + spelling.length;
+  if (!matchAt(LINE_END, input.text, end)) {
+    // The quote that seemed to close the value probably opens a later one.
+    if (spelling.includes("\n")) refuse(input, at, "found a quote that is not closed, expected a closing quote");
+    refuse(
+      input,
+      end,
+      "found text after the closing quote, expected the end of the line",
+      "use the other kind of quote",
+    );
+  }
+  const decode = (text: string): string => library("dotenv").parse(`value=${text}`, { fast: true }).value!;
+  if (!spelling.startsWith('"')) return { value: decode(spelling), end };
+  // As in sh and Compose, a backslash protects these three. The dotenv package would keep it.
+  const pieces = spelling.slice(1, -1).split(/\\(["\\$])/);
+  return {
+    value: pieces.map((piece, i) => (i % 2 === 0 && piece.includes("\\") ? decode(`"${piece}"`) : piece)).join(""),
+    end,
+  };
+}
+
+function bare(input: Input, at: number): { value: string; end: number } {
+  const [spelling] = matchAt(BARE, input.text, at)!;
+  if (spelling.startsWith("#")) {
+    const message = "found # right after =, which some programs read as a value and others as a comment";
+    refuse(input, at, message, "quote a value that starts with #");
+  }
+  if (spelling.trimEnd() === "=") {
+    refuse(
+      input,
+      at,
+      "found a line that ends in ==, as the last line of base64 does",
+      "quote a value that has several lines",
+    );
+  }
+  return { value: spelling.trimEnd(), end: at + spelling.length };
+}
+
+/** Past white space and comments. */
+function nextEntry(text: string, from: number): number {
+  let at = from;
+  for (let gap; (gap = matchAt(/\s+|#[^\n]*/y, text, at));) at += gap[0].length;
+  return at;
+}
+
+function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | null {
+  pattern.lastIndex = at;
+  return pattern.exec(text);
+}
+
+function refuse(input: Input, offset: number, message: string, hint?: string): never {
+  input.fail(offset, { message, hint, safe: true });
+}

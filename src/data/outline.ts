@@ -1,0 +1,61 @@
+import type { Data } from "../values/value.js";
+import type { Document, Path } from "./document.js";
+import type { Input } from "./text.js";
+
+type Key = string | number;
+type Collection = Data[] | Map<string, Data>;
+type Offsets = [key: number, value: number];
+
+/** Gives the documents in a text, and notes their offsets if it is handed an outline. */
+export type Reader = (outline?: Outline) => Data[];
+
+/** Where the members of each list and map stand. An alias shares its anchor's collection, and so its offsets. */
+export class Outline {
+  /** Flat runs of key, key offset and value offset, since a large file has a million collections. */
+  private readonly notes = new Map<Collection, Key[]>();
+  private readonly indexes = new Map<Collection, Map<Key, Offsets>>();
+
+  note(collection: Collection, key: Key, keyAt: number, valueAt: number = keyAt): void {
+    const notes = this.notes.get(collection);
+    if (notes) notes.push(key, keyAt, valueAt);
+    else this.notes.set(collection, [key, keyAt, valueAt]);
+  }
+
+  /** Only for a collection that is complete. */
+  find(collection: Collection, key: Key): Offsets | undefined {
+    let index = this.indexes.get(collection);
+    if (!index) {
+      this.indexes.set(collection, (index = new Map()));
+      const notes = this.notes.get(collection) ?? [];
+      for (let i = 0; i < notes.length; i += 3) index.set(notes[i]!, [Number(notes[i + 1]), Number(notes[i + 2])]);
+    }
+    return index.get(key);
+  }
+
+  offsetOf(documents: Data[], index: number, path: Path, part: "key" | "value"): number {
+    let data = documents[index];
+    let offsets: Offsets = this.find(documents, index) ?? [0, 0];
+    for (const step of path) {
+      if (!(data instanceof Map || Array.isArray(data))) return offsets[0];
+      const found = this.find(data, data instanceof Map ? String(step) : Number(step));
+      if (!found) return offsets[0];
+      offsets = found;
+      data = data instanceof Map ? data.get(String(step)) : data[Number(step)];
+    }
+    return offsets[part === "key" ? 0 : 1];
+  }
+}
+
+/** Most runs need no position, so the text is read without them, and once more when one is first asked for. */
+export function documentsOf(input: Input, read: Reader, textual: boolean = false): Document[] {
+  const outline = new Outline();
+  let outlined: Data[] | undefined;
+  return read().map((data, index) => ({
+    data,
+    textual,
+    locate(path, part = "value") {
+      outlined ??= read(outline);
+      return input.place(outline.offsetOf(outlined, index, path, part));
+    },
+  }));
+}

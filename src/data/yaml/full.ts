@@ -1,0 +1,133 @@
+// All of YAML, through the `yaml` package: the authority on what is valid, and the source of every error.
+import {
+  Composer,
+  type CST,
+  type Document,
+  isAlias,
+  isMap,
+  isScalar,
+  isSeq,
+  Lexer,
+  type ParsedNode,
+  Parser,
+} from "yaml";
+import type { Scalar as ScalarNode, YAMLMap, YAMLSeq } from "yaml";
+import { passLimit } from "../../diagnostics/limits.js";
+import { type Data, kindOf, type Scalar, scalarText } from "../../values/value.js";
+import type { Outline } from "../outline.js";
+import { type Input, repeatedKey } from "../text.js";
+import { COMPLAINTS, failToParse, failWithHint } from "./errors.js";
+import { Anchors, plainScalar } from "./meaning.js";
+
+/** The package only finds the structure: its own check for repeated keys is quadratic, and its scalars lose their text. */
+const OPTIONS = { schema: "failsafe", resolveKnownTags: false, uniqueKeys: false, logLevel: "silent" } as const;
+const STANDARD_TAG = "tag:yaml.org,2002:";
+const KINDS_BY_TAG = new Map([
+  ...["str", "binary", "timestamp", "merge"].map((tag) => [tag, "text"] as const),
+  ...["int", "float"].map((tag) => [tag, "a number"] as const),
+  ...["seq", "omap", "pairs"].map((tag) => [tag, "a list"] as const),
+  ...["map", "set"].map((tag) => [tag, "a map"] as const),
+  ["bool", "a boolean"],
+  ["null", "null"],
+]);
+
+export function readFullYaml(input: Input, outline?: Outline): Data[] {
+  const documents: Data[] = [];
+  for (const document of new Composer(OPTIONS).compose(tokens(input), true, input.text.length)) {
+    if (document.errors[0]) failToParse(input, document, document.errors[0]);
+    outline?.note(documents, documents.length, document.contents?.range[0] ?? 0);
+    documents.push(new Converter(input, document, outline).node(document.contents, 0));
+  }
+  return documents;
+}
+
+/** Stops deep nesting while it is being parsed, before the package recurses into it, and stops at stray text. */
+function* tokens(input: Input): Generator<CST.Token> {
+  const parser = new Parser();
+  for (const lexeme of new Lexer().lex(input.text)) {
+    const { offset } = parser;
+    const finished = [...parser.next(lexeme)];
+    yield* finished;
+    if (finished.some(({ type }) => type === "error")) break;
+    // The stack also holds the document and a scalar.
+    input.checkDepth(parser.stack.length - 2, offset);
+  }
+  yield* parser.end();
+}
+
+class Converter {
+  private readonly anchors: Anchors;
+
+  constructor(
+    private readonly input: Input,
+    private readonly document: Document.Parsed,
+    private readonly outline?: Outline,
+  ) {
+    this.anchors = new Anchors((why, offset) => {
+      if (why === "depth" || why === "aliasedValues") passLimit(why, "the data", input.place(offset));
+      return input.fail(offset, COMPLAINTS[why]);
+    }, outline);
+  }
+
+  node(node: ParsedNode | null, depth: number): Data {
+    if (!node) return null;
+    if (isAlias(node)) return this.anchors.resolve(node.source, depth, node.range[0]);
+    const anchor = node.anchor ? this.anchors.open(node.anchor) : undefined;
+    const kind = this.taggedKind(node);
+    if (!isScalar(node)) this.input.checkDepth(depth + 1, node.range[0]);
+    const data = isMap(node)
+      ? this.map(node, depth + 1)
+      : isSeq(node)
+        ? this.list(node, depth + 1)
+        : scalar(node, kind);
+    if (kind && kind !== kindOf(data)) this.input.fail(node.range[0], COMPLAINTS.wrongTag);
+    if (anchor) anchor.data = data;
+    return data;
+  }
+
+  private taggedKind(node: ParsedNode): string | undefined {
+    const { tag, range } = node;
+    if (!tag) return undefined;
+    // Some programs put a lone ! before quotes. Before plain text it is more likely the start of the value.
+    if (tag === "!" && isScalar(node) && node.type !== "PLAIN") return "text";
+    const kind = tag.startsWith(STANDARD_TAG) && KINDS_BY_TAG.get(tag.slice(STANDARD_TAG.length));
+    if (kind) return kind;
+    const warning = tag === "!" ? undefined : this.document.warnings.findLast(({ pos }) => pos[0] < range[0]);
+    return this.input.fail(warning?.pos[0] ?? this.input.text.lastIndexOf("!", range[0]), COMPLAINTS.unknownTag);
+  }
+
+  private list(node: YAMLSeq.Parsed, depth: number): Data[] {
+    const list: Data[] = [];
+    for (const item of node.items) {
+      this.outline?.note(list, list.length, item.range[0]);
+      list.push(this.node(item, depth));
+    }
+    return list;
+  }
+
+  private map(node: YAMLMap.Parsed, depth: number): Map<string, Data> {
+    const map = new Map<string, Data>();
+    let mergeAt = -1;
+    for (const { key, value } of node.items) {
+      const keyAt = key.range[0];
+      const name = this.key(key, depth);
+      if (map.has(name)) this.input.fail(keyAt, name === "<<" ? COMPLAINTS.secondMerge : repeatedKey(name));
+      if (name === "<<" && isScalar(key) && key.type === "PLAIN") mergeAt = keyAt;
+      map.set(name, this.node(value, depth));
+      this.outline?.note(map, name, keyAt, value && value.range[1] > value.range[0] ? value.range[0] : keyAt);
+    }
+    return mergeAt < 0 ? map : this.anchors.merge(map, mergeAt);
+  }
+
+  private key(node: ParsedNode, depth: number): string {
+    if (this.input.text[node.range[0]] === "\xa0") this.input.fail(node.range[0], COMPLAINTS.noBreakIndent);
+    const data = this.node(node, depth);
+    if (data instanceof Map || Array.isArray(data)) failWithHint(this.input, node.range[0], COMPLAINTS.collectionKey);
+    return isScalar(node) ? node.source : scalarText(data);
+  }
+}
+
+function scalar({ source, type }: ScalarNode.Parsed, taggedKind: string | undefined): Scalar {
+  const isText = taggedKind ? taggedKind === "text" : type !== "PLAIN";
+  return isText ? source : plainScalar(source);
+}

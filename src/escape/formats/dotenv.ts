@@ -1,0 +1,107 @@
+import { type Cursor, scan, TAG } from "../core/cursor.js";
+import { type Format, refuse } from "../core/draft.js";
+import { type Objection, type Span, verbatim } from "../core/span.js";
+import { commented, HOLDS_NUL, unless } from "../core/spellers.js";
+
+// The dotenv package, Docker Compose and sh share no escape at all, so a value is written as it is, and only the
+// quotes around it can be chosen. These patterns match what one of the three would read differently.
+const NOT_BARE = /[\s\0-\x1f\x7f-\x9f"'`\\#;&|<>()]|\$(?:\w+|[^])?|(?:^|:)~/g;
+const NOT_IN_SINGLE_QUOTES = /\\?'|\r/g;
+const NOT_IN_DOUBLE_QUOTES = /["`\r]|\\[abcfnrtv0$"`\\\n\x01\x7f]|\$(?:\w+|[^ "'.,/:;%&=+)\]}])/g;
+/** To bash, what follows `export` is an argument, in which braces expand. */
+const BRACES = /[{}]/g;
+
+const NO_AGREED_SPELLING: Objection = [
+  "be written so that the dotenv package, Docker Compose and sh all read it back: it holds a carriage return, ends " +
+    'in a backslash, or has an apostrophe together with ", $, ` or a backslash',
+  "encode it with `| base64`, or write `{{{name}}}` with the quoting that your reader takes",
+];
+const WRONG_QUOTES: Objection = [
+  "stand in these quotes so that the dotenv package, Docker Compose and sh all read it back",
+  "write KEY={{name}} with no quotes, so that the right ones are chosen, or use the other kind",
+];
+const PART_OF_BARE: Objection = [
+  "be part of this unquoted value so that the dotenv package, Docker Compose and sh all read it back",
+  "put the whole value in quotes, as in KEY='text {{name}}'; inside a URL, add `| urlencode`",
+];
+const IN_EXPANSION: Objection = [
+  "share a value with ${…}, $(…) or backticks, unless it is a plain word",
+  "give it a key of its own",
+];
+const NOT_A_KEY: Objection = [
+  "be part of a key, which is letters, digits and _ and does not start with a digit",
+  "add `| constant`",
+];
+const NOT_AN_ENTRY: Objection = [
+  "stand on a line that the dotenv package, Docker Compose and sh read differently",
+  "write KEY={{name}}, with no space around `=` and nothing after a closing quote; for whole lines use `{{{name}}}`",
+];
+const AFTER_BOM: Objection = [
+  "stand in a comment after a byte order mark, which sh would run",
+  "save the template without a byte order mark",
+];
+
+// The dotenv package also starts a line after the two Unicode separators.
+const inComment = commented("#", /\r\n?|[\n\u2028\u2029]/g);
+
+export const dotenv: Format = (draft) =>
+  scan(draft, (cursor) => {
+    cursor.rejectAnywhere(/\0/, HOLDS_NUL);
+    if (cursor.skip("\ufeff")) cursor.spell(cursor.take(/#[^\r\n]*/y), unless(/[^\w .,:/@+=-]/, AFTER_BOM));
+    while (!cursor.done) {
+      cursor.take(/[ \t\r\n]*/y);
+      if (cursor.next !== "#") readEntry(cursor);
+      cursor.spell(cursor.take(/[^\r\n]*/y), inComment);
+    }
+  });
+
+/** Reads up to the end of the line or its comment. */
+function readEntry(cursor: Cursor): void {
+  const exported = cursor.take(/export[ \t]+/y) !== "";
+  const key = cursor.take(/[^\s=#]*/y);
+  const equals = cursor.take(/[ \t]*=(?:[ \t]+(?![\s#]))?/y);
+  const quote = equals && cursor.take(/["']/y);
+  const quoted = quote && quote + cursor.takeQuoted(quote, { backslashes: quote === '"' }) + quote;
+  const bare = cursor.takeUntil(/[ \t]#|[\r\n]/g).trimEnd();
+
+  if (equals !== "=" || (quoted && bare)) {
+    const line = key + equals + quoted + bare;
+    if (line.replaceAll(TAG, "") === "") cursor.spell(line, unless(/[^]/, NOT_AN_ENTRY));
+    else cursor.reject(line, NOT_AN_ENTRY);
+    return;
+  }
+  if (key.includes(TAG)) {
+    const name = cursor.span(key).forbid(/\W/g, NOT_A_KEY);
+    if (!/^\D/.test(name.text)) name.refuseAt(0, NOT_A_KEY);
+  }
+  if (!(quoted + bare).includes(TAG)) return;
+
+  const value = cursor.span(quoted + bare);
+  if (quote !== "'" && holdsTagInExpansion(quoted + bare)) value.spell(unless(/[^\w.,:/@%+=-]/, IN_EXPANSION));
+  if (quote) value.forbid(quote === "'" ? NOT_IN_SINGLE_QUOTES : NOT_IN_DOUBLE_QUOTES, WRONG_QUOTES);
+  else spellBare(value, exported, /[ \t]/.test(cursor.next));
+}
+
+function holdsTagInExpansion(value: string): boolean {
+  return /\$[{(]|`/.test(value.replace(/\\[^\0]|\$\{[^{}\0]*\}/g, ""));
+}
+
+function spellBare(value: Span, exported: boolean, hasComment: boolean): void {
+  const own = value.parts.join(TAG);
+  const breaksShell = /[\s"'`\\#;&|<>()]/.test(own);
+  const culprit = value.culprit(NOT_BARE) ?? (exported ? value.culprit(BRACES) : undefined);
+  // Compose takes a comment that follows nothing for the value.
+  const needsQuotes = breaksShell || culprit !== undefined || (hasComment && value.text === "");
+
+  if (!needsQuotes) {
+    value.spell(verbatim);
+  } else if (!value.isBetweenTags || /["'`\\$~]/.test(own)) {
+    refuse(culprit ?? value.first, ...PART_OF_BARE);
+  } else if (!/['\r]|\\$/.test(value.text)) {
+    value.enclose("'");
+  } else if (`${value.text}"`.search(NOT_IN_DOUBLE_QUOTES) === value.text.length) {
+    value.enclose('"');
+  } else {
+    refuse(culprit ?? value.first, ...NO_AGREED_SPELLING);
+  }
+}

@@ -1,0 +1,123 @@
+import { type Cursor, TAG } from "../../core/cursor.js";
+import { type Objection, type Span, type Speller, type Tag, verbatim } from "../../core/span.js";
+import { unless } from "../../core/spellers.js";
+import { readScript } from "./script.js";
+
+/** How XML and HTML differ inside a tag. */
+export interface Dialect {
+  readonly isHtml: boolean;
+  /** A browser will read it, so some attributes are code. */
+  readonly isWeb: boolean;
+  /** Writes `special` characters, and those that no text can hold as they are, as references. */
+  readonly escape: (tag: Tag, special: RegExp) => string;
+}
+
+export interface Element {
+  /** In lower case, with a leading `/` for an end tag. */
+  readonly name: string;
+  readonly type: string;
+  readonly isSelfClosing: boolean;
+}
+
+const NAME_START =
+  ":A-Z_a-z\\xc0-\\xd6\\xd8-\\xf6\\xf8-\\u02ff\\u0370-\\u037d\\u037f-\\u1fff\\u2070-\\u218f\\u2c00-\\u2fef" +
+  "\\u3001-\\ud7ff\\uf900-\\ufdcf\\ufdf0-\\ufffd\\u{10000}-\\u{effff}";
+const NOT_IN_NAME = new RegExp(`^[^${NAME_START}]|[^\\u0300-\\u036f${NAME_START}\\d.\\xb7-]`, "gu");
+/** Elements whose content has rules of its own. */
+const SPECIAL_ELEMENT = /^(?:script|style|textarea|title|xmp|iframe|noembed|noframes|plaintext)$/;
+const URL_ATTRIBUTE = /^(?:(?:xlink:)?href|src|action|formaction|data)$/;
+const NAMED: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
+const DECODED: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'", grave: "`" };
+
+const NOT_A_NAME: Objection = [
+  "be part of the name of an element or attribute here",
+  "put it in text or in a quoted attribute, or write `{{{name}}}` for markup that you trust",
+];
+const UNQUOTED: Objection = ["be part of this unquoted attribute", "put the attribute's value in double quotes"];
+const RUNS_AS_CODE: Objection = [
+  "stand in this attribute, where a browser would run it",
+  "pass it in a data- attribute, or write `{{{name}}}` for code that you trust",
+];
+
+export const inDeclaration = unless(/["'<>&%[\]\r]|\?$/, [
+  "stand in a declaration or processing instruction, because it holds a quote, a bracket, & or %",
+  "move it into an element",
+]);
+
+export function reference(character: string): string {
+  return NAMED[character] ?? `&#${character.charCodeAt(0)};`;
+}
+
+/** Turns the references in a script into the characters that its parser will see. */
+export function decodeReferences(text: string): string {
+  return text.replace(/&(?:#(\d+)|#x([\da-f]+)|([a-z]+));/gi, (whole, decimal?: string, hex?: string, name?: string) =>
+    name ? (DECODED[name] ?? whole) : String.fromCharCode(Number(decimal ?? `0x${hex}`) & 0xffff || 0xfffd),
+  );
+}
+
+/** Reads a start or end tag, after its `<`. */
+export function readElement(cursor: Cursor, dialect: Dialect): Element {
+  const slash = cursor.take(/\//y);
+  const span = cursor.span(cursor.take(/[^ \t\r\n\f/>]*/y)).forbid(NOT_IN_NAME, NOT_A_NAME);
+  const name = span.text.toLowerCase();
+  const isUsable = (dialect.isHtml ? /^[a-z]/i : /^[^\d.-]/).test(span.text);
+  const isSpecial = dialect.isHtml ? SPECIAL_ELEMENT.test(name) : dialect.isWeb && /^(?:script|style)$/.test(name);
+  if (span.tagCount > 0 && (!isUsable || isSpecial)) span.refuseAt(0, NOT_A_NAME);
+
+  let type: string | undefined;
+  for (;;) {
+    const gap = cursor.take(/[ \t\r\n\f/]*/y);
+    if (cursor.done || cursor.skip(">"))
+      return { name: slash + name, type: type ?? "", isSelfClosing: gap.endsWith("/") };
+    const [key, value] = readAttribute(cursor, dialect);
+    if (key === "type") type ??= value;
+  }
+}
+
+function readAttribute(cursor: Cursor, dialect: Dialect): [name: string, value: string] {
+  const key = cursor.span(cursor.take(/=?[^ \t\r\n\f/>=]*/y)).forbid(NOT_IN_NAME, NOT_A_NAME);
+  const name = key.text.toLowerCase();
+  const hasValue = cursor.take(/[ \t\r\n\f]*=[ \t\r\n\f]*/y) !== "";
+  if (key.tagCount > 0) {
+    const isComplete = name === "" ? !hasValue : hasValue || dialect.isHtml;
+    const becomesHandler = dialect.isWeb && name.startsWith("on") && !/^on/i.test(key.parts[0]!);
+    if (!isComplete || (hasValue && becomesHandler)) key.refuseAt(0, NOT_A_NAME);
+  }
+  if (!hasValue) return [name, ""];
+
+  const quote = cursor.take(/["']/y);
+  const text = quote ? cursor.takeQuoted(quote) : cursor.take(/[^ \t\r\n\f>]*/y);
+  if (!text.includes(TAG)) return [name, text];
+  const value = cursor.span(text);
+  const plain = value.text;
+  if (dialect.isWeb && name.startsWith("on")) readScript(cursor.over(decodeReferences(text)), false);
+  else if (dialect.isWeb) keepCodeOut(name, value);
+  if (quote) value.spell(inQuotes(quote, dialect));
+  else spellUnquoted(value, dialect);
+  return [name, plain];
+}
+
+function keepCodeOut(name: string, value: Span): void {
+  if (name === "srcdoc") value.spell(unless(/[<>&"'=`]/, RUNS_AS_CODE));
+  // Browsers pass over blanks and control characters in a URL's scheme.
+  if (URL_ATTRIBUTE.test(name) && /^javascript:/i.test(value.text.replace(/[\0- ]/g, ""))) {
+    value.spell(/^\s*javascript:/i.test(value.parts[0]!) ? unless(/\W/, RUNS_AS_CODE) : unless(/[^]/, RUNS_AS_CODE));
+  }
+  value.spell(verbatim);
+}
+
+function inQuotes(quote: string, { isHtml, escape }: Dialect): Speller {
+  // XML turns tabs and line breaks in an attribute into spaces.
+  if (isHtml) return (tag) => escape(tag, quote === '"' ? /"/g : /'/g);
+  return (tag) => escape(tag, quote === '"' ? /["\t\n]/g : /['\t\n]/g);
+}
+
+function spellUnquoted(value: Span, dialect: Dialect): void {
+  const needsQuotes = !dialect.isHtml || value.text === "" || value.culprit(/[ \t\r\n\f"'`=<>]/g) !== undefined;
+  if (needsQuotes && value.isBetweenTags && !value.parts.some((part) => part.includes('"'))) {
+    value.spell(inQuotes('"', dialect)).enclose('"');
+  } else {
+    value.spell((tag) => dialect.escape(tag, /[ \t\n\f"'`=]/g));
+    if (!dialect.isHtml || /^["']/.test(value.text)) value.refuseAt(0, UNQUOTED);
+  }
+}

@@ -1,0 +1,176 @@
+import { type Cursor, scan, TAG } from "../core/cursor.js";
+import { type Format, refuse } from "../core/draft.js";
+import { type Objection, type Speller, verbatim } from "../core/span.js";
+import { AFTER_BACKSLASH, commented, endsInBackslash, endsInEscape, HOLDS_NUL, unless } from "../core/spellers.js";
+
+const WORD = /[\w$\0\x80-\ufefe\uff00-\uffff]+/y;
+const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
+const NOT_IN_IDENTIFIER = /[^\p{L}\p{M}\d_]/u;
+const DOLLAR_QUOTE = /\$(?:[A-Za-z_\x80-\uffff][\w\x80-\uffff]*)?\$/y;
+const MAX_BODY_DEPTH = 8;
+const MYSQL_ESCAPES: Record<string, string> = { "\\": "\\\\", "\0": "\\0", "\r": "\\r", "\x1a": "\\Z" };
+
+const NOT_BARE: Objection = [
+  "stand outside quotes in SQL, where only a number, a boolean, null or a plain identifier can",
+  "write '{{name}}' for text, or quote it as an identifier; for a list, use a section",
+];
+const BEFORE_QUOTE: Objection = ["touch a quote, whose meaning it could change", "put a space after the tag"];
+const ENDS_COMMENT: Objection = ["stand in a /* */ comment, which it would end or change", "use a -- comment"];
+const ENDS_DOLLAR_QUOTE: Objection = [
+  "stand in this dollar-quoted text, which it would end",
+  "choose a delimiter that no value holds, such as $body$",
+];
+const MAYBE_CODE: Objection = [
+  "hold an apostrophe in dollar-quoted text that has quotes of its own, and so may be a statement",
+  "pass it as an argument in '…', or write `{{{name}}}` if the text is never run",
+];
+const IN_META_COMMAND: Objection = [
+  "stand in a backslash command, unless it is a plain word or path",
+  "use an SQL statement, or pass it to the client as a variable",
+];
+
+/** Standard SQL, with the strings and comments that PostgreSQL and SQLite add. */
+export const sql: Format = (draft) =>
+  scan(draft, (cursor) => {
+    cursor.rejectAnywhere(/\0/, HOLDS_NUL);
+    readStandard(cursor, 0);
+  });
+
+/** MySQL and MariaDB in their default mode. */
+export const mysql: Format = (draft) => scan(draft, readMysql);
+
+function readStandard(cursor: Cursor, depth: number): void {
+  let commentsNest = true;
+  let lastWords = ["", ""];
+  while (!cursor.done) {
+    cursor.take(/[ \t\r\n(),;=]*/y);
+    let token;
+    if ((token = cursor.take(/--[^\n]*/y))) {
+      cursor.spell(token, commented("--"));
+    } else if (cursor.peek(/\/\*/y)) {
+      // PostgreSQL nests comments. A file in which they then never close is for an engine that does not.
+      const end: number = commentsNest ? nestedCommentEnd(cursor) : -1;
+      commentsNest = end >= 0;
+      readBlockComment(cursor, end);
+    } else if (cursor.take(/e'/iy)) {
+      do cursor.spell(cursor.takeQuoted("'", { backslashes: true }), inEscapeString);
+      while (cursor.take(/'|[ \t]*[\r\n]\s*'/y));
+    } else if ((token = cursor.take(/u&["']/iy).slice(2))) {
+      do cursor.spell(cursor.takeQuoted(token), inUnicodeString(token));
+      while (cursor.skip(token));
+    } else if ((token = cursor.take(/["'`]/y))) {
+      cursor.spell(cursor.takeQuoted(token), doubling(token));
+    } else if ((token = cursor.take(DOLLAR_QUOTE))) {
+      const isCode = /^(?:do|as|execute)$/i.test(lastWords[1]!) || /^language$/i.test(lastWords[0]!);
+      readDollarQuoted(cursor, token, isCode && depth < MAX_BODY_DEPTH ? depth + 1 : undefined);
+    } else if ((token = cursor.take(/\\[a-z!\0][^\n]*/iy))) {
+      cursor.spell(token, unless(/[^\w./@-]/, IN_META_COMMAND));
+    } else {
+      lastWords = [lastWords[1]!, readWord(cursor, /^(?!\$\d+$)(?:\$|\d[^$]*\$)/)];
+    }
+  }
+}
+
+function readMysql(cursor: Cursor): void {
+  while (!cursor.done) {
+    cursor.take(/[ \t\r\n(),;=]*/y);
+    let token;
+    if ((token = cursor.take(/(?:#|--(?![^\x01- ]))[^\n]*/y))) {
+      cursor.span(token).spell(withoutNul).spell(commented("--"));
+    } else if (cursor.peek(/\/\*(?!M?!)/y)) {
+      readBlockComment(cursor, -1);
+    } else if ((token = cursor.take(/["']/y))) {
+      cursor.spell(cursor.takeQuoted(token, { backslashes: true }), inMysqlString(token));
+    } else if (cursor.skip("`")) {
+      cursor.spell(cursor.takeQuoted("`"), doubling("`"));
+    } else {
+      readWord(cursor);
+    }
+  }
+}
+
+const withoutNul = unless(/\0/, HOLDS_NUL);
+
+function doubling(quote: string): Speller {
+  return (tag) => withoutNul(tag).replaceAll(quote, quote + quote);
+}
+
+const inEscapeString: Speller = ({ index, text, before }) =>
+  endsInEscape(before) ? refuse(index, ...AFTER_BACKSLASH) : text.replace(/['\\]/g, "$&$&");
+
+function inUnicodeString(quote: string): Speller {
+  return (tag) => {
+    const before = tag.before.replace(/(?<=\\)(?:[\da-f]{1,3}|\+[\da-f]{0,5})$/i, "");
+    return endsInBackslash(before)
+      ? refuse(tag.index, ...AFTER_BACKSLASH)
+      : doubling(quote)(tag).replace(/\\/g, "$&$&");
+  };
+}
+
+/** A doubled quote, unlike `\'`, stays inside the string under NO_BACKSLASH_ESCAPES too. */
+function inMysqlString(quote: string): Speller {
+  return ({ index, text, before }) =>
+    endsInBackslash(before)
+      ? refuse(index, ...AFTER_BACKSLASH)
+      : text.replace(/[\\\0\r\x1a]/g, (character) => MYSQL_ESCAPES[character]!).replaceAll(quote, quote + quote);
+}
+
+function nestedCommentEnd({ source, at }: Cursor): number {
+  const marks = /\/\*|\*\//g;
+  marks.lastIndex = at;
+  for (let depth = 0, mark = marks.exec(source); mark; mark = marks.exec(source)) {
+    depth += mark[0] === "/*" ? 1 : -1;
+    if (depth === 0) return marks.lastIndex;
+  }
+  return -1;
+}
+
+/** Reads to `end`, or if that is negative to the first closing mark. */
+function readBlockComment(cursor: Cursor, end: number): void {
+  const comment = end >= 0 ? cursor.takeTo(end) : cursor.take(/\/\*/y) + cursor.takeUntil("*/") + cursor.take(/\*\//y);
+  // MySQL runs what stands in /*! and reads /*+ as hints.
+  cursor
+    .span(comment)
+    .spell(withoutNul)
+    .forbid(/^\/\*(?:M?!|\+)|\/\*|\*\//g, ENDS_COMMENT);
+}
+
+/** The body of a function or `DO` block is SQL in its turn, and is given a `codeDepth`. */
+function readDollarQuoted(cursor: Cursor, delimiter: string, codeDepth: number | undefined): void {
+  const body = cursor.takeUntil(delimiter);
+  cursor.skip(delimiter);
+  if (!body.includes(TAG)) return;
+  const span = cursor.span(body);
+  if (codeDepth !== undefined) readStandard(cursor.over(body), codeDepth);
+  else if (body.includes("'")) span.forbid(/'/g, MAYBE_CODE);
+  else span.spell(verbatim);
+  const { text } = span;
+  const end = (text + delimiter).indexOf(delimiter);
+  if (end < text.length) span.refuseAt(end + 1, ENDS_DOLLAR_QUOTE);
+}
+
+/** Reads a word, or else one character. `opensQuote` matches the words that would not be read as words. */
+function readWord(cursor: Cursor, opensQuote?: RegExp): string {
+  const start = cursor.at;
+  const word = cursor.take(WORD) || cursor.take(/[^]/y);
+  if (!word.includes(TAG)) return word;
+  if (cursor.peek(/&?'|&"/y)) cursor.reject(word, BEFORE_QUOTE);
+  if (word === TAG) {
+    cursor.spell(word, wholeWord(cursor.source.slice(Math.max(0, start - 3), start)));
+  } else {
+    const span = cursor.span(word).spell(unless(NOT_IN_IDENTIFIER, NOT_BARE));
+    if (span.text === "" || opensQuote?.test(span.text)) span.refuseAt(0, NOT_BARE);
+  }
+  return word;
+}
+
+/** Text such as `19.90` may pass for a number, but a postal code or a phone number would lose its start. */
+function wholeWord(before: string): Speller {
+  return ({ index, value, text }) => {
+    if (value === null) return "NULL";
+    if (typeof value === "string" && /^\+|^-?0\d/.test(text)) refuse(index, ...NOT_BARE);
+    // A sign would join these operators, and `--` starts a comment.
+    if (NUMBER.test(text)) return /^[+-]/.test(text) && /[-~!@#%^&|?][*/<>=+]*$/.test(before) ? `(${text})` : text;
+    return /^\D/.test(text) && !NOT_IN_IDENTIFIER.test(text) ? text : refuse(index, ...NOT_BARE);
+  };
+}

@@ -1,0 +1,336 @@
+import type { Serialized } from "../../../values/value.js";
+import { closingQuote } from "../../core/quoting.js";
+import type { Skeleton, Stretch } from "../../core/skeleton.js";
+import { isYamlCollection } from "../../serialize.js";
+import { type Context, isWord, LONGEST_KEY, readsAsText } from "./scalar.js";
+
+/** A token that holds values, and what surrounds it. Quotes and a block scalar's header are not part of its text. */
+export type Site = { stretch: Stretch } & (
+  ScalarPlace | BlockPlace | CollectionPlace | { style: "comment"; lineBreak: string } | { style: "name" }
+);
+
+export interface ScalarPlace extends Context {
+  style: "plain" | "single" | "double";
+  /** The column of the key or dash that this belongs to; -1 at the top of a document. */
+  parent: number;
+  /** The grammar allows a scalar here. */
+  isExpected: boolean;
+  isTagged: boolean;
+  /** For a key, the length that it may have. */
+  keyRoom: number | undefined;
+}
+
+export interface BlockPlace {
+  style: "block";
+  header: string;
+  indent: number;
+  /** The next line would join the scalar, if the scalar had no text to fix its indentation. */
+  isFollowedDeeper: boolean;
+}
+
+/** Of a list or map from the `yaml` filter. */
+export interface CollectionPlace {
+  style: "collection";
+  parent: number;
+  /** Absent where the line so far rules out starting an entry. */
+  column: number | undefined;
+  /** A key or dash still waits for its value. */
+  isAwaited: boolean;
+  /** The column of the next token: -1 if there is none, infinite if it is on this line. */
+  next: number;
+  /** Entries of the same list or map stand before or after it. */
+  hasSiblings: boolean;
+}
+
+// Each of these matches one character: the first that is past the token.
+const LINE_END = /[\r\n]/g;
+const PLAIN_END = /[\r\n]|:(?![^ \t\r\n])|[ \t](?=#)/g;
+const PLAIN_END_IN_FLOW = /[\r\n,[\]{}]|:(?![^ \t\r\n,[\]{}])|[ \t](?=#)/g;
+const NAME_END = /[ \t\r\n]/g;
+const NAME_END_IN_FLOW = /[ \t\r\n,[\]{}]/g;
+const NOT_BLANK = /[^ \t\r\n]/g;
+
+const SIMPLE_KEY = /\w[\w./-]*:(?=[ \r\n])/y;
+/** Lines that leave no trace, since the key on the line after them sets all that they would. */
+const SIMPLE_LINES = /(?: *(?:- )?\w[\w./-]*:(?: \w[\w./-]*)?\n(?= *(?:- )?\w[\w./-]*:[ \n])){1,100}/y;
+const SPACE = 32;
+
+/** A string among them is a value that needs no closer look, as it is to be written. */
+export function findSites(skeleton: Skeleton): (Site | string)[] {
+  return new Scanner(skeleton).scan();
+}
+
+function isBreak(char: string | undefined): boolean {
+  return char === "\n" || char === "\r";
+}
+
+function isBlank(char: string | undefined): boolean {
+  return char === " " || char === "\t" || char === undefined || isBreak(char);
+}
+
+/** Follows just enough of YAML's grammar to know where each token ends. It gets through any text. */
+class Scanner {
+  private readonly sites: (Site | string)[] = [];
+  private readonly text: string;
+  private lineStart = 0;
+  private flowDepth = 0;
+  private parent = -1;
+  private isAwaited = true;
+  private isTagged = false;
+  /** Where the latest node outside flow style starts, its anchor and tag included. */
+  private nodeStart = 0;
+  /** Nothing but indentation and dashes stands before that node. */
+  private canBeEntry = true;
+  private isInNode = false;
+
+  constructor(private readonly skeleton: Skeleton) {
+    this.text = skeleton.text;
+  }
+
+  scan(): (Site | string)[] {
+    const { text, skeleton } = this;
+    let at = (this.lineStart = text[0] === "\ufeff" ? 1 : 0);
+    while (skeleton.value !== undefined) {
+      at += this.spacesAt(at);
+      const char = text[at];
+      if (char === "\t") at++;
+      else if (char === "#") at = this.comment(at, false);
+      else if (!isBreak(char)) at = this.token(at);
+      else {
+        this.lineStart = ++at;
+        if (this.flowDepth > 0) continue;
+        this.canBeEntry = true;
+        this.isInNode = false;
+        // Cut at the next value, whose stand-in would pass for a word.
+        SIMPLE_LINES.lastIndex = 0;
+        if (SIMPLE_LINES.test(text.slice(at, skeleton.offset))) this.lineStart = at += SIMPLE_LINES.lastIndex;
+      }
+    }
+    return this.sites;
+  }
+
+  private token(at: number): number {
+    const { text, skeleton } = this;
+    const char = text[at];
+    const inFlow = this.flowDepth > 0;
+    if (!this.isInNode) this.nodeStart = at;
+    this.isInNode = true;
+    if (at === skeleton.offset) {
+      if (inFlow) return this.plain(at);
+      return this.loneWord(at) ?? (isYamlCollection(skeleton.value) ? this.collection(at) : this.plain(at));
+    }
+    // Most tokens are such keys, and need no closer look.
+    SIMPLE_KEY.lastIndex = at;
+    if (SIMPLE_KEY.test(text) && SIMPLE_KEY.lastIndex <= skeleton.offset)
+      return this.indicator(SIMPLE_KEY.lastIndex - 1);
+    switch (char) {
+      case "[":
+      case "{":
+      case ",":
+        if (char !== ",") this.flowDepth++;
+        this.awaitNode();
+        return at + 1;
+      case "]":
+      case "}":
+        if (inFlow) this.flowDepth--;
+        this.isAwaited = false;
+        return at + 1;
+      case "-":
+      case "?":
+      case ":":
+        if (isBlank(text[at + 1]) || (inFlow && char === ":" && !this.isAwaited)) return this.indicator(at);
+        return this.isMarker(at) ? this.marker(at) : this.plain(at);
+      case ".":
+        return this.isMarker(at) ? this.marker(at) : this.plain(at);
+      case "&":
+      case "*":
+      case "!":
+        if (char === "!") this.isTagged = true;
+        if (char === "*") this.isAwaited = false;
+        return this.name(at, this.find(inFlow && text[at + 1] !== "<" ? NAME_END_IN_FLOW : NAME_END, at));
+      case "%":
+        return this.name(at, this.find(LINE_END, at));
+      case "|":
+      case ">":
+        return this.blockScalar(at);
+      case '"':
+        return this.quoted("double", at, closingQuote(text, at + 1));
+      case "'":
+        return this.quoted("single", at, this.closingApostrophe(at + 1));
+      default:
+        return this.plain(at);
+    }
+  }
+
+  /** Most values are a word or an integer that is all of its key's value. */
+  private loneWord(at: number): number | undefined {
+    const { text, skeleton } = this;
+    const { value } = skeleton;
+    if (text[at + 1] !== "\n" || !this.isAwaited || this.canBeEntry) return undefined;
+    const indent = this.spacesAt(at + 2);
+    if (at + 2 < text.length && (indent > this.parent || isBlank(text[at + 2 + indent]))) return undefined;
+    if (typeof value === "string" ? !isWord(value) || !readsAsText(value) : !Number.isSafeInteger(value))
+      return undefined;
+    this.sites.push(String(value));
+    this.isAwaited = false;
+    skeleton.skip();
+    return at + 1;
+  }
+
+  private awaitNode(): void {
+    this.isAwaited = true;
+    this.isTagged = false;
+  }
+
+  private indicator(at: number): number {
+    this.awaitNode();
+    if (this.flowDepth > 0) return at + 1;
+    this.parent = Math.max(0, this.nodeStart - this.lineStart);
+    if (this.nodeStart < at) this.canBeEntry = false;
+    this.isInNode = false;
+    return at + 1;
+  }
+
+  private marker(at: number): number {
+    this.awaitNode();
+    this.flowDepth = 0;
+    this.parent = -1;
+    this.canBeEntry = this.isInNode = false;
+    return at + 3;
+  }
+
+  private name(start: number, end: number): number {
+    const stretch = this.skeleton.take(start, end);
+    if (stretch) this.sites.push({ stretch, style: "name" });
+    return end;
+  }
+
+  private comment(start: number, inHeader: boolean): number {
+    const end = this.find(LINE_END, start);
+    const stretch = this.skeleton.take(start, end);
+    if (!stretch) return end;
+    // The line after a block scalar's header is content.
+    const lineBreak = inHeader ? " " : `${this.skeleton.eol}${" ".repeat(this.spacesAt(this.lineStart))}# `;
+    this.sites.push({ stretch, style: "comment", lineBreak });
+    return end;
+  }
+
+  private plain(start: number): number {
+    const { text } = this;
+    const inFlow = this.flowDepth > 0;
+    const ending = inFlow ? PLAIN_END_IN_FLOW : PLAIN_END;
+    let end = start;
+    for (;;) {
+      const stop = this.find(ending, Math.max(end, start + 1));
+      for (end = stop; isBlank(text[end - 1]);) end--;
+      if (!isBreak(text[stop])) break;
+      const indent = this.spacesAt(stop + 1);
+      if (!inFlow && indent <= this.parent && !isBlank(text[stop + 1 + indent])) break;
+      const next = this.find(NOT_BLANK, stop);
+      if (!inFlow && this.spacesAt(this.startOfLine(next)) <= this.parent) break;
+      if (text[next] === "#" || this.isMarker(next) || this.find(ending, next) === next) break;
+      end = next;
+    }
+    this.scalar("plain", start, end, 0);
+    return end;
+  }
+
+  private quoted(style: "single" | "double", open: number, close: number): number {
+    this.scalar(style, open + 1, close, 1);
+    return close + 1;
+  }
+
+  private scalar(style: ScalarPlace["style"], start: number, end: number, quoteLength: number): void {
+    const { text, parent, isTagged, isAwaited } = this;
+    this.isAwaited = false;
+    const stretch = this.skeleton.take(start, end);
+    if (!stretch) return;
+    const inFlow = this.flowDepth > 0;
+    let colon = end + quoteLength;
+    while (text[colon] === " " || text[colon] === "\t") colon++;
+    const isKey = text[colon] === ":";
+    const keyRoom = isKey ? LONGEST_KEY - (colon - end) - (inFlow ? quoteLength : start - this.nodeStart) : undefined;
+    const isInside = inFlow || !this.canBeEntry || this.nodeStart - this.lineStart > parent;
+    const isExpected = isKey && !inFlow ? this.canBeEntry : isAwaited && isInside;
+    const startsLine = start === this.lineStart;
+    this.sites.push({ stretch, style, inFlow, startsLine, parent, isExpected, isTagged, keyRoom });
+  }
+
+  private blockScalar(start: number): number {
+    const { text, parent } = this;
+    const headerEnd = this.name(start, this.find(NAME_END, start));
+    const header = text.slice(start, headerEnd);
+    const bodyStart = this.comment(headerEnd, true);
+    const stated = /[1-9]/.exec(header);
+    let indent = stated ? Math.max(parent, 0) + Number(stated[0]) : undefined;
+    let [end, nextIndent] = [bodyStart, -1];
+    while (end < text.length) {
+      const spaces = this.spacesAt(end + 1);
+      const content = end + 1 + spaces;
+      if (content < text.length && !isBreak(text[content])) {
+        indent ??= Math.max(spaces, parent + 1);
+        if (spaces < indent || this.isMarker(content)) {
+          nextIndent = spaces;
+          break;
+        }
+      }
+      end = this.find(LINE_END, content);
+    }
+    const stretch = this.skeleton.take(bodyStart, Math.min(end + 1, text.length));
+    const isFollowedDeeper = !stated && nextIndent > parent;
+    if (stretch) this.sites.push({ stretch, style: "block", header, indent: indent!, isFollowedDeeper });
+    this.isAwaited = false;
+    return end;
+  }
+
+  private collection(at: number): number {
+    const { text, skeleton, parent, isAwaited } = this;
+    const isEmpty = /^[[{]/.test((skeleton.value as Serialized).text);
+    const stretch = skeleton.take(at, at + 1)!;
+    const column = this.canBeEntry && at === this.nodeStart ? at - this.lineStart : undefined;
+    let token = this.find(NOT_BLANK, at + 1);
+    while (text[token] === "#" && token > at + 1) token = this.find(NOT_BLANK, this.find(LINE_END, token));
+    const line = this.startOfLine(token);
+    const next = token === text.length || this.isMarker(token) ? -1 : line > at ? token - line : Infinity;
+    // A list may stand at its key's own column, where the next token may as well be the next key.
+    const continues = next === column && (column > parent || text[token] === "-" || token === skeleton.offset);
+    const hasSiblings = !isAwaited || continues;
+    this.sites.push({ stretch, style: "collection", parent, column, isAwaited, next, hasSiblings });
+    if (!(isEmpty && hasSiblings)) {
+      this.isAwaited = false;
+      this.parent = column ?? parent;
+    }
+    return at + 1;
+  }
+
+  private closingApostrophe(from: number): number {
+    let at = this.text.indexOf("'", from);
+    while (at >= 0 && this.text[at + 1] === "'") at = this.text.indexOf("'", at + 2);
+    return at < 0 ? this.text.length : at;
+  }
+
+  private isMarker(at: number): boolean {
+    const { text } = this;
+    if (at !== this.lineStart && !isBreak(text[at - 1])) return false;
+    return (text.startsWith("---", at) || text.startsWith("...", at)) && isBlank(text[at + 3]);
+  }
+
+  /** For the first token of a line; -1 for any other. */
+  private startOfLine(at: number): number {
+    let start = at;
+    while (this.text[start - 1] === " " || this.text[start - 1] === "\t") start--;
+    return isBreak(this.text[start - 1]) ? start : -1;
+  }
+
+  private spacesAt(start: number): number {
+    const { text } = this;
+    let end = start;
+    while (end < text.length && text.charCodeAt(end) === SPACE) end++;
+    return end - start;
+  }
+
+  private find(pattern: RegExp, from: number): number {
+    pattern.lastIndex = from;
+    return pattern.test(this.text) ? pattern.lastIndex - 1 : this.text.length;
+  }
+}

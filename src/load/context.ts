@@ -1,0 +1,45 @@
+import { Report } from "../diagnostics/report.js";
+import type { Source } from "../diagnostics/source.js";
+import { checkOptions } from "../options.js";
+import type { Session } from "../session.js";
+import type { Dict, Value } from "../values/value.js";
+import { Disk } from "./disk.js";
+import type { InputSchema } from "./manifest/fields.js";
+import { type Origin, withOrigin } from "./origin/index.js";
+import { BuiltIns } from "./sources/built-ins.js";
+
+/** What every step of loading shares. */
+export interface Loading {
+  session: Session;
+  report: Report;
+  disk: Disk;
+  origin: Origin;
+  builtIns: BuiltIns;
+  /** Only looking, as `--list` and `--lint` do: inputs need no values, and every include is loaded. */
+  inspecting: boolean;
+  /** What a plugin gets for an input that has no value, when only looking. */
+  standInFor?(schema: InputSchema): Value;
+  /** The answers that the lock keeps for a git source. */
+  remembered?: Dict;
+  /** Files of values, with the name each was read under. They become secret if they feed a secret input. */
+  valueSources: { source: Source; under?: string }[];
+}
+
+/** Runs `work` on the origin that the options name, and turns whatever stops it into the library's error. */
+export async function withLoading<T>(
+  session: Session,
+  inspecting: boolean,
+  work: (loading: Loading) => Promise<T>,
+): Promise<T> {
+  const report = new Report();
+  try {
+    checkOptions(session.options);
+    return await withOrigin(session, (origin) => {
+      const disk = new Disk(session, report, origin.fetched);
+      const builtIns = new BuiltIns(origin.fetched?.confined ?? false);
+      return session.unlessInterrupted(work({ session, report, disk, origin, builtIns, inspecting, valueSources: [] }));
+    });
+  } catch (error) {
+    throw report.errorFor(error);
+  }
+}

@@ -1,0 +1,193 @@
+import fs from "node:fs";
+import path from "node:path";
+import { decode } from "../data/decode.js";
+import { LIMITS, passLimit } from "../diagnostics/limits.js";
+import { fail, Failure } from "../diagnostics/problem.js";
+import type { Report } from "../diagnostics/report.js";
+import type { Place, Source } from "../diagnostics/source.js";
+import { codeOf, reasonOf } from "../diagnostics/system.js";
+import { library } from "../libraries.js";
+import { isWithin, relativePath, shownPath } from "../paths.js";
+import type { Search, Session } from "../session.js";
+
+export interface Reading {
+  /** What asked for the file. */
+  at?: Place;
+  secret?: boolean;
+  /** Named on the command line, so not subject to confinement. */
+  given?: boolean;
+}
+
+/** A fetched source's files. */
+export interface Tree {
+  folder: string;
+  /** Stands for the folder in messages. */
+  label: string;
+  confined: boolean;
+}
+
+const STANDARD_INPUT = "/dev/stdin";
+
+/** The one way to a run's inputs. It confines a fetched source, and tells a watcher all that it read or looked for. */
+export class Disk {
+  /** Real paths, which no output may overwrite. */
+  readonly inputs = new Set<string>();
+  /** By real path. A file that is secret as one of its sources is secret however else it is reached. */
+  private readonly sources = new Map<string, Pick<Source, "secret">[]>();
+  private readonly probed = new Map<string, fs.Stats | undefined>();
+
+  constructor(
+    private readonly session: Session,
+    private readonly report: Report,
+    private readonly tree: Tree | undefined,
+  ) {}
+
+  nameOf(file: string): string {
+    const { tree } = this;
+    return tree && isWithin(tree.folder, file) ? `${tree.label}:${relativePath(tree.folder, file)}` : shownPath(file);
+  }
+
+  stat(file: string): fs.Stats | undefined {
+    if (!this.probed.has(file)) {
+      this.probed.set(file, statOf(file));
+      this.session.host.observer?.probed(file, this.probed.get(file));
+    }
+    return this.probed.get(file);
+  }
+
+  /** Checks that the run may use the file, and gives its real path. */
+  claim(file: string, { at, given }: Reading = {}): string {
+    const real = this.attempt(file, at, () => fs.realpathSync.native(file));
+    if (this.tree?.confined && !given && !isWithin(this.tree.folder, real)) {
+      needTrust(`read ${this.nameOf(file)}, which is outside its own tree`, at);
+    }
+    return real;
+  }
+
+  /** A file that the shell has redirected into the run is an input too, where the system tells which it is. */
+  claimStandardInput(): void {
+    if (statOf(STANDARD_INPUT)?.isFile()) this.remember(realPathOf(STANDARD_INPUT), { secret: true });
+  }
+
+  isSecret(real: string): boolean {
+    return this.sources.get(real)?.some(({ secret }) => secret) ?? false;
+  }
+
+  bytes(file: string, reading: Reading = {}): Uint8Array {
+    const { bytes, real } = this.read(file, reading);
+    this.inputs.add(real);
+    return bytes;
+  }
+
+  /** Reads a file that may turn out not to be an input. */
+  peek(file: string): Uint8Array {
+    return this.read(file, {}).bytes;
+  }
+
+  source(file: string, reading: Reading = {}): Source & { bom: boolean } {
+    this.session.host.debug?.(`reading ${this.nameOf(file)}`);
+    const { bytes, real } = this.read(file, reading);
+    const secret = reading.secret || this.isSecret(real);
+    return this.remember(real, sourceOf(this.nameOf(file), bytes, this.report, { ...reading, secret }));
+  }
+
+  /** Files, and links to anything, as paths from the search's folder, in order. */
+  search(search: Search, at?: Place): string[] {
+    for (const { base } of library("fast-glob").generateTasks(search.pattern)) {
+      if (this.stat(path.resolve(search.folder, base))) this.claim(path.resolve(search.folder, base), { at });
+    }
+    const found = this.attempt(search.folder, at, () => find(search));
+    this.session.host.observer?.searched(search, found);
+    return found;
+  }
+
+  private remember<T extends Pick<Source, "secret">>(real: string, source: T): T {
+    this.inputs.add(real);
+    if (!this.sources.get(real)?.push(source)) this.sources.set(real, [source]);
+    return source;
+  }
+
+  private read(file: string, reading: Reading): { bytes: Uint8Array; real: string } {
+    const { piped } = this.session;
+    const stats = this.stat(file);
+    const isPipe = piped.has(file) || (stats && !stats.isFile() && !stats.isDirectory());
+    // A pipe may have no real path, so it is claimed only where that keeps a fetched source from it.
+    const real = !isPipe || (this.tree?.confined && !reading.given) ? this.claim(file, reading) : file;
+    if (stats && stats.size > LIMITS.bytes) passLimit("bytes", this.nameOf(file), reading.at);
+    const bytes =
+      piped.get(file) ?? this.attempt(file, reading.at, () => (isPipe ? drain(file) : fs.readFileSync(file)));
+    if (bytes.length > LIMITS.bytes) passLimit("bytes", this.nameOf(file), reading.at);
+    if (isPipe) piped.set(file, bytes);
+    return { bytes, real };
+  }
+
+  private attempt<T>(file: string, at: Place | undefined, work: () => T): T {
+    try {
+      return work();
+    } catch (error) {
+      const name = this.nameOf(file);
+      if (codeOf(error) === "ENOENT") fail({ code: "not-found", message: `${name} does not exist`, at, safe: true });
+      const reason = codeOf(error) === "EISDIR" ? "it is a folder" : reasonOf(error);
+      fail({ code: "unreadable", message: `cannot read ${name}: ${reason}`, at, safe: true });
+    }
+  }
+}
+
+export function sourceOf(name: string, bytes: Uint8Array, report: Report, reading: Reading): Source & { bom: boolean } {
+  try {
+    const { text, bom, legacyAt } = decode(bytes);
+    const source = { name, text, bom, secret: reading.secret ?? false };
+    if (legacyAt !== undefined) {
+      const [message, at] = ["this is not UTF-8, so it was read as Windows-1252", { source, offset: legacyAt }];
+      report.warn({ code: "encoding", message, at, hint: "save the file as UTF-8", safe: true });
+    }
+    return source;
+  } catch (error) {
+    if (!(error instanceof Failure)) throw error;
+    fail({ ...error.problem, message: `${name}: ${error.problem.message}`, at: reading.at, safe: true });
+  }
+}
+
+export function needTrust(what: string, at?: Place): never {
+  const message = `a piped or fetched manifest needs --trust to ${what}`;
+  fail({ code: "untrusted", message, at, hint: "pass --trust if you would run its author's code", safe: true });
+}
+
+export function statOf(file: string): fs.Stats | undefined {
+  try {
+    return fs.statSync(file, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+/** The path as it is, if it leads nowhere. */
+export function realPathOf(file: string): string {
+  try {
+    return fs.realpathSync.native(file);
+  } catch {
+    return file;
+  }
+}
+
+/** Links to folders are listed and not followed, since they can form a loop. */
+export function find({ folder, pattern, ignore = [], dot }: Search): string[] {
+  const options = { cwd: folder, ignore: [...ignore], dot, onlyFiles: false, followSymbolicLinks: false };
+  const entries = library("fast-glob").sync(pattern, { ...options, objectMode: true });
+  return entries.flatMap((entry) => (entry.dirent.isDirectory() ? [] : entry.path.replace(/^\.\//, ""))).sort();
+}
+
+/** Stops just past the limit, since a pipe may never end. */
+function drain(file: string): Uint8Array {
+  // Standard input may be a socket, which cannot be opened again by name.
+  const descriptor = file === STANDARD_INPUT ? 0 : fs.openSync(file, "r");
+  const [chunks, chunk] = [[] as Buffer[], Buffer.allocUnsafe(65536)];
+  try {
+    for (let total = 0, size; total <= LIMITS.bytes && (size = fs.readSync(descriptor, chunk)) > 0; total += size) {
+      chunks.push(Buffer.from(chunk.subarray(0, size)));
+    }
+  } finally {
+    if (descriptor !== 0) fs.closeSync(descriptor);
+  }
+  return Buffer.concat(chunks);
+}

@@ -1,0 +1,114 @@
+import type { Problem } from "../../diagnostics/problem.js";
+import { nearest } from "../../diagnostics/suggest.js";
+import { type Layer, mergeLayers } from "../../values/layer.js";
+import { type Dict, guessType, merge, type Value } from "../../values/value.js";
+import type { Loading } from "../context.js";
+import { needTrust } from "../disk.js";
+import type { Spot } from "../manifest/document-path.js";
+import type { Parts } from "../manifest/parts.js";
+import { objectionsTo } from "./check.js";
+import { coerce, hasNullSecret, holdsSecret, type Input, protect } from "./schema.js";
+
+/** A manifest's layers, weakest first. An entry's own values go between the two lists. */
+export interface Layers {
+  under: Layer[];
+  over: Layer[];
+}
+
+/** The layer with its values for these inputs typed as declared, and made secret where declared so. */
+export function adopt(layer: Layer, inputs: readonly Input[]): Layer {
+  return revise(layer, inputs, (value, { schema }) => protect(coerce(value, schema, layer.textual ?? false), schema));
+}
+
+export function revise(layer: Layer, inputs: readonly Input[], change: (value: Value, input: Input) => Value): Layer {
+  const changed = new Map<string, Value>();
+  for (const input of inputs) {
+    const value = layer.values.get(input.name);
+    if (value !== undefined) changed.set(input.name, change(value, input));
+  }
+  return { ...layer, values: merge(layer.values, changed) };
+}
+
+/** Adds the layers that inputs bring, asks for what is missing, and checks every input that applies. */
+export async function resolveInputs(
+  { inputs, entries }: Pick<Parts, "inputs" | "entries">,
+  { under, over }: Layers,
+  loading: Loading,
+  holds: (when: string | boolean | undefined, values: Dict, at: Spot) => boolean,
+): Promise<Layers> {
+  const { session, report, inspecting, remembered } = loading;
+  const defaults = inputs.flatMap((input) =>
+    single(
+      "an input's default",
+      input,
+      input.default === undefined ? loading.standInFor?.(input.schema) : input.default,
+    ),
+  );
+  const kept = inputs.flatMap((input) => single("tmpltr.lock", input, remembered?.get(input.name)));
+  const variables = inputs.flatMap((input) => report.attempt(() => fromEnvironment(input, loading)) ?? []);
+  const layers = {
+    under: [...defaults, ...under].map((layer) => adopt(layer, inputs)),
+    over: [...kept, ...variables, ...over].map((layer) => adopt(layer, inputs)),
+  };
+  for (const input of inputs) {
+    const { name, schema, spot } = input;
+    const objection = report.attempt(() => objectionsTo(input));
+    const all = [...layers.under, ...layers.over];
+    const values = mergeLayers(all);
+    if (!objection || inspecting || !report.attempt(() => holds(schema.when, values, spot))) continue;
+    const value = values.get(name);
+    if (value !== undefined) {
+      const { origin } = all.findLast((layer) => layer.values.get(name) !== undefined)!;
+      const problem = objectionTo(input, value, origin, objection);
+      if (problem) report.error(problem);
+    } else if (entries.length > 0 && entries.every((entry) => entry.values?.get(name) !== undefined)) {
+      continue;
+    } else if (session.host.ask && !report.failed) {
+      const question = { name, schema, objection: (answer: Value) => objection(coerce(answer, schema, true)) };
+      if (!session.answers.has(name)) session.answers.set(name, await session.host.ask(question));
+      layers.over.unshift(adopt(single("a prompt", input, session.answers.get(name), true)[0]!, inputs));
+    } else {
+      const message = `input '${name}' has no value${schema.description ? ` (${schema.description})` : ""}`;
+      const keys = [...mergeLayers(layers.over).keys()].filter((key) => !inputs.some((other) => other.name === key));
+      const near = keys.find((key) => key === schema.env) ?? nearest(name, keys);
+      const hint = `${near ? `found '${near}' instead; ` : ""}${howToPass(input)}`;
+      report.error({ code: "missing-input", message, at: spot.key, hint, safe: !schema.description });
+    }
+  }
+  return layers;
+}
+
+export function objectionTo(
+  input: Input,
+  value: Value,
+  origin: string,
+  objection = objectionsTo(input),
+): Problem | undefined {
+  const [at, hint] = [input.spot.key, howToPass(input)];
+  if (hasNullSecret(value, input.schema)) {
+    const message = `the secret '${input.name}' from ${origin} has no value`;
+    return { code: "null-secret", message, at, hint: "quote it: unquoted, a value that starts with # is lost" };
+  }
+  const reason = objection(value);
+  return reason
+    ? { code: "invalid-input", message: `input '${input.name}' from ${origin}: ${reason}`, at, hint }
+    : undefined;
+}
+
+function single(origin: string, { name }: Input, value: Value | undefined, textual = false): Layer[] {
+  return value === undefined ? [] : [{ origin, values: new Map([[name, value]]), textual }];
+}
+
+function fromEnvironment(input: Input, { origin, inspecting }: Loading): Layer[] {
+  const { env, secret } = input.schema;
+  if (env === undefined || (inspecting && origin.fetched?.confined)) return [];
+  if (origin.fetched?.confined) needTrust("read the environment", input.spot.at("env"));
+  const text = Object.hasOwn(process.env, env) ? process.env[env] : undefined;
+  // CI systems give an empty variable for a secret that was never set.
+  return text === undefined || (secret && text === "") ? [] : single(`$${env}`, input, guessType(text), true);
+}
+
+function howToPass({ name, schema }: Input): string {
+  const flags = holdsSecret(schema) ? `'${name}' in --secrets FILE or --stdin` : `--set ${name}=VALUE or --values FILE`;
+  return `pass it with ${schema.env ? `the variable ${schema.env}, or ` : ""}${flags}`;
+}

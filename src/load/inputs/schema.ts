@@ -1,0 +1,85 @@
+import { readYaml } from "../../data/yaml/index.js";
+import { conceal, Witness } from "../../values/secrets.js";
+import { asTyped, entriesOf, isDict, scalarText, type Scalar, type Value } from "../../values/value.js";
+import type { Spot } from "../manifest/document-path.js";
+import type { InputSchema } from "../manifest/fields.js";
+
+export interface Input {
+  name: string;
+  schema: InputSchema;
+  default: Value | undefined;
+  spot: Spot;
+}
+
+const NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
+
+export function holdsSecret(schema: unknown): boolean {
+  if (typeof schema !== "object" || schema === null) return false;
+  return (schema as InputSchema).secret === true || Object.values(schema).some(holdsSecret);
+}
+
+/** Makes secret what the schema says is secret; all of the value, if that cannot be told by key. */
+export function protect(value: Value, schema: InputSchema): Value {
+  if (!holdsSecret(schema)) return value;
+  const { properties, items, ...rest } = schema;
+  if (holdsSecret(rest)) return conceal(value, true);
+  return mapParts(value, { properties, items }, protect) ?? conceal(value, true);
+}
+
+export function hasNullSecret(value: Value, schema: InputSchema, isSecret = schema.secret === true): boolean {
+  if (value === null) return isSecret;
+  const check = (part: Value, inner: InputSchema | undefined): boolean =>
+    hasNullSecret(part, inner ?? {}, isSecret || inner?.secret === true);
+  if (Array.isArray(value)) return value.some((item) => check(item, schema.items));
+  return isDict(value) && entriesOf(value).some(([key, item]) => check(item, schema.properties?.[key]));
+}
+
+/** Lets the declared type decide what a scalar is. One that cannot be of that type is left for ajv to refuse. */
+export function coerce(value: Value, schema: InputSchema, textual: boolean): Value {
+  const parts = mapParts(value, schema, (part, inner) => coerce(part, inner, textual));
+  if (parts || value === null || isDict(value) || Array.isArray(value)) return parts ?? value;
+  const witness = new Witness();
+  return witness.derive(() => {
+    const scalar = witness.open(value) as Scalar;
+    const text = scalarText(scalar);
+    const types = [schema.type ?? schema.enum?.map((option) => typeof option) ?? []].flat();
+    const isNumeric = types.includes("number") || types.includes("integer");
+    if (isNumeric && NUMBER.test(text)) return asTyped(Number(text), text);
+    if (types.includes("boolean") && /^(true|false)$/i.test(text)) return text.toLowerCase() === "true";
+    if (types.includes("string") || (types.length === 0 && textual && schema.secret)) return text;
+    if (types.includes("array") || types.includes("object")) {
+      const collection = /^\s*[[{]/.test(text)
+        ? parseFlow(text)
+        : types.includes("array")
+          ? splitList(text)
+          : undefined;
+      if (collection) return coerce(collection, schema, true);
+    }
+    return scalar;
+  })!;
+}
+
+function mapParts(
+  value: Value,
+  schema: InputSchema,
+  map: (part: Value, schema: InputSchema) => Value,
+): Value | undefined {
+  const { properties, items } = schema;
+  if (Array.isArray(value)) return items && !Array.isArray(items) ? value.map((item) => map(item, items)) : undefined;
+  if (!isDict(value) || !properties) return undefined;
+  const schemaOf = (key: string): InputSchema => (Object.hasOwn(properties, key) && properties[key]) || {};
+  return new Map(entriesOf(value).map(([key, item]) => [key, map(item, schemaOf(key))]));
+}
+
+function splitList(text: string): Value[] {
+  return text === "" ? [] : text.split(",").map((item) => item.trim());
+}
+
+function parseFlow(text: string): Value | undefined {
+  try {
+    const data = readYaml({ name: "", text, secret: true })[0]?.data;
+    return isDict(data) || Array.isArray(data) ? data : undefined;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,110 @@
+import path from "node:path";
+import { LIMITS, passLimit } from "../diagnostics/limits.js";
+import { fail } from "../diagnostics/problem.js";
+import { relativePath } from "../paths.js";
+import { listOf } from "../session.js";
+import { mergeLayers } from "../values/layer.js";
+import type { Data } from "../values/value.js";
+import type { Loading } from "./context.js";
+import { hideSecretSources, spreadInputs } from "./inputs/secrecy.js";
+import type { Include, Located } from "./manifest/fields.js";
+import { findManifests, looksLikeManifest, type ManifestFile, readManifestFile } from "./manifest/find.js";
+import { type Heritage, holds, lineageOf, loadManifest, type Manifest } from "./manifest/index.js";
+import { checkPlugin } from "./plugins/index.js";
+import { readGiven } from "./sources/given.js";
+import { EXTENSION } from "./templates/index.js";
+
+/** The run's manifests, each followed by those that it includes. */
+export async function load(loading: Loading): Promise<Manifest[]> {
+  const loader = new Loader(loading);
+  try {
+    await loader.loadAll();
+    spreadInputs(loader.manifests, loading);
+  } finally {
+    hideSecretSources([...loader.files], loading);
+  }
+  loading.report.stopOnErrors();
+  return loader.manifests;
+}
+
+class Loader {
+  readonly manifests: Manifest[] = [];
+  readonly files = new Set<ManifestFile>();
+  private readonly filesByPath = new Map<string, ManifestFile>();
+
+  constructor(private readonly loading: Loading) {}
+
+  async loadAll(): Promise<void> {
+    const { origin, session } = this.loading;
+    const { layers, piped } = await readGiven(this.loading);
+    const plugins = listOf(session.options.plugins).map((plugin, i) => checkPlugin(plugin, `plugins[${i}]`));
+    const files = origin.template ? [this.loneTemplate(origin.template, piped)] : piped ? [piped] : this.topFiles();
+    for (const file of files) {
+      const trusted = session.options.trust === true || !(file.piped || origin.fetched);
+      const owner = origin.fetched?.id ?? (file.path ? relativePath(origin.root, file.path) : file.source.name);
+      const folder = origin.workingDirectory;
+      await this.loadFile(file, { folder, owner, track: false, trusted, layers: { under: [], over: layers }, plugins });
+    }
+  }
+
+  private topFiles(): ManifestFile[] {
+    const { session, origin, report } = this.loading;
+    const named = listOf(session.options.manifest).map((name) => path.resolve(name));
+    const paths = named.length > 0 ? [...new Set(named)] : findManifests(origin.workingDirectory, this.loading);
+    return paths.flatMap(
+      (file) => report.attempt(() => readManifestFile(file, this.loading, { given: named.length > 0 })) ?? [],
+    );
+  }
+
+  /** A manifest of one entry, made up for a template that is rendered on its own. */
+  private loneTemplate(template: string, piped: ManifestFile | undefined): ManifestFile {
+    const { session, origin, disk } = this.loading;
+    const { out, manifest, generator } = session.options;
+    const file = path.join(origin.workingDirectory, template);
+    if (/\.ya?ml$/.test(template) && looksLikeManifest(file, this.loading)) {
+      const message = `${disk.nameOf(file)} is a manifest, and the argument is a folder or a template`;
+      fail({ code: "usage", message, hint: `write --manifest ${disk.nameOf(file)}` });
+    }
+    if (piped || listOf(manifest).length > 0 || generator !== undefined) {
+      fail({ code: "usage", message: `${disk.nameOf(file)} is not a folder, so it cannot go with a manifest` });
+    }
+    const destination = out === undefined ? path.basename(template, EXTENSION) : path.basename(out);
+    const data = new Map<string, Data>([["files", [new Map(Object.entries({ destination, template }))]]]);
+    const source = { name: "", text: "", secret: false };
+    return { source, documents: [{ data, textual: false, locate: () => ({ source, offset: 0 }) }] };
+  }
+
+  private async loadFile(file: ManifestFile, heritage: Heritage): Promise<void> {
+    const { report } = this.loading;
+    this.files.add(file);
+    for (const document of file.documents) {
+      const manifest = await report.attemptAsync(() => loadManifest(file, document, heritage, this.loading));
+      if (!manifest) continue;
+      if (this.manifests.push(manifest) > LIMITS.manifests) passLimit("manifests", "the run", manifest.spot);
+      for (const include of manifest.includes) await report.attemptAsync(() => this.include(manifest, include));
+    }
+  }
+
+  private async include(parent: Manifest, include: Located<Include>): Promise<void> {
+    const { disk, inspecting } = this.loading;
+    const { layers, syntax, owner, track, trusted, plugins } = parent;
+    const values = mergeLayers([...layers.under, { origin: "", values: include.values ?? new Map() }, ...layers.over]);
+    if (!holds(include.when, values, include.spot, syntax, this.loading) && !inspecting) return;
+    const at = include.spot.at("manifest");
+    const target = path.resolve(parent.folder, include.manifest);
+    const chain = lineageOf(parent)
+      .map(({ file }) => file)
+      .reverse();
+    for (const name of disk.stat(target)?.isDirectory() ? findManifests(target, this.loading) : [target]) {
+      if (chain.length > LIMITS.depth) passLimit("depth", "this include", at);
+      const real = disk.claim(name, { at });
+      if (chain.some((file) => file.path && disk.claim(file.path, { given: true }) === real)) {
+        const message = `the includes form a cycle: ${[...chain.map((file) => file.source.name), disk.nameOf(name)].join(" → ")}`;
+        fail({ code: "include-cycle", message, at, safe: true });
+      }
+      if (!this.filesByPath.has(name)) this.filesByPath.set(name, readManifestFile(name, this.loading, { at }));
+      const heritage = { folder: path.dirname(name), owner, track, trusted, layers, plugins };
+      await this.loadFile(this.filesByPath.get(name)!, { ...heritage, includedBy: { parent, include } });
+    }
+  }
+}

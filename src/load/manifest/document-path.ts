@@ -1,0 +1,39 @@
+import type { Document, Path } from "../../data/document.js";
+import type { Place, Source } from "../../diagnostics/source.js";
+
+/** A place in a document, by path. Its offset is looked up only if a diagnostic is shown for it. */
+export class Spot implements Place {
+  constructor(
+    readonly source: Source,
+    private readonly document: Document,
+    private readonly parent?: Spot,
+    private readonly step?: Path[number],
+    private readonly part?: "key",
+  ) {}
+
+  get offset(): number {
+    return this.document.locate(this.path, this.part).offset;
+  }
+
+  at(step: Path[number], further?: Path[number]): Spot {
+    const spot = new Spot(this.source, this.document, this, step);
+    return further === undefined ? spot : spot.at(further);
+  }
+
+  along(path: Path): Spot {
+    return path.reduce<Spot>((above, step) => above.at(step), this);
+  }
+
+  get key(): Spot {
+    return new Spot(this.source, this.document, this.parent, this.step, "key");
+  }
+
+  private get path(): Path {
+    return this.parent ? [...this.parent.path, this.step!] : [];
+  }
+
+  /** Text that stands here and has positions of its own, such as an inline template. */
+  embed(text: string): Source {
+    return { name: this.source.name, text, secret: false, within: this };
+  }
+}

@@ -1,0 +1,58 @@
+import { fail, Failure } from "../../diagnostics/problem.js";
+import { type Expression, parseExpression } from "../../template/expression.js";
+import type { Filters } from "../../template/filters/index.js";
+import { parseTemplate } from "../../template/parse.js";
+import type { Template } from "../../template/render.js";
+import type { Delimiters } from "../../template/tags.js";
+import type { Spot } from "./document-path.js";
+
+/** Works each key out once, a failure too, since thousands of entries may ask for one template. */
+export class Memo<T> {
+  private readonly results = new Map<string, T | Failure>();
+
+  get(key: string, make: () => T): T {
+    if (!this.results.has(key)) {
+      try {
+        this.results.set(key, make());
+      } catch (error) {
+        if (!(error instanceof Failure)) throw error;
+        this.results.set(key, error);
+      }
+    }
+    const result = this.results.get(key);
+    if (result instanceof Failure) throw result;
+    return result as T;
+  }
+}
+
+/** Parses the templates and expressions that stand inside a manifest or a header. */
+export class InlineSyntax {
+  private readonly templates = new WeakMap<Spot, Memo<Template>>();
+  private readonly fileNames = new Memo<Template>();
+
+  constructor(readonly filters: Filters) {}
+
+  /** `text` stands under `key` in the map at `spot`, and at `index` in the list there. */
+  template(text: string, spot: Spot, [key, index]: readonly [string, number?], delimiters?: Delimiters): Template {
+    if (!this.templates.has(spot)) this.templates.set(spot, new Memo());
+    return this.templates.get(spot)!.get(delimiters || index ? `${key} ${index} ${delimiters}` : key, () => {
+      const source = spot.at(key, index).embed(text);
+      return { source, nodes: parseTemplate(source, { filters: this.filters, delimiters }) };
+    });
+  }
+
+  /** A name in a folder template. */
+  fileName(text: string): Template {
+    return this.fileNames.get(text, () => {
+      const source = { name: text, text, secret: false };
+      return { source, nodes: parseTemplate(source, this) };
+    });
+  }
+
+  expression(text: string, spot: Spot, key: string, name?: string): Expression {
+    const at = spot.at(key, name);
+    if (!text.trimStart().startsWith("{{")) return parseExpression(text, at, this.filters);
+    const hint = `write it without braces: ${text.replace(/\{\{+|\}\}+/g, "").trim()}`;
+    fail({ code: "template-syntax", message: "expected an expression, found a tag", at, hint });
+  }
+}

@@ -1,0 +1,61 @@
+import { fail } from "../../diagnostics/problem.js";
+import { member } from "../../template/scope.js";
+import { mergeLayers } from "../../values/layer.js";
+import { fromPlain, PlainView } from "../../values/plain.js";
+import { conceal } from "../../values/secrets.js";
+import { type Dict, entriesOf, isDict, type Value } from "../../values/value.js";
+import type { Layers } from "../inputs/resolve.js";
+import { callPlugin, type NamedPlugin } from "./index.js";
+
+type Mark = (value: Value) => Value;
+
+/** Lays what the plugin's `values` changed over the layer that had the last word on it. */
+export async function withPluginValues(named: NamedPlugin, { under, over }: Layers): Promise<Layers> {
+  const { name: origin, at, plugin } = named;
+  const before = mergeLayers([...under, ...over]);
+  const view = new PlainView();
+  const plain = view.of(before) as Record<string, unknown>;
+  const result = await callPlugin(named, "in values()", view.witness, () => plugin.values!(plain));
+  const { reads, guardedReads } = view.witness;
+  const after = fromPlain(result ?? plain);
+  if (!isDict(after))
+    fail({ code: "plugin", message: `plugin ${origin} must return an object from values()`, at, safe: true });
+  const changed = changes(before, after, (value) => (reads > 0 ? conceal(value, guardedReads > 0) : value));
+  return {
+    under: [...under, { origin, values: changed, derived: true }],
+    over: [...over, { origin, values: overlap(changed, mergeLayers(over)), derived: true }],
+  };
+}
+
+/** Only the keys that differ, at every depth, so that the rest keep their place among the layers. */
+function changes(before: Dict, after: Dict, mark: Mark): Dict {
+  const changed = new Map<string, Value>();
+  for (const [key, value] of entriesOf(after)) {
+    const old = before.get(key);
+    if (isSame(old, value)) continue;
+    changed.set(key, isDict(old) && isDict(value) ? changes(old, value, mark) : replacement(old, value, mark));
+  }
+  return changed;
+}
+
+/** A list replaces the one below it whole, so its unchanged parts keep what they were: typed, secret or neither. */
+function replacement(old: Value | undefined, value: Value, mark: Mark): Value {
+  if (isSame(old, value)) return old!;
+  if (Array.isArray(value)) return value.map((item, i) => replacement(member(old, String(i)), item, mark));
+  if (!isDict(value)) return mark(value);
+  return new Map(entriesOf(value).map(([key, item]) => [key, replacement(member(old, key), item, mark)]));
+}
+
+/** The part of `changed` that `given` would hide. */
+function overlap(changed: Dict, given: Dict): Dict {
+  const hidden = new Map<string, Value>();
+  for (const [key, value] of entriesOf(changed)) {
+    const other = given.get(key);
+    if (other !== undefined) hidden.set(key, isDict(value) && isDict(other) ? overlap(value, other) : value);
+  }
+  return hidden;
+}
+
+function isSame(a: Value | undefined, b: Value): boolean {
+  return a !== undefined && JSON.stringify(new PlainView().of(a)) === JSON.stringify(new PlainView().of(b));
+}

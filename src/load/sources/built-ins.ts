@@ -1,0 +1,34 @@
+import { fail } from "../../diagnostics/problem.js";
+import type { Place } from "../../diagnostics/source.js";
+import { conceal } from "../../values/secrets.js";
+import { guessType, type Value } from "../../values/value.js";
+import { needTrust } from "../disk.js";
+
+/** `@env` and `@now`, which are the same throughout a run. */
+export class BuiltIns {
+  /** The variables that secret inputs name. */
+  readonly secretVariables = new Set<string>();
+  private environment: Map<string, Value> | undefined;
+  private now: string | undefined;
+
+  constructor(private readonly confined: boolean) {}
+
+  get(name: string, at: Place): Value | undefined {
+    if (name === "@now") return (this.now ??= now(at));
+    if (name !== "@env") return undefined;
+    if (this.confined) needTrust("read the environment", at);
+    this.environment ??= new Map(Object.entries(process.env).map(([key, text]) => [key, guessType(text!)]));
+    for (const key of this.secretVariables) {
+      if (this.environment.has(key)) this.environment.set(key, conceal(process.env[key]!, true));
+    }
+    return this.environment;
+  }
+}
+
+function now(at: Place): string {
+  const epoch = process.env.SOURCE_DATE_EPOCH;
+  if (epoch && !/^\d{1,11}$/.test(epoch)) {
+    fail({ code: "invalid-data", message: "SOURCE_DATE_EPOCH must be whole seconds since 1970", at, safe: true });
+  }
+  return new Date(epoch ? Number(epoch) * 1000 : Date.now()).toISOString().replace(/\.\d+Z$/, "Z");
+}

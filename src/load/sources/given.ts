@@ -1,0 +1,156 @@
+import path from "node:path";
+import type { Document, Path } from "../../data/document.js";
+import { readData, readDocuments } from "../../data/index.js";
+import { LIMITS, passLimit } from "../../diagnostics/limits.js";
+import { fail } from "../../diagnostics/problem.js";
+import type { Report } from "../../diagnostics/report.js";
+import type { Source } from "../../diagnostics/source.js";
+import { listOf, type Session } from "../../session.js";
+import type { Layer } from "../../values/layer.js";
+import { fromPlain } from "../../values/plain.js";
+import { conceal, mapScalars } from "../../values/secrets.js";
+import {
+  Assignments,
+  type Data,
+  type Dict,
+  guessType,
+  isDict,
+  kindOf,
+  type Scalar,
+  scalarText,
+  Secret,
+  Typed,
+  type Value,
+} from "../../values/value.js";
+import type { Loading } from "../context.js";
+import { sourceOf } from "../disk.js";
+import { isMeantAsManifest, isMisspeltManifest, type ManifestFile } from "../manifest/find.js";
+import { mapOf, readValueFile } from "./data-files.js";
+
+/** What the caller brings: the strongest layers of values, weakest first, and perhaps a piped manifest. */
+export interface Given {
+  layers: Layer[];
+  piped?: ManifestFile;
+}
+
+const STDIN = "<stdin>";
+
+export async function readGiven(loading: Loading): Promise<Given> {
+  const { session, report, disk } = loading;
+  const { values, secrets, set, stdin } = session.options;
+  const given: Given = { layers: [] };
+  const add = (read: () => Layer): void => void report.attempt(() => given.layers.push(read()));
+  for (const item of listOf(values)) {
+    if (typeof item === "string") add(() => readValueFile(path.resolve(item), loading, { given: true }));
+    else add(() => ({ origin: "the values option", values: dictFrom(item) }));
+  }
+  for (const item of listOf(secrets)) {
+    add(() => {
+      if (typeof item !== "string") {
+        return { origin: "the secrets option", values: conceal(dictFrom(item), true) as Dict };
+      }
+      const source = disk.source(path.resolve(item), { given: true, secret: true });
+      const document = readData(nonEmpty(source));
+      if (mapOf(document).size === 0 && !source.text.includes("{")) reportEmpty(source);
+      return secretLayer(source, document, report);
+    });
+  }
+  if (stdin !== undefined && stdin !== false) {
+    if (stdin === true) disk.claimStandardInput();
+    const bytes = stdin === true ? await readStdin(session) : Buffer.from(stdin);
+    const source = nonEmpty(sourceOf(STDIN, bytes, report, { secret: true }));
+    const documents = readDocuments(source).filter(({ data }) => data !== null);
+    if (documents.length === 0) reportEmpty(source);
+    if (documents.some(({ data }) => isMeantAsManifest(data))) given.piped = { source, documents, piped: true };
+    for (const document of given.piped ? [] : documents) {
+      add(() => secretLayer(source, document, report));
+      if (!isMisspeltManifest(document.data)) continue;
+      const message = "standard input was taken as values, because no entry of its files has destination or template";
+      report.warn({ code: "unknown-key", message, at: document.locate(["files"]), safe: true });
+    }
+  }
+  if (listOf(set).length > 0) given.layers.push({ origin: "--set", values: assignments(listOf(set)), textual: true });
+  return given;
+}
+
+export function dictFrom(object: unknown): Dict {
+  const values = fromPlain(object);
+  if (!isDict(values)) fail({ code: "usage", message: `values must be an object, found ${kindOf(values)}` });
+  return values;
+}
+
+async function readStdin(session: Session): Promise<Uint8Array> {
+  if (!session.piped.has(STDIN)) {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    for await (const chunk of process.stdin as AsyncIterable<Buffer>) {
+      if ((size += chunk.length) > LIMITS.bytes) passLimit("bytes", "standard input");
+      chunks.push(chunk);
+    }
+    session.piped.set(STDIN, Buffer.concat(chunks));
+  }
+  return session.piped.get(STDIN)!;
+}
+
+/** Nothing is what a failed `sops -d` leaves in a pipe. */
+function nonEmpty(source: Source): Source {
+  return source.text.trim() === "" ? reportEmpty(source) : source;
+}
+
+function reportEmpty({ name }: Source): never {
+  const message = `${name === STDIN ? "standard input" : name} is empty`;
+  fail({ code: "invalid-data", message, hint: "check that the command before it succeeded" });
+}
+
+function secretLayer(source: Source, document: Document, report: Report): Layer {
+  const top = mapOf(document);
+  const at = top.size === 1 && top.get("values") instanceof Map ? ["values"] : [];
+  const data = at.length > 0 ? (top.get("values") as Map<string, Data>) : top;
+  const seen = new Set<Data>();
+  const findNulls = (item: Data, steps: Path): void => {
+    if (item === null) {
+      const place = document.locate(steps, "key");
+      // A key with no colon after it is more likely a piece of a password, as in `{pw: ab,cd}`.
+      const key = String(steps.at(-1));
+      const isKey = /^["']?\s*:/.test(source.text.slice(place.offset).replace(/^["']/, "").slice(key.length));
+      const message = `${isKey ? `the secret '${key}'` : "a secret"} has no value`;
+      const hint = "quote it: unquoted, a value that starts with # or & is lost, and null or ~ means none";
+      report.error({ code: "null-secret", message, at: place, hint, safe: true });
+    } else if ((item instanceof Map || Array.isArray(item)) && !seen.has(item)) {
+      seen.add(item);
+      for (const [step, inner] of item.entries()) findNulls(inner, [...steps, step]);
+    }
+  };
+  findNulls(data, at);
+  // Unquoted, a password such as 0123 or 1234e56 reads as a number that no format would write back the same.
+  const values = mapScalars(data, (value) => {
+    const scalar = value as Scalar;
+    const isText = document.textual || (scalar instanceof Typed && typeof scalar.value === "number");
+    return new Secret(isText ? scalarText(scalar) : scalar, true);
+  });
+  return { origin: source.name, values: values as Dict };
+}
+
+/** `a.b=VALUE`, with a key that holds dots in double quotes. */
+function assignments(texts: readonly string[]): Dict {
+  const top = new Assignments();
+  for (const text of texts) {
+    const [, name, value] = /^((?:"[^"]*"|[^.="]+)(?:\.(?:"[^"]*"|[^.="]+))*)=(.*)$/s.exec(text) ?? [];
+    // The text is not repeated, since it may be a secret that has lost its name.
+    if (name === undefined)
+      fail({ code: "usage", message: "--set needs NAME=VALUE", hint: "as in --set db.port=5432" });
+    if (/\[\d+\]/.test(name.replace(/"[^"]*"/g, ""))) {
+      const hint = `write --set ${name.replace(/\[(\d+)\]/g, ".$1")}=VALUE`;
+      fail({ code: "usage", message: "--set takes a list's index after a dot", hint });
+    }
+    const keys = name.match(/"[^"]*"|[^.]+/g)!.map((key) => key.replaceAll('"', ""));
+    if (keys.length > LIMITS.depth) passLimit("depth", "a name in --set");
+    let map = top;
+    for (const key of keys.slice(0, -1)) {
+      if (!(map.get(key) instanceof Map)) map.set(key, new Assignments());
+      map = map.get(key) as Map<string, Value>;
+    }
+    map.set(keys.at(-1)!, guessType(value!));
+  }
+  return top;
+}

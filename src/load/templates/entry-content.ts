@@ -1,0 +1,109 @@
+import path from "node:path";
+import { fail } from "../../diagnostics/problem.js";
+import type { Place } from "../../diagnostics/source.js";
+import { listOf } from "../../session.js";
+import type { Loading } from "../context.js";
+import type { Entry, Header, Located } from "../manifest/fields.js";
+import { engineFor, type NamedPlugin } from "../plugins/index.js";
+import { EXTENSION, isExecutable, type TemplateFile, type Templates } from "./index.js";
+
+/** What an entry makes its files from. `name` is the template as reports show it. */
+export type Body = FileBody | Folder;
+
+export type FileBody =
+  | { kind: "template"; name: string; file: TemplateFile; header?: Located<Header> }
+  | { kind: "copy"; name: string; read(): Uint8Array; executable: boolean; secret: boolean; header?: undefined }
+  | { kind: "content" | "remove"; name: null; header?: undefined };
+
+export interface Folder {
+  kind: "folder";
+  header?: Located<Header>;
+  /** By the name, itself a template, that each has in the output. */
+  items: Map<string, Body>;
+}
+
+const FOLDER_SETTINGS = "_tmpltr.yml";
+
+/** Reads what a manifest's entries name as `template` or `copy`. */
+export class Bodies {
+  constructor(
+    private readonly folder: string,
+    private readonly templates: Templates,
+    private readonly plugins: readonly NamedPlugin[],
+    private readonly loading: Loading,
+  ) {}
+
+  of(entry: Located<Entry>): Body {
+    const { template, copy, content, spot } = entry;
+    if (copy !== undefined) return this.copy(copy, path.resolve(this.folder, copy), spot.at("copy"));
+    if (template === undefined || template === null)
+      return { kind: content === undefined ? "remove" : "content", name: null };
+    const at = spot.at("template");
+    if (typeof template === "string") {
+      const file = this.templates.locate(template, at);
+      if (!this.loading.disk.stat(file)!.isDirectory()) return this.template(template, file, at);
+    }
+    const top: Folder = { kind: "folder", items: new Map() };
+    for (const name of listOf(template)) this.overlay(top, name, listOf(entry.exclude), at);
+    return top;
+  }
+
+  private template(name: string, where: string, at: Place): FileBody {
+    const file = this.templates.file(where, at);
+    return { kind: "template", name, file, header: file.header };
+  }
+
+  private copy(name: string, file: string, at: Place): FileBody {
+    const { disk } = this.loading;
+    const secret = disk.isSecret(disk.claim(file, { at }));
+    if (disk.stat(file)?.isDirectory()) {
+      const hint =
+        "name the folder under template:, which takes a list of folders too; links to folders are not followed";
+      fail({ code: "unreadable", message: `cannot copy ${disk.nameOf(file)}: it is a folder`, at, hint, safe: true });
+    }
+    let bytes: Uint8Array | undefined;
+    const read = (): Uint8Array => (bytes ??= disk.bytes(file, { at }));
+    return { kind: "copy", name, read, executable: isExecutable(disk.stat(file)), secret };
+  }
+
+  private overlay(top: Folder, name: string, exclude: readonly string[], at: Place): void {
+    const { disk, report } = this.loading;
+    const root = path.resolve(this.folder, name);
+    if (!disk.stat(root)?.isDirectory()) {
+      fail({ code: "not-found", message: `there is no template folder '${name}'`, at, safe: true });
+    }
+    const globs = exclude.map((glob) => glob.replace(/\/$/, ""));
+    const ignore = ["**/.git", ...globs, ...globs.map((glob) => glob + EXTENSION)];
+    const sources = new Map<string, string>();
+    for (const relative of disk.search({ folder: root, pattern: "**", ignore, dot: true }, at)) {
+      const file = path.join(root, relative);
+      const extension = engineFor(file, this.plugins)?.extension ?? (path.extname(file) === EXTENSION ? EXTENSION : "");
+      const output = relative.slice(0, relative.length - extension.length);
+      const parts = splitPath(output);
+      const [leaf, folder] = [parts.pop()!, parts.reduce(subfolder, top)];
+      report.attempt(() => {
+        if (sources.has(output)) {
+          const message = `${sources.get(output)} and ${relative} in '${name}' would both make ${output}`;
+          fail({ code: "duplicate-destination", message, at, hint: "remove or exclude one of them", safe: true });
+        }
+        sources.set(output, relative);
+        const shown = path.posix.join(name, relative);
+        if (leaf === FOLDER_SETTINGS && !extension)
+          folder.header = this.templates.checkHeader(disk.source(file, { at }));
+        else folder.items.set(leaf, extension ? this.template(shown, file, at) : this.copy(shown, file, at));
+      });
+    }
+  }
+}
+
+/** The slash of a closing tag makes a folder on disk, as in `{{#a}}x{{/a}}`, but divides nothing. */
+function splitPath(relative: string): string[] {
+  return relative.split(/(?<!\{\{)\//);
+}
+
+function subfolder(parent: Folder, name: string): Folder {
+  const existing = parent.items.get(name);
+  const folder: Folder = existing?.kind === "folder" ? existing : { kind: "folder", items: new Map() };
+  parent.items.set(name, folder);
+  return folder;
+}

@@ -1,0 +1,136 @@
+import path from "node:path";
+import { readYaml } from "../../data/yaml/index.js";
+import { fail } from "../../diagnostics/problem.js";
+import type { Place, Source } from "../../diagnostics/source.js";
+import { didYouMean } from "../../diagnostics/suggest.js";
+import { isWithin } from "../../paths.js";
+import type { Filters } from "../../template/filters/index.js";
+import { type Inclusion, parseTemplate } from "../../template/parse.js";
+import type { Template } from "../../template/render.js";
+import type { Delimiters } from "../../template/tags.js";
+import type { Loading } from "../context.js";
+import { find } from "../disk.js";
+import { check } from "../manifest/check.js";
+import { Spot } from "../manifest/document-path.js";
+import type { Header, Located } from "../manifest/fields.js";
+import { Memo } from "../manifest/syntax.js";
+
+export const EXTENSION = ".mustache";
+
+export interface TemplateFile {
+  path: string;
+  source: Source & { bom: boolean };
+  header?: Located<Header>;
+  /** Where the text after the header starts. */
+  start: number;
+  executable: boolean;
+  parsed(delimiters: Delimiters | undefined): Template;
+}
+
+/** Finds, reads and parses one manifest's templates, each once. */
+export class Templates {
+  /** Headers are read only when an entry needs them, long after the inputs that their values must fit. */
+  onHeader: ((header: Located<Header>) => void) | undefined;
+  private readonly paths = new Memo<string | undefined>();
+  private readonly files = new Memo<TemplateFile>();
+  private readonly folders = new WeakMap<Source, string>();
+
+  constructor(
+    private readonly folder: string,
+    private readonly partialFolders: readonly string[],
+    private readonly filters: Filters,
+    private readonly loading: Loading,
+  ) {}
+
+  /** `NAME.mustache` if it exists, else the file or folder `NAME`. */
+  locate(name: string, at: Place): string {
+    const found = this.paths.get(name, () => {
+      const file = path.resolve(this.folder, name);
+      return this.isFile(file + EXTENSION) ? file + EXTENSION : this.loading.disk.stat(file) && file;
+    });
+    if (found !== undefined) return found;
+    const shown = this.loading.disk.nameOf(path.resolve(this.folder, name));
+    const hint =
+      this.paths.get(`\0${name}`, () => this.suggest(name)) ?? `looked for ${shown}${EXTENSION} and ${shown}`;
+    fail({ code: "not-found", message: `there is no template '${name}'`, at, hint, safe: true });
+  }
+
+  /** For messages: the file that a template's name stands for. */
+  fileNameOf(name: string): string {
+    const file = path.resolve(this.folder, name);
+    return this.loading.disk.nameOf(this.isFile(file + EXTENSION) ? file + EXTENSION : file);
+  }
+
+  file(file: string, at: Place): TemplateFile {
+    return this.files.get(file, () => {
+      const { disk } = this.loading;
+      const source = disk.source(file, { at });
+      const { header, start } = this.headerOf(source);
+      const trees = new Memo<Template>();
+      const parsed = (delimiters: Delimiters | undefined): Template =>
+        trees.get(delimiters?.join(" ") ?? "", () => {
+          return { source, nodes: parseTemplate(source, { filters: this.filters, delimiters }, start) };
+        });
+      this.folders.set(source, path.dirname(file));
+      return { path: file, source, header, start, executable: isExecutable(disk.stat(file)), parsed };
+    });
+  }
+
+  /** Beside the file that holds the tag or the template being rendered, in `partials`, or in the working directory. */
+  partial(
+    name: string,
+    tag: Inclusion,
+    top: Template | undefined,
+    delimiters: Delimiters | undefined,
+  ): Template | undefined {
+    const beside = [this.folders.get(tag.at.source), top && this.folders.get(top.source)];
+    const isDynamic = typeof tag.name !== "string";
+    const found = this.paths.get(`${beside.join("\0")}\0${isDynamic}\0${name}`, () => {
+      const folders = [...beside, ...this.partialFolders, this.folder].filter((folder) => folder !== undefined);
+      const files = folders.flatMap((folder) => [path.resolve(folder, name + EXTENSION), path.resolve(folder, name)]);
+      const claim = (file: string): string => this.loading.disk.claim(file, { at: tag.at });
+      const staysInside = (file: string): boolean =>
+        folders.some((folder) => this.loading.disk.stat(folder) && isWithin(claim(folder), claim(file)));
+      return files.find((file) => this.isFile(file) && (!isDynamic || staysInside(file)));
+    });
+    return found === undefined ? undefined : this.file(found, tag.at).parsed(delimiters);
+  }
+
+  /** `source` holds the YAML of a header, or of a folder's settings. */
+  checkHeader(source: Source): Located<Header> | undefined {
+    const [document] = readYaml(source);
+    if (!document) return undefined;
+    const header = check("header", document.data, new Spot(source, document), this.loading.report);
+    if (header) this.onHeader?.(header);
+    return header;
+  }
+
+  private headerOf(source: Source): { header?: Located<Header>; start: number } {
+    const opening = /^---tmpltr[ \t]*(?=\r?\n)/.exec(source.text);
+    if (!opening) return { start: 0 };
+    const closing = /\n---[ \t]*(\r?\n|$)/.exec(source.text);
+    if (!closing) {
+      const hint = "end it with a line that holds only ---";
+      fail({ code: "template-syntax", message: "this header is never closed", at: { source, offset: 0 }, hint });
+    }
+    // The first line is left blank rather than cut, so that line numbers hold.
+    const yaml = { ...source, text: source.text.slice(opening[0].length, closing.index + 1) };
+    return { header: this.checkHeader(yaml), start: closing.index + closing[0].length };
+  }
+
+  private isFile(file: string): boolean {
+    return this.loading.disk.stat(file)?.isFile() ?? false;
+  }
+
+  private suggest(name: string): string | undefined {
+    const files = find({ folder: this.folder, pattern: `{,*/,*/*/}*${EXTENSION}`, ignore: ["**/node_modules"] });
+    const names = files.map((file) => file.slice(0, -EXTENSION.length));
+    const wanted = name.replace(/\.mustache$/, "");
+    const longer = names.find((other) => other.includes(wanted));
+    return didYouMean(wanted, names) ?? (longer && `did you mean '${longer}'? A name must match exactly`);
+  }
+}
+
+export function isExecutable(stats: { mode: number } | undefined): boolean {
+  return ((stats?.mode ?? 0) & 0o111) !== 0;
+}

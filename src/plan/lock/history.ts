@@ -1,0 +1,133 @@
+import fs from "node:fs";
+import path from "node:path";
+import { Failure } from "../../diagnostics/problem.js";
+import { codeOf } from "../../diagnostics/system.js";
+import type { Output } from "../../render/output.js";
+import { BlockFile } from "../../text/blocks.js";
+import { asText, fromBytes, toBytes } from "../../text/lines.js";
+import { type Change, newChange, setContent } from "../change.js";
+import type { Survey } from "../destinations.js";
+import {
+  digest,
+  type Fetched,
+  formatLock,
+  formatPending,
+  keyOf,
+  type Lock,
+  LOCK_NAME,
+  parseLock,
+  type Written,
+} from "./format.js";
+
+/** Lists what a run is about to write. It stays behind if the run is killed before it has written the lock. */
+const PENDING_NAME = ".tmpltr-lock.next";
+
+/** The lock at `file`, where there is one that can be used. */
+export function readLockIfSound(file: string, survey: Survey): Lock | undefined {
+  return unlessFailure(() => (fs.existsSync(file) ? parseLock(survey.look(file).existing?.read(), file) : undefined));
+}
+
+/** Changes that go before all others and after them, and that together leave nothing. */
+export interface Bracket {
+  first?: Change;
+  last?: Change;
+}
+
+/** What was last written, as the lock has it. A plan brings it up to date file by file. */
+export class History {
+  readonly change: Change;
+  private readonly sources: Fetched[];
+  private readonly written = new Map<string, Written>();
+  private readonly pendingFile: Change;
+  /** All that the lock on the disk does not know: what killed runs wrote, then what this one will. */
+  private readonly pending: Written[] = [];
+
+  constructor(root: string, survey: Survey) {
+    const file = path.join(root, LOCK_NAME);
+    const { target, existing } = survey.look(file);
+    const lock = existing && parseLock(existing.read(), file);
+    this.change = { ...newChange(LOCK_NAME, target, existing), guarded: true, precious: true };
+    this.sources = lock?.sources ?? [];
+    for (const record of lock?.files ?? []) this.written.set(keyOf(record.path, record.block), record);
+    const next = path.join(path.dirname(target), PENDING_NAME);
+    this.pendingFile = newChange(PENDING_NAME, next, survey.look(next).existing);
+    for (const record of readLockIfSound(next, survey)?.files ?? []) {
+      const { merged, ...kept } = record;
+      const current = unlessFailure(() => contentAt(path.join(root, record.path), record.block, survey));
+      if (current === undefined || !isUnedited({ ...kept, sha256: merged ?? kept.sha256 }, current)) continue;
+      this.written.set(keyOf(record.path, record.block), kept);
+      this.pending.push(record);
+    }
+  }
+
+  get records(): Written[] {
+    return [...this.written.values()];
+  }
+
+  recall(destination: string, block: string | undefined): Written | undefined {
+    return this.written.get(keyOf(destination, block));
+  }
+
+  /** `merged` is what is written in place of `content`, where hand edits were merged into it. */
+  record(output: Output, content: string | Uint8Array, merged?: string | Uint8Array): void {
+    const { destination, block, manifest, sensitive, settings } = output;
+    const record: Written = { path: destination, block: block?.name, manifest: manifest.owner };
+    if (sensitive) record.sensitive = true;
+    else record.sha256 = digest(content);
+    if (settings.exists === "merge" && !sensitive) record.base = asText(content);
+    const key = keyOf(destination, block?.name);
+    const last = this.written.get(key);
+    if (!last || last.sha256 !== record.sha256)
+      this.pending.push(merged === undefined ? record : { ...record, merged: digest(merged) });
+    this.written.set(key, record);
+  }
+
+  forget(destination: string, block: string | undefined): void {
+    this.written.delete(keyOf(destination, block));
+  }
+
+  /** Settles what the lock is to hold, and gives the steps that keep the records safe until it does. */
+  close(fetched: Fetched | undefined): Bracket {
+    const others = this.sources.filter(({ manifest }) => manifest !== fetched?.manifest);
+    const content = formatLock({ sources: fetched ? [...others, fetched] : others, files: this.records });
+    const current = this.change.existing?.read();
+    setContent(this.change, content, current !== undefined && digest(current) === digest(content));
+    const { pending, pendingFile } = this;
+    const isNeeded = pending.length > 0 && isWritable(path.dirname(pendingFile.target));
+    return {
+      first: isNeeded ? { ...pendingFile, effect: "write", content: formatPending(pending) } : undefined,
+      last: isNeeded || pendingFile.existing ? { ...pendingFile, effect: "remove" } : undefined,
+    };
+  }
+}
+
+/** A folder that is not there yet will be ours. */
+function isWritable(folder: string): boolean {
+  try {
+    fs.accessSync(folder, fs.constants.W_OK);
+    return true;
+  } catch (error) {
+    return codeOf(error) === "ENOENT";
+  }
+}
+
+/** A sensitive file has no digest, so an edit to it cannot be seen. */
+export function isUnedited(record: Written, current: string | Uint8Array | undefined): boolean {
+  return record.sensitive === true || (current !== undefined && digest(current) === record.sha256);
+}
+
+function contentAt(file: string, block: string | undefined, survey: Survey): string | Uint8Array | undefined {
+  const bytes = survey.look(file).existing?.read();
+  if (!bytes || block === undefined) return bytes;
+  const body = new BlockFile(file, toBytes(bytes)).get(block);
+  return body && fromBytes(body);
+}
+
+function unlessFailure<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof Failure) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,53 @@
+import { type Edit, editsBetween } from "./diff.js";
+import { lineEndOf, linesOf, withLineEnd } from "./lines.js";
+
+const [EDITED, MIDDLE, GENERATED] = ["<<<<<<< edited", "=======", ">>>>>>> generated"];
+const MARKER = new RegExp(`^(${EDITED}|${GENERATED})\r?$`, "m");
+
+export function hasConflictMarkers(text: string): boolean {
+  return MARKER.test(text);
+}
+
+/**
+ * Merges two changed copies of `base` by line. The result has the edited copy's line ends. The node-diff3 package does
+ * this in cubic time where many lines are alike, as they are in config files.
+ */
+export function mergeThreeWays(base: string, edited: string, generated: string): { text: string; clean: boolean } {
+  const split = (text: string): string[] => linesOf(text.replaceAll("\r\n", "\n"));
+  const original = split(base);
+  const ours = new Set(editsBetween(original, split(edited)));
+  const edits = [...ours, ...editsBetween(original, split(generated))].sort((a, b) => a.start - b.start);
+  let [text, position, clean] = ["", 0, true];
+  for (const { start, end, members } of regionsOf(edits)) {
+    const sides = [members.filter((edit) => ours.has(edit)), members.filter((edit) => !ours.has(edit))];
+    const [one, other = one] = sides
+      .filter((side) => side.length > 0)
+      .map((side) => applied(original, start, end, side));
+    text += original.slice(position, start).join("");
+    text += one === other ? one : `${EDITED}\n${withLineEnd(one!)}${MIDDLE}\n${withLineEnd(other!)}${GENERATED}\n`;
+    clean &&= one === other;
+    position = end;
+  }
+  return { text: (text + original.slice(position).join("")).replaceAll("\n", lineEndOf(edited)), clean };
+}
+
+/** Edits that overlap or touch are one region, as in git. */
+function regionsOf(edits: readonly Edit[]): { start: number; end: number; members: Edit[] }[] {
+  const regions: ReturnType<typeof regionsOf> = [];
+  for (const edit of edits) {
+    if (edit.start > (regions.at(-1)?.end ?? -1)) regions.push({ start: edit.start, end: edit.end, members: [] });
+    const region = regions.at(-1)!;
+    region.end = Math.max(region.end, edit.end);
+    region.members.push(edit);
+  }
+  return regions;
+}
+
+function applied(original: readonly string[], start: number, end: number, edits: readonly Edit[]): string {
+  let text = "";
+  for (const edit of edits) {
+    text += original.slice(start, edit.start).join("") + edit.lines.join("");
+    start = edit.end;
+  }
+  return text + original.slice(start, end).join("");
+}
