@@ -2,7 +2,7 @@ import type { Plan } from "./api.js";
 import { applyChanges, withRoot } from "./apply/apply.js";
 import { runHooks, skipped } from "./apply/hooks.js";
 import type { Report } from "./diagnostics/report.js";
-import { type Loading, withLoading } from "./load/context.js";
+import { type LoadContext, withLoading } from "./load/context.js";
 import { load } from "./load/load.js";
 import type { Manifest } from "./load/manifest/index.js";
 import { callPlugin } from "./load/plugins/index.js";
@@ -15,7 +15,7 @@ import { render } from "./render/render.js";
 import type { Session } from "./session.js";
 
 export interface Run {
-  loading: Loading;
+  loading: LoadContext;
   manifests: Manifest[];
   outputs: Output[];
   hooks: Hook[];
@@ -76,11 +76,11 @@ async function followUp(run: Run): Promise<void> {
   const { loading, manifests, changes } = run;
   const { session, origin } = loading;
   const plugins = new Map(manifests.flatMap(({ plugins }) => plugins.map((named) => [named.plugin, named] as const)));
-  const witness = { reads: changes.files.filter(({ sensitive }) => sensitive).length };
+  const tracker = { reads: changes.files.filter(({ sensitive }) => sensitive).length };
   for (const [plugin, named] of plugins)
-    await session.unlessInterrupted(callPlugin(named, "in after()", witness, () => plugin.after?.(resultOf(run))));
+    await session.unlessInterrupted(callPlugin(named, "in after()", tracker, () => plugin.after?.(resultOf(run))));
   // A promise that a plugin left to fail is heard of only now.
-  if (plugins.size > 0) await session.breathe("");
+  if (plugins.size > 0) await session.yieldToEventLoop("");
   const due = dueHooks(run);
   if (due.length > 0) await withRoot(origin.root, () => runHooks(due, origin.root, session));
 }

@@ -7,7 +7,7 @@ export interface Question {
   name: string;
   schema: Readonly<Record<string, unknown>>;
   /** Why the answer will not do, if it will not. */
-  objection(answer: Value): string | undefined;
+  faultOf(answer: Value): string | undefined;
 }
 
 export interface Search {
@@ -34,30 +34,30 @@ export interface Host {
   hookOutput?: number;
 }
 
-const BREATH_MS = 25;
+const YIELD_EVERY_MS = 25;
 
 /** What lasts from one run to the next within a call or a watch: the options, and all that can be had only once. */
 export class Session {
   /** By path, since a pipe cannot be read again. */
   readonly piped = new Map<string, Uint8Array>();
   readonly answers = new Map<string, Value>();
-  private lastBreath = Date.now();
+  private lastYield = Date.now();
 
   constructor(
     readonly options: Options,
     readonly host: Host = {},
   ) {}
 
-  /** Long loops ask this for each file, and `breathe` when it is true. */
-  get needsBreath(): boolean {
-    return Date.now() - this.lastBreath >= BREATH_MS;
+  /** Long loops ask this for each file, and `yieldToEventLoop` when it is true. */
+  get shouldYield(): boolean {
+    return Date.now() - this.lastYield >= YIELD_EVERY_MS;
   }
 
   /** Lets signals and timers be heard, and stops the run if it was interrupted. */
-  async breathe(stage: string, done = 0, total = 0): Promise<void> {
+  async yieldToEventLoop(stage: string, done = 0, total = 0): Promise<void> {
     this.host.progress?.(stage, done, total);
     await new Promise((resolve) => setImmediate(resolve));
-    this.lastBreath = Date.now();
+    this.lastYield = Date.now();
     this.stopIfInterrupted();
   }
 

@@ -24,7 +24,7 @@ export async function applyChanges(
   session: Session,
   report: Report,
 ): Promise<Changes> {
-  const { root, lock, bracket } = planned;
+  const { root, lock, pendingSteps } = planned;
   if (pendingOf(planned).length === 0 && !hasJournal(planned)) return planned;
   const journal = new Journal();
   return withRoot(root, async () => {
@@ -32,7 +32,9 @@ export async function applyChanges(
       await journal.open(journalFolders(planned), session);
       // Pending records may have been those of a live run, which has rolled back since.
       const isStale =
-        journal.metAnother || bracket?.last?.existing || (lock && writing(lock.target, () => hasChangedOnDisk(lock)));
+        journal.metAnother ||
+        pendingSteps?.last?.existing ||
+        (lock && writing(lock.target, () => hasChangedOnDisk(lock)));
       const changes = isStale ? await planAgain() : planned;
       await transact(changes, journal, session, report);
       for (const { effect, outputs, target } of changes.files) {
@@ -48,23 +50,23 @@ export async function applyChanges(
 async function transact(changes: Changes, journal: Journal, session: Session, report: Report): Promise<void> {
   const pending = pendingOf(changes);
   const transaction = new Transaction(journal);
-  const breathe = (stage: string, done: number, total: number): Promise<void> => {
+  const yieldToEventLoop = (stage: string, done: number, total: number): Promise<void> => {
     journal.touch();
-    return session.breathe(stage, done, total);
+    return session.yieldToEventLoop(stage, done, total);
   };
   try {
     const folders = new Set(pending.map(({ target }) => path.dirname(target)));
     writing(changes.root, () => journal.announce(new Set(Array.from(folders, nearestExisting))));
     for (const [done, change] of pending.entries()) {
       writing(change.target, () => transaction.stage(change));
-      if (session.needsBreath) await breathe("writing", done, pending.length);
+      if (session.shouldYield) await yieldToEventLoop("writing", done, pending.length);
     }
-    await breathe("writing", pending.length, pending.length);
+    await yieldToEventLoop("writing", pending.length, pending.length);
     for (const [done, { change, commit }] of transaction.steps.entries()) {
       writing(change.target, commit);
-      if (session.needsBreath) await breathe("moving into place", done, transaction.steps.length);
+      if (session.shouldYield) await yieldToEventLoop("moving into place", done, transaction.steps.length);
     }
-    await breathe("moving into place", 0, 0);
+    await yieldToEventLoop("moving into place", 0, 0);
   } catch (error) {
     for (const problem of transaction.rollBack()) report.error(problem);
     throw error;
@@ -74,8 +76,8 @@ async function transact(changes: Changes, journal: Journal, session: Session, re
 }
 
 /** The lock comes after the files, so that it never lists what was not written. */
-function pendingOf({ files, lock, bracket }: Changes): Change[] {
-  const all = [bracket?.first, ...files, lock, bracket?.last];
+function pendingOf({ files, lock, pendingSteps }: Changes): Change[] {
+  const all = [pendingSteps?.first, ...files, lock, pendingSteps?.last];
   return all.filter((change): change is Change => change !== undefined && change.effect !== "none");
 }
 

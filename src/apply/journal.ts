@@ -11,7 +11,7 @@ const POLL_MS = 25;
 /** How long a journal may go untouched before its run counts as dead. */
 const PATIENCE_MS = { unreadable: 2000, elsewhere: 10_000, here: 120_000 };
 
-interface Entry {
+interface JournalRecord {
   id: string;
   pid: number;
   machine: string;
@@ -27,7 +27,11 @@ const openHere = new Set<string>();
 export class Journal {
   /** Another run may have changed the files since this one looked. */
   metAnother = false;
-  private readonly entry: Entry = { id: Math.random().toString(36).slice(2, 12), pid: process.pid, machine: machine() };
+  private readonly entry: JournalRecord = {
+    id: Math.random().toString(36).slice(2, 12),
+    pid: process.pid,
+    machine: machine(),
+  };
   private held: { file: string; descriptor: number } | undefined;
   private count = 0;
 
@@ -43,7 +47,7 @@ export class Journal {
           break;
         }
         await new Promise((resolve) => setTimeout(resolve, POLL_MS));
-        await session.breathe("waiting for another run");
+        await session.yieldToEventLoop("waiting for another run");
       }
       if (this.held) return;
     }
@@ -114,9 +118,11 @@ function clearLeftovers(file: string): boolean {
   }
 }
 
-function readEntry(file: string): Entry | undefined {
+function readEntry(file: string): JournalRecord | undefined {
   try {
-    const entry = fs.lstatSync(file).isFile() ? (JSON.parse(fs.readFileSync(file, "utf8")) as Entry) : undefined;
+    const entry = fs.lstatSync(file).isFile()
+      ? (JSON.parse(fs.readFileSync(file, "utf8")) as JournalRecord)
+      : undefined;
     return entry && (entry.folders ?? []).every((folder) => typeof folder === "string") ? entry : undefined;
   } catch {
     return undefined;

@@ -18,13 +18,13 @@ import {
 } from "./write.js";
 
 /** Puts something staged into place. */
-export interface Step {
+export interface CommitStep {
   change: Change;
   commit(): void;
 }
 
 /** Where a folder's files are written: in the folder if it exists, else in its stand-in. */
-interface Site {
+interface StagingFolder {
   standIn?: string;
   owner: Owner | undefined;
 }
@@ -38,8 +38,8 @@ interface Reversal {
 
 /** Stages changes beside their targets, and keeps what is needed to take each committed one back. */
 export class Transaction {
-  readonly steps: Step[] = [];
-  private readonly sites = new Map<string, Site>();
+  readonly steps: CommitStep[] = [];
+  private readonly stagingFolders = new Map<string, StagingFolder>();
   private readonly temporaries = new Set<string>();
   private readonly undos: Reversal[] = [];
 
@@ -48,7 +48,7 @@ export class Transaction {
   stage(change: Change): void {
     const { target } = change;
     if (change.effect === "remove") return void this.steps.push({ change, commit: () => this.remove(change) });
-    const { standIn, owner } = this.siteOf(path.dirname(target), change);
+    const { standIn, owner } = this.stagingFolderFor(path.dirname(target), change);
     if (standIn) return writeNew(standIn + target.slice(target.lastIndexOf(path.sep)), change, undefined, owner);
     const replaced = fs.lstatSync(target, { throwIfNoEntry: false });
     if (replaced && !replaced.isFile()) changedMeanwhile(change);
@@ -89,21 +89,21 @@ export class Transaction {
   }
 
   /** A new folder is built whole under a temporary name, and then takes one rename. */
-  private siteOf(folder: string, change: Change): Site {
-    let site = this.sites.get(folder);
-    if (site) return site;
+  private stagingFolderFor(folder: string, change: Change): StagingFolder {
+    let staging = this.stagingFolders.get(folder);
+    if (staging) return staging;
     const parent = path.dirname(folder);
-    if (!this.sites.get(parent)?.standIn && fs.existsSync(folder)) {
-      site = { owner: ownerForNewIn(folder) };
+    if (!this.stagingFolders.get(parent)?.standIn && fs.existsSync(folder)) {
+      staging = { owner: ownerForNewIn(folder) };
     } else {
-      const above = this.siteOf(parent, change);
+      const above = this.stagingFolderFor(parent, change);
       const standIn = above.standIn ? path.join(above.standIn, path.basename(folder)) : this.temporary(folder);
       makeFolder(standIn, above.owner);
       if (!above.standIn) this.steps.push({ change, commit: () => this.moveFolder(standIn, folder) });
-      site = { standIn, owner: above.owner };
+      staging = { standIn, owner: above.owner };
     }
-    this.sites.set(folder, site);
-    return site;
+    this.stagingFolders.set(folder, staging);
+    return staging;
   }
 
   private moveFolder(staged: string, target: string): void {

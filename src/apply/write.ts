@@ -34,7 +34,7 @@ export function writeNew(
 ): void {
   const mode = change.mode ?? (replaced && replaced.mode & 0o7777);
   const owner = replaced ?? newOwner;
-  if (mode === undefined && !owner && !change.precious) {
+  if (mode === undefined && !owner && !change.fsync) {
     return fs.writeFileSync(file, change.content!, { flag: "wx", mode: change.newMode, encoding: "utf8" });
   }
   // Private until it has its owner, so that nobody else can open it in between.
@@ -48,7 +48,7 @@ export function writeNew(
     }
     fs.writeFileSync(descriptor, change.content!);
     if (mode !== undefined) fs.fchmodSync(descriptor, mode);
-    if (change.precious) fs.fsyncSync(descriptor);
+    if (change.fsync) fs.fsyncSync(descriptor);
   } finally {
     fs.closeSync(descriptor);
   }

@@ -10,7 +10,7 @@ import { printable } from "./log.js";
 
 const CONTEXT = 3;
 /** Shorter text is in too many files by chance. */
-const SHORTEST_CLUE = 6;
+const SHORTEST_SECRET = 6;
 
 let top: string | undefined;
 
@@ -21,7 +21,7 @@ function topFolder(): string {
 }
 
 /** The change as git would show it, or a comment that says why it is not shown. Bytes, since a file need not be UTF-8. */
-export function patchOf(change: Change, clues: readonly string[]): Buffer | undefined {
+export function patchOf(change: Change, secretLines: readonly string[]): Buffer | undefined {
   const { existing, content, effect, target, mode, newMode } = change;
   if (effect === "none") return undefined;
   const name = relativePath(topFolder(), target);
@@ -32,7 +32,7 @@ export function patchOf(change: Change, clues: readonly string[]): Buffer | unde
     return note("the diff is withheld, because only its owner may read the file");
   const [before, after] = [existing ? existing.read() : "", content ?? ""].map((bytes) => bytes && toBytes(bytes));
   if (before === undefined) return note("the file cannot be read, or is over 256 MiB");
-  if (clues.some((clue) => before.includes(clue)))
+  if (secretLines.some((secret) => before.includes(secret)))
     return note("the diff is withheld, because the old text holds a secret");
   if (before.includes("\0") || after!.includes("\0")) return note("binary files differ");
 
@@ -55,15 +55,15 @@ export function patchOf(change: Change, clues: readonly string[]): Buffer | unde
   return Buffer.concat([bufferOf(header + sides), Buffer.from(hunks, "latin1")]);
 }
 
-export function diffOf(changes: readonly Change[], clues: readonly string[]): Buffer {
-  return Buffer.concat(changes.flatMap((change) => patchOf(change, clues) ?? []));
+export function diffOf(changes: readonly Change[], secretLines: readonly string[]): Buffer {
+  return Buffer.concat(changes.flatMap((change) => patchOf(change, secretLines) ?? []));
 }
 
 /** The lines of the run's secrets. Nothing else may tell of a file that read one last time, and does not now. */
-export function cluesTo(manifests: readonly Manifest[]): string[] {
+export function secretLinesOf(manifests: readonly Manifest[]): string[] {
   const layers = new Set(manifests.flatMap(({ layers: { under, over } }) => [...under, ...over]));
   const lines = [...layers].flatMap(({ values }) => secretTexts(values)).flatMap((text) => text.split("\n"));
-  return [...new Set(lines.map((line) => toBytes(line.trim())))].filter((line) => line.length >= SHORTEST_CLUE);
+  return [...new Set(lines.map((line) => toBytes(line.trim())))].filter((line) => line.length >= SHORTEST_SECRET);
 }
 
 function hunksOf(old: readonly string[], edits: readonly Edit[]): string {

@@ -6,7 +6,7 @@ import type { Changes } from "../plan/plan.js";
 import { diagnosticsOf } from "../plan/public.js";
 import { execute, prepare, resultOf, type Run } from "../runner.js";
 import { bufferOf } from "../text/lines.js";
-import { cluesTo, diffOf, patchOf } from "./diff.js";
+import { secretLinesOf, diffOf, patchOf } from "./diff.js";
 import { EXIT, type Invocation } from "./invocation.js";
 import { printJson } from "./json.js";
 
@@ -42,14 +42,14 @@ export async function generate(
   const printing = new Report();
   printing.attempt(() => {
     const prints = flags.console || printsOnly;
-    const clues = flags.diff ? cluesTo(run.manifests) : undefined;
+    const secretLines = flags.diff ? secretLinesOf(run.manifests) : undefined;
     if (flags.json) {
       const result = resultOf(run);
-      const listed = filesAsJson(result, files, prints, clues);
+      const listed = filesAsJson(result, files, prints, secretLines);
       return printJson(streams, (lateFailure ?? result).diagnostics, { files: listed });
     }
     if (prints && refusals.length === 0) printFiles(files, invocation, !flags["no-headers"] && flags.console);
-    if (clues) streams.out(diffOf(files, clues));
+    if (secretLines) streams.out(diffOf(files, secretLines));
   });
   log.diagnostics(printing.diagnostics());
   if (lateFailure || printing.failed) return writes ? EXIT.afterWriting : EXIT.failed;
@@ -74,7 +74,7 @@ function filesAsJson(
   plan: Plan,
   changes: readonly Change[],
   withContent: boolean,
-  diffClues: readonly string[] | undefined,
+  secretLines: readonly string[] | undefined,
 ): object[] {
   return plan.files.map(({ destination, template, action, tags }, i) => {
     const change = changes[i]!;
@@ -86,7 +86,7 @@ function filesAsJson(
       action,
       tags,
       content,
-      diff: diffClues && patchOf(change, diffClues)?.toString(),
+      diff: secretLines && patchOf(change, secretLines)?.toString(),
     };
   });
 }

@@ -7,7 +7,7 @@ import { Report } from "../diagnostics/report.js";
 import { parseGitSource } from "../load/origin/git.js";
 import { shownPath } from "../paths.js";
 import { newChange, setContent } from "../plan/change.js";
-import { Survey } from "../plan/destinations.js";
+import { Destinations } from "../plan/destinations.js";
 import { reject } from "./arguments.js";
 import { diffOf } from "./diff.js";
 import { EXIT, type Invocation } from "./invocation.js";
@@ -42,7 +42,7 @@ export async function init(invocation: Invocation): Promise<number> {
     );
   }
   if (parseGitSource(flags.argument)) reject("--init takes a folder", "to start from a git source, leave --init out");
-  const root = new Survey().realFolder(path.resolve(flags.argument ?? flags.out ?? ".")).real;
+  const root = new Destinations().realFolder(path.resolve(flags.argument ?? flags.out ?? ".")).real;
   // A manifest.yml would hide a manifest.yaml.
   const paths = [...Object.keys(STARTER), "manifest.yaml"].map((name) => path.join(root, name));
   const taken = paths.find((file) => fs.lstatSync(file, { throwIfNoEntry: false }));

@@ -22,21 +22,21 @@ export async function ask(question: Question, signal: AbortSignal): Promise<Valu
       const answer = await askOnce(question, AbortSignal.any([signal, ending.signal]));
       if (prompts.isCancel(answer)) fail({ code: "interrupted", message: "the run was interrupted" });
       const value = fromPlain(answer) ?? "";
-      const objection = question.objection(value);
-      if (!objection) return value;
-      prompts.log.error(printable(objection), { output: process.stderr });
+      const faultOf = question.faultOf(value);
+      if (!faultOf) return value;
+      prompts.log.error(printable(faultOf), { output: process.stderr });
     }
   } finally {
     process.stdin.off("keypress", onKey).off("end", end);
   }
 }
 
-async function askOnce({ name, schema: declared, objection }: Question, signal: AbortSignal): Promise<unknown> {
+async function askOnce({ name, schema: declared, faultOf }: Question, signal: AbortSignal): Promise<unknown> {
   const schema = declared as InputSchema;
   const message = printable(schema.description ? `${schema.description.trim().replace(/\s+/g, " ")} (${name})` : name);
   const common = { message, output: process.stderr, signal };
   const read = (text: string): Value => (holdsSecret(schema) ? text : guessType(text));
-  const validate = (text = ""): string | undefined => printable(objection(read(text)) ?? "") || undefined;
+  const validate = (text = ""): string | undefined => printable(faultOf(read(text)) ?? "") || undefined;
   if (holdsSecret(schema)) return prompts.password({ ...common, validate, clearOnError: true });
   if (schema.enum) return prompts.select({ ...common, options: optionsOf(schema.enum) });
   if (schema.items?.enum)

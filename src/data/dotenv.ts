@@ -3,7 +3,7 @@ import { library } from "../libraries.js";
 import { type Data, guessType } from "../values/value.js";
 import type { Document } from "./document.js";
 import { documentsOf, type Outline } from "./outline.js";
-import type { Input } from "./text.js";
+import type { DataText } from "./text.js";
 
 const ASSIGNMENT = /(export[ \t]+)?([\w.-]+)[ \t]*=[ \t]*/y;
 const QUOTED = /"[^]*?(?<!\\)(?:\\\\)*"|'[^']*'|`[^`]*`/y;
@@ -11,7 +11,7 @@ const QUOTED = /"[^]*?(?<!\\)(?:\\\\)*"|'[^']*'|`[^`]*`/y;
 const BARE = /[^\n]*?(?=(?<=[ \t])#|\n|$)/y;
 const LINE_END = /[ \t]*(?=#|\n|$)/y;
 
-export function readDotenv(input: Input): Document {
+export function readDotenv(input: DataText): Document {
   return documentsOf(input, (outline) => [variables(input, outline)], true)[0]!;
 }
 
@@ -20,7 +20,7 @@ export function looksLikeDotenv(text: string): boolean {
   return matchAt(ASSIGNMENT, text, nextEntry(text, 0)) !== null;
 }
 
-function variables(input: Input, outline?: Outline): Map<string, Data> {
+function variables(input: DataText, outline?: Outline): Map<string, Data> {
   const { text } = input;
   const map = new Map<string, Data>();
   for (let at = nextEntry(text, 0); at < text.length;) {
@@ -36,7 +36,7 @@ function variables(input: Input, outline?: Outline): Map<string, Data> {
   return map;
 }
 
-function quoted(input: Input, at: number): { value: string; end: number } {
+function quoted(input: DataText, at: number): { value: string; end: number } {
   const [spelling] =
     matchAt(QUOTED, input.text, at) ?? refuse(input, at, "found a quote that is not closed, expected a closing quote");
   const end = at + spelling.length;
@@ -60,7 +60,7 @@ function quoted(input: Input, at: number): { value: string; end: number } {
   };
 }
 
-function bare(input: Input, at: number): { value: string; end: number } {
+function bare(input: DataText, at: number): { value: string; end: number } {
   const [spelling] = matchAt(BARE, input.text, at)!;
   if (spelling.startsWith("#")) {
     const message = "found # right after =, which some programs read as a value and others as a comment";
@@ -89,6 +89,6 @@ function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | n
   return pattern.exec(text);
 }
 
-function refuse(input: Input, offset: number, message: string, hint?: string): never {
+function refuse(input: DataText, offset: number, message: string, hint?: string): never {
   input.fail(offset, { message, hint, safe: true });
 }

@@ -7,14 +7,14 @@ import { looksLikeDotenv, readDotenv } from "./dotenv.js";
 import { readPlainJson } from "./json/fast.js";
 import { readJson } from "./json/index.js";
 import { readMarkdown } from "./markdown.js";
-import { Input } from "./text.js";
+import { DataText } from "./text.js";
 import { readToml } from "./toml.js";
 import { yamlDocuments } from "./yaml/index.js";
 
-type Format = (input: Input) => Document | Document[];
+type DataFormat = (input: DataText) => Document | Document[];
 
 /** The first match wins, so `.env.json` is JSON. */
-const FORMATS: [RegExp, Format][] = [
+const FORMATS: [RegExp, DataFormat][] = [
   [/\.ya?ml$/i, yamlDocuments],
   [/\.jsonc?$/i, readJson],
   [/\.toml$/i, readToml],
@@ -30,7 +30,7 @@ export function isDataFile(name: string): boolean {
 
 /** Exactly one document, except from YAML, which may have any number. */
 export function readDocuments(source: Source): Document[] {
-  return [formatOf(source)(new Input(source))].flat();
+  return [formatOf(source)(new DataText(source))].flat();
 }
 
 /** For data that is only looked up in, and so needs neither positions nor `Map`s. */
@@ -48,11 +48,11 @@ export function readData(source: Source): Document {
   return first ?? { data: new Map(), textual: false, locate: () => ({ source, offset: 0 }) };
 }
 
-function formatOf({ name }: Source): Format {
+function formatOf({ name }: Source): DataFormat {
   return FORMATS.find(([pattern]) => pattern.test(name))?.[1] ?? readUnnamed;
 }
 
-function readUnnamed(input: Input): Document | Document[] {
+function readUnnamed(input: DataText): Document | Document[] {
   if (looksLikeDotenv(input.text)) return readDotenv(input);
   if (!/^\s*(?:[[{]|\/[/*])/.test(input.text)) return yamlDocuments(input);
   try {

@@ -1,12 +1,12 @@
 import { fail } from "../diagnostics/problem.js";
 import { type Data, kindOf } from "../values/value.js";
 import type { Document } from "./document.js";
-import { Input } from "./text.js";
+import { DataText } from "./text.js";
 import { readToml } from "./toml.js";
 import { yamlDocuments } from "./yaml/index.js";
 
 /** The keys of the front matter (YAML between `---` lines, or TOML between `+++` lines) and `body`. */
-export function readMarkdown(input: Input): Document {
+export function readMarkdown(input: DataText): Document {
   const { matter, bodyAt } = split(input);
   const keys = matter?.data ?? new Map<string, Data>();
   if (!(keys instanceof Map)) {
@@ -24,7 +24,7 @@ export function readMarkdown(input: Input): Document {
   };
 }
 
-function split(input: Input): { matter?: Document; bodyAt: number } {
+function split(input: DataText): { matter?: Document; bodyAt: number } {
   const { source, text } = input;
   const opening = /^\n*(---|\+\+\+)[ \t]*(?=\n)/.exec(text);
   if (!opening) return { bodyAt: 0 };
@@ -37,6 +37,6 @@ function split(input: Input): { matter?: Document; bodyAt: number } {
     input.fail(text.indexOf(fence), { message, safe: true });
   }
   // Blanking the fence keeps every offset as it is in the file.
-  const head = new Input(source, text.slice(0, closing.index + 1).replace(fence, "   "));
+  const head = new DataText(source, text.slice(0, closing.index + 1).replace(fence, "   "));
   return { matter: fence === "---" ? yamlDocuments(head)[0] : readToml(head), bodyAt: closer.lastIndex };
 }

@@ -1,13 +1,13 @@
 import type { Data } from "../values/value.js";
 import type { Document, Path } from "./document.js";
-import type { Input } from "./text.js";
+import type { DataText } from "./text.js";
 
 type Key = string | number;
 type Collection = Data[] | Map<string, Data>;
 type Offsets = [key: number, value: number];
 
 /** Gives the documents in a text, and notes their offsets if it is handed an outline. */
-export type Reader = (outline?: Outline) => Data[];
+export type DocumentReader = (outline?: Outline) => Data[];
 
 /** Where the members of each list and map stand. An alias shares its anchor's collection, and so its offsets. */
 export class Outline {
@@ -47,7 +47,7 @@ export class Outline {
 }
 
 /** Most runs need no position, so the text is read without them, and once more when one is first asked for. */
-export function documentsOf(input: Input, read: Reader, textual: boolean = false): Document[] {
+export function documentsOf(input: DataText, read: DocumentReader, textual: boolean = false): Document[] {
   const outline = new Outline();
   let outlined: Data[] | undefined;
   return read().map((data, index) => ({

@@ -6,7 +6,7 @@ import { type Place, placeAt, positionOf, type Source } from "../diagnostics/sou
 export type Complaint = Pick<Problem, "message" | "hint" | "safe"> & Partial<Pick<Problem, "code">>;
 
 /** A source as the readers see it: every line ends in LF, so no format has to think about CRLF. */
-export class Input {
+export class DataText {
   private unixSource?: Source;
 
   constructor(

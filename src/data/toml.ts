@@ -6,7 +6,7 @@ import { library } from "../libraries.js";
 import { asTyped, type Data, type Scalar } from "../values/value.js";
 import type { Document } from "./document.js";
 import { documentsOf, type Outline } from "./outline.js";
-import type { Input } from "./text.js";
+import type { DataText } from "./text.js";
 
 type Marked = number | Marked[] | { [key: string]: Marked };
 
@@ -21,11 +21,11 @@ const STRING = /"""[^]*?(?<!\\)(?:\\\\)*"{3,5}|'{3}[^]*?'{3,5}|"[^]*?(?<!\\)(?:\
 const BARE = /\d{4}-\d\d-\d\d \d\d:[\w:.+-]+|[\w:.+-]+/;
 const TOKEN = new RegExp(`#[^\\n]*|${STRING.source}|${BARE.source}|[[\\]{}=,\\n]`, "g");
 
-export function readToml(input: Input): Document {
+export function readToml(input: DataText): Document {
   return documentsOf(input, (outline) => [convert(input, outline)])[0]!;
 }
 
-function convert(input: Input, outline?: Outline): Data {
+function convert(input: DataText, outline?: Outline): Data {
   const parsed = parse(input, input.text);
   const tokens: Token[] = [];
   const markedRoot = parse(input, mark(input.text, tokens)) as Marked;
@@ -55,7 +55,7 @@ function convert(input: Input, outline?: Outline): Data {
   return build(parsed, markedRoot, 1);
 }
 
-function parse(input: Input, text: string): unknown {
+function parse(input: DataText, text: string): unknown {
   const toml = library("smol-toml");
   try {
     return toml.parse(text, { integersAsBigInt: "asNeeded", maxDepth: LIMITS.depth });

@@ -2,7 +2,7 @@ import type { Diagnostic } from "../diagnostics/error.js";
 import { withLoading } from "../load/context.js";
 import { load } from "../load/load.js";
 import type { Manifest } from "../load/manifest/index.js";
-import { Context } from "../render/context.js";
+import { ManifestContext } from "../render/context.js";
 import type { Session } from "../session.js";
 import { samplesOf } from "./shapes.js";
 import type { Findings } from "./tags.js";
@@ -22,7 +22,8 @@ export function inspect(session: Session, depth: "values" | "names" | "faults"):
       depth === "values" ? loading : { ...loading, standInFor: (schema) => samplesOf(schema)[0]! },
     );
     const findings: Findings = { names: new Map(), faults: new Map() };
-    if (depth !== "values") for (const manifest of manifests) new Walk(new Context(manifest, loading), findings).run();
+    if (depth !== "values")
+      for (const manifest of manifests) new Walk(new ManifestContext(manifest, loading), findings).run();
     if (depth === "faults") for (const fault of findings.faults.values()) if (fault) loading.report.error(fault);
     return { manifests, names: findings.names, diagnostics: loading.report.diagnostics() };
   });

@@ -1,8 +1,8 @@
 import { type Entry, type Located, overlaySettings, type Settings } from "../load/manifest/fields.js";
 import { lineageOf } from "../load/manifest/index.js";
 import { engineFor } from "../load/plugins/index.js";
-import type { Body } from "../load/templates/entry-content.js";
-import type { Context } from "../render/context.js";
+import type { EntryContent } from "../load/templates/entry-content.js";
+import type { ManifestContext } from "../render/context.js";
 import { type Controls, Selection } from "../render/each.js";
 import { HOOK_KINDS } from "../render/hooks.js";
 import { destinationOf, nameOnDisk } from "../render/names.js";
@@ -17,7 +17,7 @@ export class Walk {
   private readonly samples: Shape;
 
   constructor(
-    private readonly context: Context,
+    private readonly context: ManifestContext,
     findings: Findings,
   ) {
     this.tags = new Tags(context.manifest.templates, findings);
@@ -32,17 +32,18 @@ export class Walk {
     const root = (values: Entry["values"]): ShapeScope => ({
       shape: [context.values(undefined, values), ...this.samples],
     });
-    for (const { schema, spot } of inputs) report.attempt(() => this.select({ when: schema.when, spot }, root(null)));
+    for (const { schema, location } of inputs)
+      report.attempt(() => this.select({ when: schema.when, location }, root(null)));
     for (const include of includes) {
       report.attempt(() =>
         this.tags.template(destinationOf(include, true, context).parsed, this.select(include, root(include.values))),
       );
     }
-    for (const entry of entries) report.attempt(() => this.entry(entry, root(entry.values)), entry.spot);
+    for (const entry of entries) report.attempt(() => this.entry(entry, root(entry.values)), entry.location);
     for (const kind of HOOK_KINDS) {
       listOf(hooks?.[kind]).forEach((text, i) =>
         report.attempt(() =>
-          this.tags.template(syntax.template(text, hooks!.spot, [kind, i], settings.delimiters), root(null)),
+          this.tags.template(syntax.template(text, hooks!.location, [kind, i], settings.delimiters), root(null)),
         ),
       );
     }
@@ -50,8 +51,13 @@ export class Walk {
 
   private entry(entry: Located<Entry>, root: ShapeScope): void {
     const { context } = this;
-    const { bodies, syntax, settings, plugins } = context.manifest;
-    const visit = (body: Body, outer: ShapeScope, inherited: Settings, names: (Template | undefined)[]): void => {
+    const { contents, syntax, settings, plugins } = context.manifest;
+    const visit = (
+      body: EntryContent,
+      outer: ShapeScope,
+      inherited: Settings,
+      names: (Template | undefined)[],
+    ): void => {
       const { header } = body;
       const scope = header ? this.select(header, header.values ? addToRoot(outer, header.values) : outer) : outer;
       const own = header ? overlaySettings(inherited, header) : inherited;
@@ -60,8 +66,8 @@ export class Walk {
       if (body.kind === "folder") {
         for (const [name, item] of body.items) {
           context.run.report.attempt(
-            () => visit(item, scope, own, [...path, nameOnDisk(name, entry.spot, context).parsed]),
-            entry.spot,
+            () => visit(item, scope, own, [...path, nameOnDisk(name, entry.location, context).parsed]),
+            entry.location,
           );
         }
         return;
@@ -70,13 +76,13 @@ export class Walk {
       for (const key of ["block", "after", "content"] as const) {
         const syntaxOfKey = key === "content" ? delimiters : undefined;
         if (entry[key] !== undefined)
-          this.tags.template(syntax.template(entry[key], entry.spot, [key], syntaxOfKey), scope, syntaxOfKey);
+          this.tags.template(syntax.template(entry[key], entry.location, [key], syntaxOfKey), scope, syntaxOfKey);
       }
       if (body.kind !== "template") return;
       this.tags.namesIn(body.file.source);
       if (!engineFor(body.file.path, plugins)) this.tags.template(body.file.parsed(delimiters), scope, delimiters);
     };
-    visit(bodies.of(entry), this.select(entry, root), settings, [destinationOf(entry, true, context).parsed]);
+    visit(contents.of(entry), this.select(entry, root), settings, [destinationOf(entry, true, context).parsed]);
   }
 
   private select(controls: Controls, outer: ShapeScope): ShapeScope {

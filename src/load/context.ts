@@ -9,7 +9,7 @@ import { type Origin, withOrigin } from "./origin/index.js";
 import { BuiltIns } from "./sources/built-ins.js";
 
 /** What every step of loading shares. */
-export interface Loading {
+export interface LoadContext {
   session: Session;
   report: Report;
   disk: Disk;
@@ -29,7 +29,7 @@ export interface Loading {
 export async function withLoading<T>(
   session: Session,
   inspecting: boolean,
-  work: (loading: Loading) => Promise<T>,
+  work: (loading: LoadContext) => Promise<T>,
 ): Promise<T> {
   const report = new Report();
   try {

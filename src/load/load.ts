@@ -5,17 +5,17 @@ import { relativePath } from "../paths.js";
 import { listOf } from "../session.js";
 import { mergeLayers } from "../values/layer.js";
 import type { Data } from "../values/value.js";
-import type { Loading } from "./context.js";
+import type { LoadContext } from "./context.js";
 import { hideSecretSources, spreadInputs } from "./inputs/secrecy.js";
 import type { Include, Located } from "./manifest/fields.js";
 import { findManifests, looksLikeManifest, type ManifestFile, readManifestFile } from "./manifest/find.js";
-import { type Heritage, holds, lineageOf, loadManifest, type Manifest } from "./manifest/index.js";
+import { type Inherited, holds, lineageOf, loadManifest, type Manifest } from "./manifest/index.js";
 import { checkPlugin } from "./plugins/index.js";
 import { readGiven } from "./sources/given.js";
 import { EXTENSION } from "./templates/index.js";
 
 /** The run's manifests, each followed by those that it includes. */
-export async function load(loading: Loading): Promise<Manifest[]> {
+export async function load(loading: LoadContext): Promise<Manifest[]> {
   const loader = new Loader(loading);
   try {
     await loader.loadAll();
@@ -32,7 +32,7 @@ class Loader {
   readonly files = new Set<ManifestFile>();
   private readonly filesByPath = new Map<string, ManifestFile>();
 
-  constructor(private readonly loading: Loading) {}
+  constructor(private readonly loading: LoadContext) {}
 
   async loadAll(): Promise<void> {
     const { origin, session } = this.loading;
@@ -74,13 +74,13 @@ class Loader {
     return { source, documents: [{ data, textual: false, locate: () => ({ source, offset: 0 }) }] };
   }
 
-  private async loadFile(file: ManifestFile, heritage: Heritage): Promise<void> {
+  private async loadFile(file: ManifestFile, inherited: Inherited): Promise<void> {
     const { report } = this.loading;
     this.files.add(file);
     for (const document of file.documents) {
-      const manifest = await report.attemptAsync(() => loadManifest(file, document, heritage, this.loading));
+      const manifest = await report.attemptAsync(() => loadManifest(file, document, inherited, this.loading));
       if (!manifest) continue;
-      if (this.manifests.push(manifest) > LIMITS.manifests) passLimit("manifests", "the run", manifest.spot);
+      if (this.manifests.push(manifest) > LIMITS.manifests) passLimit("manifests", "the run", manifest.location);
       for (const include of manifest.includes) await report.attemptAsync(() => this.include(manifest, include));
     }
   }
@@ -89,8 +89,8 @@ class Loader {
     const { disk, inspecting } = this.loading;
     const { layers, syntax, owner, track, trusted, plugins } = parent;
     const values = mergeLayers([...layers.under, { origin: "", values: include.values ?? new Map() }, ...layers.over]);
-    if (!holds(include.when, values, include.spot, syntax, this.loading) && !inspecting) return;
-    const at = include.spot.at("manifest");
+    if (!holds(include.when, values, include.location, syntax, this.loading) && !inspecting) return;
+    const at = include.location.at("manifest");
     const target = path.resolve(parent.folder, include.manifest);
     const chain = lineageOf(parent)
       .map(({ file }) => file)
@@ -103,8 +103,8 @@ class Loader {
         fail({ code: "include-cycle", message, at, safe: true });
       }
       if (!this.filesByPath.has(name)) this.filesByPath.set(name, readManifestFile(name, this.loading, { at }));
-      const heritage = { folder: path.dirname(name), owner, track, trusted, layers, plugins };
-      await this.loadFile(this.filesByPath.get(name)!, { ...heritage, includedBy: { parent, include } });
+      const inherited = { folder: path.dirname(name), owner, track, trusted, layers, plugins };
+      await this.loadFile(this.filesByPath.get(name)!, { ...inherited, includedBy: { parent, include } });
     }
   }
 }

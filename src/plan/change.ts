@@ -34,7 +34,7 @@ export interface Change {
   /** The plan rests on `existing`, so the run fails if the file has changed since. */
   guarded: boolean;
   /** It cannot be made again, so it is flushed to the disk. */
-  precious: boolean;
+  fsync: boolean;
   /** One, several blocks, or none for a former output and the lock. */
   outputs: Output[];
 }
@@ -52,7 +52,7 @@ export function newChange(destination: string, target: string, existing: Existin
     inPlace: false,
     sensitive: false,
     guarded: false,
-    precious: false,
+    fsync: false,
     outputs: [],
   };
 }

@@ -34,33 +34,33 @@ export function decide(
   const tracked = output.manifest.track ? history : undefined;
   if (output.settings.exists === "merge" && !tracked) {
     const [message, hint] = ["exists: merge needs the last rendered text, which the lock keeps", "set track: true"];
-    fail({ code: "invalid-manifest", message, at: output.entry.spot, hint, safe: true });
+    fail({ code: "invalid-manifest", message, at: output.entry.location, hint, safe: true });
   }
-  const { verdict, isNewBase } = current ? weigh(output, wanted, current, tracked, force) : TAKE;
+  const { verdict, isNewBase } = current ? compare(output, wanted, current, tracked, force) : TAKE;
   const merged = verdict.kind === "merged" ? verdict.content : undefined;
   if (isNewBase && tracked && wanted !== undefined) tracked.record(output, wanted, merged);
   else if (isNewBase) history?.forget(output.destination, output.block?.name);
   return verdict;
 }
 
-interface Weighing {
+interface Decision {
   verdict: Verdict;
   /** The wanted text becomes what the next run compares with. */
   isNewBase: boolean;
 }
 
-const TAKE: Weighing = { verdict: { kind: "take" }, isNewBase: true };
+const TAKE: Decision = { verdict: { kind: "take" }, isNewBase: true };
 
-function weigh(
+function compare(
   output: Output,
   wanted: Content | undefined,
   current: Current,
   history: History | undefined,
   force: boolean,
-): Weighing {
+): Decision {
   const { exists } = output.settings;
   const last = history?.recall(output.destination, output.block?.name);
-  const refuse = (code: "exists" | "edited", fault: string, remedy: string): Weighing => {
+  const refuse = (code: "exists" | "edited", fault: string, remedy: string): Decision => {
     const look = output.sensitive || last?.sensitive ? "" : "see the difference with --diff; then ";
     const hint = `${look}${remedy}, or ${wanted === undefined ? "remove" : "overwrite"} it with --force`;
     return force ? TAKE : { verdict: { kind: "refuse", problem: about(output, code, fault, hint) }, isNewBase: false };
@@ -102,5 +102,5 @@ function weigh(
 
 function about({ path, block, entry }: Output, code: Problem["code"], fault: string, hint: string): Problem {
   const subject = block ? `block '${block.name}' of ${shownPath(path)}` : shownPath(path);
-  return { code, message: `${subject} ${fault}`, at: entry.spot.at("destination"), hint, safe: true };
+  return { code, message: `${subject} ${fault}`, at: entry.location.at("destination"), hint, safe: true };
 }

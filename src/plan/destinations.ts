@@ -8,7 +8,7 @@ import { shownPath } from "../paths.js";
 import { bufferOf } from "../text/lines.js";
 import type { Existing } from "./change.js";
 
-export interface Finding {
+export interface Lookup {
   /** Where a write would land. */
   target: string;
   existing: Existing | undefined;
@@ -19,17 +19,17 @@ export interface Finding {
 const MOST_LINKS = 40;
 
 /** Looks at what is on the disk at destinations, asking about each folder once. */
-export class Survey {
+export class Destinations {
   private readonly folders = new Map<string, { real: string; exists: boolean }>();
 
-  look(file: string, at?: Place): Finding {
+  look(file: string, at?: Place): Lookup {
     const { target, stats, link } = this.follow(file, at, 0);
     if (stats && !stats.isFile()) inTheWay(file, target, stats.isDirectory() ? "a folder" : "not a regular file", at);
     return { target, existing: stats && new ExistingFile(target, stats), link };
   }
 
   /** The symlink itself, wherever it leads, if `file` is one. */
-  linkAt(file: string, at?: Place): Finding | undefined {
+  linkAt(file: string, at?: Place): Lookup | undefined {
     const target = path.join(this.realFolder(path.dirname(file), at, file).real, path.basename(file));
     const stats = lstat(target, file, at);
     return stats?.isSymbolicLink() ? { target, existing: new ExistingFile(target, stats) } : undefined;

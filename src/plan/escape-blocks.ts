@@ -30,6 +30,6 @@ function adopt(output: Output, spelled: string): void {
   if (!transformed) output.content = spelled;
   else if (transformed.from !== spelled) {
     const message = `this block's values need another spelling where it stands, and plugin ${transformed.by} has changed it`;
-    fail({ code: "unspellable", message, at: output.entry.spot.at("block"), safe: true });
+    fail({ code: "unspellable", message, at: output.entry.location.at("block"), safe: true });
   }
 }

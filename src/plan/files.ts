@@ -28,7 +28,7 @@ export function planWhole(change: Change, output: Output, planning: Planning): v
   const verdict = decide(output, wanted, current, planning.history, planning.force);
   change.guarded = !planning.force && (manifest.track || (settings.exists ?? "overwrite") !== "overwrite");
   if (verdict.kind === "merged") {
-    change.guarded = change.precious = true;
+    change.guarded = change.fsync = true;
     setContent(change, verdict.content);
     // Two sound changes can add up to a repeated key. People's own lines are not shown.
     if (change.effect === "write" && !verdict.conflict) validate(output, bufferOf(verdict.content).toString(), true);
@@ -47,7 +47,7 @@ export function planBlocks(change: Change, planning: Planning, drop?: (file: Blo
   const before = existing ? existing.read() : "";
   if (before === undefined || toBytes(before).includes("\0")) {
     const message = `${shownPath(target)} cannot hold a block: it ${before ? "is binary or UTF-16" : "cannot be read, or is over 256 MiB"}`;
-    fail({ code: "bad-block", message, at: outputs[0]?.entry.spot.at("block"), safe: true });
+    fail({ code: "bad-block", message, at: outputs[0]?.entry.location.at("block"), safe: true });
   }
   const file = new BlockFile(target, toBytes(before));
   drop?.(file);
@@ -62,7 +62,7 @@ export function planBlocks(change: Change, planning: Planning, drop?: (file: Blo
     return planBlock(file, output, planning);
   });
   const content = fromBytes(file.toString());
-  change.guarded = change.precious = true;
+  change.guarded = change.fsync = true;
   if (existing || content !== "") setContent(change, content);
   const [first] = outputs;
   // The rest of the file is people's own and may hold anything, so its lines are not shown.
@@ -87,7 +87,7 @@ function planBlock(file: BlockFile, output: Output, { history, force }: Planning
 
 function checkBlock({ block, path, settings, entry }: Output, body: string, isNew: boolean): void {
   const reject = (message: string, hint?: string): never =>
-    fail({ code: "bad-block", message, at: entry.spot.at("block"), hint, safe: true });
+    fail({ code: "bad-block", message, at: entry.location.at("block"), hint, safe: true });
   const fault = holdsMarker(body) ? "a line that reads as a block marker" : body.includes("\0") && "NUL";
   if (fault) reject(`the text of block '${block!.name}' holds ${fault}`);
   if (isNew && settings.validate !== false && isStrictJson(path)) {

@@ -1,19 +1,19 @@
 import path from "node:path";
 import { fail, type Problem } from "../diagnostics/problem.js";
 import { describePlace, type Place } from "../diagnostics/source.js";
-import type { Loading } from "../load/context.js";
+import type { LoadContext } from "../load/context.js";
 import { needTrust } from "../load/disk.js";
 import type { Manifest } from "../load/manifest/index.js";
 import { shownPath } from "../paths.js";
 import type { Output } from "../render/output.js";
 import { listOf } from "../session.js";
 import { type Change, newChange } from "./change.js";
-import { inTheWay, Survey } from "./destinations.js";
+import { inTheWay, Destinations } from "./destinations.js";
 import { modeOf, planBlocks, type Planning, planWhole } from "./files.js";
 import { dropBlocks, isOrdinaryPlace, planFormerOutputs } from "./former.js";
 import { sourceRecord } from "./lock/answers.js";
 import { LOCK_NAME } from "./lock/format.js";
-import { type Bracket, History, readLockIfSound } from "./lock/history.js";
+import { type PendingSteps, History, readLockIfSound } from "./lock/history.js";
 
 /** All that a run will do to the disk. */
 export interface Changes {
@@ -22,7 +22,7 @@ export interface Changes {
   files: Change[];
   /** Present where the run tracks. */
   lock: Change | undefined;
-  bracket?: Bracket;
+  pendingSteps?: PendingSteps;
   /** Why it cannot be applied without `--force`. */
   refusals: Problem[];
   /** Merges that a person must finish. */
@@ -32,37 +32,37 @@ export interface Changes {
 export async function planChanges(
   outputs: readonly Output[],
   manifests: readonly Manifest[],
-  loading: Loading,
+  loading: LoadContext,
 ): Promise<Changes> {
   const { session, report, origin, disk } = loading;
   const { root } = origin;
   if (origin.template && session.options.out === undefined) return forPrintingOnly(outputs, root);
-  const survey = new Survey();
-  const realRoot = survey.realFolder(root).real;
-  const history = manifests.some(({ track }) => track) ? new History(root, survey) : undefined;
+  const destinations = new Destinations();
+  const realRoot = destinations.realFolder(root).real;
+  const history = manifests.some(({ track }) => track) ? new History(root, destinations) : undefined;
   if (history && origin.fetched?.confined) confine(LOCK_NAME, history.change.target, realRoot);
-  const records = history?.records ?? readLockIfSound(path.join(root, LOCK_NAME), survey)?.files ?? [];
+  const records = history?.records ?? readLockIfSound(path.join(root, LOCK_NAME), destinations)?.files ?? [];
   const sensitive = new Set(records.filter((record) => record.sensitive).map((record) => record.path));
 
   const changes = new Map<string, Change>();
-  for (const output of outputs) report.attempt(() => place(output, changes, survey, realRoot, history, loading));
-  for (const folder of survey.missingFolders()) {
+  for (const output of outputs) report.attempt(() => place(output, changes, destinations, realRoot, history, loading));
+  for (const folder of destinations.missingFolders()) {
     const [output] = changes.get(folder)?.outputs ?? [];
-    const at = output?.entry.spot.at("destination");
+    const at = output?.entry.location.at("destination");
     if (output?.content !== undefined)
       report.attempt(() => inTheWay(folder, folder, "needed as a folder by this run", at));
   }
   report.stopOnErrors();
 
-  const clearing = history && {
+  const pruning = history && {
     root,
-    survey,
+    destinations,
     report,
     history,
     inputs: disk.inputs,
-    owners: clearedOwners(manifests, loading),
+    owners: prunedOwners(manifests, loading),
   };
-  const formerBlocks = clearing && planFormerOutputs(changes, clearing);
+  const formerBlocks = pruning && planFormerOutputs(changes, pruning);
   const planning: Planning = { history, force: session.options.force ?? false, refusals: [], conflicts: [] };
   const files = [...changes.values()];
   for (const [done, change] of files.entries()) {
@@ -70,33 +70,34 @@ export async function planChanges(
     const dropped = formerBlocks?.get(change.target);
     report.attempt(() => {
       if (first?.block || dropped)
-        planBlocks(change, planning, dropped && ((file) => dropBlocks(file, dropped, clearing!)));
+        planBlocks(change, planning, dropped && ((file) => dropBlocks(file, dropped, pruning!)));
       else if (first) planWhole(change, first, planning);
     });
     change.sensitive ||= sensitive.has(change.destination);
     // Read now, since apply compares with it.
     if (change.guarded && change.effect !== "none") change.existing?.read();
-    if (session.needsBreath) await session.breathe("comparing", done, files.length);
+    if (session.shouldYield) await session.yieldToEventLoop("comparing", done, files.length);
   }
   report.stopOnErrors();
-  const bracket = history?.close(sourceRecord(origin, manifests));
+  const pendingSteps = history?.close(sourceRecord(origin, manifests));
   const { refusals, conflicts } = planning;
-  return { root: realRoot, files, lock: history?.change, bracket, refusals, conflicts };
+  return { root: realRoot, files, lock: history?.change, pendingSteps, refusals, conflicts };
 }
 
 /** Finds the file that an output really lands in, and checks that it may. */
 function place(
   output: Output,
   changes: Map<string, Change>,
-  survey: Survey,
+  destinations: Destinations,
   realRoot: string,
   history: History | undefined,
-  { disk, origin }: Loading,
+  { disk, origin }: LoadContext,
 ): void {
-  const at = output.entry.spot.at("destination");
+  const at = output.entry.location.at("destination");
   // Removing a symlink removes the link, and not what it points to.
   const isRemoval = output.content === undefined && !output.block;
-  const { target, existing } = (isRemoval && survey.linkAt(output.path, at)) || survey.look(output.path, at);
+  const { target, existing } =
+    (isRemoval && destinations.linkAt(output.path, at)) || destinations.look(output.path, at);
   if (origin.fetched?.confined) {
     confine(output.destination, target, realRoot, at);
     if ((modeOf(output) ?? 0) > 0o777) needTrust(`make ${output.destination} setuid, setgid or sticky`, at);
@@ -108,7 +109,7 @@ function place(
   const change = changes.get(target) ?? newChange(output.destination, target, existing);
   const other = rivalOf(output, change.outputs);
   if (other) {
-    const message = `this entry and the one at ${describePlace(other.entry.spot)} both write ${shownPath(target)}`;
+    const message = `this entry and the one at ${describePlace(other.entry.location)} both write ${shownPath(target)}`;
     const hint = "entries can share a file only if each has a block: of its own";
     fail({ code: "duplicate-destination", message, at, hint, safe: true });
   }
@@ -131,7 +132,7 @@ function rivalOf({ block, path }: Output, placed: readonly Output[]): Output | u
 }
 
 /** A partial run, a generator's and a piped manifest's each make only some of what was made under their name. */
-function clearedOwners(manifests: readonly Manifest[], { session, origin }: Loading): Set<string> {
+function prunedOwners(manifests: readonly Manifest[], { session, origin }: LoadContext): Set<string> {
   const { tag, shard } = session.options;
   const isPartial =
     listOf(tag).length > 0 || shard !== undefined || origin.kind === "generator" || manifests[0]?.file.piped;

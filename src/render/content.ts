@@ -6,7 +6,7 @@ import type { TemplateFile } from "../load/templates/index.js";
 import { convertLineEnds } from "../template/buffer.js";
 import { Renderer, type Template } from "../template/render.js";
 import { contextsOf } from "../template/scope.js";
-import { Witness } from "../values/secrets.js";
+import { SecretTracker } from "../values/secrets.js";
 import { entriesOf, isDict } from "../values/value.js";
 import { resolveDestination } from "./destination.js";
 import type { Task } from "./expand.js";
@@ -22,7 +22,7 @@ export function fill(task: Task): Promise<void> | undefined {
     output.content = body.read();
     output.sensitive = output.private = body.secret;
   } else if (body.kind === "content") {
-    renderInto(task, manifest.syntax.template(entry.content!, entry.spot, ["content"], settings.delimiters), "");
+    renderInto(task, manifest.syntax.template(entry.content!, entry.location, ["content"], settings.delimiters), "");
     // Secrets may have been spliced into the text itself.
     output.sensitive ||= manifest.file.piped === true;
   } else if (body.kind === "template") {
@@ -36,10 +36,10 @@ export function fill(task: Task): Promise<void> | undefined {
 
 function renderInto({ output, context, scope }: Task, template: Template, lead: string): void {
   const { settings, entry, path } = output;
-  const options = context.options(template, settings, escapingFor(settings.escape, path), entry.spot, output);
+  const options = context.options(template, settings, escapingFor(settings.escape, path), entry.location, output);
   const renderer = new Renderer(template, options);
   const { text, draft } = renderer.render(scope);
-  setText(output, lead + text, renderer.witness);
+  setText(output, lead + text, renderer.tracker);
   if (output.block && !isForeignTo(path, settings.escape)) output.block.draft = draft;
 }
 
@@ -51,24 +51,24 @@ async function runEngine(
   const { output, scope, context } = task;
   const { engineView } = context;
   const contexts = [...contextsOf(scope)].reverse().map(({ value }) => value);
-  const witness = (engineView.witness = new Witness());
+  const tracker = (engineView.tracker = new SecretTracker());
   const values = engineView.of(new Map(contexts.filter(isDict).flatMap(entriesOf))) as Record<string, unknown>;
-  const text = await callPlugin(named, `on ${file.source.name}`, witness, async () => {
+  const text = await callPlugin(named, `on ${file.source.name}`, tracker, async () => {
     const result = await named.engine(file.source.text.slice(file.start), values);
     if (typeof result !== "string") throw new Error("an engine must return a string");
     return result;
   });
   const { eol } = output.settings;
-  setText(output, (file.source.bom ? BOM : "") + (eol ? convertLineEnds(text, eol) : text), witness);
+  setText(output, (file.source.bom ? BOM : "") + (eol ? convertLineEnds(text, eol) : text), tracker);
 }
 
-function setText(output: Output, text: string, witness: Witness): void {
+function setText(output: Output, text: string, tracker: SecretTracker): void {
   if (text.length > LIMITS.bytes / 3 && Buffer.byteLength(text) > LIMITS.bytes) {
-    passLimit("bytes", output.destination, output.entry.spot);
+    passLimit("bytes", output.destination, output.entry.location);
   }
   output.content = text;
-  output.sensitive ||= witness.reads > 0;
-  output.private ||= witness.guardedReads > 0;
+  output.sensitive ||= tracker.reads > 0;
+  output.private ||= tracker.guardedReads > 0;
 }
 
 /** Passes a rendered file through a plugin. False if the plugin drops it. */
@@ -76,16 +76,16 @@ export async function transform(output: Output, named: NamedPlugin, root: string
   const { destination, content } = output;
   if (!named.plugin.transform || typeof content !== "string") return true;
   const file = { destination, content };
-  const witness = { reads: Number(output.sensitive) };
-  const result = await callPlugin(named, `on ${destination}`, witness, () => named.plugin.transform!(file));
+  const tracker = { reads: Number(output.sensitive) };
+  const result = await callPlugin(named, `on ${destination}`, tracker, () => named.plugin.transform!(file));
   if (result === null) return false;
   const changed = result ?? file;
   if (typeof changed.destination !== "string" || typeof changed.content !== "string") {
     const message = `plugin ${named.name} must return {destination, content} or null from transform()`;
     fail({ code: "plugin", message, at: named.at, safe: true });
   }
-  Object.assign(output, resolveDestination(root, changed.destination, output.entry.spot));
-  setText(output, changed.content, new Witness());
+  Object.assign(output, resolveDestination(root, changed.destination, output.entry.location));
+  setText(output, changed.content, new SecretTracker());
   if (output.block && changed.content !== content) output.block.transformed ??= { by: named.name, from: content };
   return true;
 }

@@ -1,25 +1,25 @@
 import type { Place } from "../diagnostics/source.js";
 import type { Escaping } from "../escape/registry.js";
-import type { Loading } from "../load/context.js";
+import type { LoadContext } from "../load/context.js";
 import type { Settings } from "../load/manifest/fields.js";
 import type { Manifest } from "../load/manifest/index.js";
-import { Renderer, type RenderOptions, type Template } from "../template/render.js";
+import { Renderer, type RendererOptions, type Template } from "../template/render.js";
 import { mergeLayers } from "../values/layer.js";
 import { PlainView } from "../values/plain.js";
 import { type Dict, merge } from "../values/value.js";
 
-/** What rendering needs of the run. It reaches files only through a manifest's `bodies` and `templates`. */
-export type Rendering = Pick<Loading, "session" | "report" | "builtIns" | "origin">;
+/** What rendering needs of the run. It reaches files only through a manifest's `contents` and `templates`. */
+export type RunContext = Pick<LoadContext, "session" | "report" | "builtIns" | "origin">;
 
 /** One manifest at work: its merged values, and the options with which its templates render. */
-export class Context {
+export class ManifestContext {
   /** One for all files, so that large values are converted once. Engines run one at a time. */
   readonly engineView = new PlainView();
   private readonly under: Dict;
 
   constructor(
     readonly manifest: Manifest,
-    readonly run: Rendering,
+    readonly run: RunContext,
   ) {
     this.under = mergeLayers(manifest.layers.under);
   }
@@ -42,7 +42,7 @@ export class Context {
     escaping: Escaping,
     via: Place | undefined,
     file?: { template: string | null; destination?: string },
-  ): RenderOptions {
+  ): RendererOptions {
     const { report, builtIns } = this.run;
     return {
       report,

@@ -2,7 +2,7 @@ import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail } from "../diagnostics/problem.js";
 import type { Header, Located } from "../load/manifest/fields.js";
 import type { InlineSyntax } from "../load/manifest/syntax.js";
-import { Evaluator, missingName, type Surroundings } from "../template/evaluate.js";
+import { Evaluator, missingName, type EvaluatorOptions } from "../template/evaluate.js";
 import type { Expression } from "../template/expression.js";
 import { keyOfPair, type Scope } from "../template/scope.js";
 import { entriesOf, isDict, kindOf, type Value } from "../values/value.js";
@@ -27,19 +27,19 @@ export class Selection {
   constructor(
     private readonly controls: Controls,
     syntax: InlineSyntax,
-    private readonly surroundings: Surroundings,
+    private readonly surroundings: EvaluatorOptions,
   ) {
-    const { each = {}, as, when, spot } = controls;
+    const { each = {}, as, when, location } = controls;
     const dimension = (name: string | undefined, items: string | Value[], key?: string): Dimension => ({
       as: name,
-      items: typeof items === "string" ? syntax.expression(items, spot, "each", key) : items,
+      items: typeof items === "string" ? syntax.expression(items, location, "each", key) : items,
     });
     this.dimensions =
       typeof each === "string" || Array.isArray(each)
         ? [dimension(as, each)]
         : Object.entries(each).map(([name, items]) => dimension(name, items, name));
-    this.focus = controls.with === undefined ? undefined : syntax.expression(controls.with, spot, "with");
-    this.condition = typeof when === "string" ? syntax.expression(when, spot, "when") : undefined;
+    this.focus = controls.with === undefined ? undefined : syntax.expression(controls.with, location, "with");
+    this.condition = typeof when === "string" ? syntax.expression(when, location, "when") : undefined;
   }
 
   /** `with` applies to each item, unless the list itself is to be found only inside it. */
@@ -58,7 +58,7 @@ export class Selection {
   }
 
   private combinations(outer: Scope): Scope[] {
-    const at = this.controls.spot.at("each");
+    const at = this.controls.location.at("each");
     if (this.dimensions.length > LIMITS.depth) passLimit("depth", "this each", at);
     const most = LIMITS.files * (this.condition ? TRIES_PER_FILE : 1);
     let scopes = [outer];

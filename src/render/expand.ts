@@ -1,10 +1,10 @@
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail } from "../diagnostics/problem.js";
 import { type Entry, type Located, overlaySettings, type Settings } from "../load/manifest/fields.js";
-import type { Body, FileBody } from "../load/templates/entry-content.js";
+import type { EntryContent, FileContent } from "../load/templates/entry-content.js";
 import { type Scope, withRoot } from "../template/scope.js";
 import { type Dict, merge } from "../values/value.js";
-import type { Context } from "./context.js";
+import type { ManifestContext } from "./context.js";
 import { resolveDestination } from "./destination.js";
 import { type Controls, Selection } from "./each.js";
 import { destinationOf, nameOnDisk, type PathName, renderName } from "./names.js";
@@ -13,15 +13,15 @@ import type { Output } from "./output.js";
 /** An output whose content is still to be rendered. */
 export interface Task {
   output: Output;
-  context: Context;
-  body: FileBody;
+  context: ManifestContext;
+  body: FileContent;
   scope: Scope;
   /** Neither values nor a loop had a say in its path. */
   literal: boolean;
 }
 
 /** How far the walk from an entry down to its files has come. */
-interface Step {
+interface Descent {
   scope: Scope;
   /** Those of the manifest and of the headers passed. The entry's own go on top at the end. */
   settings: Settings;
@@ -39,20 +39,20 @@ const BLOCK_NAME = /^(?!.*--)[\p{L}\p{N}_./@:+-]{1,150}$/u;
 /** Turns one entry into a task per file. */
 export class Expansion {
   constructor(
-    private readonly context: Context,
+    private readonly context: ManifestContext,
     private readonly entry: Located<Entry>,
     private readonly tasks: Task[],
   ) {}
 
   run(base: string): void {
     const { context, entry } = this;
-    const { settings, bodies } = context.manifest;
+    const { settings, contents } = context.manifest;
     const scope = { value: context.values(undefined, entry.values) };
     // Read only once it is wanted: a template that `when` switches off need not exist.
-    let body: Body | undefined;
+    let body: EntryContent | undefined;
     let names: PathName[] | undefined;
     this.select(entry, { scope, settings, values: undefined, base, names: [], literal: true }, (step) => {
-      body ??= bodies.of(entry);
+      body ??= contents.of(entry);
       names ??= [destinationOf(entry, body.kind === "folder", context)];
       const named = { ...step, names };
       if (body.kind === "folder") this.enterItem(".", body, this.settle(named, null));
@@ -60,15 +60,15 @@ export class Expansion {
     });
   }
 
-  private enterItem(name: string, body: Body, step: Step): void {
+  private enterItem(name: string, body: EntryContent, step: Descent): void {
     const { context, entry } = this;
     const own = body.header?.destination
       ? destinationOf(body.header, body.kind === "folder", context)
-      : nameOnDisk(name, entry.spot.at("template"), context);
+      : nameOnDisk(name, entry.location.at("template"), context);
     this.enter(body, { ...step, names: [...step.names, own] });
   }
 
-  private enter(body: Body, step: Step): void {
+  private enter(body: EntryContent, step: Descent): void {
     const { header } = body;
     if (!header) return this.arrive(body, step);
     const values = header.values ? merge(step.values ?? new Map(), header.values) : step.values;
@@ -78,11 +78,11 @@ export class Expansion {
     );
   }
 
-  private arrive(body: Body, step: Step): void {
+  private arrive(body: EntryContent, step: Descent): void {
     const { context, entry, tasks } = this;
     const { manifest, run } = context;
     if (body.kind === "folder") {
-      for (const [name, item] of body.items) run.report.attempt(() => this.enterItem(name, item, step), entry.spot);
+      for (const [name, item] of body.items) run.report.attempt(() => this.enterItem(name, item, step), entry.location);
       return;
     }
     const { base, literal } = this.settle(step, body.name);
@@ -101,39 +101,44 @@ export class Expansion {
       private: false,
     };
     const count = tasks.push({ output, context, body, scope: step.scope, literal });
-    if (count > LIMITS.files) passLimit("files", "the run", entry.spot);
+    if (count > LIMITS.files) passLimit("files", "the run", entry.location);
   }
 
-  private select(controls: Controls, step: Step, visit: (step: Step) => void): void {
+  private select(controls: Controls, step: Descent, visit: (step: Descent) => void): void {
     const { context, entry } = this;
     if (controls.each === undefined && controls.when === undefined && controls.with === undefined) return visit(step);
     const literal = step.literal && controls.each === undefined;
     const selection = new Selection(
       controls,
       context.manifest.syntax,
-      context.options(undefined, {}, "none", entry.spot),
+      context.options(undefined, {}, "none", entry.location),
     );
     selection.forEachScope(step.scope, (scope) => visit({ ...step, scope, literal }));
   }
 
   /** Renders the waiting names onto the base. */
-  private settle(step: Step, template: string | null): Step {
+  private settle(step: Descent, template: string | null): Descent {
     let { base, literal } = step;
     for (const name of step.names) {
-      base += `${renderName(name, step.scope, this.entry.spot, template, this.context)}/`;
+      base += `${renderName(name, step.scope, this.entry.location, template, this.context)}/`;
       literal &&= !name.parsed;
     }
     return { ...step, base, literal, names: [] };
   }
 
-  private block(scope: Scope, body: FileBody): Output["block"] {
+  private block(scope: Scope, body: FileContent): Output["block"] {
     const { context, entry } = this;
-    const { spot } = entry;
-    const reject = (message: string): never => fail({ code: "bad-block", message, at: spot.at("block"), safe: true });
+    const { location } = entry;
+    const reject = (message: string): never =>
+      fail({ code: "bad-block", message, at: location.at("block"), safe: true });
     const render = (key: "block" | "after", text: string): string => {
-      const renderer = context.strictRenderer(context.manifest.syntax.template(text, spot, [key]), spot, body.name);
+      const renderer = context.strictRenderer(
+        context.manifest.syntax.template(text, location, [key]),
+        location,
+        body.name,
+      );
       const rendered = renderer.render(scope).text;
-      return renderer.witness.guardedReads > 0 ? reject(`'${key}' cannot come from a secret`) : rendered;
+      return renderer.tracker.guardedReads > 0 ? reject(`'${key}' cannot come from a secret`) : rendered;
     };
     if (body.kind === "copy") reject("a file that is copied cannot be a block");
     const name = render("block", entry.block!);

@@ -4,7 +4,7 @@ import { shell } from "../escape/formats/shell/index.js";
 import type { Hooks } from "../load/manifest/fields.js";
 import type { Manifest } from "../load/manifest/index.js";
 import { listOf } from "../session.js";
-import type { Context } from "./context.js";
+import type { ManifestContext } from "./context.js";
 
 export const HOOK_KINDS = ["before", "after", "changed"] as const;
 
@@ -15,20 +15,20 @@ export interface Hook {
   at: Place;
 }
 
-export function renderHooks(context: Context): Hook[] {
+export function renderHooks(context: ManifestContext): Hook[] {
   const { manifest, run } = context;
   const { hooks, syntax, settings } = manifest;
   if (!hooks) return [];
   const render = (kind: Hook["kind"], text: string, i: number): Hook => {
-    const at = hooks.spot.at(kind, i);
+    const at = hooks.location.at(kind, i);
     const renderer = context.strictRenderer(
-      syntax.template(text, hooks.spot, [kind, i], settings.delimiters),
+      syntax.template(text, hooks.location, [kind, i], settings.delimiters),
       at,
       null,
       shell,
     );
     const command = renderer.render({ value: context.values() }).text;
-    if (renderer.witness.reads === 0) return { kind, command, manifest, at };
+    if (renderer.tracker.reads === 0) return { kind, command, manifest, at };
     const message = "this hook uses a secret, which every user of the machine could see among its arguments";
     const hint = "write the secret to a file, or put it in an environment variable, and have the command read that";
     fail({ code: "secret-in-hook", message, at, hint, safe: true });

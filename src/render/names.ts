@@ -2,7 +2,7 @@ import type { Place } from "../diagnostics/source.js";
 import type { Located } from "../load/manifest/fields.js";
 import type { Template } from "../template/render.js";
 import type { Scope } from "../template/scope.js";
-import { Context } from "./context.js";
+import { ManifestContext } from "./context.js";
 import { checkSteering, withoutLeadingSlash } from "./destination.js";
 
 /** A piece of a destination: a `destination` key, or a name in a folder template. */
@@ -16,17 +16,17 @@ export interface PathName {
 export function destinationOf(
   fields: Located<{ destination?: string }>,
   isFolder: boolean,
-  context: Context,
+  context: ManifestContext,
 ): PathName {
-  const { spot } = fields;
-  const at = spot.at("destination");
+  const { location } = fields;
+  const at = location.at("destination");
   const relative = withoutLeadingSlash(fields.destination ?? ".", at, context.run.report);
   const text = isFolder ? relative.replace(/\/+$/, "") || "." : relative;
-  const parsed = text.includes("{{") ? context.manifest.syntax.template(text, spot, ["destination"]) : undefined;
+  const parsed = text.includes("{{") ? context.manifest.syntax.template(text, location, ["destination"]) : undefined;
   return { text, parsed, at };
 }
 
-export function nameOnDisk(text: string, at: Place, { manifest }: Context): PathName {
+export function nameOnDisk(text: string, at: Place, { manifest }: ManifestContext): PathName {
   return { text, parsed: text.includes("{{") ? manifest.syntax.fileName(text) : undefined, at };
 }
 
@@ -35,7 +35,7 @@ export function renderName(
   scope: Scope,
   via: Place,
   template: string | null,
-  context: Context,
+  context: ManifestContext,
 ): string {
   if (!name.parsed) return name.text;
   const rendered = context.strictRenderer(name.parsed, via, template).render(scope).text;
@@ -44,10 +44,10 @@ export function renderName(
 }
 
 /** Where a manifest's destinations start: empty, or ending in a slash. */
-export function baseOf({ manifest, run }: Context): string {
+export function baseOf({ manifest, run }: ManifestContext): string {
   if (!manifest.includedBy) return "";
   const { parent, include } = manifest.includedBy;
-  const context = new Context(parent, run);
+  const context = new ManifestContext(parent, run);
   const scope = { value: context.values(include.values) };
-  return `${baseOf(context)}${renderName(destinationOf(include, true, context), scope, include.spot, null, context)}/`;
+  return `${baseOf(context)}${renderName(destinationOf(include, true, context), scope, include.location, null, context)}/`;
 }

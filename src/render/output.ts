@@ -9,7 +9,7 @@ export interface Destination {
   destination: string;
 }
 
-export interface Block {
+export interface OutputBlock {
   name: string;
   after: string | undefined;
   /** Its values are spelled again once the rest of the file is known. */
@@ -25,7 +25,7 @@ export interface Output extends Destination {
   settings: Settings;
   template: string | null;
   /** The part of the file that it owns, where that is not all of it. */
-  block: Block | undefined;
+  block: OutputBlock | undefined;
   /** Undefined for a file that must not exist. */
   content: string | Uint8Array | undefined;
   executable: boolean;

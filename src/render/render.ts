@@ -6,7 +6,7 @@ import { library } from "../libraries.js";
 import type { Manifest } from "../load/manifest/index.js";
 import { listOf } from "../session.js";
 import { fill, transform } from "./content.js";
-import { Context, type Rendering } from "./context.js";
+import { ManifestContext, type RunContext } from "./context.js";
 import { Expansion, type Task } from "./expand.js";
 import { type Hook, renderHooks } from "./hooks.js";
 import { baseOf } from "./names.js";
@@ -20,10 +20,10 @@ const HEAP_CHECK_INTERVAL = 100e6;
 /** Every file and hook command that the manifests ask for, in memory. */
 export async function render(
   manifests: readonly Manifest[],
-  run: Rendering,
+  run: RunContext,
 ): Promise<{ outputs: Output[]; hooks: Hook[] }> {
   const { session, report } = run;
-  const contexts = manifests.map((manifest) => new Context(manifest, run));
+  const contexts = manifests.map((manifest) => new ManifestContext(manifest, run));
   const { shard } = session.options;
   const inShard = shard === undefined ? undefined : parseShard(shard);
   const tasks = withoutDuplicates(expand(contexts, run), report).filter(
@@ -33,7 +33,7 @@ export async function render(
   let unchecked = 0;
   for (const [done, task] of tasks.entries()) {
     const { output } = task;
-    const via = output.entry.spot;
+    const via = output.entry.location;
     const errors = report.errorsMet;
     if (output.manifest.plugins.length === 0) report.attempt(() => fill(task), via);
     else if (!(await report.attemptAsync(() => fillThroughPlugins(task), via))) continue;
@@ -44,14 +44,14 @@ export async function render(
     }
     outputs.push(output);
     if ((unchecked += content?.length ?? 0) > HEAP_CHECK_INTERVAL) unchecked = checkHeap();
-    if (session.needsBreath) await session.breathe("rendering", done, tasks.length);
+    if (session.shouldYield) await session.yieldToEventLoop("rendering", done, tasks.length);
   }
   const hooks = contexts.flatMap(renderHooks);
   report.stopOnErrors();
   return { outputs, hooks };
 }
 
-function expand(contexts: readonly Context[], { session, report }: Rendering): Task[] {
+function expand(contexts: readonly ManifestContext[], { session, report }: RunContext): Task[] {
   const wanted = listOf(session.options.tag);
   const known = new Set<string>();
   const tasks: Task[] = [];
@@ -61,7 +61,7 @@ function expand(contexts: readonly Context[], { session, report }: Rendering): T
       const tags = listOf(entry.tags);
       for (const tag of tags) known.add(tag);
       if (wanted.length > 0 && !tags.some((tag) => wanted.includes(tag))) continue;
-      report.attempt(() => new Expansion(context, entry, tasks).run(base!), entry.spot);
+      report.attempt(() => new Expansion(context, entry, tasks).run(base!), entry.location);
     }
   }
   for (const tag of wanted.filter((tag) => !known.has(tag))) {
@@ -80,11 +80,11 @@ function withoutDuplicates(tasks: readonly Task[], report: Report): Task[] {
       const other = earlier.output.entry;
       const isOverride = earlier.literal && task.literal && other !== entry;
       const makers =
-        other === entry ? "two items of this entry" : `this entry and the one at ${describePlace(other.spot)}`;
+        other === entry ? "two items of this entry" : `this entry and the one at ${describePlace(other.location)}`;
       report.add(isOverride ? "warning" : "error", {
         code: "duplicate-destination",
         message: `${makers} make the same file, ${destination}${isOverride ? "; this one wins" : ""}`,
-        at: entry.spot.at("destination"),
+        at: entry.location.at("destination"),
         hint: isOverride ? "remove one of them" : "put a value that tells them apart in the destination",
         safe: true,
       });

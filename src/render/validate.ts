@@ -20,7 +20,7 @@ export function validate(output: Output, text: string, secret: boolean, report?:
     code: "invalid-output",
     message: `${maker} ${verdict} invalid ${format.toUpperCase()}${secret ? "" : `: ${fault.message}`}`,
     at: { source: { name: shownPath(path), text, secret }, offset: fault.offset },
-    via: entry.spot,
+    via: entry.location,
     hint: "the position is in the rendered text; fix the template, or set validate: false",
     safe: true,
   };

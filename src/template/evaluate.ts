@@ -3,15 +3,15 @@ import { fail, Failure, type Problem } from "../diagnostics/problem.js";
 import type { Report } from "../diagnostics/report.js";
 import type { Place } from "../diagnostics/source.js";
 import { didYouMean } from "../diagnostics/suggest.js";
-import { Witness } from "../values/secrets.js";
+import { SecretTracker } from "../values/secrets.js";
 import { isDict, Secret, Serialized, type Value } from "../values/value.js";
 import { type Call, type Expression, Name } from "./expression.js";
 import { CHARACTERS_PER_STEP, FilterFault, Operands } from "./filters/operands.js";
-import { adviceOnHabit, FOREIGN_TAG, OPERATOR } from "./foreign-syntax.js";
+import { adviceOnForeignSyntax, FOREIGN_TAG, OPERATOR } from "./foreign-syntax.js";
 import { contextsOf, descend, isTruthy, member, rootOf, type Scope } from "./scope.js";
 
 /** What an expression can reach besides its scope. */
-export interface Surroundings {
+export interface EvaluatorOptions {
   report: Report;
   strict: boolean;
   /** Give up at the first error, because the text is worthless without the missing piece. */
@@ -29,10 +29,10 @@ const OPTIONAL_ARGUMENTS = new Set(["default", "and", "or"]);
 
 /** Evaluates expressions for one reader, counting its work and the secrets it opens. */
 export class Evaluator {
-  readonly witness = new Witness();
+  readonly tracker = new SecretTracker();
   private steps = 0;
 
-  constructor(protected readonly surroundings: Surroundings) {}
+  constructor(protected readonly surroundings: EvaluatorOptions) {}
 
   /** For sections and `when`, where a missing name is just false. */
   evaluate(expression: Expression, scope: Scope): Value | undefined {
@@ -40,14 +40,14 @@ export class Evaluator {
     const input = this.lookUp(name, scope, at);
     if (input === undefined && OPERATOR.test(name.text)) {
       const message = `'${name.text}' is read as one name, which has no value`;
-      const hint = adviceOnHabit(name.text);
+      const hint = adviceOnForeignSyntax(name.text);
       this.complain(name, this.surroundings.failsFast ?? false, () => ({ code: "missing-name", message, at, hint }));
     }
     return this.applyFilters(expression, input, scope);
   }
 
   holds(expression: Expression, scope: Scope): boolean {
-    return isTruthy(this.evaluate(expression, scope), this.witness);
+    return isTruthy(this.evaluate(expression, scope), this.tracker);
   }
 
   /** For tags that need a value, where a missing name is reported. */
@@ -88,7 +88,7 @@ export class Evaluator {
       }
       if (value === undefined && first.startsWith("@")) value = this.builtIn(first, scope, at);
     }
-    for (let i = 1; i < keys.length; i++) value = descend(value, keys[i]!, this.witness);
+    for (let i = 1; i < keys.length; i++) value = descend(value, keys[i]!, this.tracker);
     return value;
   }
 
@@ -123,8 +123,8 @@ export class Evaluator {
       return value;
     });
     try {
-      const read = new Operands(this.witness);
-      const result = this.witness.derive(() => call.filter.apply(read, input, ...args));
+      const read = new Operands(this.tracker);
+      const result = this.tracker.derive(() => call.filter.apply(read, input, ...args));
       const length = result === input ? 0 : lengthOf(result);
       if (length > LIMITS.bytes) passLimit("bytes", "a filter's result", at);
       this.spend(read.steps + length / CHARACTERS_PER_STEP, at);
@@ -139,7 +139,7 @@ export class Evaluator {
 }
 
 function lengthOf(value: Value | undefined): number {
-  if (value instanceof Secret) return lengthOf(new Witness().open(value));
+  if (value instanceof Secret) return lengthOf(new SecretTracker().open(value));
   return value instanceof Serialized ? value.text.length : typeof value === "string" ? value.length : 0;
 }
 
@@ -164,6 +164,6 @@ export function missingName(name: Name, scope: Scope, at: Place, advice = DEFAUL
   }
   const before = at.source.text[at.offset - 1];
   if (before === "$" && at.source.text[at.offset + 2] === " ") hint ??= FOREIGN_TAG;
-  hint = adviceOnHabit(name.text) ?? hint;
+  hint = adviceOnForeignSyntax(name.text) ?? hint;
   return { code: "missing-name", message: `'${name.text}' has no value`, at, hint: hint ?? advice };
 }

@@ -7,7 +7,7 @@ export const OPERATOR = /^!|^(?:not|if|unless|each|with) |[=<>&]| (?:and|or|in|e
 
 export const ELSE = /^else(?: |$)/;
 
-const ADVICE: [habit: RegExp, advice: string][] = [
+const ADVICE: [pattern: RegExp, advice: string][] = [
   [/^\.\w|[()]/, FOREIGN_TAG],
   [ELSE, "there is no else; close the section, and put the other branch in {{^name}}…{{/name}}"],
   [OPERATOR, 'there are no operators or keywords; write a | eq "b", a | not, a | and b, or just the name'],
@@ -16,6 +16,6 @@ const ADVICE: [habit: RegExp, advice: string][] = [
   [/^this(?:\.|$)/, "the current item is {{.}}, and its own keys are ./name"],
 ];
 
-export function adviceOnHabit(name: string): string | undefined {
-  return ADVICE.find(([habit]) => habit.test(name))?.[1];
+export function adviceOnForeignSyntax(name: string): string | undefined {
+  return ADVICE.find(([pattern]) => pattern.test(name))?.[1];
 }

@@ -3,11 +3,11 @@ import { fail, Failure, isRecoverable, type Problem } from "../diagnostics/probl
 import { type Place, positionOf, type Source } from "../diagnostics/source.js";
 import { type Expression, parseExpression } from "./expression.js";
 import type { Filters } from "./filters/index.js";
-import { adviceOnHabit, ELSE, FOREIGN_TAG } from "./foreign-syntax.js";
+import { adviceOnForeignSyntax, ELSE, FOREIGN_TAG } from "./foreign-syntax.js";
 import { DEFAULT_DELIMITERS, type Delimiters, readTags } from "./tags.js";
 import { Lines, type PlacedTag, unindent } from "./whitespace.js";
 
-export type Node = string | Print | Section | Inclusion | Block;
+export type Node = string | Print | Section | Inclusion | LayoutBlock;
 
 export interface Print {
   kind: "print";
@@ -28,13 +28,13 @@ export interface Section {
 export interface Inclusion {
   kind: "inclusion";
   name: string | Expression;
-  blocks: Block[];
+  blocks: LayoutBlock[];
   /** Set where the tag has its line to itself. */
   indent: string | undefined;
   at: Place;
 }
 
-export interface Block {
+export interface LayoutBlock {
   kind: "block";
   name: string;
   nodes: Node[];
@@ -92,7 +92,7 @@ export function parseTemplate(source: Source, { filters, delimiters }: Syntax, f
     if (kind === ">" || kind === "<") {
       const name = body.startsWith("*") ? expressionOf(body.slice(1), at) : body;
       const inside = closer ? nodesUntil(closer, dedent) : [];
-      const blocks = inside.filter((node): node is Block => typeof node !== "string" && node.kind === "block");
+      const blocks = inside.filter((node): node is LayoutBlock => typeof node !== "string" && node.kind === "block");
       const indent = tag.trimsBefore ? unindent(tag.indent ?? "", dedent) : undefined;
       return { kind: "inclusion", name, blocks, indent, at };
     }
@@ -120,7 +120,9 @@ function pairUp(tags: readonly PlacedTag[], source: Source): void {
       code: "template-syntax",
       message,
       at: placeOf(tag),
-      hint: adviceOnHabit(tag.body) ?? `close it with a /${tag.body} tag${tag.kind === "$" ? `; ${FOREIGN_TAG}` : ""}`,
+      hint:
+        adviceOnForeignSyntax(tag.body) ??
+        `close it with a /${tag.body} tag${tag.kind === "$" ? `; ${FOREIGN_TAG}` : ""}`,
     });
   };
   for (const tag of tags) {

@@ -5,9 +5,9 @@ import type { Place, Source } from "../diagnostics/source.js";
 import type { Escaping } from "../escape/registry.js";
 import { type Data, kindOf, Serialized, textOf } from "../values/value.js";
 import { type LineEnd, OutputBuffer, type Rendered } from "./buffer.js";
-import { Evaluator, type Surroundings } from "./evaluate.js";
+import { Evaluator, type EvaluatorOptions } from "./evaluate.js";
 import type { Expression } from "./expression.js";
-import type { Block, Inclusion, Node, Print, Section } from "./parse.js";
+import type { LayoutBlock, Inclusion, Node, Print, Section } from "./parse.js";
 import { isTruthy, itemScope, type Scope } from "./scope.js";
 
 export interface Template {
@@ -15,7 +15,7 @@ export interface Template {
   nodes: Node[];
 }
 
-export interface RenderOptions extends Surroundings {
+export interface RendererOptions extends EvaluatorOptions {
   escaping: Escaping;
   eol?: LineEnd;
   /** Finds the partial that `tag` asks for by `name`. */
@@ -27,10 +27,10 @@ const escapeHtml = Mustache.escape;
 /** Most values have no such character, and looking is cheaper than escaping. */
 const UNUSUAL = /[^\w .-]/;
 
-/** Renders one template, once. Afterwards its `witness` knows whether that read a secret. */
+/** Renders one template, once. Afterwards its `tracker` knows whether that read a secret. */
 export class Renderer extends Evaluator {
   private readonly output: OutputBuffer;
-  private blocks: ReadonlyMap<string, Block> | undefined;
+  private blocks: ReadonlyMap<string, LayoutBlock> | undefined;
   /** What each tag found last, since a loop may ask a million times. */
   private partials: Map<Inclusion, { name: string; partial: Template | undefined }> | undefined;
   private depth = 0;
@@ -40,7 +40,7 @@ export class Renderer extends Evaluator {
 
   constructor(
     private readonly template: Template,
-    private readonly options: RenderOptions,
+    private readonly options: RendererOptions,
   ) {
     super(options);
     this.output = new OutputBuffer({ source: template.source, offset: 0 });
@@ -94,8 +94,8 @@ export class Renderer extends Evaluator {
     const { expression, raw } = node;
     const { escaping } = this.options;
     const value = this.need(expression, scope);
-    const guardedReads = this.witness.guardedReads;
-    const data = value === undefined ? null : this.witness.reveal(value);
+    const guardedReads = this.tracker.guardedReads;
+    const data = value === undefined ? null : this.tracker.reveal(value);
     if (typeof data === "string" && !data.isWellFormed()) fail(halfCharacter(expression));
     this.openLine();
     if (typeof escaping === "function" && !raw) return this.output.defer(data, expression);
@@ -103,7 +103,7 @@ export class Renderer extends Evaluator {
     const isKept = raw || escaping === "none" || data instanceof Serialized || !UNUSUAL.test(text);
     const spelled = isKept ? text : escapeHtml(text);
     if (escaping === "unchosen" && spelled !== text) {
-      this.complain(node, this.witness.guardedReads > guardedReads, () => htmlEscaped(expression));
+      this.complain(node, this.tracker.guardedReads > guardedReads, () => htmlEscaped(expression));
     }
     this.output.write(spelled);
   }
@@ -118,8 +118,8 @@ export class Renderer extends Evaluator {
   private section({ expression, inverted, otherwise, nodes }: Section, scope: Scope): void {
     const { at, calls } = expression;
     const value = this.evaluate(expression, scope);
-    if (isTruthy(value, this.witness) === inverted) return otherwise && void this.need(otherwise.expression, scope);
-    if (inverted || this.witness.open(value) === true || calls.at(-1)?.filter.isTest) {
+    if (isTruthy(value, this.tracker) === inverted) return otherwise && void this.need(otherwise.expression, scope);
+    if (inverted || this.tracker.open(value) === true || calls.at(-1)?.filter.isTest) {
       this.descend(nodes, scope, at);
     } else if (Array.isArray(value)) {
       for (let i = 0; i < value.length; i++) this.descend(nodes, itemScope(scope, value[i]!, i, value.length), at);
@@ -132,14 +132,14 @@ export class Renderer extends Evaluator {
     const { name, at } = node;
     const value = typeof name === "string" ? name : this.need(name, scope);
     if (value === undefined) return;
-    const reads = this.witness.reads;
-    const wanted = typeof name === "string" ? name : this.printable(this.witness.reveal(value), name);
+    const reads = this.tracker.reads;
+    const wanted = typeof name === "string" ? name : this.printable(this.tracker.reveal(value), name);
     const partial = this.partialFor(node, wanted);
     if (!partial) {
-      const shown = this.witness.reads > reads ? undefined : wanted;
+      const shown = this.tracker.reads > reads ? undefined : wanted;
       return this.complain(node, this.options.strict, () => missingPartial(shown, node));
     }
-    if (partial.source.secret) this.witness.saw(true);
+    if (partial.source.secret) this.tracker.saw(true);
     const { indent, blocks } = this;
     if (node.blocks.length > 0) {
       // The outermost template to fill a block has the last word.
@@ -161,7 +161,7 @@ export class Renderer extends Evaluator {
     return known.partial;
   }
 
-  private block(node: Block, scope: Scope): void {
+  private block(node: LayoutBlock, scope: Scope): void {
     const { indent, blocks } = this;
     const filling = blocks?.get(node.name);
     if (filling) {

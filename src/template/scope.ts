@@ -1,4 +1,4 @@
-import type { Witness } from "../values/secrets.js";
+import type { SecretTracker } from "../values/secrets.js";
 import { type Dict, isDict, Secret, Typed, type Value } from "../values/value.js";
 
 /** Mustache's stack of contexts, innermost first. */
@@ -49,14 +49,14 @@ export function memberAt(value: Value, keys: readonly string[]): Value | undefin
 }
 
 /** What follows a dot. Here text has a length too. */
-export function descend(value: Value | undefined, key: string, witness: Witness): Value | undefined {
+export function descend(value: Value | undefined, key: string, tracker: SecretTracker): Value | undefined {
   if (key !== "length") return member(value, key);
-  if (value instanceof Secret) return witness.derive(() => descend(witness.open(value), key, witness));
+  if (value instanceof Secret) return tracker.derive(() => descend(tracker.open(value), key, tracker));
   return typeof value === "string" ? value.length : member(value, key);
 }
 
-export function isTruthy(value: Value | undefined, witness: Witness): boolean {
-  const opened = witness.open(value);
+export function isTruthy(value: Value | undefined, tracker: SecretTracker): boolean {
+  const opened = tracker.open(value);
   if (Array.isArray(opened)) return opened.length > 0;
   return Boolean(opened instanceof Typed ? opened.value : opened);
 }

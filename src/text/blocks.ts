@@ -24,7 +24,7 @@ const COMMENTS: [endings: RegExp, open: string, close?: string][] = [
   [/^(vim|vimrc)$/, '"'],
 ];
 
-interface Block {
+interface MarkedBlock {
   begin: string;
   body: string;
   end: string;
@@ -32,8 +32,8 @@ interface Block {
 
 /** A file that people edit, as its own lines and the marked blocks among them. All text is one character per byte. */
 export class BlockFile {
-  private readonly parts: (string | Block)[] = [];
-  private readonly blocks = new Map<string, Block>();
+  private readonly parts: (string | MarkedBlock)[] = [];
+  private readonly blocks = new Map<string, MarkedBlock>();
   private readonly absentAnchors = new Set<string>();
   private readonly lead: string;
   private eol: string | undefined;
@@ -44,7 +44,7 @@ export class BlockFile {
   ) {
     this.lead = text.startsWith(BOM) ? BOM : "";
     this.eol = text.includes("\n") ? lineEndOf(text) : undefined;
-    let open: { name: string; block: Block; line: number } | undefined;
+    let open: { name: string; block: MarkedBlock; line: number } | undefined;
     for (const [index, line] of linesOf(text.slice(this.lead.length)).entries()) {
       const [, kind, name = ""] = markerOf(line) ?? [];
       if (kind === "begin" && !open && !this.blocks.has(name)) {
@@ -138,6 +138,6 @@ function markerOf(line: string): RegExpExecArray | null {
   return line.length < 1000 && line.includes("tmpltr:") ? MARKER.exec(line) : null;
 }
 
-function textOf(part: string | Block): string {
+function textOf(part: string | MarkedBlock): string {
   return typeof part === "string" ? part : part.begin + part.body + part.end;
 }

@@ -1,5 +1,5 @@
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
-import { Witness } from "./secrets.js";
+import { SecretTracker } from "./secrets.js";
 import { asTyped, entriesOf, isDict, Secret, Serialized, Typed, type Value } from "./value.js";
 
 /** Turns values into ordinary JavaScript for plugins and ajv. A secret is opened only when its property is read. */
@@ -7,14 +7,14 @@ export class PlainView {
   private readonly done = new WeakMap<object, unknown>();
 
   constructor(
-    public witness: Witness = new Witness(),
+    public tracker: SecretTracker = new SecretTracker(),
     /** `1.10` as the text "1.10", for code that prints it, rather than the number 1.1. */
     private readonly keepTyping = true,
   ) {}
 
   of(value: Value | undefined): unknown {
     if (typeof value !== "object" || value === null) return value;
-    if (value instanceof Secret) return this.of(this.witness.open(value));
+    if (value instanceof Secret) return this.of(this.tracker.open(value));
     if (value instanceof Serialized) return value.text;
     if (value instanceof Typed) return this.keepTyping && typeof value.value === "number" ? value.text : value.value;
     if (!this.done.has(value)) {

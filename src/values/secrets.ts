@@ -1,7 +1,7 @@
 import { type Data, entriesOf, isDict, type Scalar, scalarText, Secret, type Value } from "./value.js";
 
 /** Opens secrets on behalf of one reader, such as a file, and remembers that it did. */
-export class Witness {
+export class SecretTracker {
   reads = 0;
   guardedReads = 0;
 
@@ -33,7 +33,7 @@ export class Witness {
 /** `value` with every scalar in it made a secret. Keys, lengths and nulls stay visible. */
 export function conceal(value: Value, guarded: boolean, done?: Map<Value, Value>): Value {
   const hide = (item: Scalar | Secret): Secret =>
-    item instanceof Secret && (item.guarded || !guarded) ? item : new Secret(new Witness().open(item), guarded);
+    item instanceof Secret && (item.guarded || !guarded) ? item : new Secret(new SecretTracker().open(item), guarded);
   return mapScalars(value, hide, done);
 }
 
@@ -41,7 +41,7 @@ export function conceal(value: Value, guarded: boolean, done?: Map<Value, Value>
 export function secretTexts(value: Value): string[] {
   const texts: string[] = [];
   mapScalars(value, (item) => {
-    if (item instanceof Secret && item.guarded) texts.push(scalarText(new Witness().open(item)));
+    if (item instanceof Secret && item.guarded) texts.push(scalarText(new SecretTracker().open(item)));
     return item;
   });
   return texts;

@@ -18,7 +18,7 @@ export class Serialized {
 
 export type Scalar = null | boolean | number | string | Typed | Serialized;
 
-/** A scalar that may reach files and nothing else. Only a `Witness` opens it, so every reader is known. */
+/** A scalar that may reach files and nothing else. Only a `SecretTracker` opens it, so every reader is known. */
 export class Secret {
   readonly #scalar: Scalar;
 
@@ -30,8 +30,8 @@ export class Secret {
     this.#scalar = scalar;
   }
 
-  openFor(witness: { saw(guarded: boolean): void }): Scalar {
-    witness.saw(this.guarded);
+  openFor(tracker: { saw(guarded: boolean): void }): Scalar {
+    tracker.saw(this.guarded);
     return this.#scalar;
   }
 }

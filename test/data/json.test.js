@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { Input } from "../../src/data/text.js";
+import { DataText } from "../../src/data/text.js";
 import { readPlainJson } from "../../src/data/json/fast.js";
 import { readFullJson } from "../../src/data/json/index.js";
-import { Witness } from "../../src/values/secrets.js";
+import { SecretTracker } from "../../src/values/secrets.js";
 import { ObjectView } from "../../src/values/value.js";
 import { checksFor, mutate, randomness, rounds, show } from "./support.js";
 
@@ -46,6 +46,10 @@ test("the fast path answers for ordinary JSON, and never differently", () => {
     const text = mutate(sample, random);
     const data = viewOf(text);
     if (data)
-      assert.equal(show([new Witness().reveal(data)]), show(readFullJson(new Input({ name: "a.json", text }))), text);
+      assert.equal(
+        show([new SecretTracker().reveal(data)]),
+        show(readFullJson(new DataText({ name: "a.json", text }))),
+        text,
+      );
   }
 });

@@ -1,13 +1,13 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { Input } from "../../src/data/text.js";
+import { DataText } from "../../src/data/text.js";
 import { Outline } from "../../src/data/outline.js";
 import { readPlainYaml } from "../../src/data/yaml/fast.js";
 import { readFullYaml } from "../../src/data/yaml/full.js";
 import { mutate, randomness, rounds, show } from "./support.js";
 import { handWritten, programWritten } from "./yaml-samples.js";
 
-const readFull = (text, outline) => readFullYaml(new Input({ name: "a.yml", text }), outline);
+const readFull = (text, outline) => readFullYaml(new DataText({ name: "a.yml", text }), outline);
 const filled = (documents) => show(documents.filter((data) => data !== null));
 
 function assertAgreesIfAnswers(text) {

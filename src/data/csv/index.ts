@@ -2,24 +2,24 @@ import { library } from "../../libraries.js";
 import { type Data, guessType } from "../../values/value.js";
 import type { Document } from "../document.js";
 import { documentsOf, type Outline } from "../outline.js";
-import { type Complaint, type Input, quote } from "../text.js";
-import { detectDialect, type Dialect, headerIndex, isBlank, isEmpty, PARSING, type Row } from "./layout.js";
+import { type Complaint, type DataText, quote } from "../text.js";
+import { detectDialect, type CsvDialect, headerIndex, isBlank, isEmpty, PARSING, type Row } from "./layout.js";
 
 const TITLE_HINT = "if the first row is a title, leave a blank row below it";
 
 /** A list of maps, one for each row, with the header's names as keys. */
-export function readTable(input: Input, usualSeparator: string): Document {
-  return documentsOf(input, (outline) => [new Table(input, usualSeparator).records(outline)], true)[0]!;
+export function readTable(input: DataText, usualSeparator: string): Document {
+  return documentsOf(input, (outline) => [new CsvTable(input, usualSeparator).records(outline)], true)[0]!;
 }
 
-class Table {
-  private readonly dialect: Dialect;
+class CsvTable {
+  private readonly dialect: CsvDialect;
   private readonly rows: Row[] = [];
   /** Of each row, and of the one after the last. */
   private readonly starts: number[];
 
   constructor(
-    private readonly input: Input,
+    private readonly input: DataText,
     usualSeparator: string,
   ) {
     // Excel reads the separator from such a first line.

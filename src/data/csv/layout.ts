@@ -13,7 +13,7 @@ const COLUMN_NAME = /^[a-z]\w*$/;
 const SAMPLE_ROWS = 50;
 const SAMPLE_CHARACTERS = 256 * 1024;
 
-export interface Dialect {
+export interface CsvDialect {
   delimiter: string;
   /** The header has a space after each separator, so such spaces are not part of the cells. */
   ltrim: boolean;
@@ -21,7 +21,7 @@ export interface Dialect {
 }
 
 /** The separator under which most rows are as wide as the header; among equals, the one with most columns. */
-export function detectDialect(text: string, usual: string, stated?: string): Dialect {
+export function detectDialect(text: string, usual: string, stated?: string): CsvDialect {
   const sample = text.slice(0, SAMPLE_CHARACTERS);
   const options = { ...PARSING, relax_quotes: true, skip_records_with_error: true, to: SAMPLE_ROWS };
   let best = { delimiter: stated ?? usual, agreeing: 0, header: [] as Row };
@@ -44,7 +44,7 @@ export function detectDialect(text: string, usual: string, stated?: string): Dia
 }
 
 /** Lone cells above the first wider row are a title, unless they could as well be the header of a broken table. */
-export function headerIndex(rows: Row[], { ltrim }: Dialect): number {
+export function headerIndex(rows: Row[], { ltrim }: CsvDialect): number {
   const first = rows.findIndex((row) => !isBlank(row));
   const wide = rows.findIndex((row) => !isBlank(row) && !isLoneCell(row));
   if (wide <= first) return first;

@@ -2,7 +2,7 @@ import { library } from "../../libraries.js";
 import { asTyped, type Data } from "../../values/value.js";
 import type { Document } from "../document.js";
 import { documentsOf, type Outline } from "../outline.js";
-import { type Input, repeatedKey } from "../text.js";
+import { type DataText, repeatedKey } from "../text.js";
 import { readPlainJson } from "./fast.js";
 
 const MESSAGES: Record<string, string> = {
@@ -23,14 +23,14 @@ const MESSAGES: Record<string, string> = {
   InvalidCharacter: "found a control character in this string, expected an escape such as \\t",
 };
 
-export function readJson(input: Input): Document {
+export function readJson(input: DataText): Document {
   return documentsOf(input, (outline) => {
     const data = outline ? undefined : readPlainJson<Data>(input.text, (object) => new Map(Object.entries(object)));
     return data === undefined ? readFullJson(input, outline) : [data];
   })[0]!;
 }
 
-export function readFullJson(input: Input, outline?: Outline): Data[] {
+export function readFullJson(input: DataText, outline?: Outline): Data[] {
   const { visit, printParseErrorCode } = library("jsonc-parser");
   const documents: Data[] = [];
   const open: (Data[] | Map<string, Data>)[] = [documents];

@@ -1,5 +1,5 @@
 import { type Document, type ErrorCode, visit, type YAMLError } from "yaml";
-import type { Complaint, Input } from "../text.js";
+import type { Complaint, DataText } from "../text.js";
 
 const QUOTE_IT = "quote a value that starts with !, *, &, #, @, %, ` or a bracket";
 const QUOTE_TAGS = 'quote a value that has a {{tag}} in it, as in destination: "{{name}}.txt"';
@@ -50,7 +50,7 @@ function fixed(message: string, hint?: string): Complaint {
   return { message, hint, safe: true };
 }
 
-export function failToParse(input: Input, document: Document, error: YAMLError): never {
+export function failToParse(input: DataText, document: Document, error: YAMLError): never {
   const offset = error.pos[0];
   const quoteAt = openQuote(document, error);
   if (quoteAt !== undefined) input.fail(quoteAt, UNCLOSED_QUOTE);
@@ -60,7 +60,7 @@ export function failToParse(input: Input, document: Document, error: YAMLError):
 }
 
 /** To YAML an unquoted mustache tag is a map in a map, which gives errors that say nothing of the cause. */
-export function failWithHint(input: Input, offset: number, complaint: Complaint): never {
+export function failWithHint(input: DataText, offset: number, complaint: Complaint): never {
   const unquoted = input.lineAt(offset).replace(/"[^"]*"|'[^']*'|\s#.*/g, "");
   if (!unquoted.includes("{{") || complaint === REWORDED.TAB_AS_INDENT) input.fail(offset, complaint);
   input.fail(offset, fixed("found {{ outside quotes, where YAML expects a map", QUOTE_TAGS));

@@ -3,9 +3,9 @@ import { LIMITS } from "../../diagnostics/limits.js";
 import type { Data } from "../../values/value.js";
 import type { Outline } from "../outline.js";
 import { withLineFeeds } from "../text.js";
-import { Anchors, plainScalar, type Refusal } from "./meaning.js";
+import { Anchors, plainScalar, type AliasFault } from "./meaning.js";
 import { AMPERSAND, APOSTROPHE, CLOSE_LIST, CLOSE_MAP, COLON, COMMA, DASH, GaveUp, GREATER } from "./scanner.js";
-import { NEWLINE, OPEN_LIST, OPEN_MAP, PIPE, QUOTE, Scanner, STAR } from "./scanner.js";
+import { NEWLINE, OPEN_LIST, OPEN_MAP, PIPE, QUOTE, YamlScanner, STAR } from "./scanner.js";
 
 /** YAML allows 1024 characters from the start of a key to its colon. */
 const LONGEST_KEY = 1000;
@@ -22,7 +22,7 @@ export function readPlainYaml(text: string, outline?: Outline, onGiveUp?: (stop:
 }
 
 /** `parent` is the indentation of the block collection around a node. A block node is read up to the next content. */
-class FastReader extends Scanner {
+class FastReader extends YamlScanner {
   private anchors!: Anchors;
   private depth = 0;
   /** Where the node last read began; -1 if it was empty. */
@@ -61,7 +61,7 @@ class FastReader extends Scanner {
     return new Anchors((why, offset) => this.refuse(why, offset), this.outline);
   }
 
-  private refuse(why: Refusal, offset: number): never {
+  private refuse(why: AliasFault, offset: number): never {
     throw new GaveUp(offset, why === "depth" || why === "aliasedValues" ? why : undefined);
   }
 

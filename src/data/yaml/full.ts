@@ -15,7 +15,7 @@ import type { Scalar as ScalarNode, YAMLMap, YAMLSeq } from "yaml";
 import { passLimit } from "../../diagnostics/limits.js";
 import { type Data, kindOf, type Scalar, scalarText } from "../../values/value.js";
 import type { Outline } from "../outline.js";
-import { type Input, repeatedKey } from "../text.js";
+import { type DataText, repeatedKey } from "../text.js";
 import { COMPLAINTS, failToParse, failWithHint } from "./errors.js";
 import { Anchors, plainScalar } from "./meaning.js";
 
@@ -31,7 +31,7 @@ const KINDS_BY_TAG = new Map([
   ["null", "null"],
 ]);
 
-export function readFullYaml(input: Input, outline?: Outline): Data[] {
+export function readFullYaml(input: DataText, outline?: Outline): Data[] {
   const documents: Data[] = [];
   for (const document of new Composer(OPTIONS).compose(tokens(input), true, input.text.length)) {
     if (document.errors[0]) failToParse(input, document, document.errors[0]);
@@ -42,7 +42,7 @@ export function readFullYaml(input: Input, outline?: Outline): Data[] {
 }
 
 /** Stops deep nesting while it is being parsed, before the package recurses into it, and stops at stray text. */
-function* tokens(input: Input): Generator<CST.Token> {
+function* tokens(input: DataText): Generator<CST.Token> {
   const parser = new Parser();
   for (const lexeme of new Lexer().lex(input.text)) {
     const { offset } = parser;
@@ -59,7 +59,7 @@ class Converter {
   private readonly anchors: Anchors;
 
   constructor(
-    private readonly input: Input,
+    private readonly input: DataText,
     private readonly document: Document.Parsed,
     private readonly outline?: Outline,
   ) {

@@ -3,7 +3,7 @@ import type { Source } from "../../diagnostics/source.js";
 import type { Data } from "../../values/value.js";
 import type { Document } from "../document.js";
 import { documentsOf, type Outline } from "../outline.js";
-import { Input } from "../text.js";
+import { DataText } from "../text.js";
 import { readPlainYaml } from "./fast.js";
 import { readFullYaml } from "./full.js";
 
@@ -13,15 +13,15 @@ const FULL_UP_TO = { characters: 8 * 1024 * 1024, marks: 600_000 };
 
 /** Every document that holds something: a stray `---` makes none. */
 export function readYaml(source: Source): Document[] {
-  return yamlDocuments(new Input(source));
+  return yamlDocuments(new DataText(source));
 }
 
-export function yamlDocuments(input: Input): Document[] {
+export function yamlDocuments(input: DataText): Document[] {
   const read = (outline?: Outline): Data[] => readLarge(input, outline) ?? readFullYaml(input, outline);
   return documentsOf(input, read).filter(({ data }) => data !== null);
 }
 
-function readLarge(input: Input, outline?: Outline): Data[] | undefined {
+function readLarge(input: DataText, outline?: Outline): Data[] | undefined {
   if (input.text.length < FAST_FROM) return undefined;
   return readPlainYaml(input.text, outline, ({ offset, limit }) => {
     if (limit) passLimit(limit, "the data", input.place(offset));

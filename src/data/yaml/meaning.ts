@@ -27,7 +27,7 @@ export function plainScalar(text: string): Scalar {
   return word === undefined ? text : word;
 }
 
-export type Refusal = "unknown" | "circular" | "unmergeable" | "depth" | "aliasedValues";
+export type AliasFault = "unknown" | "circular" | "unmergeable" | "depth" | "aliasedValues";
 
 interface Extent {
   values: number;
@@ -41,7 +41,7 @@ export class Anchors {
   private expanded = 0;
 
   constructor(
-    private readonly refuse: (why: Refusal, offset: number) => never,
+    private readonly refuse: (why: AliasFault, offset: number) => never,
     private readonly outline?: Outline,
   ) {}
 

@@ -44,7 +44,7 @@ export class GaveUp {
   ) {}
 }
 
-export class Scanner {
+export class YamlScanner {
   /** Ends in a newline, so that no loop within a line has to look out for the end. */
   readonly text: string;
   at = 0;

@@ -6,14 +6,14 @@ import { PlainView } from "../../values/plain.js";
 import type { Value } from "../../values/value.js";
 import { pathOf } from "../manifest/check.js";
 import { jsonSchema } from "../manifest/compiled-schema.js";
-import type { Spot } from "../manifest/document-path.js";
+import type { DocumentPath } from "../manifest/document-path.js";
 import { holdsSecret, type Input } from "./schema.js";
 
 const OUR_KEYWORDS = ["secret", "env", "when"];
 let ajv: Ajv | undefined;
 
 /** Gives a function that says why a value does not fit the input, without quoting the value. */
-export function objectionsTo({ name, schema, spot }: Input): (value: Value) => string | undefined {
+export function validatorFor({ name, schema, location }: Input): (value: Value) => string | undefined {
   ajv ??= library("ajv-formats").default(
     new (library("ajv").Ajv)({
       allErrors: true,
@@ -25,12 +25,12 @@ export function objectionsTo({ name, schema, spot }: Input): (value: Value) => s
       keywords: OUR_KEYWORDS,
     }),
   );
-  const reject = (reason: string, at: Spot, hint?: string): never =>
+  const reject = (reason: string, at: DocumentPath, hint?: string): never =>
     fail({ code: "invalid-manifest", message: `input '${name}' is not a valid JSON Schema: ${reason}`, at, hint });
   const [fault] = jsonSchema(schema) ? [] : jsonSchema.errors!;
   if (fault) {
     const options = fault.params.allowedValues;
-    const at = spot.along(pathOf(fault));
+    const at = location.along(pathOf(fault));
     reject(reasonFor(fault, options), at, options && didYouMean(String(fault.data), options));
   }
   let validate: ValidateFunction;
@@ -41,7 +41,7 @@ export function objectionsTo({ name, schema, spot }: Input): (value: Value) => s
     const unknown = /^unknown keyword: "(.*)"/.exec(reason)?.[1];
     reject(
       reason,
-      unknown ? spot.at(unknown).key : spot,
+      unknown ? location.at(unknown).key : location,
       unknown && didYouMean(unknown, Object.keys(ajv.RULES.keywords)),
     );
   }

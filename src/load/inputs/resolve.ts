@@ -2,11 +2,11 @@ import type { Problem } from "../../diagnostics/problem.js";
 import { nearest } from "../../diagnostics/suggest.js";
 import { type Layer, mergeLayers } from "../../values/layer.js";
 import { type Dict, guessType, merge, type Value } from "../../values/value.js";
-import type { Loading } from "../context.js";
+import type { LoadContext } from "../context.js";
 import { needTrust } from "../disk.js";
-import type { Spot } from "../manifest/document-path.js";
+import type { DocumentPath } from "../manifest/document-path.js";
 import type { Parts } from "../manifest/parts.js";
-import { objectionsTo } from "./check.js";
+import { validatorFor } from "./check.js";
 import { coerce, hasNullSecret, holdsSecret, type Input, protect } from "./schema.js";
 
 /** A manifest's layers, weakest first. An entry's own values go between the two lists. */
@@ -33,8 +33,8 @@ export function revise(layer: Layer, inputs: readonly Input[], change: (value: V
 export async function resolveInputs(
   { inputs, entries }: Pick<Parts, "inputs" | "entries">,
   { under, over }: Layers,
-  loading: Loading,
-  holds: (when: string | boolean | undefined, values: Dict, at: Spot) => boolean,
+  loading: LoadContext,
+  holds: (when: string | boolean | undefined, values: Dict, at: DocumentPath) => boolean,
 ): Promise<Layers> {
   const { session, report, inspecting, remembered } = loading;
   const defaults = inputs.flatMap((input) =>
@@ -51,20 +51,20 @@ export async function resolveInputs(
     over: [...kept, ...variables, ...over].map((layer) => adopt(layer, inputs)),
   };
   for (const input of inputs) {
-    const { name, schema, spot } = input;
-    const objection = report.attempt(() => objectionsTo(input));
+    const { name, schema, location } = input;
+    const faultOf = report.attempt(() => validatorFor(input));
     const all = [...layers.under, ...layers.over];
     const values = mergeLayers(all);
-    if (!objection || inspecting || !report.attempt(() => holds(schema.when, values, spot))) continue;
+    if (!faultOf || inspecting || !report.attempt(() => holds(schema.when, values, location))) continue;
     const value = values.get(name);
     if (value !== undefined) {
       const { origin } = all.findLast((layer) => layer.values.get(name) !== undefined)!;
-      const problem = objectionTo(input, value, origin, objection);
+      const problem = problemWith(input, value, origin, faultOf);
       if (problem) report.error(problem);
     } else if (entries.length > 0 && entries.every((entry) => entry.values?.get(name) !== undefined)) {
       continue;
     } else if (session.host.ask && !report.failed) {
-      const question = { name, schema, objection: (answer: Value) => objection(coerce(answer, schema, true)) };
+      const question = { name, schema, faultOf: (answer: Value) => faultOf(coerce(answer, schema, true)) };
       if (!session.answers.has(name)) session.answers.set(name, await session.host.ask(question));
       layers.over.unshift(adopt(single("a prompt", input, session.answers.get(name), true)[0]!, inputs));
     } else {
@@ -72,24 +72,24 @@ export async function resolveInputs(
       const keys = [...mergeLayers(layers.over).keys()].filter((key) => !inputs.some((other) => other.name === key));
       const near = keys.find((key) => key === schema.env) ?? nearest(name, keys);
       const hint = `${near ? `found '${near}' instead; ` : ""}${howToPass(input)}`;
-      report.error({ code: "missing-input", message, at: spot.key, hint, safe: !schema.description });
+      report.error({ code: "missing-input", message, at: location.key, hint, safe: !schema.description });
     }
   }
   return layers;
 }
 
-export function objectionTo(
+export function problemWith(
   input: Input,
   value: Value,
   origin: string,
-  objection = objectionsTo(input),
+  faultOf = validatorFor(input),
 ): Problem | undefined {
-  const [at, hint] = [input.spot.key, howToPass(input)];
+  const [at, hint] = [input.location.key, howToPass(input)];
   if (hasNullSecret(value, input.schema)) {
     const message = `the secret '${input.name}' from ${origin} has no value`;
     return { code: "null-secret", message, at, hint: "quote it: unquoted, a value that starts with # is lost" };
   }
-  const reason = objection(value);
+  const reason = faultOf(value);
   return reason
     ? { code: "invalid-input", message: `input '${input.name}' from ${origin}: ${reason}`, at, hint }
     : undefined;
@@ -99,10 +99,10 @@ function single(origin: string, { name }: Input, value: Value | undefined, textu
   return value === undefined ? [] : [{ origin, values: new Map([[name, value]]), textual }];
 }
 
-function fromEnvironment(input: Input, { origin, inspecting }: Loading): Layer[] {
+function fromEnvironment(input: Input, { origin, inspecting }: LoadContext): Layer[] {
   const { env, secret } = input.schema;
   if (env === undefined || (inspecting && origin.fetched?.confined)) return [];
-  if (origin.fetched?.confined) needTrust("read the environment", input.spot.at("env"));
+  if (origin.fetched?.confined) needTrust("read the environment", input.location.at("env"));
   const text = Object.hasOwn(process.env, env) ? process.env[env] : undefined;
   // CI systems give an empty variable for a secret that was never set.
   return text === undefined || (secret && text === "") ? [] : single(`$${env}`, input, guessType(text), true);

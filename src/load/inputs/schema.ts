@@ -1,14 +1,14 @@
 import { readYaml } from "../../data/yaml/index.js";
-import { conceal, Witness } from "../../values/secrets.js";
+import { conceal, SecretTracker } from "../../values/secrets.js";
 import { asTyped, entriesOf, isDict, scalarText, type Scalar, type Value } from "../../values/value.js";
-import type { Spot } from "../manifest/document-path.js";
+import type { DocumentPath } from "../manifest/document-path.js";
 import type { InputSchema } from "../manifest/fields.js";
 
 export interface Input {
   name: string;
   schema: InputSchema;
   default: Value | undefined;
-  spot: Spot;
+  location: DocumentPath;
 }
 
 const NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
@@ -38,9 +38,9 @@ export function hasNullSecret(value: Value, schema: InputSchema, isSecret = sche
 export function coerce(value: Value, schema: InputSchema, textual: boolean): Value {
   const parts = mapParts(value, schema, (part, inner) => coerce(part, inner, textual));
   if (parts || value === null || isDict(value) || Array.isArray(value)) return parts ?? value;
-  const witness = new Witness();
-  return witness.derive(() => {
-    const scalar = witness.open(value) as Scalar;
+  const tracker = new SecretTracker();
+  return tracker.derive(() => {
+    const scalar = tracker.open(value) as Scalar;
     const text = scalarText(scalar);
     const types = [schema.type ?? schema.enum?.map((option) => typeof option) ?? []].flat();
     const isNumeric = types.includes("number") || types.includes("integer");

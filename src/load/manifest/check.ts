@@ -7,10 +7,10 @@ import { memberAt } from "../../template/scope.js";
 import { PlainView } from "../../values/plain.js";
 import { type Data, kindOf, Typed } from "../../values/value.js";
 import * as validators from "./compiled-schema.js";
-import type { Spot } from "./document-path.js";
+import type { DocumentPath } from "./document-path.js";
 import type { Entry, Header, Hooks, Include, Located, TopLevel } from "./fields.js";
 
-interface Parts {
+interface FieldsByPart {
   manifest: TopLevel;
   entry: Entry;
   header: Header;
@@ -24,17 +24,17 @@ const KEYS = Object.fromEntries(
     part,
     new Set(Object.keys(properties)),
   ]),
-) as Record<keyof Parts, Set<string>>;
+) as Record<keyof FieldsByPart, Set<string>>;
 
 const KINDS: Record<string, string> = { object: "a map", array: "a list", string: "text", boolean: "true or false" };
 
 /** Checks one part of a manifest against the schema. Entries, includes and hooks are left to calls of their own. */
-export function check<Part extends keyof Parts>(
+export function check<Part extends keyof FieldsByPart>(
   part: Part,
   data: Data,
-  spot: Spot,
+  location: DocumentPath,
   report: Report,
-): Located<Parts[Part]> | undefined {
+): Located<FieldsByPart[Part]> | undefined {
   const fields: Record<string, unknown> = {};
   const misspelt = new Map<string, string>();
   if (data instanceof Map) {
@@ -50,14 +50,14 @@ export function check<Part extends keyof Parts>(
     ? []
     : validate.errors!.filter((error) => !/\/(anyOf|oneOf|propertyNames)\//.test(error.schemaPath));
   for (const [meant, key] of misspelt) {
-    const [at, hint] = [spot.at(key).key, `did you mean '${meant}'?`];
+    const [at, hint] = [location.at(key).key, `did you mean '${meant}'?`];
     report.warn({ code: "unknown-key", message: `'${key}' is not a key that tmpltr knows`, at, hint, safe: true });
   }
   for (const error of errors) {
-    if (data instanceof Map || error.keyword === "type") report.error(describe(error, data, spot, misspelt));
+    if (data instanceof Map || error.keyword === "type") report.error(describe(error, data, location, misspelt));
   }
-  fields.spot = spot;
-  return valid ? (fields as unknown as Located<Parts[Part]>) : undefined;
+  fields.location = location;
+  return valid ? (fields as unknown as Located<FieldsByPart[Part]>) : undefined;
 }
 
 /** Values stay as they are: they can be large, and the schema does not look into them. */
@@ -76,11 +76,11 @@ function simplify(data: Data): unknown {
   return typeof data === "number" ? String(data) : data;
 }
 
-function describe(error: ErrorObject, data: Data, spot: Spot, misspelt: Map<string, string>): Problem {
+function describe(error: ErrorObject, data: Data, location: DocumentPath, misspelt: Map<string, string>): Problem {
   const path = pathOf(error);
   const found = memberAt(data, path);
   const subject = path.length > 0 ? `'${path.join(".")}'` : "this";
-  const at = spot.along(path);
+  const at = location.along(path);
   const problem = (message: string, hint = error.parentSchema?.description): Problem => {
     return { code: "invalid-manifest", message, at, hint, safe: path.length < 2 };
   };

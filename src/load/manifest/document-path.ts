@@ -2,11 +2,11 @@ import type { Document, Path } from "../../data/document.js";
 import type { Place, Source } from "../../diagnostics/source.js";
 
 /** A place in a document, by path. Its offset is looked up only if a diagnostic is shown for it. */
-export class Spot implements Place {
+export class DocumentPath implements Place {
   constructor(
     readonly source: Source,
     private readonly document: Document,
-    private readonly parent?: Spot,
+    private readonly parent?: DocumentPath,
     private readonly step?: Path[number],
     private readonly part?: "key",
   ) {}
@@ -15,17 +15,17 @@ export class Spot implements Place {
     return this.document.locate(this.path, this.part).offset;
   }
 
-  at(step: Path[number], further?: Path[number]): Spot {
-    const spot = new Spot(this.source, this.document, this, step);
-    return further === undefined ? spot : spot.at(further);
+  at(step: Path[number], further?: Path[number]): DocumentPath {
+    const location = new DocumentPath(this.source, this.document, this, step);
+    return further === undefined ? location : location.at(further);
   }
 
-  along(path: Path): Spot {
-    return path.reduce<Spot>((above, step) => above.at(step), this);
+  along(path: Path): DocumentPath {
+    return path.reduce<DocumentPath>((above, step) => above.at(step), this);
   }
 
-  get key(): Spot {
-    return new Spot(this.source, this.document, this.parent, this.step, "key");
+  get key(): DocumentPath {
+    return new DocumentPath(this.source, this.document, this.parent, this.step, "key");
   }
 
   private get path(): Path {

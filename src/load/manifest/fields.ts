@@ -2,7 +2,7 @@ import type { EscapeMode } from "../../api.js";
 import type { LineEnd } from "../../template/buffer.js";
 import type { Delimiters } from "../../template/tags.js";
 import type { Dict, Value } from "../../values/value.js";
-import type { Spot } from "./document-path.js";
+import type { DocumentPath } from "./document-path.js";
 
 // What schema/manifest.schema.json allows, as types.
 
@@ -69,7 +69,7 @@ export interface TopLevel extends Settings {
 }
 
 /** Checked fields, and where they stand. */
-export type Located<Fields> = Fields & { spot: Spot };
+export type Located<Fields> = Fields & { location: DocumentPath };
 
 export function overlaySettings(under: Settings, over: Settings): Settings {
   // Most entries set nothing, and can share their manifest's.

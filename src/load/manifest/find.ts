@@ -6,7 +6,7 @@ import { Report } from "../../diagnostics/report.js";
 import type { Source } from "../../diagnostics/source.js";
 import { nearest } from "../../diagnostics/suggest.js";
 import type { Data } from "../../values/value.js";
-import type { Loading } from "../context.js";
+import type { LoadContext } from "../context.js";
 import { type Reading, sourceOf, statOf } from "../disk.js";
 
 /** The documents of one manifest file, not yet checked. */
@@ -30,7 +30,7 @@ export function isMisspeltManifest(data: Data): boolean {
   return keys.some((key) => nearest(key, ["destination", "template"]));
 }
 
-export function readManifestFile(file: string, { disk }: Loading, reading: Reading = {}): ManifestFile {
+export function readManifestFile(file: string, { disk }: LoadContext, reading: Reading = {}): ManifestFile {
   const source = disk.source(file, reading);
   let documents: Document[];
   try {
@@ -46,7 +46,7 @@ export function readManifestFile(file: string, { disk }: Loading, reading: Readi
 }
 
 /** `manifest.yml`, else `manifest.yaml`, else every YAML file that is meant as a manifest. */
-export function findManifests(folder: string, loading: Loading): string[] {
+export function findManifests(folder: string, loading: LoadContext): string[] {
   const { disk, session } = loading;
   const usual = ["manifest.yml", "manifest.yaml"]
     .map((name) => path.join(folder, name))
@@ -65,7 +65,7 @@ export function findManifests(folder: string, loading: Loading): string[] {
 }
 
 /** A file that is passed over is no input: it may well be the last run's output. */
-export function looksLikeManifest(file: string, { disk }: Loading): boolean {
+export function looksLikeManifest(file: string, { disk }: LoadContext): boolean {
   let text = "";
   try {
     const source = sourceOf(file, disk.peek(file), new Report(), {});

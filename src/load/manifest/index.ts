@@ -4,22 +4,22 @@ import { listOf } from "../../session.js";
 import { Evaluator } from "../../template/evaluate.js";
 import type { Layer } from "../../values/layer.js";
 import type { Dict } from "../../values/value.js";
-import type { Loading } from "../context.js";
+import type { LoadContext } from "../context.js";
 import { needTrust } from "../disk.js";
 import { type Layers, resolveInputs } from "../inputs/resolve.js";
 import { filtersWith, importPlugin, type NamedPlugin } from "../plugins/index.js";
 import { withPluginValues } from "../plugins/values.js";
 import { readDataFiles, readValueFile } from "../sources/data-files.js";
-import { Bodies } from "../templates/entry-content.js";
+import { ContentReader } from "../templates/entry-content.js";
 import { Templates } from "../templates/index.js";
-import { Spot } from "./document-path.js";
+import { DocumentPath } from "./document-path.js";
 import { type Include, type Located, overlaySettings, type Settings, type TopLevel } from "./fields.js";
 import type { ManifestFile } from "./find.js";
 import { checkParts, concealValues, type Parts } from "./parts.js";
 import { InlineSyntax } from "./syntax.js";
 
 /** What a manifest gets from the run, or from the manifest that includes it. */
-export interface Heritage {
+export interface Inherited {
   /** Its paths are relative to this. */
   folder: string;
   /** The top manifest, as the lock names it. */
@@ -32,58 +32,59 @@ export interface Heritage {
 }
 
 /** One document of a manifest file: checked, with its values read and its plugins loaded. */
-export interface Manifest extends Heritage, Omit<Parts, "top"> {
+export interface Manifest extends Inherited, Omit<Parts, "top"> {
   file: ManifestFile;
-  spot: Spot;
+  location: DocumentPath;
   settings: Settings;
   syntax: InlineSyntax;
   templates: Templates;
-  bodies: Bodies;
+  contents: ContentReader;
 }
 
 export async function loadManifest(
   file: ManifestFile,
   document: Document,
-  heritage: Heritage,
-  loading: Loading,
+  inherited: Inherited,
+  loading: LoadContext,
 ): Promise<Manifest | undefined> {
   const { report, session, origin } = loading;
-  const spot = new Spot(file.source, document);
-  const checked = checkParts(document.data, spot, report);
+  const location = new DocumentPath(file.source, document);
+  const checked = checkParts(document.data, location, report);
   if (!checked) return undefined;
   if (file.piped) concealValues(checked);
   const { top, ...parts } = checked;
-  const { folder, includedBy, trusted } = heritage;
+  const { folder, includedBy, trusted } = inherited;
   const hasHooks = [parts.hooks?.before, parts.hooks?.after, parts.hooks?.changed].some((hook) => listOf(hook).length);
-  if (!trusted && hasHooks && !loading.inspecting) report.attempt(() => needTrust("run hooks", spot.at("hooks").key));
+  if (!trusted && hasHooks && !loading.inspecting)
+    report.attempt(() => needTrust("run hooks", location.at("hooks").key));
 
   const ownPlugins: NamedPlugin[] = [];
   for (const [i, name] of listOf(top.plugins).entries()) {
-    if (!trusted) needTrust("load plugins", spot.at("plugins").key);
-    ownPlugins.push(await importPlugin(path.resolve(folder, name), loading.disk, spot.at("plugins", i)));
+    if (!trusted) needTrust("load plugins", location.at("plugins").key);
+    ownPlugins.push(await importPlugin(path.resolve(folder, name), loading.disk, location.at("plugins", i)));
   }
-  const plugins = includedBy ? [...heritage.plugins, ...ownPlugins] : [...ownPlugins, ...heritage.plugins];
+  const plugins = includedBy ? [...inherited.plugins, ...ownPlugins] : [...ownPlugins, ...inherited.plugins];
   const syntax = new InlineSyntax(filtersWith(plugins));
 
-  const under = [...heritage.layers.under, ...ownLayers(top, spot, folder, loading)];
+  const under = [...inherited.layers.under, ...ownLayers(top, location, folder, loading)];
   if (includedBy?.include.values)
     under.push({ origin: includedBy.parent.file.source.name, values: includedBy.include.values });
-  let layers = await resolveInputs(parts, { under, over: heritage.layers.over }, loading, (when, values, at) =>
+  let layers = await resolveInputs(parts, { under, over: inherited.layers.over }, loading, (when, values, at) =>
     holds(when, values, at, syntax, loading),
   );
   for (const named of includedBy ? ownPlugins : plugins) {
     if (named.plugin.values && !report.failed) layers = await withPluginValues(named, layers);
   }
 
-  const track = top.track ?? heritage.track;
+  const track = top.track ?? inherited.track;
   // The lock refuses all that `error` would, except a file that it knows to be unedited.
   const scaffolds = (origin.kind === "generator" || origin.kind === "git") && !track;
   const { strict, escape } = session.options;
   const settings = overlaySettings(overlaySettings(scaffolds ? { exists: "error" } : {}, top), { strict, escape });
   const partialFolders = listOf(top.partials).map((name) => path.resolve(folder, name));
   const templates = new Templates(folder, partialFolders, syntax.filters, loading);
-  const bodies = new Bodies(folder, templates, plugins, loading);
-  return { ...heritage, ...parts, file, spot, track, layers, plugins, settings, syntax, templates, bodies };
+  const contents = new ContentReader(folder, templates, plugins, loading);
+  return { ...inherited, ...parts, file, location, track, layers, plugins, settings, syntax, templates, contents };
 }
 
 /** The manifest, then each one that it is included through. */
@@ -91,13 +92,13 @@ export function lineageOf(manifest: Manifest): Manifest[] {
   return manifest.includedBy ? [manifest, ...lineageOf(manifest.includedBy.parent)] : [manifest];
 }
 
-/** Whether the `when` of an input or an include, which stands at `spot`, is true. */
+/** Whether the `when` of an input or an include, which stands at `location`, is true. */
 export function holds(
   when: string | boolean | undefined,
   values: Dict,
-  spot: Spot,
+  location: DocumentPath,
   syntax: InlineSyntax,
-  { report, builtIns }: Loading,
+  { report, builtIns }: LoadContext,
 ): boolean {
   if (typeof when !== "string") return when ?? true;
   const evaluator = new Evaluator({
@@ -106,17 +107,17 @@ export function holds(
     failsFast: true,
     builtIn: (name, at) => builtIns.get(name, at),
   });
-  return evaluator.holds(syntax.expression(when, spot, "when"), { value: values });
+  return evaluator.holds(syntax.expression(when, location, "when"), { value: values });
 }
 
-function ownLayers(top: TopLevel, spot: Spot, folder: string, loading: Loading): Layer[] {
+function ownLayers(top: TopLevel, location: DocumentPath, folder: string, loading: LoadContext): Layer[] {
   const { report } = loading;
   const valueFiles = listOf(top.valueFiles).map((name, i) =>
-    report.attempt(() => readValueFile(path.resolve(folder, name), loading, { at: spot.at("valueFiles", i) })),
+    report.attempt(() => readValueFile(path.resolve(folder, name), loading, { at: location.at("valueFiles", i) })),
   );
   const dataFiles = Object.entries(top.dataFiles ?? {}).map(([name, target]) =>
-    report.attempt(() => readDataFiles(name, target, folder, spot.at("dataFiles", name), loading)),
+    report.attempt(() => readDataFiles(name, target, folder, location.at("dataFiles", name), loading)),
   );
-  const own = top.values ? { origin: spot.source.name, values: top.values } : undefined;
+  const own = top.values ? { origin: location.source.name, values: top.values } : undefined;
   return [...valueFiles, ...dataFiles, own].filter((layer) => layer !== undefined);
 }

@@ -4,7 +4,7 @@ import { conceal } from "../../values/secrets.js";
 import { type Data, type Dict, textOf, type Value } from "../../values/value.js";
 import type { Input } from "../inputs/schema.js";
 import { check } from "./check.js";
-import type { Spot } from "./document-path.js";
+import type { DocumentPath } from "./document-path.js";
 import type { Entry, Hooks, Include, Located, TopLevel } from "./fields.js";
 
 export interface Parts {
@@ -16,21 +16,21 @@ export interface Parts {
 }
 
 /** Checks every part of a manifest, so that all their errors are reported together. */
-export function checkParts(data: Data, spot: Spot, report: Report): Parts | undefined {
+export function checkParts(data: Data, location: DocumentPath, report: Report): Parts | undefined {
   const listAt = (key: string): Data[] => {
     const list = member(data, key);
     return Array.isArray(list) ? (list as Data[]) : [];
   };
-  const top = check("manifest", data, spot, report);
-  const entries = listAt("files").flatMap((item, i) => check("entry", item, spot.at("files", i), report) ?? []);
+  const top = check("manifest", data, location, report);
+  const entries = listAt("files").flatMap((item, i) => check("entry", item, location.at("files", i), report) ?? []);
   const includes = listAt("include").flatMap((item, i) => {
     const fields = typeof item === "string" ? new Map([["manifest", item]]) : item;
-    return check("include", fields, spot.at("include", i), report) ?? [];
+    return check("include", fields, location.at("include", i), report) ?? [];
   });
   const commands = member(data, "hooks") as Data;
-  const hooks = commands instanceof Map ? check("hooks", commands, spot.at("hooks"), report) : undefined;
+  const hooks = commands instanceof Map ? check("hooks", commands, location.at("hooks"), report) : undefined;
   for (const entry of entries.filter(({ template }) => template === null)) {
-    const at = entry.spot.at("template");
+    const at = entry.location.at("template");
     // YAML reads nothing at all as null, and a forgotten name must not remove a file.
     if (at.offset !== at.key.offset) continue;
     const hint = "name a template; to remove the file, write remove: true";
@@ -42,7 +42,7 @@ export function checkParts(data: Data, spot: Spot, report: Report): Parts | unde
     // Versions such as 1.10 are text, if the type says so.
     if (schema?.type === "string" && Array.isArray(options))
       schema.enum = options.map((option) => textOf(option as Data));
-    return { name, schema: schema ?? {}, default: fallback, spot: spot.at("inputs", name) };
+    return { name, schema: schema ?? {}, default: fallback, location: location.at("inputs", name) };
   });
   return { top, inputs, entries, includes, hooks };
 }

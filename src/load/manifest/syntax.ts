@@ -4,7 +4,7 @@ import type { Filters } from "../../template/filters/index.js";
 import { parseTemplate } from "../../template/parse.js";
 import type { Template } from "../../template/render.js";
 import type { Delimiters } from "../../template/tags.js";
-import type { Spot } from "./document-path.js";
+import type { DocumentPath } from "./document-path.js";
 
 /** Works each key out once, a failure too, since thousands of entries may ask for one template. */
 export class Memo<T> {
@@ -27,16 +27,21 @@ export class Memo<T> {
 
 /** Parses the templates and expressions that stand inside a manifest or a header. */
 export class InlineSyntax {
-  private readonly templates = new WeakMap<Spot, Memo<Template>>();
+  private readonly templates = new WeakMap<DocumentPath, Memo<Template>>();
   private readonly fileNames = new Memo<Template>();
 
   constructor(readonly filters: Filters) {}
 
-  /** `text` stands under `key` in the map at `spot`, and at `index` in the list there. */
-  template(text: string, spot: Spot, [key, index]: readonly [string, number?], delimiters?: Delimiters): Template {
-    if (!this.templates.has(spot)) this.templates.set(spot, new Memo());
-    return this.templates.get(spot)!.get(delimiters || index ? `${key} ${index} ${delimiters}` : key, () => {
-      const source = spot.at(key, index).embed(text);
+  /** `text` stands under `key` in the map at `location`, and at `index` in the list there. */
+  template(
+    text: string,
+    location: DocumentPath,
+    [key, index]: readonly [string, number?],
+    delimiters?: Delimiters,
+  ): Template {
+    if (!this.templates.has(location)) this.templates.set(location, new Memo());
+    return this.templates.get(location)!.get(delimiters || index ? `${key} ${index} ${delimiters}` : key, () => {
+      const source = location.at(key, index).embed(text);
       return { source, nodes: parseTemplate(source, { filters: this.filters, delimiters }) };
     });
   }
@@ -49,8 +54,8 @@ export class InlineSyntax {
     });
   }
 
-  expression(text: string, spot: Spot, key: string, name?: string): Expression {
-    const at = spot.at(key, name);
+  expression(text: string, location: DocumentPath, key: string, name?: string): Expression {
+    const at = location.at(key, name);
     if (!text.trimStart().startsWith("{{")) return parseExpression(text, at, this.filters);
     const hint = `write it without braces: ${text.replace(/\{\{+|\}\}+/g, "").trim()}`;
     fail({ code: "template-syntax", message: "expected an expression, found a tag", at, hint });

@@ -46,17 +46,17 @@ export function checkPlugin(plugin: unknown, name: string, at?: Place): NamedPlu
   return { name, plugin, at };
 }
 
-/** What a plugin throws may quote what it was given, so its message is shown only if `witness` saw no secret. */
+/** What a plugin throws may quote what it was given, so its message is shown only if `tracker` saw no secret. */
 export async function callPlugin<T>(
   { name, at }: NamedPlugin,
   doing: string,
-  witness: { reads: number } | undefined,
+  tracker: { reads: number } | undefined,
   call: () => T | Promise<T>,
 ): Promise<T> {
   try {
     return await call();
   } catch (error) {
-    const reason = witness?.reads ? WITHHELD : messageOf(error);
+    const reason = tracker?.reads ? WITHHELD : messageOf(error);
     fail({ code: "plugin", message: `plugin ${name} failed ${doing}: ${reason}`, at, safe: true });
   }
 }
@@ -72,14 +72,14 @@ export function filtersWith(plugins: readonly NamedPlugin[]): Filters {
 
 function adaptFilter(filter: PluginFilter): Filter {
   return {
-    apply({ witness }, input, ...args) {
-      const [view, reads] = [new PlainView(witness), witness.reads];
+    apply({ tracker }, input, ...args) {
+      const [view, reads] = [new PlainView(tracker), tracker.reads];
       let result: unknown;
       try {
         result = filter(view.of(input), ...args.map((arg) => view.of(arg)));
         if (!(result instanceof Promise)) return fromPlain(result);
       } catch (error) {
-        throw new FilterFault(witness.reads > reads ? WITHHELD : messageOf(error));
+        throw new FilterFault(tracker.reads > reads ? WITHHELD : messageOf(error));
       }
       result.catch(() => {});
       throw new FilterFault("a filter cannot be async", "do the slow work in the plugin's values()");

@@ -15,8 +15,8 @@ export async function withPluginValues(named: NamedPlugin, { under, over }: Laye
   const before = mergeLayers([...under, ...over]);
   const view = new PlainView();
   const plain = view.of(before) as Record<string, unknown>;
-  const result = await callPlugin(named, "in values()", view.witness, () => plugin.values!(plain));
-  const { reads, guardedReads } = view.witness;
+  const result = await callPlugin(named, "in values()", view.tracker, () => plugin.values!(plain));
+  const { reads, guardedReads } = view.tracker;
   const after = fromPlain(result ?? plain);
   if (!isDict(after))
     fail({ code: "plugin", message: `plugin ${origin} must return an object from values()`, at, safe: true });

@@ -7,10 +7,10 @@ import { library } from "../../libraries.js";
 import type { Layer } from "../../values/layer.js";
 import { conceal } from "../../values/secrets.js";
 import { type Data, type Dict, entriesOf, isDict, kindOf, merge, type Value } from "../../values/value.js";
-import type { Loading } from "../context.js";
+import type { LoadContext } from "../context.js";
 import type { Reading } from "../disk.js";
 
-export function readValueFile(file: string, loading: Loading, reading: Reading): Layer {
+export function readValueFile(file: string, loading: LoadContext, reading: Reading): Layer {
   const source = sourceOfValues(file, loading, reading);
   const document = readData(source);
   return { origin: source.name, values: guarded(mapOf(document), source) as Dict, textual: document.textual };
@@ -24,7 +24,7 @@ export function mapOf(document: Document): Map<string, Data> {
 }
 
 /** One of `dataFiles`: a file gives its data, a folder a tree, and a glob a list. */
-export function readDataFiles(name: string, target: string, folder: string, at: Place, loading: Loading): Layer {
+export function readDataFiles(name: string, target: string, folder: string, at: Place, loading: LoadContext): Layer {
   const { disk, report } = loading;
   const dataOf = (file: string): Value =>
     report.attempt(() => {
@@ -46,7 +46,7 @@ export function readDataFiles(name: string, target: string, folder: string, at: 
   return { origin: disk.nameOf(place), values: new Map([[name, value]]) };
 }
 
-function sourceOfValues(file: string, { disk, valueSources }: Loading, reading: Reading, under?: string): Source {
+function sourceOfValues(file: string, { disk, valueSources }: LoadContext, reading: Reading, under?: string): Source {
   const source = disk.source(file, reading);
   valueSources.push({ source, under });
   return source;

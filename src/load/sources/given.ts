@@ -22,7 +22,7 @@ import {
   Typed,
   type Value,
 } from "../../values/value.js";
-import type { Loading } from "../context.js";
+import type { LoadContext } from "../context.js";
 import { sourceOf } from "../disk.js";
 import { isMeantAsManifest, isMisspeltManifest, type ManifestFile } from "../manifest/find.js";
 import { mapOf, readValueFile } from "./data-files.js";
@@ -35,7 +35,7 @@ export interface Given {
 
 const STDIN = "<stdin>";
 
-export async function readGiven(loading: Loading): Promise<Given> {
+export async function readGiven(loading: LoadContext): Promise<Given> {
   const { session, report, disk } = loading;
   const { values, secrets, set, stdin } = session.options;
   const given: Given = { layers: [] };

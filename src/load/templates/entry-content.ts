@@ -2,58 +2,58 @@ import path from "node:path";
 import { fail } from "../../diagnostics/problem.js";
 import type { Place } from "../../diagnostics/source.js";
 import { listOf } from "../../session.js";
-import type { Loading } from "../context.js";
+import type { LoadContext } from "../context.js";
 import type { Entry, Header, Located } from "../manifest/fields.js";
 import { engineFor, type NamedPlugin } from "../plugins/index.js";
 import { EXTENSION, isExecutable, type TemplateFile, type Templates } from "./index.js";
 
 /** What an entry makes its files from. `name` is the template as reports show it. */
-export type Body = FileBody | Folder;
+export type EntryContent = FileContent | FolderContent;
 
-export type FileBody =
+export type FileContent =
   | { kind: "template"; name: string; file: TemplateFile; header?: Located<Header> }
   | { kind: "copy"; name: string; read(): Uint8Array; executable: boolean; secret: boolean; header?: undefined }
   | { kind: "content" | "remove"; name: null; header?: undefined };
 
-export interface Folder {
+export interface FolderContent {
   kind: "folder";
   header?: Located<Header>;
   /** By the name, itself a template, that each has in the output. */
-  items: Map<string, Body>;
+  items: Map<string, EntryContent>;
 }
 
 const FOLDER_SETTINGS = "_tmpltr.yml";
 
 /** Reads what a manifest's entries name as `template` or `copy`. */
-export class Bodies {
+export class ContentReader {
   constructor(
     private readonly folder: string,
     private readonly templates: Templates,
     private readonly plugins: readonly NamedPlugin[],
-    private readonly loading: Loading,
+    private readonly loading: LoadContext,
   ) {}
 
-  of(entry: Located<Entry>): Body {
-    const { template, copy, content, spot } = entry;
-    if (copy !== undefined) return this.copy(copy, path.resolve(this.folder, copy), spot.at("copy"));
+  of(entry: Located<Entry>): EntryContent {
+    const { template, copy, content, location } = entry;
+    if (copy !== undefined) return this.copy(copy, path.resolve(this.folder, copy), location.at("copy"));
     if (template === undefined || template === null)
       return { kind: content === undefined ? "remove" : "content", name: null };
-    const at = spot.at("template");
+    const at = location.at("template");
     if (typeof template === "string") {
       const file = this.templates.locate(template, at);
       if (!this.loading.disk.stat(file)!.isDirectory()) return this.template(template, file, at);
     }
-    const top: Folder = { kind: "folder", items: new Map() };
+    const top: FolderContent = { kind: "folder", items: new Map() };
     for (const name of listOf(template)) this.overlay(top, name, listOf(entry.exclude), at);
     return top;
   }
 
-  private template(name: string, where: string, at: Place): FileBody {
+  private template(name: string, where: string, at: Place): FileContent {
     const file = this.templates.file(where, at);
     return { kind: "template", name, file, header: file.header };
   }
 
-  private copy(name: string, file: string, at: Place): FileBody {
+  private copy(name: string, file: string, at: Place): FileContent {
     const { disk } = this.loading;
     const secret = disk.isSecret(disk.claim(file, { at }));
     if (disk.stat(file)?.isDirectory()) {
@@ -66,7 +66,7 @@ export class Bodies {
     return { kind: "copy", name, read, executable: isExecutable(disk.stat(file)), secret };
   }
 
-  private overlay(top: Folder, name: string, exclude: readonly string[], at: Place): void {
+  private overlay(top: FolderContent, name: string, exclude: readonly string[], at: Place): void {
     const { disk, report } = this.loading;
     const root = path.resolve(this.folder, name);
     if (!disk.stat(root)?.isDirectory()) {
@@ -101,9 +101,9 @@ function splitPath(relative: string): string[] {
   return relative.split(/(?<!\{\{)\//);
 }
 
-function subfolder(parent: Folder, name: string): Folder {
+function subfolder(parent: FolderContent, name: string): FolderContent {
   const existing = parent.items.get(name);
-  const folder: Folder = existing?.kind === "folder" ? existing : { kind: "folder", items: new Map() };
+  const folder: FolderContent = existing?.kind === "folder" ? existing : { kind: "folder", items: new Map() };
   parent.items.set(name, folder);
   return folder;
 }

@@ -8,10 +8,10 @@ import type { Filters } from "../../template/filters/index.js";
 import { type Inclusion, parseTemplate } from "../../template/parse.js";
 import type { Template } from "../../template/render.js";
 import type { Delimiters } from "../../template/tags.js";
-import type { Loading } from "../context.js";
+import type { LoadContext } from "../context.js";
 import { find } from "../disk.js";
 import { check } from "../manifest/check.js";
-import { Spot } from "../manifest/document-path.js";
+import { DocumentPath } from "../manifest/document-path.js";
 import type { Header, Located } from "../manifest/fields.js";
 import { Memo } from "../manifest/syntax.js";
 
@@ -39,7 +39,7 @@ export class Templates {
     private readonly folder: string,
     private readonly partialFolders: readonly string[],
     private readonly filters: Filters,
-    private readonly loading: Loading,
+    private readonly loading: LoadContext,
   ) {}
 
   /** `NAME.mustache` if it exists, else the file or folder `NAME`. */
@@ -100,7 +100,7 @@ export class Templates {
   checkHeader(source: Source): Located<Header> | undefined {
     const [document] = readYaml(source);
     if (!document) return undefined;
-    const header = check("header", document.data, new Spot(source, document), this.loading.report);
+    const header = check("header", document.data, new DocumentPath(source, document), this.loading.report);
     if (header) this.onHeader?.(header);
     return header;
   }

@@ -6,7 +6,7 @@ import type { Output } from "../../render/output.js";
 import { BlockFile } from "../../text/blocks.js";
 import { asText, fromBytes, toBytes } from "../../text/lines.js";
 import { type Change, newChange, setContent } from "../change.js";
-import type { Survey } from "../destinations.js";
+import type { Destinations } from "../destinations.js";
 import {
   digest,
   type Fetched,
@@ -23,12 +23,14 @@ import {
 const PENDING_NAME = ".tmpltr-lock.next";
 
 /** The lock at `file`, where there is one that can be used. */
-export function readLockIfSound(file: string, survey: Survey): Lock | undefined {
-  return unlessFailure(() => (fs.existsSync(file) ? parseLock(survey.look(file).existing?.read(), file) : undefined));
+export function readLockIfSound(file: string, destinations: Destinations): Lock | undefined {
+  return unlessFailure(() =>
+    fs.existsSync(file) ? parseLock(destinations.look(file).existing?.read(), file) : undefined,
+  );
 }
 
 /** Changes that go before all others and after them, and that together leave nothing. */
-export interface Bracket {
+export interface PendingSteps {
   first?: Change;
   last?: Change;
 }
@@ -42,18 +44,18 @@ export class History {
   /** All that the lock on the disk does not know: what killed runs wrote, then what this one will. */
   private readonly pending: Written[] = [];
 
-  constructor(root: string, survey: Survey) {
+  constructor(root: string, destinations: Destinations) {
     const file = path.join(root, LOCK_NAME);
-    const { target, existing } = survey.look(file);
+    const { target, existing } = destinations.look(file);
     const lock = existing && parseLock(existing.read(), file);
-    this.change = { ...newChange(LOCK_NAME, target, existing), guarded: true, precious: true };
+    this.change = { ...newChange(LOCK_NAME, target, existing), guarded: true, fsync: true };
     this.sources = lock?.sources ?? [];
     for (const record of lock?.files ?? []) this.written.set(keyOf(record.path, record.block), record);
     const next = path.join(path.dirname(target), PENDING_NAME);
-    this.pendingFile = newChange(PENDING_NAME, next, survey.look(next).existing);
-    for (const record of readLockIfSound(next, survey)?.files ?? []) {
+    this.pendingFile = newChange(PENDING_NAME, next, destinations.look(next).existing);
+    for (const record of readLockIfSound(next, destinations)?.files ?? []) {
       const { merged, ...kept } = record;
-      const current = unlessFailure(() => contentAt(path.join(root, record.path), record.block, survey));
+      const current = unlessFailure(() => contentAt(path.join(root, record.path), record.block, destinations));
       if (current === undefined || !isUnedited({ ...kept, sha256: merged ?? kept.sha256 }, current)) continue;
       this.written.set(keyOf(record.path, record.block), kept);
       this.pending.push(record);
@@ -87,7 +89,7 @@ export class History {
   }
 
   /** Settles what the lock is to hold, and gives the steps that keep the records safe until it does. */
-  close(fetched: Fetched | undefined): Bracket {
+  close(fetched: Fetched | undefined): PendingSteps {
     const others = this.sources.filter(({ manifest }) => manifest !== fetched?.manifest);
     const content = formatLock({ sources: fetched ? [...others, fetched] : others, files: this.records });
     const current = this.change.existing?.read();
@@ -116,8 +118,12 @@ export function isUnedited(record: Written, current: string | Uint8Array | undef
   return record.sensitive === true || (current !== undefined && digest(current) === record.sha256);
 }
 
-function contentAt(file: string, block: string | undefined, survey: Survey): string | Uint8Array | undefined {
-  const bytes = survey.look(file).existing?.read();
+function contentAt(
+  file: string,
+  block: string | undefined,
+  destinations: Destinations,
+): string | Uint8Array | undefined {
+  const bytes = destinations.look(file).existing?.read();
   if (!bytes || block === undefined) return bytes;
   const body = new BlockFile(file, toBytes(bytes)).get(block);
   return body && fromBytes(body);

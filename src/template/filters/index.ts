@@ -32,7 +32,7 @@ function onText(change: (text: string, ...args: string[]) => Value, ...parameter
 function onLayout(change: (text: string, read: Operands, arg?: Value) => string, ...parameters: string[]): Filter {
   return nonNull(
     (read, input, arg) => {
-      const [before, after] = [read.witness.open(input), change(read.text(input), read, arg)];
+      const [before, after] = [read.tracker.open(input), change(read.text(input), read, arg)];
       return before instanceof Serialized ? new Serialized(after, before.syntax) : after;
     },
     ...parameters,
@@ -98,9 +98,9 @@ const TEXT: Record<string, Filter> = {
 const DATA: Record<string, Filter> = {
   json: {
     parameters: ["[NUMBER]"],
-    apply: (read, input, n = 0) => new Serialized(toJson(read.witness.reveal(input!), read.width(n)), "json"),
+    apply: (read, input, n = 0) => new Serialized(toJson(read.tracker.reveal(input!), read.width(n)), "json"),
   },
-  yaml: { parameters: [], apply: (read, input) => new Serialized(toYaml(read.witness.reveal(input!)), "yaml") },
+  yaml: { parameters: [], apply: (read, input) => new Serialized(toYaml(read.tracker.reveal(input!)), "yaml") },
   join: nonNull((read, input, separator = ",") => {
     const items = read.list(input).map((item) => read.text(item));
     return items.join(read.text(separator));
@@ -148,7 +148,7 @@ const LOGIC: Record<string, Filter> = {
     parameters: ['["MESSAGE"]'],
     takesMissing: true,
     apply(read, input, message) {
-      if ((read.witness.open(input) ?? "") !== "") return input;
+      if ((read.tracker.open(input) ?? "") !== "") return input;
       return reject("found no value", typeof message === "string" ? message : "give it a value that is not empty");
     },
   },

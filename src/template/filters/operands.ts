@@ -1,5 +1,5 @@
 import { toJson } from "../../escape/serialize.js";
-import type { Witness } from "../../values/secrets.js";
+import type { SecretTracker } from "../../values/secrets.js";
 import { entriesOf, isDict, kindOf, scalarText, Typed, type Value } from "../../values/value.js";
 import { descend, isTruthy, member } from "../scope.js";
 
@@ -24,10 +24,10 @@ export class Operands {
   /** A measure of the work done, towards the limit on one render. */
   steps = 1;
 
-  constructor(readonly witness: Witness) {}
+  constructor(readonly tracker: SecretTracker) {}
 
   text(operand: Operand): string {
-    const value = this.witness.open(operand);
+    const value = this.tracker.open(operand);
     if (value === undefined || Array.isArray(value) || isDict(value)) throw expected("text", operand);
     const text = scalarText(value);
     this.steps += text.length / CHARACTERS_PER_STEP;
@@ -35,7 +35,7 @@ export class Operands {
   }
 
   number(operand: Operand): number | undefined {
-    const value = this.witness.open(operand);
+    const value = this.tracker.open(operand);
     const number = value instanceof Typed ? value.value : value;
     return typeof number === "number" ? number : undefined;
   }
@@ -61,7 +61,7 @@ export class Operands {
   }
 
   truth(operand: Operand): boolean {
-    return isTruthy(operand, this.witness);
+    return isTruthy(operand, this.tracker);
   }
 
   /** The key as it stands if the item has it, else as a dotted path. */
@@ -69,7 +69,7 @@ export class Operands {
     const name = this.text(key);
     const own = member(item, name);
     if (own !== undefined) return own;
-    return name.split(".").reduce<Operand>((value, part) => descend(value, part, this.witness), item);
+    return name.split(".").reduce<Operand>((value, part) => descend(value, part, this.tracker), item);
   }
 
   /** Scalars are equal if they print the same, so it does not matter whether `80` came as text or as a number. */
@@ -77,9 +77,9 @@ export class Operands {
     if (a === undefined || a === null || b === undefined || b === null) return (a ?? null) === (b ?? null);
     this.steps += 4;
     if ([a, b].some((value) => Array.isArray(value) || isDict(value))) {
-      return this.text(toJson(this.witness.reveal(a))) === this.text(toJson(this.witness.reveal(b)));
+      return this.text(toJson(this.tracker.reveal(a))) === this.text(toJson(this.tracker.reveal(b)));
     }
-    const [x, y] = [this.witness.open(a), this.witness.open(b)].map((v) => (v instanceof Typed ? v.value : v));
+    const [x, y] = [this.tracker.open(a), this.tracker.open(b)].map((v) => (v instanceof Typed ? v.value : v));
     // Long ids that differ can round to one number.
     const rounded = typeof x === "number" && Math.abs(x) > Number.MAX_SAFE_INTEGER;
     return (x === y && !rounded) || this.text(a) === this.text(b);
