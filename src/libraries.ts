@@ -13,6 +13,7 @@ interface Libraries {
   "node:crypto": typeof import("node:crypto");
   "node:os": typeof import("node:os");
   "node:v8": typeof import("node:v8");
+  "node:vm": typeof import("node:vm");
   "smol-toml": typeof import("smol-toml");
 }
 

@@ -1,8 +1,7 @@
-import { fail } from "../diagnostics/problem.js";
+import { needHeap } from "../diagnostics/heap.js";
 import type { Report } from "../diagnostics/report.js";
 import { describePlace } from "../diagnostics/source.js";
 import { didYouMean } from "../diagnostics/suggest.js";
-import { library } from "../libraries.js";
 import type { Manifest } from "../load/manifest/index.js";
 import { listOf } from "../session.js";
 import { fill, transform } from "./content.js";
@@ -14,8 +13,8 @@ import type { Output } from "./output.js";
 import { parseShard } from "./shard.js";
 import { validate } from "./validate.js";
 
-/** Characters rendered between two looks at the heap. */
-const HEAP_CHECK_INTERVAL = 100e6;
+/** What the heap holds for a file besides its text, roughly. */
+const BYTES_PER_FILE = 1024;
 
 /** Every file and hook command that the manifests ask for, in memory. */
 export async function render(
@@ -30,7 +29,6 @@ export async function render(
     ({ output }) => inShard?.(output.destination) ?? true,
   );
   const outputs: Output[] = [];
-  let unchecked = 0;
   for (const [done, task] of tasks.entries()) {
     const { output } = task;
     const via = output.entry.location;
@@ -43,7 +41,7 @@ export async function render(
       report.attempt(() => validate(output, content, output.sensitive, report));
     }
     outputs.push(output);
-    if ((unchecked += content?.length ?? 0) > HEAP_CHECK_INTERVAL) unchecked = checkHeap();
+    needHeap(BYTES_PER_FILE + (typeof content === "string" ? content.length * 2 : 0), "the text of all files");
     if (session.shouldYield) await session.yieldToEventLoop("rendering", done, tasks.length);
   }
   const hooks = contexts.flatMap(renderHooks);
@@ -101,12 +99,4 @@ async function fillThroughPlugins(task: Task): Promise<boolean> {
     if (!(await transform(task.output, plugin, task.context.run.origin.root))) return false;
   }
   return true;
-}
-
-/** Node ends a process that fills its heap, with no way to say why. */
-function checkHeap(): 0 {
-  const heap = library("node:v8").getHeapStatistics();
-  if (heap.used_heap_size < heap.heap_size_limit * 0.7) return 0;
-  const hint = "split the run with --shard, or raise the limit with NODE_OPTIONS=--max-old-space-size=MB";
-  fail({ code: "limit", message: "the rendered files together pass the limit of Node's heap", hint });
 }

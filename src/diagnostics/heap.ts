@@ -1,0 +1,44 @@
+// V8 ends a process that fills its heap, with no way to say why. So work that can take much memory asks here first.
+import { library } from "../libraries.js";
+import { fail } from "./problem.js";
+
+const MIB = 1024 * 1024;
+/** Small runs never look, and so never load `node:v8`. */
+const LOOK_EVERY = 4 * MIB;
+/** Past this, V8 soon gives up on a heap that collecting does not shrink. */
+const USABLE = 0.75;
+
+let sinceLastLook = 0;
+
+/**
+ * Call before taking about `bytes` of the heap at once, or now and then in a loop with what it has just taken.
+ * `subject` may name files, and nothing else from the input.
+ */
+export function needHeap(bytes: number, subject: string): void {
+  sinceLastLook += bytes;
+  if (sinceLastLook < LOOK_EVERY) return;
+  sinceLastLook = 0;
+  if (hasRoomFor(bytes)) return;
+  collectGarbage();
+  if (hasRoomFor(bytes)) return;
+  const hint = "raise it with NODE_OPTIONS=--max-old-space-size=MB, or split the run with --shard";
+  const message = `${subject} passes the limit of Node's heap, ${Math.round(capacity() / MIB)} MiB`;
+  fail({ code: "limit", message, hint, safe: true });
+}
+
+function hasRoomFor(bytes: number): boolean {
+  return library("node:v8").getHeapStatistics().used_heap_size + bytes < capacity() * USABLE;
+}
+
+/** V8's own figure includes the space for new objects, which is much of a small heap and holds nothing for long. */
+function capacity(): number {
+  const flags = `${process.env.NODE_OPTIONS} ${process.execArgv.join(" ")}`;
+  const stated = [...flags.matchAll(/--max[-_]old[-_]space[-_]size=(\d+)/g)].at(-1)?.[1];
+  return Number(stated) * MIB || library("node:v8").getHeapStatistics().heap_size_limit * 0.9;
+}
+
+/** What is in use includes garbage, which must not cause a refusal. */
+function collectGarbage(): void {
+  library("node:v8").setFlagsFromString("--expose-gc");
+  (library("node:vm").runInNewContext("globalThis.gc") as (() => void) | undefined)?.();
+}
