@@ -6,6 +6,7 @@ import { Failure } from "../src/diagnostics/problem.js";
 import { BlockFile } from "../src/text/blocks.js";
 import { held } from "./support/faults.js";
 import { actionsOf, manifest, projectOf, shows } from "./support/manifests.js";
+import { campaign } from "./support/campaign.js";
 
 const block = (name, settings) => shows("a", { block: name, ...settings });
 const marked = (name, body = "v=1\n") => `# tmpltr:begin ${name}\n${body}# tmpltr:end ${name}\n`;
@@ -151,7 +152,7 @@ test("any text is refused, or comes back byte for byte and takes a block", () =>
   );
   const texts = fc.array(fc.tuple(piece, fc.constantFrom("\n", "\n", "\r\n", ""))).map((rows) => rows.flat().join(""));
   const seen = { refused: 0, replaced: 0, added: 0 };
-  for (const text of fc.sample(texts, { seed: 1, numRuns: 5000 })) {
+  for (const text of fc.sample(texts, campaign(5000))) {
     let file;
     try {
       file = new BlockFile("a", text);

@@ -4,6 +4,7 @@ import { test } from "node:test";
 import fc from "fast-check";
 import { plan } from "../dist/index.js";
 import { project } from "./support/project.js";
+import { campaign } from "./support/campaign.js";
 
 /** The files that a manifest makes, by path. */
 function outputsOf(manifest, files = {}, args = "") {
@@ -126,7 +127,7 @@ test("no values steer a destination out of its fixed folder", async () => {
     if (result instanceof Error) assert.equal(result.diagnostics[0].code, "bad-destination");
     else assert.match(result.files[0].destination, /^fixed\/[^\0\n]+$/);
   };
-  await fc.assert(fc.asyncProperty(destination, value, value, check), { seed: 3, numRuns: 500 });
+  await fc.assert(fc.asyncProperty(destination, value, value, check), campaign(500));
   assert.equal(outcomes.size, 2);
 });
 
@@ -197,7 +198,7 @@ test("any header gives a result or a diagnostic", async () => {
     const result = await plan({ workingDirectory: p.dir }).catch((error) => error);
     assert.ok(Array.isArray(result.diagnostics), result.stack);
   };
-  await fc.assert(fc.asyncProperty(fc.array(line, { maxLength: 3 }), check), { seed: 4, numRuns: 600 });
+  await fc.assert(fc.asyncProperty(fc.array(line, { maxLength: 3 }), check), campaign(600));
 });
 
 test("includes inherit values, nest their prefixes and keep their own folders", () => {

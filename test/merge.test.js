@@ -6,6 +6,7 @@ import { mergeThreeWays } from "../src/text/merge.js";
 import { editsBetween } from "../src/text/diff.js";
 import { held, trap } from "./support/faults.js";
 import { actionsOf, projectOf, shows } from "./support/manifests.js";
+import { campaign, SEED } from "./support/campaign.js";
 
 const MERGE = { track: true, exists: "merge" };
 const conflict = (edited, generated) => `<<<<<<< edited\n${edited}=======\n${generated}>>>>>>> generated\n`;
@@ -139,7 +140,7 @@ test("no merge loses or repeats a line that either side wrote", () => {
     ])
       assert.deepEqual(mergeThreeWays(base, ...sides), { text: mine, clean: true });
   });
-  fc.assert(property, { seed: 1, numRuns: 2000 });
+  fc.assert(property, campaign(2000));
 });
 
 test("thousands of changes on each side merge cleanly", () => {
@@ -152,7 +153,7 @@ test("thousands of changes on each side merge cleanly", () => {
 
 test("the edits between long shuffled texts turn one into the other", () => {
   const lines = (seed) => fc.sample(fc.nat(6000), { seed, numRuns: 4000, unbiased: true }).map(String);
-  for (const seed of [1, 2, 3]) {
+  for (const seed of [SEED, SEED + 1, SEED + 2]) {
     const [before, after] = [lines(seed), lines(-seed)];
     const edits = editsBetween(before, after);
     assert.ok(edits.length > 10);

@@ -6,6 +6,7 @@ import fc from "fast-check";
 import { generate, TmpltrError } from "../dist/index.js";
 import { manifest } from "./support/manifests.js";
 import { project } from "./support/project.js";
+import { campaign } from "./support/campaign.js";
 
 const content = "a={{a}}\n-\n-\n-\nb={{b}}\n";
 const ENTRIES = [
@@ -132,7 +133,7 @@ test("without --force no hand-written line is lost, and a second run changes not
     const world = new World(seen);
     for (const next of [{ kind: "run" }, ...history, { kind: "run" }]) await world[next.kind](next);
   });
-  await fc.assert(property, { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 60) });
+  await fc.assert(property, campaign(60));
   for (const outcome of ["update", "remove", "skip", "conflict", "kept", "refused"])
     assert.ok(seen.has(outcome), outcome);
 });

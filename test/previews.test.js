@@ -4,6 +4,7 @@ import fs from "node:fs";
 import { describe, test } from "node:test";
 import fc from "fast-check";
 import { actionsOf, projectOf, shows } from "./support/manifests.js";
+import { campaign } from "./support/campaign.js";
 
 function git(p, args, { cwd = ".", input } = {}) {
   const env = { PATH: process.env.PATH, GIT_CONFIG_NOSYSTEM: "1" };
@@ -110,9 +111,7 @@ describe("git apply accepts --diff", () => {
       .map((lines) =>
         [0, 1].map((side) => lines.flatMap(([text, sides]) => (sides.includes(side) ? text : [])).join("")),
       );
-    applyDiff(
-      changing(Object.fromEntries(fc.sample(pair, { seed: 1, numRuns: 300 }).map((texts, i) => [`f${i}`, texts]))),
-    );
+    applyDiff(changing(Object.fromEntries(fc.sample(pair, campaign(300)).map((texts, i) => [`f${i}`, texts]))));
   });
 
   test("for more changed lines than the search takes on", () => {

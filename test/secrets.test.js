@@ -5,6 +5,7 @@ import { createHash } from "node:crypto";
 import { test } from "node:test";
 import fc from "fast-check";
 import { CLI, project } from "./support/project.js";
+import { campaign } from "./support/campaign.js";
 
 const withContent = (content, top = "") =>
   project({ "manifest.yml": `${top}\nfiles: [{destination: a, template: t}]`, "t.mustache": content });
@@ -237,11 +238,7 @@ test("a marked secret reaches its file and nothing else", async () => {
   const noise = fc.constantFrom(...NOISE);
   const samples = fc.sample(
     fc.tuple(noise, noise, fc.nat(WAYS_IN.length - 1), fc.constantFrom(...USES), fc.constantFrom(...VIEWS)),
-    {
-      seed: Number(process.env.FUZZ_SEED ?? 5),
-      numRuns: Number(process.env.FUZZ_RUNS ?? 80),
-      unbiased: true,
-    },
+    campaign(80, { unbiased: true }),
   );
   // A well-formed secret meets every use, and every way in meets every view.
   const cases = [

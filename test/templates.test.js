@@ -5,6 +5,7 @@ import Mustache from "mustache";
 import { render } from "../dist/index.js";
 import { project } from "./support/project.js";
 import { faultsOf } from "./support/render.js";
+import { campaign } from "./support/campaign.js";
 
 const withTemplate = (template, values = "{}", more = {}) =>
   project({
@@ -63,7 +64,7 @@ test("plain mustache renders exactly as the mustache package renders it", () => 
   };
   fc.assert(
     fc.property(nodes, (template) => void assert.equal(render(template, values), Mustache.render(template, values))),
-    { seed: 1, numRuns: 3000 },
+    campaign(3000),
   );
 });
 
@@ -271,7 +272,7 @@ test("any text is a template or gets a diagnostic", () => {
         [],
       );
     }),
-    { seed: 2, numRuns: 10_000 },
+    campaign(10_000),
   );
 });
 

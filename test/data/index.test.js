@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { isDataFile } from "../../src/data/index.js";
-import { checksFor, mutate, problemOf, randomness, read, rounds } from "./support.js";
+import { rounds } from "../support/campaign.js";
+import { checksFor, mutate, problemOf, randomness, read } from "./support.js";
 
 const SAMPLES = {
   "a.yml": "a: &a {b: [1, 'hunter2'], c: !!str x}\nd:\n  - <<: *a\n    e: |\n      hunter2\n  - ? k\n  - [p: q]\n",

@@ -5,7 +5,8 @@ import { readPlainJson } from "../../src/data/json/fast.js";
 import { readFullJson } from "../../src/data/json/index.js";
 import { SecretTracker } from "../../src/values/secrets.js";
 import { ObjectView } from "../../src/values/value.js";
-import { checksFor, mutate, randomness, rounds, show } from "./support.js";
+import { rounds } from "../support/campaign.js";
+import { checksFor, mutate, randomness, show } from "./support.js";
 
 const { gives, refuses, locates } = checksFor("a.json");
 

@@ -3,6 +3,7 @@ import { Failure } from "../../src/diagnostics/problem.js";
 import { positionOf } from "../../src/diagnostics/source.js";
 import { readData } from "../../src/data/index.js";
 import { Typed } from "../../src/values/value.js";
+import { SEED } from "../support/campaign.js";
 
 export function read(name, text) {
   return readData({ name, text, secret: false });
@@ -51,8 +52,8 @@ export function checksFor(name) {
   };
 }
 
-/** A seeded source of choices. `SEED` and `ROUNDS` in the environment make a longer campaign. */
-export function randomness(seed = Number(process.env.SEED ?? 1)) {
+/** A seeded source of choices. */
+export function randomness(seed = SEED) {
   let state = Math.imul(seed, 0x9e3779b1) || 1;
   const below = (bound) => {
     state ^= state << 13;
@@ -61,10 +62,6 @@ export function randomness(seed = Number(process.env.SEED ?? 1)) {
     return (state >>> 0) % bound;
   };
   return { below, pick: (items) => items[below(items.length)], oneIn: (odds) => below(odds) === 0 };
-}
-
-export function rounds(usual) {
-  return Number(process.env.ROUNDS ?? usual);
 }
 
 const SLIPS = [

@@ -4,7 +4,8 @@ import { DataText } from "../../src/data/text.js";
 import { Outline } from "../../src/data/outline.js";
 import { readPlainYaml } from "../../src/data/yaml/fast.js";
 import { readFullYaml } from "../../src/data/yaml/full.js";
-import { mutate, randomness, rounds, show } from "./support.js";
+import { rounds } from "../support/campaign.js";
+import { mutate, randomness, show } from "./support.js";
 import { handWritten, programWritten } from "./yaml-samples.js";
 
 const readFull = (text, outline) => readFullYaml(new DataText({ name: "a.yml", text }), outline);

@@ -7,10 +7,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import fc from "fast-check";
 import { Refusal } from "../../src/escape/core/draft.js";
-
-// For a longer campaign: ESCAPE_SEED=7 ESCAPE_SCALE=20 node --import tsx --test FILE
-const seed = Number(process.env.ESCAPE_SEED ?? 1);
-const scale = Number(process.env.ESCAPE_SCALE ?? 1);
+import { campaign } from "../support/campaign.js";
 
 const AWKWARD = [..." \t\n\r\0'\"`\\$#;&|<>(){}[]*?~!=:,-+%@/.^_aE1é€😀\x01\x7f\x85\xa0\u2028\ufeff", "\r\n"];
 
@@ -24,7 +21,7 @@ export function pairs(syntax, count = 300) {
     joined([...AWKWARD, ...syntax], 6),
     joined(syntax, 3),
   );
-  return fc.sample(fc.tuple(text, text), { seed, numRuns: count * scale });
+  return fc.sample(fc.tuple(text, text), campaign(count));
 }
 
 /** In these templates `§` is a tag. They take the values in turn, starting over when those run out. */
@@ -80,7 +77,7 @@ export function table(name, format, rows) {
 export function survivesAnyDraft(format, syntax) {
   test("a malformed draft gives spellings or a refusal", () => {
     const piece = fc.oneof(fc.constantFrom(...syntax), fc.constantFrom(...AWKWARD), fc.constant("§"));
-    const templates = fc.sample(fc.array(piece, { maxLength: 30, size: "max" }), { seed, numRuns: 1000 * scale });
+    const templates = fc.sample(fc.array(piece, { maxLength: 30, size: "max" }), campaign(1000));
     for (const pieces of templates) {
       for (const value of ["1", "a", "", "'\"\n"]) {
         try {

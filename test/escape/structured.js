@@ -5,15 +5,13 @@ import { getNodeValue, parseTree } from "jsonc-parser";
 import jsYaml from "js-yaml";
 import { parse } from "yaml";
 import { Refusal } from "../../src/escape/core/draft.js";
+import { campaign } from "../support/campaign.js";
 
-const RUNS = Number(process.env.FUZZ_RUNS ?? 200);
-const SEED = Number(process.env.FUZZ_SEED ?? 1);
-
-/** Runs a property with a fixed seed. FUZZ_RUNS and FUZZ_SEED make a longer or another campaign. */
+/** Runs a property with a fixed seed. */
 export function check(arbitraries, predicate, weight = 1) {
   fc.assert(
     fc.property(...arbitraries, (...args) => void predicate(...args)),
-    { seed: SEED, numRuns: RUNS * weight },
+    campaign(200 * weight),
   );
 }
 
