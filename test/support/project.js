@@ -8,6 +8,15 @@ import { fileURLToPath } from "node:url";
 export const REPOSITORY = fileURLToPath(new URL("../..", import.meta.url));
 export const CLI = path.join(REPOSITORY, "dist/cli.cjs");
 
+/** The program and arguments that start tmpltr: the Node build, or the executable that TMPLTR names. */
+export const COMMAND = process.env.TMPLTR ? [path.resolve(REPOSITORY, process.env.TMPLTR)] : [process.execPath, CLI];
+/** The same, to put in a shell script. */
+export const SHELL_COMMAND = COMMAND.map((word) => `'${word.replaceAll("'", "'\\''")}'`).join(" ");
+/** Options for a test that steers Node itself, as through NODE_OPTIONS. */
+export const NODE_ONLY = { skip: Boolean(process.env.TMPLTR) && "the executable is not Node" };
+/** Options for a test of modes, owners, links, signals or shell scripts. */
+export const POSIX_ONLY = { skip: process.platform === "win32" && "not for Windows" };
+
 const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "tmpltr-test-")));
 fs.chmodSync(scratch, 0o755);
 process.on("exit", () => fs.rmSync(scratch, { recursive: true, force: true }));
@@ -59,14 +68,14 @@ class Project {
 
   /** `args` is a list, or a string to split at spaces. Options: `input`, `env`, `cwd`, and those of `spawnSync`. */
   run(args = [], options = {}) {
-    const result = spawnSync(process.execPath, ...this.#command(args, options));
+    const result = spawnSync(...this.#command(args, options));
     assert.doesNotMatch(result.stderr, /^\s+at .*:\d+:\d+\)?$|\[internal\]/m, "the command crashed");
     return result;
   }
 
   /** Starts the command; `done` resolves to `{status, signal, stdout, stderr}`. */
   start(args = [], options = {}) {
-    const child = spawn(process.execPath, ...this.#command(args, options));
+    const child = spawn(...this.#command(args, options));
     const output = { stdout: "", stderr: "" };
     for (const stream of ["stdout", "stderr"]) child[stream].on("data", (chunk) => (output[stream] += chunk));
     const done = new Promise((resolve) =>
@@ -98,6 +107,7 @@ class Project {
     const list = typeof args === "string" ? args.split(" ").filter(Boolean) : args;
     const environment = { PATH: process.env.PATH, HOME: this.path(".home"), TZ: "UTC", ...env };
     const defaults = { encoding: "utf8", maxBuffer: 2 ** 29, timeout: 120_000 };
-    return [[CLI, ...list], { ...defaults, cwd: this.path(cwd), env: environment, ...options }];
+    const [program, ...first] = COMMAND;
+    return [program, [...first, ...list], { ...defaults, cwd: this.path(cwd), env: environment, ...options }];
   }
 }
