@@ -8,6 +8,12 @@ export class Typed {
   ) {}
 }
 
+/**
+ * Text from a source with no types that spells a boolean or a number: `FALSE` or `9.50` in a CSV file. Conditions and
+ * `sort` go by what it spells. To everything else it is text, and `withoutGuess` makes it so.
+ */
+export class GuessedText extends Typed {}
+
 /** Text made by the `json` or `yaml` filter, which is already in its format's syntax. */
 export class Serialized {
   constructor(
@@ -114,6 +120,16 @@ export function guessType(text: string): Scalar {
   return /^-?\d+(\.\d+)?$/.test(text) && String(Number(text)) === text ? Number(text) : text;
 }
 
+/** Text that has no types of its own and must print as text, as a secret must. */
+export function asGuessedText(text: string): string | GuessedText {
+  if (/^(?:true|false)$/i.test(text)) return new GuessedText(text.length === "true".length, text);
+  return /^[-+]?\d+(?:\.\d+)?$/.test(text) ? new GuessedText(Number(text), text) : text;
+}
+
+export function withoutGuess<T>(value: T): T | string {
+  return value instanceof GuessedText ? value.text : value;
+}
+
 export function scalarText(scalar: Scalar): string {
   if (typeof scalar === "string") return scalar;
   if (scalar === null) return "";
@@ -135,6 +151,7 @@ export function kindOf(value: Value | undefined): string {
   if (Array.isArray(value)) return "a list";
   if (isDict(value)) return "a map";
   if (value instanceof Secret) return "a secret";
+  if (value instanceof GuessedText) return "text";
   const type = typeof (value instanceof Typed ? value.value : value);
   return type === "number" || type === "boolean" ? `a ${type}` : "text";
 }
