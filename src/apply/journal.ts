@@ -1,8 +1,8 @@
 import fs from "node:fs";
 import path from "node:path";
-import { codeOf, fromProc } from "../diagnostics/system.js";
-import { library } from "../libraries.js";
+import { codeOf } from "../diagnostics/system.js";
 import { shownPath } from "../paths.js";
+import { isRunning, thisMachine } from "../processes.js";
 import type { Session } from "../session.js";
 
 export const JOURNAL_NAME = ".tmpltr-writing";
@@ -30,7 +30,7 @@ export class Journal {
   private readonly entry: JournalRecord = {
     id: Math.random().toString(36).slice(2, 12),
     pid: process.pid,
-    machine: machine(),
+    machine: thisMachine(),
   };
   private held: { file: string; descriptor: number } | undefined;
   private count = 0;
@@ -97,7 +97,7 @@ function isAbandoned(file: string): boolean {
   if (!stats) return false;
   const entry = readEntry(file);
   const idle = Math.abs(Date.now() - stats.mtimeMs);
-  if (entry?.machine !== machine()) return idle > PATIENCE_MS[entry ? "elsewhere" : "unreadable"];
+  if (entry?.machine !== thisMachine()) return idle > PATIENCE_MS[entry ? "elsewhere" : "unreadable"];
   return idle > PATIENCE_MS.here || !(entry.pid === process.pid ? openHere.has(entry.id) : isRunning(entry.pid));
 }
 
@@ -127,19 +127,4 @@ function readEntry(file: string): JournalRecord | undefined {
   } catch {
     return undefined;
   }
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    process.kill(pid, 0);
-  } catch (error) {
-    return codeOf(error) === "EPERM";
-  }
-  // A killed process answers until its parent collects it.
-  return !/\) Z /.test(fromProc(() => fs.readFileSync(`/proc/${pid}/stat`, "utf8")));
-}
-
-/** Where a process id means something. */
-function machine(): string {
-  return `${library("node:os").hostname()} ${fromProc(() => fs.readlinkSync("/proc/self/ns/pid"))}`;
 }
