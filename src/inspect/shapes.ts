@@ -1,6 +1,5 @@
 import type { InputSchema } from "../load/manifest/fields.js";
 import { type Call, type Expression, Name } from "../template/expression.js";
-import { BUILT_IN_FILTERS } from "../template/filters/index.js";
 import { member } from "../template/scope.js";
 import { fromPlain } from "../values/plain.js";
 import { entriesOf, isDict, type Value } from "../values/value.js";
@@ -18,7 +17,6 @@ export interface ShapeScope {
 export const ANYTHING: Value = new Map();
 
 const SCALAR_BUILT_INS = new Set(["@index", "@first", "@last", "@key", "@now", "@template", "@destination"]);
-const KEEPS_SHAPE = new Set(["sort", "where", "required"]);
 
 /** What an input could be: each of its options, which may name partials, or else a value with its structure. */
 export function samplesOf(schema: InputSchema): Shape {
@@ -75,14 +73,22 @@ export function itemsOf(shape: Shape, loopsOverMaps: boolean): Shape {
   return items.length > 0 ? [...new Set(items)] : [ANYTHING];
 }
 
-function afterFilter(shape: Shape, { name, filter, args }: Call, scope: ShapeScope): Shape {
-  if (filter !== BUILT_IN_FILTERS.get(name) || name === "get") return [ANYTHING];
-  if (KEEPS_SHAPE.has(name)) return shape;
-  if (name === "default" || name === "and" || name === "or") {
-    return [...shape, ...(args[0] instanceof Name ? lookUp(args[0], scope) : [""])];
+function afterFilter(shape: Shape, { filter, args }: Call, scope: ShapeScope): Shape {
+  switch (filter.gives ?? "anything") {
+    case "text":
+    case "boolean":
+      return [""];
+    case "texts":
+      return [[""]];
+    case "input":
+      return shape;
+    case "operand":
+      return [...shape, ...(args[0] instanceof Name ? lookUp(args[0], scope) : [""])];
+    case "pairs":
+      return [itemsOf(shape, true).map((value) => new Map(Object.entries({ key: "", value })))];
+    case "anything":
+      return [ANYTHING];
   }
-  if (name !== "entries") return [name === "keys" || name === "split" ? [""] : ""];
-  return [itemsOf(shape, true).map((value) => new Map(Object.entries({ key: "", value })))];
 }
 
 function members(shape: Shape, key: string): Value[] {

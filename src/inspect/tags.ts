@@ -2,7 +2,7 @@ import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import type { Problem } from "../diagnostics/problem.js";
 import type { Source } from "../diagnostics/source.js";
 import type { Templates } from "../load/templates/index.js";
-import { EXCUSES_MISSING, missingName } from "../template/evaluate.js";
+import { missingName } from "../template/evaluate.js";
 import { type Expression, Name } from "../template/expression.js";
 import type { Inclusion, Node } from "../template/parse.js";
 import { missingPartial, type Template } from "../template/render.js";
@@ -81,7 +81,7 @@ export class Tags {
 
   expression(expression: Expression, scope: ShapeScope): Shape {
     const { calls, at } = expression;
-    const lastExcuse = calls.findLastIndex((call) => EXCUSES_MISSING.has(call.name));
+    const lastExcuse = calls.findLastIndex(({ filter }) => filter.missingInput === "excuses");
     const uses = [[expression.name], ...calls.map(({ args }) => args)];
     uses.forEach((names, i) => {
       for (const name of names.filter((name) => name instanceof Name)) {

@@ -23,9 +23,6 @@ export interface EvaluatorOptions {
 }
 
 export const BUILT_IN_NAMES = "@index @first @last @key @root @env @now @template @destination".split(" ");
-export const EXCUSES_MISSING = new Set(["default", "defined"]);
-/** Filters whose argument may be missing for a good reason. Elsewhere it is likely text that lacks its quotes. */
-const OPTIONAL_ARGUMENTS = new Set(["default", "and", "or"]);
 
 /** Evaluates expressions for one reader, counting its work and the secrets it opens. */
 export class Evaluator {
@@ -55,7 +52,10 @@ export class Evaluator {
     const { name, calls, at } = expression;
     const input = this.lookUp(name, scope, at);
     const value = this.applyFilters(expression, input, scope);
-    if (value === undefined || (input === undefined && !calls.some((call) => EXCUSES_MISSING.has(call.name)))) {
+    if (
+      value === undefined ||
+      (input === undefined && !calls.some(({ filter }) => filter.missingInput === "excuses"))
+    ) {
       this.complain(expression, this.surroundings.strict, () => {
         const fallback = calls.findLast((call) => call.name === "default")?.args[0];
         if (fallback instanceof Name) return missingName(fallback, scope, at, quoteIt(fallback));
@@ -107,7 +107,7 @@ export class Evaluator {
   private applyFilters(expression: Expression, input: Value | undefined, scope: Scope): Value | undefined {
     let value = input;
     for (const call of expression.calls) {
-      if (value !== undefined || call.filter.takesMissing) value = this.applyFilter(call, value, scope, expression);
+      if (value !== undefined || call.filter.missingInput) value = this.applyFilter(call, value, scope, expression);
     }
     return value;
   }
@@ -116,7 +116,7 @@ export class Evaluator {
     const args = call.args.map((arg) => {
       if (!(arg instanceof Name)) return arg;
       const value = this.lookUp(arg, scope, at);
-      if (value === undefined && !OPTIONAL_ARGUMENTS.has(call.name)) {
+      if (value === undefined && !call.filter.optionalArguments) {
         const isError = this.surroundings.strict && !call.filter.isTest;
         this.complain(arg, isError, () => missingName(arg, scope, at, quoteIt(arg)));
       }

@@ -1,6 +1,6 @@
 import { toJson } from "../../escape/serialize.js";
 import type { SecretTracker } from "../../values/secrets.js";
-import { entriesOf, isDict, kindOf, scalarText, Typed, type Value } from "../../values/value.js";
+import { type Data, entriesOf, isDict, kindOf, scalarText, Typed, type Value } from "../../values/value.js";
 import { descend, isTruthy, member } from "../scope.js";
 
 /** A filter cannot go on. The message follows the filter's name, and names kinds of values, never a value. */
@@ -13,11 +13,19 @@ export class FilterFault extends Error {
   }
 }
 
+export function refuse(message: string, hint?: string): never {
+  throw new FilterFault(message, hint);
+}
+
 export const CHARACTERS_PER_STEP = 32;
 
 export type Rank = number | bigint | string | undefined;
 
-type Operand = Value | undefined;
+export type Operand = Value | undefined;
+
+export function isAbsent(operand: Operand): operand is undefined | null {
+  return operand === undefined || operand === null;
+}
 
 /** How a filter reads its input and arguments, opening only the secrets that it looks at. */
 export class Operands {
@@ -60,6 +68,10 @@ export class Operands {
     return entries;
   }
 
+  data(operand: Operand): Data {
+    return this.tracker.reveal(operand ?? null);
+  }
+
   truth(operand: Operand): boolean {
     return isTruthy(operand, this.tracker);
   }
@@ -74,7 +86,7 @@ export class Operands {
 
   /** Scalars are equal if they print the same, so it does not matter whether `80` came as text or as a number. */
   equal(a: Operand, b: Operand): boolean {
-    if (a === undefined || a === null || b === undefined || b === null) return (a ?? null) === (b ?? null);
+    if (isAbsent(a) || isAbsent(b)) return (a ?? null) === (b ?? null);
     this.steps += 4;
     if ([a, b].some((value) => Array.isArray(value) || isDict(value))) {
       return this.text(toJson(this.tracker.reveal(a))) === this.text(toJson(this.tracker.reveal(b)));
@@ -88,7 +100,7 @@ export class Operands {
   /** What to sort an item by. */
   rank(operand: Operand): Rank {
     this.steps += 8;
-    if (operand === undefined || operand === null) return undefined;
+    if (isAbsent(operand)) return undefined;
     const number = this.number(operand);
     if (number === undefined) return this.text(operand);
     // Long ids that differ can round to one number.

@@ -1,0 +1,53 @@
+// What a filter declares, and the usual ways to make one.
+import type { Value } from "../../values/value.js";
+import type { Operand, Operands } from "./operands.js";
+
+/** `text` stands for any scalar. */
+export type Kind = "text" | "list" | "map";
+
+/** All that `--lint` knows of a filter's result. */
+export type Result =
+  | "text"
+  | "boolean"
+  /** A list of scalars. */
+  | "texts"
+  /** Something with the structure of the input. */
+  | "input"
+  /** The input or an argument. */
+  | "operand"
+  /** A `key` and a `value` for each key of the input. */
+  | "pairs"
+  | "anything";
+
+export interface Filter {
+  /** As usage shows them, optional ones in brackets. Absent for a plugin's filter, which takes any. */
+  parameters?: readonly string[];
+  /** Absent where any input will do. */
+  takes?: readonly Kind[];
+  gives?: Result;
+  /** Other filters are passed over when their input is missing. One that `excuses` it also makes that no fault. */
+  missingInput?: "takes" | "excuses";
+  /** Its arguments may be missing for a good reason. Elsewhere a missing one is likely text that lacks its quotes. */
+  optionalArguments?: boolean;
+  /** A section on its result is only a condition, and does not loop or change the context. */
+  isTest?: boolean;
+  apply(read: Operands, input: Operand, ...args: Operand[]): Operand;
+}
+
+export type Filters = ReadonlyMap<string, Filter>;
+
+/** Null passes through, so that a `default` further on still sees it. */
+export function onKind(kind: Kind, gives: Result, parameters: string[], apply: Filter["apply"]): Filter {
+  return {
+    parameters,
+    takes: [kind],
+    gives,
+    apply: (read, input, ...args) => (input === null ? null : apply(read, input, ...args)),
+  };
+}
+
+export function onText(change: (text: string, ...args: string[]) => Value, ...parameters: string[]): Filter {
+  return onKind("text", "text", parameters, (read, input, ...args) =>
+    change(read.text(input), ...args.map((arg) => read.text(arg))),
+  );
+}

@@ -1,0 +1,47 @@
+import { camelCase, capitalCase, constantCase, kebabCase, pascalCase, snakeCase } from "change-case";
+import { LIMITS, passLimit } from "../../diagnostics/limits.js";
+import { library } from "../../libraries.js";
+import { Serialized } from "../../values/value.js";
+import { type Filter, onKind, onText } from "./filter.js";
+import type { Operand, Operands } from "./operands.js";
+
+export const TEXT: Record<string, Filter> = {
+  upper: onText((text) => text.toUpperCase()),
+  lower: onText((text) => text.toLowerCase()),
+  camel: onText((text) => camelCase(text, { locale: false, mergeAmbiguousCharacters: true })),
+  pascal: onText((text) => pascalCase(text, { locale: false, mergeAmbiguousCharacters: true })),
+  snake: onText((text) => snakeCase(text, { locale: false })),
+  kebab: onText((text) => kebabCase(text, { locale: false })),
+  constant: onText((text) => constantCase(text, { locale: false })),
+  // Prose keeps its punctuation and its capitals; a name is split into words.
+  title: onText((text) =>
+    /\s/.test(text) && /[^\p{L}\p{N}\s_-]/u.test(text)
+      ? text.replace(/(?<!\S)\p{Ll}/gu, (letter) => letter.toUpperCase())
+      : capitalCase(text, { locale: false }),
+  ),
+  trim: onLayout((text) => text.trim()),
+  replace: onText((text, from, to) => (from ? split(text, from).join(to) : text), '"FROM"', '"TO"'),
+  split: { ...onText(split, '"SEPARATOR"'), gives: "texts" },
+  indent: onLayout((text, read, n) => text.replace(/\n(?=[^\r\n])/g, `\n${" ".repeat(read.width(n))}`), "NUMBER"),
+  base64: onText((text) => Buffer.from(text).toString("base64")),
+  urlencode: onText((text) => encodeURIComponent(text.toWellFormed()).replace(/[!'()*]/g, percentEncode)),
+  sha256: onText((text) => library("node:crypto").createHash("sha256").update(text).digest("hex")),
+};
+
+/** A change of layout only, after which the result of `json` or `yaml` is still that. */
+function onLayout(change: (text: string, read: Operands, arg: Operand) => string, ...parameters: string[]): Filter {
+  return onKind("text", "text", parameters, (read, input, arg) => {
+    const before = read.tracker.open(input);
+    const after = change(read.text(input), read, arg);
+    return before instanceof Serialized ? new Serialized(after, before.syntax) : after;
+  });
+}
+
+function split(text: string, separator: string): string[] {
+  const pieces = text === "" ? [] : text.split(separator || /(?:)/u, LIMITS.pieces + 1);
+  return pieces.length > LIMITS.pieces ? passLimit("pieces", "this filter") : pieces;
+}
+
+function percentEncode(char: string): string {
+  return `%${char.charCodeAt(0).toString(16).toUpperCase()}`;
+}
