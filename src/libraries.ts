@@ -4,17 +4,26 @@ import { createRequire } from "node:module";
 interface Libraries {
   ajv: typeof import("ajv");
   "ajv-formats": typeof import("ajv-formats");
+  "big.js": typeof import("big.js");
   "csv-parse/sync": typeof import("csv-parse/sync");
   diff: typeof import("diff");
   dotenv: typeof import("dotenv");
   "fast-glob": typeof import("fast-glob");
+  fflate: typeof import("fflate");
+  "ipaddr.js": typeof import("ipaddr.js");
   "jsonc-parser": typeof import("jsonc-parser");
   "node:child_process": typeof import("node:child_process");
   "node:crypto": typeof import("node:crypto");
   "node:os": typeof import("node:os");
   "node:v8": typeof import("node:v8");
   "node:vm": typeof import("node:vm");
+  numfmt: typeof import("numfmt");
+  "properties-file/parser": typeof import("properties-file/parser");
+  re2js: typeof import("re2js");
+  /** It has no types of its own. */
+  saxen: unknown;
   "smol-toml": typeof import("smol-toml");
+  "toml-eslint-parser": typeof import("toml-eslint-parser");
 }
 
 const load = createRequire(import.meta.url);
