@@ -29,6 +29,8 @@ export interface Host {
   debug?(message: string): void;
   /** An empty stage clears it. */
   progress?(stage: string, done: number, total: number): void;
+  /** Turns signals into an orderly stop during `work`. */
+  shielded?<T>(work: () => Promise<T>): Promise<T>;
   observer?: Observer;
   /** The file descriptor for what hooks print. */
   hookOutput?: number;

@@ -30,8 +30,8 @@ export async function withLoading<T>(
   session: Session,
   inspecting: boolean,
   work: (loading: LoadContext) => Promise<T>,
+  report = new Report(),
 ): Promise<T> {
-  const report = new Report();
   try {
     checkOptions(session.options);
     return await withOrigin(session, (origin) => {

@@ -71,8 +71,10 @@ function expand(contexts: readonly ManifestContext[], { session, report }: RunCo
 function withoutDuplicates(tasks: readonly Task[], report: Report): Task[] {
   const byTarget = new Map<string, Task>();
   for (const task of tasks) {
-    const { path, block, destination, entry } = task.output;
-    const key = block ? `${path}\0${block.name}` : path;
+    const { path, block, destination, entry, settings } = task.output;
+    // Any number of patches may share a file.
+    const part = block?.name ?? (settings.exists === "patch" ? `\0${byTarget.size}` : undefined);
+    const key = part === undefined ? path : `${path}\0${part}`;
     const earlier = byTarget.get(key);
     if (earlier) {
       const other = earlier.output.entry;
