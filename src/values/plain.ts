@@ -1,6 +1,6 @@
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { SecretTracker } from "./secrets.js";
-import { asTyped, entriesOf, isDict, Secret, Serialized, Typed, type Value } from "./value.js";
+import { asTyped, entriesOf, GuessedText, isDict, Secret, Serialized, Typed, type Value } from "./value.js";
 
 /** Turns values into ordinary JavaScript for plugins and ajv. A secret is opened only when its property is read. */
 export class PlainView {
@@ -15,7 +15,7 @@ export class PlainView {
   of(value: Value | undefined): unknown {
     if (typeof value !== "object" || value === null) return value;
     if (value instanceof Secret) return this.of(this.tracker.open(value));
-    if (value instanceof Serialized) return value.text;
+    if (value instanceof Serialized || value instanceof GuessedText) return value.text;
     if (value instanceof Typed) return this.keepTyping && typeof value.value === "number" ? value.text : value.value;
     if (!this.done.has(value)) {
       const plain = isDict(value) ? {} : [];

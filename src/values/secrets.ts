@@ -1,4 +1,4 @@
-import { type Data, entriesOf, isDict, type Scalar, scalarText, Secret, type Value } from "./value.js";
+import { type Data, entriesOf, isDict, type Scalar, scalarText, Secret, type Value, withoutGuess } from "./value.js";
 
 /** Opens secrets on behalf of one reader, such as a file, and remembers that it did. */
 export class SecretTracker {
@@ -19,7 +19,7 @@ export class SecretTracker {
     if (typeof value !== "object") return value;
     if (Array.isArray(value)) return value.map((item) => this.reveal(item));
     if (isDict(value)) return new Map(entriesOf(value).map(([key, item]) => [key, this.reveal(item)]));
-    return this.open(value);
+    return withoutGuess(this.open(value));
   }
 
   /** Whatever `compute` makes from a secret is a secret too. */

@@ -10,6 +10,7 @@ import type { Layer } from "../../values/layer.js";
 import { fromPlain } from "../../values/plain.js";
 import { conceal, mapScalars } from "../../values/secrets.js";
 import {
+  asGuessedText,
   Assignments,
   type Data,
   type Dict,
@@ -125,7 +126,8 @@ function secretLayer(source: Source, document: Document, report: Report): Layer 
   // Unquoted, a password such as 0123 or 1234e56 reads as a number that no format would write back the same.
   const values = mapScalars(data, (value) => {
     const scalar = value as Scalar;
-    const isText = document.textual || (scalar instanceof Typed && typeof scalar.value === "number");
+    if (document.textual) return new Secret(asGuessedText(scalarText(scalar)), true);
+    const isText = scalar instanceof Typed && typeof scalar.value === "number";
     return new Secret(isText ? scalarText(scalar) : scalar, true);
   });
   return { origin: source.name, values: values as Dict };
