@@ -15,7 +15,7 @@ export interface Settings {
   delimiters?: Delimiters;
   eol?: LineEnd;
   mode?: string;
-  exists?: "overwrite" | "skip" | "error" | "merge";
+  exists?: "overwrite" | "skip" | "error" | "merge" | "patch";
   inPlace?: boolean;
 }
 
