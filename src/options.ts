@@ -33,10 +33,14 @@ const KINDS: Record<keyof Options, Kind[]> = {
 /** Flags that say only what the command prints or asks, which the library never does. */
 const PRINTING = new Set(["console", "headers", "noHeaders", "json", "verbose", "quiet", "input", "noInput"]);
 
+export function isOption(name: string): name is keyof Options {
+  return Object.hasOwn(KINDS, name);
+}
+
 /** For callers without types. A misspelt `dryrun` must not write. */
 export function checkOptions(options: Options): void {
   for (const [name, value] of Object.entries(options)) {
-    const kinds = Object.hasOwn(KINDS, name) ? KINDS[name as keyof Options] : undefined;
+    const kinds = isOption(name) ? KINDS[name] : undefined;
     if (!kinds && !PRINTING.has(name) && value !== undefined) {
       fail({ code: "usage", message: `there is no option '${name}'`, hint: didYouMean(name, Object.keys(KINDS)) });
     }

@@ -114,7 +114,8 @@ export class Transaction {
       // A run with another output root has made the folder since.
       if (codeOf(error) !== "ENOTEMPTY" && codeOf(error) !== "EEXIST") throw error;
       for (const item of fs.readdirSync(staged, { withFileTypes: true })) {
-        const [from, to] = [path.join(staged, item.name), path.join(target, item.name)];
+        const from = path.join(staged, item.name);
+        const to = path.join(target, item.name);
         if (item.isDirectory()) this.moveFolder(from, to);
         else this.moveFile(from, to, `${from}.old.tmp`);
       }
@@ -169,8 +170,8 @@ export class Transaction {
 
 export function hasChangedOnDisk({ target, existing, content }: Change): boolean {
   if (!fs.existsSync(target)) return existing !== undefined;
-  const [before, now] = [existing?.read(), fs.readFileSync(target)];
-  return !before?.equals(now) && !(content !== undefined && now.equals(bufferOf(content)));
+  const now = fs.readFileSync(target);
+  return !existing?.read()?.equals(now) && !(content !== undefined && now.equals(bufferOf(content)));
 }
 
 function assertUnchanged(change: Change): void {

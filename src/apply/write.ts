@@ -57,7 +57,8 @@ export function writeNew(
 /** Hands over its undo before it writes, since a full disk can stop it halfway. */
 export function writeInPlace({ target, content, mode }: Change, onUndo: (undo: Undo) => void): void {
   fs.accessSync(target, fs.constants.W_OK);
-  const [before, stats] = [fs.readFileSync(target), fs.statSync(target)];
+  const before = fs.readFileSync(target);
+  const stats = fs.statSync(target);
   onUndo(() => {
     // First, since the new mode may not allow writing.
     if (fs.statSync(target).mode !== stats.mode) fs.chmodSync(target, stats.mode);

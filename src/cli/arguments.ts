@@ -2,6 +2,7 @@ import parser from "yargs-parser";
 import type { Options } from "../api.js";
 import { fail } from "../diagnostics/problem.js";
 import { nearest } from "../diagnostics/suggest.js";
+import { isOption } from "../options.js";
 import { FLAGS, type Flags, TABLE } from "./flags.js";
 
 /** Each does something else in place of a run. */
@@ -43,24 +44,8 @@ export function parseArguments(argv: readonly string[]): Flags {
 }
 
 export function optionsOf(flags: Flags): Options {
-  const { argument, manifest, stdin, generator, tag, shard, trust, values, secrets, set, out, strict, force } = flags;
-  const escape = flags.escape as Options["escape"];
-  return {
-    workingDirectory: argument,
-    manifest,
-    stdin,
-    generator,
-    tag,
-    shard,
-    trust,
-    values,
-    secrets,
-    set,
-    out,
-    escape,
-    strict,
-    force,
-  };
+  const passed = Object.entries(flags).filter(([name]) => isOption(name));
+  return { ...Object.fromEntries(passed), workingDirectory: flags.argument };
 }
 
 export function reject(message: string, hint = "see tmpltr --help"): never {

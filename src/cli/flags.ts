@@ -7,7 +7,11 @@ interface Flag {
   alias?: string;
 }
 
-const [SOURCES, VALUES, OUTPUT, PREVIEW, OTHER] = ["Sources:", "Values:", "Output:", "Preview:", "Other:"];
+const SOURCES = "Sources:";
+const VALUES = "Values:";
+const OUTPUT = "Output:";
+const PREVIEW = "Preview:";
+const OTHER = "Other:";
 
 /** Every flag, once: for parsing, for help and for completion. */
 export const FLAGS = {

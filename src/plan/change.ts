@@ -1,5 +1,6 @@
 import type { Action } from "../api.js";
 import type { Output } from "../render/output.js";
+import type { Content } from "../text/lines.js";
 
 /** A file as it was when the plan was made. */
 export interface Existing {
@@ -7,7 +8,7 @@ export interface Existing {
   isLink: boolean;
   /** The same for every name of one file. */
   identity: string;
-  holds(content: string | Uint8Array): boolean;
+  holds(content: Content): boolean;
   /** Undefined where it may not be read. */
   read(): Buffer | undefined;
 }
@@ -22,7 +23,7 @@ export interface Change {
   /** What apply does. A conflict may write markers, or may leave the file alone. */
   effect: "write" | "remove" | "none";
   /** What the file is to hold. */
-  content: string | Uint8Array | undefined;
+  content: Content | undefined;
   existing: Existing | undefined;
   /** Exactly this, where the manifest sets it. */
   mode: number | undefined;
@@ -58,9 +59,9 @@ export function newChange(destination: string, target: string, existing: Existin
 }
 
 /** Sets the change's content, and with it what is to be done. */
-export function setContent(change: Change, content: string | Uint8Array, same = change.existing?.holds(content)): void {
+export function setContent(change: Change, content: Content, same = change.existing?.holds(content)): void {
   const { existing, mode } = change;
-  const isRight = same && (mode === undefined || mode === (existing!.mode & 0o7777));
+  const isRight = existing && same && (mode === undefined || mode === (existing.mode & 0o7777));
   change.content = content;
   change.action = isRight ? "unchanged" : existing ? "update" : "create";
   change.effect = isRight ? "none" : "write";

@@ -5,7 +5,7 @@ import { fail } from "../diagnostics/problem.js";
 import type { Place } from "../diagnostics/source.js";
 import { reasonOf } from "../diagnostics/system.js";
 import { shownPath } from "../paths.js";
-import { bufferOf } from "../text/lines.js";
+import { bufferOf, type Content } from "../text/lines.js";
 import type { Existing } from "./change.js";
 
 export interface Lookup {
@@ -97,7 +97,7 @@ class ExistingFile implements Existing {
     return `${this.device} ${this.inode}`;
   }
 
-  holds(content: string | Uint8Array): boolean {
+  holds(content: Content): boolean {
     if (this.size !== Buffer.byteLength(content)) return false;
     // Node reads text several times faster than bytes, but bytes that are not UTF-8 all read as U+FFFD.
     if (typeof content !== "string" || content.includes("\uFFFD"))

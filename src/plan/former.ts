@@ -2,7 +2,7 @@ import path from "node:path";
 import { Report } from "../diagnostics/report.js";
 import { isWithin, relativePath, shownPath } from "../paths.js";
 import type { BlockFile } from "../text/blocks.js";
-import { fromBytes } from "../text/lines.js";
+import { fromBytes, type Content } from "../text/lines.js";
 import { type Change, newChange } from "./change.js";
 import type { Destinations } from "./destinations.js";
 import { keyOf, type Written } from "./lock/format.js";
@@ -71,7 +71,7 @@ export function dropBlocks(file: BlockFile, records: readonly Written[], pruning
   }
 }
 
-function mayRemove(record: Written, current: string | Uint8Array | undefined, pruning: Pruning): boolean {
+function mayRemove(record: Written, current: Content | undefined, pruning: Pruning): boolean {
   if (!record.sensitive && isUnedited(record, current)) return true;
   keep(
     record,

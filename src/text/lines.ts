@@ -1,14 +1,16 @@
 import { isUtf8 } from "node:buffer";
 
+export type Content = string | Uint8Array;
+
 /**
  * One character for each byte. Files that people edit are merged and spliced in this form, so that whatever is not
  * ours comes back byte for byte, in any encoding.
  */
-export function toBytes(content: string | Uint8Array): string {
+export function toBytes(content: Content): string {
   return bufferOf(content).toString("latin1");
 }
 
-export function bufferOf(content: string | Uint8Array): Buffer {
+export function bufferOf(content: Content): Buffer {
   return typeof content === "string"
     ? Buffer.from(content)
     : Buffer.from(content.buffer, content.byteOffset, content.length);
@@ -20,7 +22,7 @@ export function fromBytes(bytes: string): string | Buffer {
   return asText(buffer) ?? buffer;
 }
 
-export function asText(content: string | Uint8Array): string | undefined {
+export function asText(content: Content): string | undefined {
   if (typeof content === "string") return content;
   return isUtf8(content) && !content.includes(0) ? bufferOf(content).toString() : undefined;
 }

@@ -1,8 +1,9 @@
 import { type Edit, editsBetween } from "./diff.js";
 import { lineEndOf, linesOf, withLineEnd } from "./lines.js";
 
-const [EDITED, MIDDLE, GENERATED] = ["<<<<<<< edited", "=======", ">>>>>>> generated"];
-const MARKER = new RegExp(`^(${EDITED}|${GENERATED})\r?$`, "m");
+const EDITED = "<<<<<<< edited";
+const GENERATED = ">>>>>>> generated";
+const MARKER = /^(<{7} edited|>{7} generated)\r?$/m;
 
 export function hasConflictMarkers(text: string): boolean {
   return MARKER.test(text);
@@ -17,14 +18,16 @@ export function mergeThreeWays(base: string, edited: string, generated: string):
   const original = split(base);
   const ours = new Set(editsBetween(original, split(edited)));
   const edits = [...ours, ...editsBetween(original, split(generated))].sort((a, b) => a.start - b.start);
-  let [text, position, clean] = ["", 0, true];
+  let text = "";
+  let position = 0;
+  let clean = true;
   for (const { start, end, members } of regionsOf(edits)) {
     const sides = [members.filter((edit) => ours.has(edit)), members.filter((edit) => !ours.has(edit))];
-    const [one, other = one] = sides
+    const [one = "", other = one] = sides
       .filter((side) => side.length > 0)
       .map((side) => applied(original, start, end, side));
     text += original.slice(position, start).join("");
-    text += one === other ? one : `${EDITED}\n${withLineEnd(one!)}${MIDDLE}\n${withLineEnd(other!)}${GENERATED}\n`;
+    text += one === other ? one : `${EDITED}\n${withLineEnd(one)}=======\n${withLineEnd(other)}${GENERATED}\n`;
     clean &&= one === other;
     position = end;
   }
@@ -35,8 +38,8 @@ export function mergeThreeWays(base: string, edited: string, generated: string):
 function regionsOf(edits: readonly Edit[]): { start: number; end: number; members: Edit[] }[] {
   const regions: ReturnType<typeof regionsOf> = [];
   for (const edit of edits) {
-    if (edit.start > (regions.at(-1)?.end ?? -1)) regions.push({ start: edit.start, end: edit.end, members: [] });
-    const region = regions.at(-1)!;
+    let region = regions.at(-1);
+    if (!region || edit.start > region.end) regions.push((region = { start: edit.start, end: edit.end, members: [] }));
     region.end = Math.max(region.end, edit.end);
     region.members.push(edit);
   }

@@ -25,7 +25,8 @@ export function sourceRecord({ fetched }: Origin, manifests: readonly Manifest[]
   const answers = manifests.flatMap(({ inputs, layers }) => {
     const given = mergeLayers(layers.over.filter(({ derived }) => !derived));
     return inputs.flatMap(({ name }): [string, unknown][] => {
-      const [value, tracker] = [given.get(name), new SecretTracker()];
+      const value = given.get(name);
+      const tracker = new SecretTracker();
       const data = value === undefined ? undefined : tracker.reveal(value);
       return data === undefined || tracker.reads > 0 ? [] : [[name, new PlainView().of(data)]];
     });

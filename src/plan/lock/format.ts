@@ -1,7 +1,7 @@
 import { fail, Failure } from "../../diagnostics/problem.js";
 import { library } from "../../libraries.js";
 import { shownPath } from "../../paths.js";
-import { bufferOf } from "../../text/lines.js";
+import { bufferOf, type Content } from "../../text/lines.js";
 
 export const LOCK_NAME = "tmpltr.lock";
 const VERSION = 1;
@@ -37,7 +37,7 @@ export function keyOf(path: string, block: string | undefined): string {
 }
 
 /** A checkout that changes line ends does not change the digest. */
-export function digest(content: string | Uint8Array): string {
+export function digest(content: Content): string {
   const bytes = bufferOf(content);
   const isText = bytes.includes("\r\n") && !bytes.includes(0);
   const normal = isText ? Buffer.from(bytes.toString("latin1").replaceAll("\r\n", "\n"), "latin1") : bytes;

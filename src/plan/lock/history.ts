@@ -4,7 +4,7 @@ import { Failure } from "../../diagnostics/problem.js";
 import { codeOf } from "../../diagnostics/system.js";
 import type { Output } from "../../render/output.js";
 import { BlockFile } from "../../text/blocks.js";
-import { asText, fromBytes, toBytes } from "../../text/lines.js";
+import { asText, fromBytes, toBytes, type Content } from "../../text/lines.js";
 import { type Change, newChange, setContent } from "../change.js";
 import type { Destinations } from "../destinations.js";
 import {
@@ -70,8 +70,8 @@ export class History {
     return this.written.get(keyOf(destination, block));
   }
 
-  /** `merged` is what is written in place of `content`, where hand edits were merged into it. */
-  record(output: Output, content: string | Uint8Array, merged?: string | Uint8Array): void {
+  /** `written` differs from `content` where hand edits were merged into it. */
+  record(output: Output, content: Content, written = content): void {
     const { destination, block, manifest, sensitive, settings } = output;
     const record: Written = { path: destination, block: block?.name, manifest: manifest.owner };
     if (sensitive) record.sensitive = true;
@@ -80,7 +80,7 @@ export class History {
     const key = keyOf(destination, block?.name);
     const last = this.written.get(key);
     if (!last || last.sha256 !== record.sha256)
-      this.pending.push(merged === undefined ? record : { ...record, merged: digest(merged) });
+      this.pending.push(written === content ? record : { ...record, merged: digest(written) });
     this.written.set(key, record);
   }
 
@@ -114,15 +114,11 @@ function isWritable(folder: string): boolean {
 }
 
 /** A sensitive file has no digest, so an edit to it cannot be seen. */
-export function isUnedited(record: Written, current: string | Uint8Array | undefined): boolean {
+export function isUnedited(record: Written, current: Content | undefined): boolean {
   return record.sensitive === true || (current !== undefined && digest(current) === record.sha256);
 }
 
-function contentAt(
-  file: string,
-  block: string | undefined,
-  destinations: Destinations,
-): string | Uint8Array | undefined {
+function contentAt(file: string, block: string | undefined, destinations: Destinations): Content | undefined {
   const bytes = destinations.look(file).existing?.read();
   if (!bytes || block === undefined) return bytes;
   const body = new BlockFile(file, toBytes(bytes)).get(block);
