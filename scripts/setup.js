@@ -5,7 +5,7 @@ import path from "node:path";
 
 export const ROOT = path.join(import.meta.dirname, "..");
 
-const BUILD_INPUTS = ["src", "schema", "scripts/build.js", "package.json", "package-lock.json", "tsconfig.json"];
+const BUILD_INPUTS = ["src", "schema", "scripts", "package.json", "package-lock.json", "tsconfig.json"];
 /** The command, and the last file that a build writes, so that one cut short does not count. */
 const BUILD_OUTPUTS = ["dist/cli.cjs", "dist/BUNDLED-LICENSES.txt"];
 

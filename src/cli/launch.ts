@@ -1,14 +1,17 @@
 #!/usr/bin/env node
-// Runs the bundle of `start.ts` from the code that V8 compiled at build time, which spares a third of a small run's
-// own time. V8 ignores code from another version of itself, and compiles the text as usual.
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+// Runs the bundle of `start.ts` from the code that V8 compiled at build time, which spares half of a small run's own
+// time. Under another Node than the build's, V8 compiles the text as usual.
+import { readFileSync } from "node:fs";
 import { Script } from "node:vm";
 import { importModule } from "../import-module.js";
+import { saveCode, savedCode } from "./code-cache.js";
+
+/** True only in the copy that the build runs once. */
+declare const SAVES_CODE: boolean;
 
 const filename = `${__dirname}/command.cjs`;
-const compiled = `${filename}.v8`;
-const cachedData = existsSync(compiled) ? readFileSync(compiled) : undefined;
-const script = new Script(readFileSync(filename, "utf8"), { filename, cachedData });
+const source = readFileSync(filename);
+const script = new Script(source.toString(), { filename, cachedData: savedCode(filename, source) });
 
-if (process.env.TMPLTR_SAVE_COMPILED) process.on("exit", () => writeFileSync(compiled, script.createCachedData()));
+if (SAVES_CODE) process.on("exit", () => saveCode(filename, source, script.createCachedData()));
 script.runInThisContext()(require, filename, importModule);
