@@ -21,6 +21,8 @@ const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "tmpltr-te
 fs.chmodSync(scratch, 0o755);
 process.on("exit", () => fs.rmSync(scratch, { recursive: true, force: true }));
 process.umask(0o022);
+// For tests that call the library in this process.
+process.env.XDG_STATE_HOME = path.join(scratch, "state");
 
 /** A scratch folder holding `files` (path: content), in which the real command runs. */
 export function project(files = {}) {
@@ -29,6 +31,8 @@ export function project(files = {}) {
 
 class Project {
   dir = fs.mkdtempSync(path.join(scratch, "p"));
+  /** Where tmpltr keeps the user's state: outside the folder, so that snapshots leave it out. */
+  stateDir = `${this.dir}.state`;
 
   path(name) {
     return path.join(this.dir, name);
@@ -47,7 +51,7 @@ class Project {
   }
 
   edit(name, from, to) {
-    assert.notEqual(this.read(name).replace(from, to), this.read(name), `${name} does not hold ${from}`);
+    assert.ok(this.read(name).replace(from, to) !== this.read(name), `${name} does not hold ${from}`);
     return this.write({ [name]: this.read(name).replace(from, to) });
   }
 
@@ -105,7 +109,13 @@ class Project {
 
   #command(args, { env, cwd = ".", ...options }) {
     const list = typeof args === "string" ? args.split(" ").filter(Boolean) : args;
-    const environment = { PATH: process.env.PATH, HOME: this.path(".home"), TZ: "UTC", ...env };
+    const environment = {
+      PATH: process.env.PATH,
+      HOME: this.path(".home"),
+      XDG_STATE_HOME: this.stateDir,
+      TZ: "UTC",
+      ...env,
+    };
     const defaults = { encoding: "utf8", maxBuffer: 2 ** 29, timeout: 120_000 };
     const [program, ...first] = COMMAND;
     return [program, [...first, ...list], { ...defaults, cwd: this.path(cwd), env: environment, ...options }];
