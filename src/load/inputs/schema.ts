@@ -1,6 +1,6 @@
 import { readYaml } from "../../data/yaml/index.js";
 import { conceal, SecretTracker } from "../../values/secrets.js";
-import { asTyped, entriesOf, isDict, scalarText, type Scalar, type Value } from "../../values/value.js";
+import { asGuessedText, asTyped, entriesOf, isDict, scalarText, type Scalar, type Value } from "../../values/value.js";
 import type { DocumentPath } from "../manifest/document-path.js";
 import type { InputSchema } from "../manifest/fields.js";
 
@@ -12,6 +12,8 @@ export interface Input {
 }
 
 const NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
+const TRUE = /^(true|yes|on|1)$/i;
+const FALSE = /^(false|no|off|0|)$/i;
 
 export function holdsSecret(schema: unknown): boolean {
   if (typeof schema !== "object" || schema === null) return false;
@@ -45,8 +47,13 @@ export function coerce(value: Value, schema: InputSchema, textual: boolean): Val
     const types = [schema.type ?? schema.enum?.map((option) => typeof option) ?? []].flat();
     const isNumeric = types.includes("number") || types.includes("integer");
     if (isNumeric && NUMBER.test(text)) return asTyped(Number(text), text);
-    if (types.includes("boolean") && /^(true|false)$/i.test(text)) return text.toLowerCase() === "true";
-    if (types.includes("string") || (types.length === 0 && textual && schema.secret)) return text;
+    if (types.includes("boolean") && (TRUE.test(text) || FALSE.test(text))) {
+      // Where text or a list would do as well, `on` stays what it is.
+      const isAmbiguous = (types.includes("string") || types.includes("array")) && !/^(true|false)$/i.test(text);
+      if (!isAmbiguous) return TRUE.test(text);
+    }
+    if (types.includes("string")) return text;
+    if (types.length === 0 && textual && schema.secret) return asGuessedText(text);
     if (types.includes("array") || types.includes("object")) {
       const collection = /^\s*[[{]/.test(text)
         ? parseFlow(text)
