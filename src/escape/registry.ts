@@ -1,5 +1,5 @@
-import type { EscapeMode } from "../api.js";
-import type { Format } from "./core/draft.js";
+// Every output format. The `escape` setting, its type and the schema's list all follow from this table.
+import type { Escaper } from "./core/escaper.js";
 import { csv } from "./formats/csv.js";
 import { dotenv } from "./formats/dotenv.js";
 import { json } from "./formats/json.js";
@@ -10,52 +10,54 @@ import { shell } from "./formats/shell/index.js";
 import { mysql, sql } from "./formats/sql.js";
 import { toml } from "./formats/toml.js";
 import { yaml } from "./formats/yaml/index.js";
+import { validateJson, validateToml, validateYaml, type Validator } from "./validate.js";
 
-const FORMATS = { json, yaml, toml, dotenv, shell, sql, mysql, xml, html, csv, properties };
+export type CommentSigns = readonly [open: string, close?: string];
 
-type FormatName = Exclude<EscapeMode, "auto" | "none">;
-export const ESCAPE_MODES = ["auto", "none", ...Object.keys(FORMATS)] as EscapeMode[];
+export interface Format<Name extends string = string> {
+  readonly name: Name;
+  /** The paths that it is picked for. They have forward slashes, and one before the file's name. */
+  readonly matches?: RegExp;
+  readonly escape: Escaper;
+  readonly validate?: Validator;
+  /** Where that is not `#`. */
+  readonly comment?: CommentSigns;
+}
 
-/** `html` is the mustache package's escaping; `unchosen` is the same, in a file where nobody is likely to want it. */
-export type Escaping = "none" | "html" | "unchosen" | Format;
+const MARKUP_COMMENT: CommentSigns = ["<!--", "-->"];
 
-const BY_EXTENSION = new Map<string, FormatName>([
-  ["json", "json"],
-  ["jsonc", "json"],
-  ["yaml", "yaml"],
-  ["yml", "yaml"],
-  ["toml", "toml"],
-  ["env", "dotenv"],
-  ["sh", "shell"],
-  ["bash", "shell"],
-  ["sql", "sql"],
-  ["xml", "xml"],
-  ["svg", "xml"],
-  ["html", "html"],
-  ["htm", "html"],
-  ["csv", "csv"],
-  ["properties", "properties"],
+/** The first that matches is taken. */
+export const FORMATS = table([
+  { name: "json", matches: /\.jsonc?$/i, escape: json, validate: validateJson, comment: ["//"] },
+  { name: "yaml", matches: /\.ya?ml$/i, escape: yaml, validate: validateYaml },
+  { name: "toml", matches: /\.toml$/i, escape: toml, validate: validateToml },
+  { name: "shell", matches: /\.(?:ba)?sh$/i, escape: shell },
+  { name: "sql", matches: /\.sql$/i, escape: sql, comment: ["--"] },
+  { name: "mysql", escape: mysql, comment: ["--"] },
+  { name: "xml", matches: /\.(?:xml|svg)$/i, escape: xml, comment: MARKUP_COMMENT },
+  { name: "html", matches: /\.html?$/i, escape: html, comment: MARKUP_COMMENT },
+  { name: "csv", matches: /\.csv$/i, escape: csv },
+  { name: "properties", matches: /\.properties$/i, escape: properties },
+  { name: "dotenv", matches: /\.[eE][nN][vV]$|\/\.env\.[^/]*$/, escape: dotenv },
 ]);
 
-const MARKUP = /\.(x?html?|xml|svg|xslt?|xsd|rss|atom|plist|xaml|\w+proj)$/i;
+export type EscapeMode = "auto" | "none" | (typeof FORMATS)[number]["name"];
 
-/** The format that the setting names, or else the one that the file's name suggests. */
-export function formatFor(mode: EscapeMode | undefined, path: string): FormatName | undefined {
-  if (mode && mode !== "auto" && mode !== "none" && mode !== "html") return mode;
-  const dot = path.lastIndexOf(".");
-  const byExtension = dot < 0 ? undefined : BY_EXTENSION.get(path.slice(dot + 1).toLowerCase());
-  return byExtension ?? (/(^|[\\/])\.env\.[^\\/]*$/.test(path) ? "dotenv" : undefined);
+export const ESCAPE_MODES: EscapeMode[] = ["auto", "none", ...FORMATS.map(({ name }) => name)];
+
+export function formatNamed(name: string | undefined): Format | undefined {
+  return FORMATS.find((format) => format.name === name);
 }
 
-/** The setting names one format and the file's name another, as for a block of JSON in a script. */
-export function isForeignTo(path: string, mode: EscapeMode | undefined): boolean {
-  const suggested = formatFor("auto", path);
-  return suggested !== undefined && suggested !== (mode === "mysql" ? "sql" : formatFor(mode, path));
+export function formatByPath(path: string): Format | undefined {
+  const slashed = `/${path.replaceAll("\\", "/")}`;
+  return FORMATS.find(({ matches }) => matches?.test(slashed));
 }
 
-export function escapingFor(mode: EscapeMode | undefined, path: string): Escaping {
-  if (mode === undefined) return MARKUP.test(path) ? "html" : "unchosen";
-  if (mode === "none" || mode === "html") return mode;
-  const format = formatFor(mode, path);
-  return format ? FORMATS[format] : "none";
+/** Keeps the names as a type, and no other detail. */
+function table<const Name extends string>(formats: Format<Name>[]): readonly Format<Name>[] {
+  return formats;
 }
+
+// oxlint-disable-next-line import/no-cycle
+export { type Escaping, escapingFor, isForeignTo } from "./modes.js";

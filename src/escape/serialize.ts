@@ -1,3 +1,4 @@
+// The text of the `json` and `yaml` filters.
 import { type Data, scalarText, Serialized, Typed } from "../values/value.js";
 import { closingQuote, UNPRINTABLE } from "./core/quoting.js";
 import { type Context, LONGEST_KEY, yamlInline, yamlString } from "./formats/yaml/scalar.js";
@@ -99,7 +100,8 @@ export function marginOf({ text, syntax }: Serialized): number {
 
 /** The text with its lines after the first at `margin`, wherever they were. */
 export function withMargin(serialized: Serialized, margin: number, eol: string): string {
-  const [old, pad] = [marginOf(serialized), " ".repeat(margin)];
+  const old = marginOf(serialized);
+  const pad = " ".repeat(margin);
   const lines = serialized.text.split("\n");
   return lines.map((line, i) => (i === 0 ? line : line.length > old ? pad + line.slice(old) : "")).join(eol);
 }

@@ -27,16 +27,19 @@ export function isStrictJson(fileName: string): boolean {
   return /\.json$/i.test(fileName) && !LENIENT_JSON.test(fileName);
 }
 
-export function findFault(text: string, format: "json" | "yaml" | "toml", fileName: string): Fault | undefined {
-  const start = text.startsWith("\ufeff") ? 1 : 0;
-  const body = text.slice(start);
-  const fault =
-    format === "json"
-      ? jsonFault(body, LENIENT_JSON.test(fileName))
-      : format === "yaml"
-        ? yamlFault(body)
-        : tomlFault(body);
-  return fault && { ...fault, offset: start + fault.offset };
+/** Finds the first mistake in a whole file. */
+export type Validator = (text: string, fileName: string) => (Fault & { language: string }) | undefined;
+
+export const validateJson = validator("JSON", (text, fileName) => jsonFault(text, LENIENT_JSON.test(fileName)));
+export const validateYaml = validator("YAML", yamlFault);
+export const validateToml = validator("TOML", tomlFault);
+
+function validator(language: string, find: (text: string, fileName: string) => Fault | undefined): Validator {
+  return (text, fileName) => {
+    const start = text.startsWith("\ufeff") ? 1 : 0;
+    const fault = find(text.slice(start), fileName);
+    return fault && { ...fault, language, offset: start + fault.offset };
+  };
 }
 
 type Expected = "a value" | "a key" | "':'" | "',' or a closing bracket" | "the end of the file";
@@ -55,7 +58,8 @@ function jsonFault(text: string, isLenient: boolean): Fault | undefined {
       if (isLenient) continue;
       return { offset, message: "JSON has no comments" };
     }
-    const [keys, before] = [open.at(-1), text[previous]];
+    const keys = open.at(-1);
+    const before = text[previous];
     const closes = keys !== undefined && char === (keys ? "}" : "]");
     if (closes && before === "," && !isLenient)
       return { offset: previous, message: "JSON allows no comma before a closing bracket" };

@@ -1,24 +1,21 @@
 import { fail, type Problem } from "../diagnostics/problem.js";
 import type { Report } from "../diagnostics/report.js";
-import { formatFor } from "../escape/registry.js";
-import { findFault } from "../escape/validate.js";
 import { shownPath } from "../paths.js";
+import { formatOf } from "./format.js";
 import type { Output } from "./output.js";
 
 /** Parses `text`, the whole of the output's file, if its settings ask for that. A mere doubt goes to `report`. */
 export function validate(output: Output, text: string, secret: boolean, report?: Report): void {
   const { settings, template, path, entry } = output;
   if (!(settings.validate ?? settings.escape === "auto")) return;
-  const format = formatFor(settings.escape, path);
-  if (format !== "json" && format !== "yaml" && format !== "toml") return;
-  const fault = findFault(text, format, path);
+  const fault = formatOf(output)?.validate?.(text, path);
   if (!fault) return;
   const { templates } = output.manifest;
   const maker = template === null ? "the inline content" : templates.fileNameOf(template);
   const verdict = fault.isDoubt ? "may give" : "gives";
   const problem: Problem = {
     code: "invalid-output",
-    message: `${maker} ${verdict} invalid ${format.toUpperCase()}${secret ? "" : `: ${fault.message}`}`,
+    message: `${maker} ${verdict} invalid ${fault.language}${secret ? "" : `: ${fault.message}`}`,
     at: { source: { name: shownPath(path), text, secret }, offset: fault.offset },
     via: entry.location,
     hint: "the position is in the rendered text; fix the template, or set validate: false",

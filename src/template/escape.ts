@@ -1,12 +1,12 @@
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail } from "../diagnostics/problem.js";
 import type { Place } from "../diagnostics/source.js";
-import { type Draft, type Format, Refusal } from "../escape/core/draft.js";
+import { type UnescapedText, type Escaper, Refusal } from "../escape/core/escaper.js";
 import type { Expression } from "./expression.js";
 
 /** One render's draft, with the format that is to spell its values and the tags that they came from. */
-export interface Unspelled extends Draft {
-  readonly format: Format;
+export interface Unspelled extends UnescapedText {
+  readonly format: Escaper;
   readonly tags: readonly Expression[];
   readonly at: Place;
 }

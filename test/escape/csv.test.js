@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { parse } from "csv-parse/sync";
 import { csv } from "../../src/escape/formats/csv.js";
-import { holds, pairs, plain, spelled, survivesAnyDraft, table } from "./read-back.js";
+import { holds, pairs, plain, spelled, survivesAnyTemplate, table } from "./read-back.js";
 
 const samples = pairs([",", ";", "\t", "|", '"', "\n", "=1+1", "-", "5", "@a", "+"]);
 const isNumber = (cell) => !/\s/.test(cell) && !Number.isNaN(Number(cell.replace(/(?<=\d),/, ".")));
@@ -60,4 +60,4 @@ table("cells", csv, [
   ['§"a",b', "", /whole cell in double quotes/],
 ]);
 
-survivesAnyDraft(csv, ['"', '""', ",", ";", "\n"]);
+survivesAnyTemplate(csv, ['"', '""', ",", ";", "\n"]);

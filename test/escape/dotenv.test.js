@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { parse } from "dotenv";
 import { dotenv } from "../../src/escape/formats/dotenv.js";
-import { holds, missing, pairs, plain, runScripts, spelled, survivesAnyDraft, table } from "./read-back.js";
+import { holds, missing, pairs, plain, runScripts, spelled, survivesAnyTemplate, table } from "./read-back.js";
 
 const samples = pairs([
   "$(>hit)",
@@ -112,4 +112,4 @@ table("refusals", dotenv, [
   ["\ufeff# §", "; true", /byte order mark/],
 ]);
 
-survivesAnyDraft(dotenv, ["K=", "\nK=", "export ", " #", "${", "$(", 'K="', "K='", " ", "\\"]);
+survivesAnyTemplate(dotenv, ["K=", "\nK=", "export ", " #", "${", "$(", 'K="', "K='", " ", "\\"]);

@@ -4,7 +4,7 @@ import { createContext, runInContext } from "node:vm";
 import { parseFragment } from "parse5";
 import { html } from "../../src/escape/formats/markup/html.js";
 import { Serialized } from "../../src/values/value.js";
-import { holds, pairs, plain, render, spelled, survivesAnyDraft, table } from "./read-back.js";
+import { holds, pairs, plain, render, spelled, survivesAnyTemplate, table } from "./read-back.js";
 
 const samples = pairs([
   ...["</script>", "/script ", "</textarea>", "</style>", "<!--", "-->", "--", "-", ">", "!", "<b>", "&amp;", "amp;"],
@@ -119,7 +119,7 @@ table("refusals", html, [
   ["<p>§</p>", "\0", /NUL/],
 ]);
 
-survivesAnyDraft(html, [
+survivesAnyTemplate(html, [
   ...["<a ", "<svg>", "<script>", "</script>", "<style>", "<title>", ' k="', " onclick=", " href=", "<!--", "-->"],
   ...["<![CDATA[", "<!", "</", "&#", "`${", "/*", "//", "url(", "=/"],
 ]);

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { test } from "node:test";
 import { properties } from "../../src/escape/formats/properties.js";
-import { inFolder, missing, pairs, plain, spelled, survivesAnyDraft, table } from "./read-back.js";
+import { inFolder, missing, pairs, plain, spelled, survivesAnyTemplate, table } from "./read-back.js";
 
 const samples = pairs([" ", "=", ":", "#", "!", "\\", "\\u00", "\nx=1", "\f", "\\\n"]);
 
@@ -74,4 +74,4 @@ table("keys and values", properties, [
   ["§ v", "", /empty key/],
 ]);
 
-survivesAnyDraft(properties, ["k=", "\\\n", "\\u", "\\", " ", "\n#"]);
+survivesAnyTemplate(properties, ["k=", "\\\n", "\\u", "\\", " ", "\n#"]);

@@ -6,7 +6,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
 import fc from "fast-check";
-import { Refusal } from "../../src/escape/core/draft.js";
+import { Refusal } from "../../src/escape/core/escaper.js";
 import { campaign } from "../support/campaign.js";
 
 const AWKWARD = [..." \t\n\r\0'\"`\\$#;&|<>(){}[]*?~!=:,-+%@/.^_aE1é€😀\x01\x7f\x85\xa0\u2028\ufeff", "\r\n"];
@@ -74,8 +74,8 @@ export function table(name, format, rows) {
   });
 }
 
-export function survivesAnyDraft(format, syntax) {
-  test("a malformed draft gives spellings or a refusal", () => {
+export function survivesAnyTemplate(format, syntax) {
+  test("a malformed template gives spellings or a refusal", () => {
     const piece = fc.oneof(fc.constantFrom(...syntax), fc.constantFrom(...AWKWARD), fc.constant("§"));
     const templates = fc.sample(fc.array(piece, { maxLength: 30, size: "max" }), campaign(1000));
     for (const pieces of templates) {

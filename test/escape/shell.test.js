@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { shell } from "../../src/escape/formats/shell/index.js";
 import { Serialized, Typed } from "../../src/values/value.js";
-import { holds, missing, pairs, plain, runScripts, spelled, survivesAnyDraft, table } from "./read-back.js";
+import { holds, missing, pairs, plain, runScripts, spelled, survivesAnyTemplate, table } from "./read-back.js";
 
 const SYNTAX = [
   "$(>hit)",
@@ -162,7 +162,7 @@ table("an entrypoint script", shell, [
   ],
 ]);
 
-survivesAnyDraft(shell, [
+survivesAnyTemplate(shell, [
   ...["$(", "${", "${a:-", "${a#", "$((", "((", "$[", "$'", '"$(', "`", "<(", "a=(", "a[", "]=", "[[ ", "$V", "\\\n"],
   ...["<<E\n", "<<-'E'\n", "<<E ", "$(<<E\n", "\nE\n", "case a in ", ";;", "esac", "export "],
 ]);

@@ -3,7 +3,7 @@ import { test } from "node:test";
 import initSqlJs from "sql.js";
 import { mysql, sql } from "../../src/escape/formats/sql.js";
 import { Typed } from "../../src/values/value.js";
-import { holds, pairs, plain, spelled, survivesAnyDraft, table } from "./read-back.js";
+import { holds, pairs, plain, spelled, survivesAnyTemplate, table } from "./read-back.js";
 
 const samples = pairs(["'; SELECT 1; --", "--", "/*", "*/", "*", "/", "\\", "'", "\\'", "$$", "$", "\x1a", "\n", "!"]);
 const database = new (await initSqlJs()).Database();
@@ -118,5 +118,5 @@ table("MySQL", mysql, [
 ]);
 
 const SYNTAX = ["/*", "*/", "/* /* */", "--", "-- ", "$$", "AS $$", "AS $a$", "$a", "E'", "U&'", "\\c", "/*!", "''"];
-survivesAnyDraft(sql, SYNTAX);
-survivesAnyDraft(mysql, SYNTAX);
+survivesAnyTemplate(sql, SYNTAX);
+survivesAnyTemplate(mysql, SYNTAX);

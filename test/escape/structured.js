@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { getNodeValue, parseTree } from "jsonc-parser";
 import jsYaml from "js-yaml";
 import { parse } from "yaml";
-import { Refusal } from "../../src/escape/core/draft.js";
+import { Refusal } from "../../src/escape/core/escaper.js";
 import { campaign } from "../support/campaign.js";
 
 /** Runs a property with a fixed seed. */
@@ -108,7 +108,7 @@ export function attempt(format, template, ...values) {
   }
 }
 
-/** Any draft made of these pieces gives spellings or a refusal. */
+/** Any template made of these pieces gives spellings or a refusal. */
 export function checkSurvives(format, pieces, value) {
   const arbitraries = [
     joined([...SYNTAX, ...pieces, "§", "§", "§", "§", "\r\n", "\r", "\ufeff"], 14),

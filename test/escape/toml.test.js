@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { parse } from "smol-toml";
-import { Refusal } from "../../src/escape/core/draft.js";
+import { Refusal } from "../../src/escape/core/escaper.js";
 import { toml } from "../../src/escape/formats/toml.js";
 import { Serialized, Typed } from "../../src/values/value.js";
 import { attempt, check, checkSurvives, data, dataOf, fill, nasty, plain } from "./structured.js";

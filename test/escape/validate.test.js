@@ -1,8 +1,10 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { toJson, toYaml } from "../../src/escape/serialize.js";
-import { findFault } from "../../src/escape/validate.js";
+import { formatNamed } from "../../src/escape/registry.js";
 import { check, data, joined } from "./structured.js";
+
+const findFault = (text, format, name) => formatNamed(format).validate(text, name);
 
 const faultIn = (name, text) => findFault(text, /yaml|toml/.exec(name)?.[0] ?? "json", name);
 

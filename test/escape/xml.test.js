@@ -3,7 +3,7 @@ import { test } from "node:test";
 import { createContext, runInContext } from "node:vm";
 import { SaxesParser } from "saxes";
 import { xml } from "../../src/escape/formats/markup/xml.js";
-import { holds, pairs, plain, spelled, survivesAnyDraft, table } from "./read-back.js";
+import { holds, pairs, plain, spelled, survivesAnyTemplate, table } from "./read-back.js";
 
 const samples = pairs(["]]>", "]", "]]", ">", "--", "-", "?>", "<b/>", "&amp;", '" x="', "\r", "\n", "\t", "name"]);
 const notXml = holds(/[\0-\x08\v\f\x0e-\x1f\ufffe\uffff]/);
@@ -69,7 +69,7 @@ table("text, attributes and names", xml, [
   ["<!-- § -->", "--", /comment/],
 ]);
 
-survivesAnyDraft(xml, [
+survivesAnyTemplate(xml, [
   ...["<a ", "<svg>", "<script>", "<style>", ' k="', " onload="],
   ...["<!--", "-->", "<![CDATA[", "]]>", "<?", "<!", "</", "&#"],
 ]);

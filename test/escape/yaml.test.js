@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import fc from "fast-check";
 import { parse } from "yaml";
-import { Refusal } from "../../src/escape/core/draft.js";
+import { Refusal } from "../../src/escape/core/escaper.js";
 import { toJson, toYaml } from "../../src/escape/serialize.js";
 import { yaml } from "../../src/escape/formats/yaml/index.js";
 import { Serialized, Typed } from "../../src/values/value.js";

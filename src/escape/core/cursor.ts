@@ -1,36 +1,41 @@
+// Reads a template's text from left to right, handing out the pieces that hold values.
 import { textOf } from "../../values/value.js";
-import { type Draft, refuse } from "./draft.js";
-import { type Objection, type Progress, Span, type Speller } from "./span.js";
+import { type Explanation, lineEndOf, refuse, type UnescapedText } from "./escaper.js";
+import { type Rule, type ScanState, Span, TAG } from "./span.js";
 
-/** Stands for a value in the text that a cursor reads, so that patterns can see across values. */
-export const TAG = "\0";
+export { TAG };
 
-/** Has `read` go over the draft and spell each value in turn. */
-export function scan(draft: Draft, read: (cursor: Cursor) => void): string[] {
-  if (draft.values.length === 0) return [];
-  const texts = draft.values.map(
-    (value, index) => textOf(value) ?? refuse(index, "be printed, because it is or holds a map", "add `| json`"),
-  );
-  const source = draft.texts.map((text) => text.replaceAll(TAG, "\ufffd")).join(TAG);
-  const spellings: string[] = [];
-  read(new Cursor(source, { values: draft.values, texts, spellings }));
-  if (spellings.length < texts.length) {
-    refuse(spellings.length, "be placed, because the text before it is malformed", "check the template's quotes");
+/** Has `read` go over the text and escape each value in turn. */
+export function scan(input: UnescapedText, read: (cursor: Cursor) => void): string[] {
+  if (input.values.length === 0) return [];
+  const source = input.texts.map((text) => text.replaceAll(TAG, "\ufffd")).join(TAG);
+  const results: string[] = [];
+  read(new Cursor(source, { input, results, eol: lineEndOf(source) }));
+  if (results.length < input.values.length) {
+    refuse(results.length, "be placed, because the text before it is malformed", "check the template's quotes");
   }
-  return spellings;
+  return results;
 }
 
-/** Reads a draft from left to right. Every piece taken that holds a tag must be spelled before the next one is. */
+/** Every piece taken that holds a tag must be escaped before the next one is. */
 export class Cursor {
   at = 0;
 
   constructor(
     readonly source: string,
-    private readonly progress: Progress,
+    private readonly state: ScanState,
   ) {}
 
   get done(): boolean {
     return this.at >= this.source.length;
+  }
+
+  get hasValuesLeft(): boolean {
+    return !this.done && this.state.results.length < this.state.input.values.length;
+  }
+
+  get eol(): string {
+    return this.state.eol;
   }
 
   get next(): string {
@@ -47,6 +52,14 @@ export class Cursor {
     const text = this.peek(pattern);
     this.at += text.length;
     return text;
+  }
+
+  /** Takes what the sticky `pattern` matches here, and gives its groups. */
+  match(pattern: RegExp): RegExpExecArray | null {
+    pattern.lastIndex = this.at;
+    const match = pattern.exec(this.source);
+    if (match) this.at = pattern.lastIndex;
+    return match;
   }
 
   skip(text: string): boolean {
@@ -89,38 +102,38 @@ export class Cursor {
 
   /** A cursor for a piece just taken that has a syntax of its own. */
   over(piece: string): Cursor {
-    return new Cursor(piece, this.progress);
+    return new Cursor(piece, this.state);
   }
 
   /** `piece` with the values that come next in place of its tags. */
   span(piece: string): Span {
-    return new Span(piece.split(TAG), this.progress.spellings.length, this.progress);
+    return new Span(piece, this.state.results.length, this.state);
   }
 
-  /** All that was read and spelled from `start` on. */
+  /** All that was read and escaped from `start` on. */
   spanSince(start: number): Span {
-    const parts = this.source.slice(start, this.at).split(TAG);
-    return new Span(parts, this.progress.spellings.length - parts.length + 1, this.progress);
+    const piece = this.source.slice(start, this.at);
+    return new Span(piece, this.state.results.length - piece.split(TAG).length + 1, this.state);
   }
 
-  spell(piece: string, speller: Speller): void {
-    if (piece.includes(TAG)) this.span(piece).spell(speller);
+  escape(piece: string, rule: Rule): void {
+    if (piece.includes(TAG)) this.span(piece).escape(rule);
   }
 
-  /** Spells the tag that the cursor is at. */
-  spellNext(speller: Speller): void {
+  /** Escapes the tag that the cursor is at. */
+  escapeNext(rule: Rule): void {
     this.at++;
-    this.spell(TAG, speller);
+    this.escape(TAG, rule);
   }
 
   /** Refuses the next value if `piece` holds one. */
-  reject(piece: string, objection: Objection): void {
-    if (piece.includes(TAG)) refuse(this.progress.spellings.length, ...objection);
+  reject(piece: string, explanation: Explanation): void {
+    if (piece.includes(TAG)) refuse(this.state.results.length, ...explanation);
   }
 
-  /** Refuses the first value of the whole draft that holds something the format has no place for. */
-  rejectAnywhere(pattern: RegExp, objection: Objection): void {
-    const index = this.progress.texts.findIndex((text) => pattern.test(text));
-    if (index >= 0) refuse(index, ...objection);
+  /** Refuses the first value of the whole file that holds something the format has no place for. */
+  rejectAnywhere(pattern: RegExp, explanation: Explanation): void {
+    const index = this.state.input.values.findIndex((value) => pattern.test(textOf(value) ?? ""));
+    if (index >= 0) refuse(index, ...explanation);
   }
 }

@@ -1,13 +1,16 @@
 import type { Data } from "../../values/value.js";
-import { refuse } from "./draft.js";
+import { type Explanation, isNumber, refuse, textOrRefuse, type UnescapedText } from "./escaper.js";
+
+/** Stands for a value in the text that a cursor reads, so that patterns can see across values. */
+export const TAG = "\0";
 
 /** Enough for any delimiter or character reference that a value might complete. */
 const LOOK_BEHIND = 64;
 
-export interface Tag {
+export interface PlacedValue {
   readonly index: number;
   readonly value: Data;
-  /** The value's text, or its spelling so far where one syntax lies inside another. */
+  /** The value's text, or what is to be written so far where one syntax lies inside another. */
   readonly text: string;
   /** The span's own text on each side, up to the next tag. */
   readonly before: string;
@@ -16,29 +19,43 @@ export interface Tag {
   readonly preceding: string;
 }
 
-export type Speller = (tag: Tag) => string;
+/** Gives what to write for one value, or calls `refuse`. */
+export type Rule = (placed: PlacedValue) => string;
 
-/** Completes "this value cannot …", and says what to write instead. */
-export type Objection = readonly [reason: string, hint: string];
-
-export interface Progress {
-  readonly values: readonly Data[];
-  readonly texts: readonly string[];
-  readonly spellings: string[];
+export interface ScanState {
+  readonly input: UnescapedText;
+  readonly results: string[];
+  readonly eol: string;
 }
 
-/** A stretch of the file, such as a string or a comment, with the values that stand in it. */
+/** A piece of the file, such as a string or a comment, with the values that stand in it. */
 export class Span {
+  /** The template's own text around the values. */
+  readonly parts: readonly string[];
   readonly tagCount: number;
 
   constructor(
-    /** The template's own text around the values. */
-    readonly parts: readonly string[],
+    /** As the template has it, with `TAG` for each value. */
+    readonly own: string,
     /** The index of its first value. */
     readonly first: number,
-    private readonly progress: Progress,
+    private readonly state: ScanState,
   ) {
-    this.tagCount = parts.length - 1;
+    this.parts = own.split(TAG);
+    this.tagCount = this.parts.length - 1;
+  }
+
+  get isLoneTag(): boolean {
+    return this.own === TAG;
+  }
+
+  /** Its first value. */
+  get value(): Data {
+    return this.state.input.values[this.first] ?? null;
+  }
+
+  get holdsOnlyNumbers(): boolean {
+    return this.state.input.values.slice(this.first, this.first + this.tagCount).every(isNumber);
   }
 
   /** As it would be written now. */
@@ -51,17 +68,41 @@ export class Span {
     return this.tagCount > 0 && this.parts[0] === "" && this.parts.at(-1) === "";
   }
 
-  spell(speller: Speller): this {
+  /** For a span that `isLoneTag`. */
+  set(result: string): void {
+    this.state.results[this.first] = result;
+  }
+
+  /** Leaves the values as they are. */
+  keep(): this {
+    return this.escape(({ text }) => text);
+  }
+
+  escape(rule: Rule): this {
+    return this.apply(rule, false);
+  }
+
+  /** Takes values with nothing between them as one, since together they may form a delimiter. */
+  escapeGroups(rule: Rule): this {
+    return this.apply(rule, true);
+  }
+
+  private apply(rule: Rule, joinsNeighbours: boolean): this {
+    const { results, input } = this.state;
     let preceding = "";
     for (let position = 0; position < this.tagCount; position++) {
       const index = this.first + position;
-      const before = this.parts[position]!;
-      const after = this.parts[position + 1]!;
+      const before = this.parts[position] ?? "";
+      let text = this.textAt(position);
+      while (joinsNeighbours && position + 1 < this.tagCount && this.parts[position + 1] === "") {
+        text += this.textAt(++position);
+        results[this.first + position] = "";
+      }
+      const after = this.parts[position + 1] ?? "";
       preceding = (preceding + before.slice(-LOOK_BEHIND)).slice(-LOOK_BEHIND);
-      const value = this.progress.values[index]!;
-      const spelling = speller({ index, value, text: this.textAt(position), before, after, preceding });
-      this.progress.spellings[index] = spelling;
-      preceding += spelling.slice(-LOOK_BEHIND);
+      const result = rule({ index, value: input.values[index] ?? null, text, before, after, preceding });
+      results[index] = result;
+      preceding += result.slice(-LOOK_BEHIND);
     }
     return this;
   }
@@ -69,7 +110,7 @@ export class Span {
   /** For a span that `isBetweenTags`. */
   enclose(quote: string): this {
     const last = this.first + this.tagCount - 1;
-    return this.spell(({ index, text }) => (index === this.first ? quote : "") + text + (index === last ? quote : ""));
+    return this.escape(({ index, text }) => (index === this.first ? quote : "") + text + (index === last ? quote : ""));
   }
 
   /** The first value that has a part in a match of the global `pattern`, if only by being empty in the middle of it. */
@@ -87,26 +128,25 @@ export class Span {
     return undefined;
   }
 
-  /** Refuses the `culprit`. Values that are not spelled yet stay as they are. */
-  forbid(pattern: RegExp, objection: Objection): this {
+  /** Refuses the `culprit`. Values that are not escaped yet stay as they are. */
+  forbid(pattern: RegExp, explanation: Explanation): this {
     const index = this.culprit(pattern);
-    if (index !== undefined) refuse(index, ...objection);
-    return this.spell(verbatim);
+    if (index !== undefined) refuse(index, ...explanation);
+    return this.keep();
   }
 
   /** Refuses the first value that reaches `offset` in the span's text, or else the last. */
-  refuseAt(offset: number, objection: Objection): never {
+  refuseAt(offset: number, explanation: Explanation): never {
     let position = 0;
     for (let end = 0; position < this.tagCount - 1; position++) {
       end += this.parts[position]!.length + this.textAt(position).length;
       if (end >= offset) break;
     }
-    refuse(this.first + position, ...objection);
+    refuse(this.first + position, ...explanation);
   }
 
   private textAt(position: number): string {
-    return this.progress.spellings[this.first + position] ?? this.progress.texts[this.first + position]!;
+    const index = this.first + position;
+    return this.state.results[index] ?? textOrRefuse(this.state.input.values[index] ?? null, index);
   }
 }
-
-export const verbatim: Speller = ({ text }) => text;

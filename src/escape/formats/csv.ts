@@ -1,19 +1,21 @@
+// CSV as RFC 4180 has it, with the separator that the template uses. Formulas are disarmed as OWASP's page "CSV
+// Injection" advises.
 import { type Cursor, scan, TAG } from "../core/cursor.js";
-import type { Format } from "../core/draft.js";
-import type { Objection, Span } from "../core/span.js";
+import type { Escaper, Explanation } from "../core/escaper.js";
+import type { Span } from "../core/span.js";
 
 const SEPARATORS = [",", ";", "\t"];
 const FORMULA = /^(?:[=+@\t\r]|-[^])/;
 const NUMBER = /^[+-]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 
-const PART_OF_CELL: Objection = [
+const PART_OF_CELL: Explanation = [
   "be part of an unquoted cell, because it holds a separator, a quote or a line break",
   'put the whole cell in double quotes, with no space before them: "text {{name}}"',
 ];
-const AFTER_QUOTES: Objection = ["follow a cell's closing quote", "move the tag inside the quotes"];
+const AFTER_QUOTES: Explanation = ["follow a cell's closing quote", "move the tag inside the quotes"];
 
-export const csv: Format = (draft) =>
-  scan(draft, (cursor) => {
+export const csv: Escaper = (input) =>
+  scan(input, (cursor) => {
     const separators = likelySeparators(cursor.source);
     const cellEnd = new RegExp(`[${separators[0]}\r\n]`, "g");
     const needsQuotes = new RegExp(`[${separators.join("")}"\r\n]|^\ufeff`, "g");
@@ -24,7 +26,7 @@ export const csv: Format = (draft) =>
         cursor.reject(cursor.takeUntil(cellEnd), AFTER_QUOTES);
       } else {
         const cell = cursor.takeUntil(cellEnd);
-        if (cell.includes(TAG)) spellBare(cursor.span(cell), needsQuotes, startsRow && cursor.next !== separators[0]);
+        if (cell.includes(TAG)) escapeBare(cursor.span(cell), needsQuotes, startsRow && cursor.next !== separators[0]);
       }
     }
   });
@@ -51,7 +53,7 @@ function readQuoted(cursor: Cursor): void {
   if (cell.includes(TAG)) doubleQuotes(disarm(cursor.span(cell)));
 }
 
-function spellBare(cell: Span, needsQuotes: RegExp, isWholeRow: boolean): void {
+function escapeBare(cell: Span, needsQuotes: RegExp, isWholeRow: boolean): void {
   disarm(cell);
   // Many readers pass over an empty line.
   const wantsQuotes = cell.culprit(needsQuotes) !== undefined || (isWholeRow && cell.text === "");
@@ -63,14 +65,14 @@ function spellBare(cell: Span, needsQuotes: RegExp, isWholeRow: boolean): void {
 }
 
 function doubleQuotes(cell: Span): Span {
-  return cell.spell(({ text }) => text.replaceAll('"', '""'));
+  return cell.escape(({ text }) => text.replaceAll('"', '""'));
 }
 
 /** Puts `'` before a formula that a value starts. One that the template starts is meant. */
 function disarm(cell: Span): Span {
   const whole = cell.text;
   let armed = FORMULA.test(whole) && !NUMBER.test(whole);
-  return cell.spell(({ text, preceding }) => {
+  return cell.escape(({ text, preceding }) => {
     if (!armed || preceding !== "" || text === "") return text;
     armed = false;
     return cell.tagCount === 1 && NUMBER.test(text) ? text : `'${text}`;

@@ -1,42 +1,44 @@
+// A .env file that three readers agree on: the `dotenv` package (its README), Docker Compose (dotenv/parser.go in
+// compose-go) and a POSIX shell.
 import { type Cursor, scan, TAG } from "../core/cursor.js";
-import { type Format, refuse } from "../core/draft.js";
-import { type Objection, type Span, verbatim } from "../core/span.js";
-import { commented, HOLDS_NUL, unless } from "../core/spellers.js";
+import { type Escaper, type Explanation, refuse } from "../core/escaper.js";
+import type { Span } from "../core/span.js";
+import { commented, HOLDS_NUL, unless } from "../core/rules.js";
 
-// The dotenv package, Docker Compose and sh share no escape at all, so a value is written as it is, and only the
-// quotes around it can be chosen. These patterns match what one of the three would read differently.
+// The three share no escape at all, so a value is written as it is, and only the quotes around it can be chosen. These
+// patterns match what one of them would read differently.
 const NOT_BARE = /[\s\0-\x1f\x7f-\x9f"'`\\#;&|<>()]|\$(?:\w+|[^])?|(?:^|:)~/g;
 const NOT_IN_SINGLE_QUOTES = /\\?'|\r/g;
 const NOT_IN_DOUBLE_QUOTES = /["`\r]|\\[abcfnrtv0$"`\\\n\x01\x7f]|\$(?:\w+|[^ "'.,/:;%&=+)\]}])/g;
 /** To bash, what follows `export` is an argument, in which braces expand. */
 const BRACES = /[{}]/g;
 
-const NO_AGREED_SPELLING: Objection = [
+const NO_AGREED_FORM: Explanation = [
   "be written so that the dotenv package, Docker Compose and sh all read it back: it holds a carriage return, ends " +
     'in a backslash, or has an apostrophe together with ", $, ` or a backslash',
   "encode it with `| base64`, or write `{{{name}}}` with the quoting that your reader takes",
 ];
-const WRONG_QUOTES: Objection = [
+const WRONG_QUOTES: Explanation = [
   "stand in these quotes so that the dotenv package, Docker Compose and sh all read it back",
   "write KEY={{name}} with no quotes, so that the right ones are chosen, or use the other kind",
 ];
-const PART_OF_BARE: Objection = [
+const PART_OF_BARE: Explanation = [
   "be part of this unquoted value so that the dotenv package, Docker Compose and sh all read it back",
   "put the whole value in quotes, as in KEY='text {{name}}'; inside a URL, add `| urlencode`",
 ];
-const IN_EXPANSION: Objection = [
+const IN_EXPANSION: Explanation = [
   "share a value with ${…}, $(…) or backticks, unless it is a plain word",
   "give it a key of its own",
 ];
-const NOT_A_KEY: Objection = [
+const NOT_A_KEY: Explanation = [
   "be part of a key, which is letters, digits and _ and does not start with a digit",
   "add `| constant`",
 ];
-const NOT_AN_ENTRY: Objection = [
+const NOT_AN_ENTRY: Explanation = [
   "stand on a line that the dotenv package, Docker Compose and sh read differently",
   "write KEY={{name}}, with no space around `=` and nothing after a closing quote; for whole lines use `{{{name}}}`",
 ];
-const AFTER_BOM: Objection = [
+const AFTER_BOM: Explanation = [
   "stand in a comment after a byte order mark, which sh would run",
   "save the template without a byte order mark",
 ];
@@ -44,14 +46,14 @@ const AFTER_BOM: Objection = [
 // The dotenv package also starts a line after the two Unicode separators.
 const inComment = commented("#", /\r\n?|[\n\u2028\u2029]/g);
 
-export const dotenv: Format = (draft) =>
-  scan(draft, (cursor) => {
+export const dotenv: Escaper = (input) =>
+  scan(input, (cursor) => {
     cursor.rejectAnywhere(/\0/, HOLDS_NUL);
-    if (cursor.skip("\ufeff")) cursor.spell(cursor.take(/#[^\r\n]*/y), unless(/[^\w .,:/@+=-]/, AFTER_BOM));
+    if (cursor.skip("\ufeff")) cursor.escape(cursor.take(/#[^\r\n]*/y), unless(/[^\w .,:/@+=-]/, AFTER_BOM));
     while (!cursor.done) {
       cursor.take(/[ \t\r\n]*/y);
       if (cursor.next !== "#") readEntry(cursor);
-      cursor.spell(cursor.take(/[^\r\n]*/y), inComment);
+      cursor.escape(cursor.take(/[^\r\n]*/y), inComment);
     }
   });
 
@@ -66,7 +68,7 @@ function readEntry(cursor: Cursor): void {
 
   if (equals !== "=" || (quoted && bare)) {
     const line = key + equals + quoted + bare;
-    if (line.replaceAll(TAG, "") === "") cursor.spell(line, unless(/[^]/, NOT_AN_ENTRY));
+    if (line.replaceAll(TAG, "") === "") cursor.escape(line, unless(/[^]/, NOT_AN_ENTRY));
     else cursor.reject(line, NOT_AN_ENTRY);
     return;
   }
@@ -77,16 +79,16 @@ function readEntry(cursor: Cursor): void {
   if (!(quoted + bare).includes(TAG)) return;
 
   const value = cursor.span(quoted + bare);
-  if (quote !== "'" && holdsTagInExpansion(quoted + bare)) value.spell(unless(/[^\w.,:/@%+=-]/, IN_EXPANSION));
+  if (quote !== "'" && holdsTagInExpansion(quoted + bare)) value.escape(unless(/[^\w.,:/@%+=-]/, IN_EXPANSION));
   if (quote) value.forbid(quote === "'" ? NOT_IN_SINGLE_QUOTES : NOT_IN_DOUBLE_QUOTES, WRONG_QUOTES);
-  else spellBare(value, exported, /[ \t]/.test(cursor.next));
+  else escapeBare(value, exported, /[ \t]/.test(cursor.next));
 }
 
 function holdsTagInExpansion(value: string): boolean {
   return /\$[{(]|`/.test(value.replace(/\\[^\0]|\$\{[^{}\0]*\}/g, ""));
 }
 
-function spellBare(value: Span, exported: boolean, hasComment: boolean): void {
+function escapeBare(value: Span, exported: boolean, hasComment: boolean): void {
   const own = value.parts.join(TAG);
   const breaksShell = /[\s"'`\\#;&|<>()]/.test(own);
   const culprit = value.culprit(NOT_BARE) ?? (exported ? value.culprit(BRACES) : undefined);
@@ -94,7 +96,7 @@ function spellBare(value: Span, exported: boolean, hasComment: boolean): void {
   const needsQuotes = breaksShell || culprit !== undefined || (hasComment && value.text === "");
 
   if (!needsQuotes) {
-    value.spell(verbatim);
+    value.keep();
   } else if (!value.isBetweenTags || /["'`\\$~]/.test(own)) {
     refuse(culprit ?? value.first, ...PART_OF_BARE);
   } else if (!/['\r]|\\$/.test(value.text)) {
@@ -102,6 +104,6 @@ function spellBare(value: Span, exported: boolean, hasComment: boolean): void {
   } else if (`${value.text}"`.search(NOT_IN_DOUBLE_QUOTES) === value.text.length) {
     value.enclose('"');
   } else {
-    refuse(culprit ?? value.first, ...NO_AGREED_SPELLING);
+    refuse(culprit ?? value.first, ...NO_AGREED_FORM);
   }
 }

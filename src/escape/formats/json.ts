@@ -1,42 +1,34 @@
+// JSON as RFC 8259 has it, and the comments of JSONC.
 import { Serialized } from "../../values/value.js";
-import { type Format, refuse } from "../core/draft.js";
-import { closingQuote, escapeText, quote } from "../core/quoting.js";
-import {
-  areNumbers,
-  forbidOpenEscape,
-  isWhole,
-  Skeleton,
-  spellComment,
-  spellClusters,
-  type Stretch,
-  textsOf,
-  weave,
-} from "../core/skeleton.js";
+import { type Cursor, scan, TAG } from "../core/cursor.js";
+import { type Escaper, type Explanation, refuse } from "../core/escaper.js";
+import { closingQuote, quote } from "../core/quoting.js";
+import { inBlockComment, inJsonString, printableComment } from "../core/rules.js";
+import type { Span } from "../core/span.js";
 import { JSON_NUMBER, toJson } from "../serialize.js";
 
 const BLANKS_COMMENT_OR_WORD = /[ \t\r\n]+|^\ufeff|\/\/[^\r\n]*|\/?[^ \t\r\n"{}[\]:,/]+/y;
 
-export const json: Format = (draft) => {
-  const skeleton = new Skeleton(draft);
-  const { text } = skeleton;
-  const spellings: string[][] = [];
+const JOINED: Explanation = ["be joined to other text outside a JSON string", 'put the whole text in "double quotes"'];
+const YAML_TEXT: Explanation = ["stand in JSON as YAML text", "drop '| yaml', or put the tag in \"double quotes\""];
+
+export const json: Escaper = (input) => scan(input, readJson);
+
+function readJson(cursor: Cursor): void {
   const open: string[] = [];
   let previous = "";
-  for (let at = 0, end; skeleton.value !== undefined; at = end) {
-    end = endOfJsonToken(text, at);
-    const char = text[at]!;
-    const isComment = char === "/" && (text[at + 1] === "/" || text[at + 1] === "*");
-    const stretch = skeleton.take(at, end);
+  while (cursor.hasValuesLeft) {
+    const token = cursor.takeTo(endOfJsonToken(cursor.source, cursor.at));
+    const char = token.charAt(0);
+    const isComment = char === "/" && /^\/[/*]/.test(token);
     if (char === "{" || char === "[") open.push(char);
     else if (char === "}" || char === "]") open.pop();
-    else if (stretch && char === '"') spellings.push(spellString(stretch));
-    else if (stretch && text.startsWith("/*", at)) spellings.push(spellBlockComment(stretch, skeleton.eol));
-    else if (stretch && isComment) spellings.push(spellComment(stretch, `${skeleton.eol}// `));
-    else if (stretch) spellings.push(spellBare(stretch, open.at(-1) === "{" && previous !== ":", skeleton.eol));
-    if (!isComment && char > " ") previous = char;
+    else if (char === '"') cursor.escape(token, inJsonString);
+    else if (isComment) escapeComment(cursor.span(token), cursor.eol);
+    else if (token.includes(TAG)) escapeBare(cursor.span(token), open.at(-1) === "{" && previous !== ":", cursor.eol);
+    if (!isComment && (char > " " || char === TAG)) previous = char;
   }
-  return spellings.flat();
-};
+}
 
 /** A token is a string, a comment, a stretch of blanks, a bare word or one other character. */
 export function endOfJsonToken(text: string, at: number): number {
@@ -49,31 +41,18 @@ export function endOfJsonToken(text: string, at: number): number {
   return BLANKS_COMMENT_OR_WORD.test(text) ? BLANKS_COMMENT_OR_WORD.lastIndex : at + 1;
 }
 
-function spellString(stretch: Stretch): string[] {
-  forbidOpenEscape(stretch);
-  return textsOf(stretch).map(escapeText);
+function escapeComment(comment: Span, eol: string): void {
+  if (comment.own.startsWith("//")) comment.escape(printableComment(`${eol}// `));
+  else comment.escape(printableComment(eol)).escapeGroups(inBlockComment);
 }
 
-function spellBlockComment(stretch: Stretch, eol: string): string[] {
-  return spellClusters(stretch, spellComment(stretch, eol), ({ text, before, after }) => {
-    const [left, right] = [before.slice(-1), after.slice(0, 1)];
-    const parted = (left + text + right).replaceAll("*/", "* /");
-    return parted.slice(1, parted.length - right.length);
-  });
-}
-
-function spellBare(stretch: Stretch, isKey: boolean, eol: string): string[] {
-  const [value] = stretch.values;
-  if (!isWhole(stretch)) {
-    const texts = textsOf(stretch);
-    if (!isKey && areNumbers(stretch) && JSON_NUMBER.test(weave(stretch, texts))) return texts;
-    refuse(stretch.first, "be joined to other text outside a JSON string", 'put the whole text in "double quotes"');
-  }
-  if (value instanceof Serialized) {
-    if (value.syntax !== "json")
-      refuse(stretch.first, "stand in JSON as YAML text", "drop '| yaml', or put the tag in \"double quotes\"");
-    if (!isKey || value.text.startsWith('"')) return [value.text.replaceAll("\n", eol)];
-  }
-  if (isKey) return textsOf(stretch).map(quote);
-  return [toJson(value!)];
+function escapeBare(word: Span, isKey: boolean, eol: string): void {
+  const { value, first } = word;
+  if (!word.isLoneTag) {
+    if (isKey || !word.holdsOnlyNumbers || !JSON_NUMBER.test(word.text)) refuse(first, ...JOINED);
+    word.keep();
+  } else if (value instanceof Serialized && value.syntax !== "json") refuse(first, ...YAML_TEXT);
+  else if (value instanceof Serialized && (!isKey || value.text.startsWith('"')))
+    word.set(value.text.replaceAll("\n", eol));
+  else word.set(isKey ? quote(word.text) : toJson(value));
 }

@@ -1,7 +1,8 @@
+// SQL as PostgreSQL's manual has it under "Lexical Structure", and MySQL's under "Language Structure".
 import { type Cursor, scan, TAG } from "../core/cursor.js";
-import { type Format, refuse } from "../core/draft.js";
-import { type Objection, type Speller, verbatim } from "../core/span.js";
-import { AFTER_BACKSLASH, commented, endsInBackslash, endsInEscape, HOLDS_NUL, unless } from "../core/spellers.js";
+import { type Escaper, type Explanation, refuse } from "../core/escaper.js";
+import type { Rule } from "../core/span.js";
+import { AFTER_BACKSLASH, commented, endsInBackslash, endsInEscape, HOLDS_NUL, unless } from "../core/rules.js";
 
 const WORD = /[\w$\0\x80-\ufefe\uff00-\uffff]+/y;
 const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
@@ -10,34 +11,34 @@ const DOLLAR_QUOTE = /\$(?:[A-Za-z_\x80-\uffff][\w\x80-\uffff]*)?\$/y;
 const MAX_BODY_DEPTH = 8;
 const MYSQL_ESCAPES: Record<string, string> = { "\\": "\\\\", "\0": "\\0", "\r": "\\r", "\x1a": "\\Z" };
 
-const NOT_BARE: Objection = [
+const NOT_BARE: Explanation = [
   "stand outside quotes in SQL, where only a number, a boolean, null or a plain identifier can",
   "write '{{name}}' for text, or quote it as an identifier; for a list, use a section",
 ];
-const BEFORE_QUOTE: Objection = ["touch a quote, whose meaning it could change", "put a space after the tag"];
-const ENDS_COMMENT: Objection = ["stand in a /* */ comment, which it would end or change", "use a -- comment"];
-const ENDS_DOLLAR_QUOTE: Objection = [
+const BEFORE_QUOTE: Explanation = ["touch a quote, whose meaning it could change", "put a space after the tag"];
+const ENDS_COMMENT: Explanation = ["stand in a /* */ comment, which it would end or change", "use a -- comment"];
+const ENDS_DOLLAR_QUOTE: Explanation = [
   "stand in this dollar-quoted text, which it would end",
   "choose a delimiter that no value holds, such as $body$",
 ];
-const MAYBE_CODE: Objection = [
+const MAYBE_CODE: Explanation = [
   "hold an apostrophe in dollar-quoted text that has quotes of its own, and so may be a statement",
   "pass it as an argument in '…', or write `{{{name}}}` if the text is never run",
 ];
-const IN_META_COMMAND: Objection = [
+const IN_META_COMMAND: Explanation = [
   "stand in a backslash command, unless it is a plain word or path",
   "use an SQL statement, or pass it to the client as a variable",
 ];
 
 /** Standard SQL, with the strings and comments that PostgreSQL and SQLite add. */
-export const sql: Format = (draft) =>
-  scan(draft, (cursor) => {
+export const sql: Escaper = (input) =>
+  scan(input, (cursor) => {
     cursor.rejectAnywhere(/\0/, HOLDS_NUL);
     readStandard(cursor, 0);
   });
 
 /** MySQL and MariaDB in their default mode. */
-export const mysql: Format = (draft) => scan(draft, readMysql);
+export const mysql: Escaper = (input) => scan(input, readMysql);
 
 function readStandard(cursor: Cursor, depth: number): void {
   let commentsNest = true;
@@ -46,25 +47,25 @@ function readStandard(cursor: Cursor, depth: number): void {
     cursor.take(/[ \t\r\n(),;=]*/y);
     let token;
     if ((token = cursor.take(/--[^\n]*/y))) {
-      cursor.spell(token, commented("--"));
+      cursor.escape(token, commented("--"));
     } else if (cursor.peek(/\/\*/y)) {
       // PostgreSQL nests comments. A file in which they then never close is for an engine that does not.
       const end: number = commentsNest ? nestedCommentEnd(cursor) : -1;
       commentsNest = end >= 0;
       readBlockComment(cursor, end);
     } else if (cursor.take(/e'/iy)) {
-      do cursor.spell(cursor.takeQuoted("'", { backslashes: true }), inEscapeString);
+      do cursor.escape(cursor.takeQuoted("'", { backslashes: true }), inEscapeString);
       while (cursor.take(/'|[ \t]*[\r\n]\s*'/y));
     } else if ((token = cursor.take(/u&["']/iy).slice(2))) {
-      do cursor.spell(cursor.takeQuoted(token), inUnicodeString(token));
+      do cursor.escape(cursor.takeQuoted(token), inUnicodeString(token));
       while (cursor.skip(token));
     } else if ((token = cursor.take(/["'`]/y))) {
-      cursor.spell(cursor.takeQuoted(token), doubling(token));
+      cursor.escape(cursor.takeQuoted(token), doubling(token));
     } else if ((token = cursor.take(DOLLAR_QUOTE))) {
       const isCode = /^(?:do|as|execute)$/i.test(lastWords[1]!) || /^language$/i.test(lastWords[0]!);
       readDollarQuoted(cursor, token, isCode && depth < MAX_BODY_DEPTH ? depth + 1 : undefined);
     } else if ((token = cursor.take(/\\[a-z!\0][^\n]*/iy))) {
-      cursor.spell(token, unless(/[^\w./@-]/, IN_META_COMMAND));
+      cursor.escape(token, unless(/[^\w./@-]/, IN_META_COMMAND));
     } else {
       lastWords = [lastWords[1]!, readWord(cursor, /^(?!\$\d+$)(?:\$|\d[^$]*\$)/)];
     }
@@ -76,13 +77,13 @@ function readMysql(cursor: Cursor): void {
     cursor.take(/[ \t\r\n(),;=]*/y);
     let token;
     if ((token = cursor.take(/(?:#|--(?![^\x01- ]))[^\n]*/y))) {
-      cursor.span(token).spell(withoutNul).spell(commented("--"));
+      cursor.span(token).escape(withoutNul).escape(commented("--"));
     } else if (cursor.peek(/\/\*(?!M?!)/y)) {
       readBlockComment(cursor, -1);
     } else if ((token = cursor.take(/["']/y))) {
-      cursor.spell(cursor.takeQuoted(token, { backslashes: true }), inMysqlString(token));
+      cursor.escape(cursor.takeQuoted(token, { backslashes: true }), inMysqlString(token));
     } else if (cursor.skip("`")) {
-      cursor.spell(cursor.takeQuoted("`"), doubling("`"));
+      cursor.escape(cursor.takeQuoted("`"), doubling("`"));
     } else {
       readWord(cursor);
     }
@@ -91,14 +92,14 @@ function readMysql(cursor: Cursor): void {
 
 const withoutNul = unless(/\0/, HOLDS_NUL);
 
-function doubling(quote: string): Speller {
+function doubling(quote: string): Rule {
   return (tag) => withoutNul(tag).replaceAll(quote, quote + quote);
 }
 
-const inEscapeString: Speller = ({ index, text, before }) =>
+const inEscapeString: Rule = ({ index, text, before }) =>
   endsInEscape(before) ? refuse(index, ...AFTER_BACKSLASH) : text.replace(/['\\]/g, "$&$&");
 
-function inUnicodeString(quote: string): Speller {
+function inUnicodeString(quote: string): Rule {
   return (tag) => {
     const before = tag.before.replace(/(?<=\\)(?:[\da-f]{1,3}|\+[\da-f]{0,5})$/i, "");
     return endsInBackslash(before)
@@ -108,7 +109,7 @@ function inUnicodeString(quote: string): Speller {
 }
 
 /** A doubled quote, unlike `\'`, stays inside the string under NO_BACKSLASH_ESCAPES too. */
-function inMysqlString(quote: string): Speller {
+function inMysqlString(quote: string): Rule {
   return ({ index, text, before }) =>
     endsInBackslash(before)
       ? refuse(index, ...AFTER_BACKSLASH)
@@ -131,7 +132,7 @@ function readBlockComment(cursor: Cursor, end: number): void {
   // MySQL runs what stands in /*! and reads /*+ as hints.
   cursor
     .span(comment)
-    .spell(withoutNul)
+    .escape(withoutNul)
     .forbid(/^\/\*(?:M?!|\+)|\/\*|\*\//g, ENDS_COMMENT);
 }
 
@@ -143,7 +144,7 @@ function readDollarQuoted(cursor: Cursor, delimiter: string, codeDepth: number |
   const span = cursor.span(body);
   if (codeDepth !== undefined) readStandard(cursor.over(body), codeDepth);
   else if (body.includes("'")) span.forbid(/'/g, MAYBE_CODE);
-  else span.spell(verbatim);
+  else span.keep();
   const { text } = span;
   const end = (text + delimiter).indexOf(delimiter);
   if (end < text.length) span.refuseAt(end + 1, ENDS_DOLLAR_QUOTE);
@@ -156,16 +157,16 @@ function readWord(cursor: Cursor, opensQuote?: RegExp): string {
   if (!word.includes(TAG)) return word;
   if (cursor.peek(/&?'|&"/y)) cursor.reject(word, BEFORE_QUOTE);
   if (word === TAG) {
-    cursor.spell(word, wholeWord(cursor.source.slice(Math.max(0, start - 3), start)));
+    cursor.escape(word, wholeWord(cursor.source.slice(Math.max(0, start - 3), start)));
   } else {
-    const span = cursor.span(word).spell(unless(NOT_IN_IDENTIFIER, NOT_BARE));
+    const span = cursor.span(word).escape(unless(NOT_IN_IDENTIFIER, NOT_BARE));
     if (span.text === "" || opensQuote?.test(span.text)) span.refuseAt(0, NOT_BARE);
   }
   return word;
 }
 
 /** Text such as `19.90` may pass for a number, but a postal code or a phone number would lose its start. */
-function wholeWord(before: string): Speller {
+function wholeWord(before: string): Rule {
   return ({ index, value, text }) => {
     if (value === null) return "NULL";
     if (typeof value === "string" && /^\+|^-?0\d/.test(text)) refuse(index, ...NOT_BARE);

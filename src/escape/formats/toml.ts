@@ -1,20 +1,10 @@
+// TOML 1.0, as toml.io/en/v1.0.0 has it.
 import { type Data, scalarText, Serialized, Typed } from "../../values/value.js";
-import { type Format, refuse } from "../core/draft.js";
+import { type Cursor, scan, TAG } from "../core/cursor.js";
+import { type Escaper, type Explanation, refuse } from "../core/escaper.js";
 import { closingQuote, escapeText, escapeUnprintable, quote } from "../core/quoting.js";
-import {
-  areNumbers,
-  enclose,
-  forbid,
-  forbidOpenEscape,
-  isWhole,
-  type Cluster,
-  Skeleton,
-  spellComment,
-  spellClusters,
-  type Stretch,
-  textsOf,
-  weave,
-} from "../core/skeleton.js";
+import { forbidOpenEscape, inJsonString, printableComment, unless } from "../core/rules.js";
+import type { PlacedValue, Span } from "../core/span.js";
 import { decimalOf } from "../serialize.js";
 
 const KEY_TOKEN = /#[^\r\n]*|[^\s"'#=,.[\]{}]+|[^]/y;
@@ -25,41 +15,40 @@ const OTHER_BASE = /^0(?:x[\da-fA-F](?:_?[\da-fA-F])*|o[0-7](?:_?[0-7])*|b[01](?
 const DATE_OR_TIME = /^(?:\d{4}-\d\d-\d\d|(?:\d{4}-\d\d-\d\dT)?\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[-+]\d\d:\d\d)?)$/;
 const USE_BASIC = 'use "double quotes" around the tag';
 
-export const toml: Format = (draft) => {
-  const skeleton = new Skeleton(draft);
-  const { text } = skeleton;
-  const spellings: string[][] = [];
+const CONTROL_IN_LITERAL: Explanation = ["stand in a literal string: it has a control character", USE_BASIC];
+const ENDS_LITERAL: Explanation = ["stand in 'single quotes': it has an apostrophe or a line break", USE_BASIC];
+const TOUCHES_STRING: Explanation = ["touch the outside of a TOML string", "move the tag inside the quotes"];
+
+export const toml: Escaper = (input) => scan(input, readToml);
+
+function readToml(cursor: Cursor): void {
   const open: string[] = [];
-  let isKey = true;
-  for (let at = 0, end; skeleton.value !== undefined; at = end) {
-    const char = text[at]!;
+  let expected: "key" | "value" = "key";
+  while (cursor.hasValuesLeft) {
+    const { next: char, at: start, source, eol } = cursor;
     if (char === '"' || char === "'") {
-      const delimiter = text.startsWith(char.repeat(3), at) ? char.repeat(3) : char;
-      const close = closingDelimiter(text, at + delimiter.length, delimiter);
-      const stretch = skeleton.take(at + delimiter.length, close);
-      if (stretch) spellings.push(spellString(stretch, delimiter, skeleton.eol));
-      end = close + delimiter.length;
+      const delimiter = cursor.take(/"""|'{3}|["']/y);
+      const inside = cursor.takeTo(closingDelimiter(source, cursor.at, delimiter));
+      if (inside.includes(TAG)) escapeString(cursor.span(inside), delimiter, eol);
+      cursor.skip(delimiter);
       continue;
     }
-    const token: RegExp = isKey ? KEY_TOKEN : VALUE_TOKEN;
-    token.lastIndex = at;
-    token.test(text);
-    end = token.lastIndex;
-    const stretch = skeleton.take(at, end);
-    if (stretch && char === "#") spellings.push(spellComment(stretch, `${skeleton.eol}# `));
-    else if (stretch && /["']/.test(text.charAt(at - 1) + text.charAt(end)))
-      refuse(stretch.first, "touch the outside of a TOML string", "move the tag inside the quotes");
-    else if (stretch) spellings.push(isKey ? spellKey(stretch) : spellValue(stretch, skeleton.eol));
+    const token = cursor.take(expected === "key" ? KEY_TOKEN : VALUE_TOKEN);
+    if (char === "#") cursor.escape(token, printableComment(`${eol}# `));
+    else if (token.includes(TAG)) {
+      if (/["']/.test(source.charAt(start - 1) + cursor.next)) cursor.reject(token, TOUCHES_STRING);
+      if (expected === "key") escapeKey(cursor.span(token));
+      else escapeValue(cursor.span(token), eol);
+    }
     // Where a key is due, `[` starts a table's name.
-    else if (char === "{" || (char === "[" && !isKey)) open.push(char);
+    else if (char === "{" || (char === "[" && expected === "value")) open.push(char);
     else if (char === "}" || char === "]") open.pop();
 
-    if (char === "=" || char === "}") isKey = false;
-    else if (char === "{" || char === ",") isKey = open.at(-1) === "{";
-    else if (char === "\n" && open.length === 0) isKey = true;
+    if (char === "=" || char === "}") expected = "value";
+    else if (char === "{" || char === ",") expected = open.at(-1) === "{" ? "key" : "value";
+    else if (char === "\n" && open.length === 0) expected = "key";
   }
-  return spellings.flat();
-};
+}
 
 function closingDelimiter(text: string, from: number, delimiter: string): number {
   let at = delimiter[0] === '"' ? closingQuote(text, from, delimiter) : text.indexOf(delimiter, from);
@@ -69,76 +58,63 @@ function closingDelimiter(text: string, from: number, delimiter: string): number
   return at;
 }
 
-function spellString(stretch: Stretch, delimiter: string, eol: string): string[] {
-  const texts = textsOf(stretch);
-  if (delimiter[0] === '"') forbidOpenEscape(stretch);
-  else
-    forbid(
-      stretch,
-      texts,
-      /[\0-\x08\x0b-\x1f\x7f]/,
-      "stand in a literal string: it has a control character",
-      USE_BASIC,
-    );
-  if (delimiter === '"') return texts.map(escapeText);
-  if (delimiter === "'") {
-    forbid(stretch, texts, /['\n]/, "stand in 'single quotes': it has an apostrophe or a line break", USE_BASIC);
-    return texts;
-  }
+function escapeString(string: Span, delimiter: string, eol: string): void {
+  if (delimiter[0] === "'") string.escape(unless(/[\0-\x08\x0b-\x1f\x7f]/, CONTROL_IN_LITERAL));
+  if (delimiter === '"') string.escape(inJsonString);
+  else if (delimiter === "'") string.escape(unless(/['\n]/, ENDS_LITERAL));
+  else escapeMultiline(string, delimiter, eol);
+}
+
+function escapeMultiline(string: Span, delimiter: string, eol: string): void {
   // An escaped quote does not count towards the three that end the string.
   const unescaped = (text: string): string => (delimiter === '"""' ? text.replace(/\\[^]/g, "/") : text);
   let left = "";
-  return spellClusters(stretch, texts, (cluster) => {
-    left = (left + unescaped(cluster.before)).slice(-2);
-    const spelling = delimiter === '"""' ? inMultilineBasic(cluster, left, eol) : cluster.text;
-    left += unescaped(spelling);
-    if ((left + cluster.after.slice(0, 2)).includes(delimiter)) {
-      refuse(cluster.index, "stand here: three quotes in a row would end the string", USE_BASIC);
+  string.escapeGroups((placed) => {
+    const { index, text, before, after } = placed;
+    left = (left + unescaped(before)).slice(-2);
+    const result = delimiter === '"""' ? inMultilineBasic(placed, left, eol) : text;
+    left += unescaped(result);
+    if ((left + after.slice(0, 2)).includes(delimiter)) {
+      refuse(index, "stand here: three quotes in a row would end the string", USE_BASIC);
     }
     // Readers drop a line break that follows the opening quotes.
-    const startsWithBreak = cluster.isFirst && !cluster.before && /^\r?\n/.test(spelling || cluster.after);
-    return startsWithBreak ? eol + spelling : spelling;
+    const startsWithBreak = index === string.first && !before && /^\r?\n/.test(result || after);
+    return startsWithBreak ? eol + result : result;
   });
 }
 
-function inMultilineBasic({ index, text, before, after }: Cluster, left: string, eol: string): string {
+function inMultilineBasic({ index, text, before, after }: PlacedValue, left: string, eol: string): string {
+  forbidOpenEscape(before, index);
   const couldEndString = (left + text + (after.slice(0, 2) || '""')).includes('"""');
-  let spelling = escapeUnprintable(text.replace(couldEndString ? /["\\]/g : /\\/g, "\\$&"));
+  let result = escapeUnprintable(text.replace(couldEndString ? /["\\]/g : /\\/g, "\\$&"));
   // Some readers give CRLF back as it is, so it cannot stand for a newline.
-  if (eol !== "\n") spelling = spelling.replaceAll("\n", "\\n");
+  if (eol !== "\n") result = result.replaceAll("\n", "\\n");
   const followsLineEndingBackslash = before.replaceAll("\\\\", "/").trimEnd().endsWith("\\");
-  if (!followsLineEndingBackslash) return spelling;
+  if (!followsLineEndingBackslash) return result;
   if (!text && /^[ \t\r\n]/.test(after))
     refuse(index, "be empty here: the blanks after it would be dropped", "keep the tag on the line before");
-  return spelling.replace(/^[ \t\n]/, (blank) => (blank === " " ? "\\u0020" : escapeText(blank)));
+  return result.replace(/^[ \t\n]/, (blank) => (blank === " " ? "\\u0020" : escapeText(blank)));
 }
 
-function spellKey(stretch: Stretch): string[] {
-  const [value] = stretch.values;
-  if (isWhole(stretch) && value instanceof Serialized && value.text.startsWith('"'))
-    return [escapeUnprintable(value.text)];
-  const texts = textsOf(stretch);
-  return BARE_KEY.test(weave(stretch, texts)) ? texts : inQuotes(stretch, texts, "be part of a bare key");
+function escapeKey(key: Span): void {
+  const { value } = key;
+  if (key.isLoneTag && value instanceof Serialized && value.text.startsWith('"'))
+    key.set(escapeUnprintable(value.text));
+  else if (BARE_KEY.test(key.text)) key.keep();
+  else putInQuotes(key, "be part of a bare key");
 }
 
-function spellValue(stretch: Stretch, eol: string): string[] {
-  const {
-    first,
-    values: [value],
-  } = stretch;
-  if (isWhole(stretch)) return [value instanceof Serialized ? asToml(value, first, eol) : tomlValue(value!, first)];
-  const texts = textsOf(stretch);
-  const joined = weave(stretch, texts);
-  if (DATE_OR_TIME.test(joined) || (areNumbers(stretch) && isNumber(joined))) return texts;
-  return inQuotes(stretch, texts, "be joined to other text outside a TOML string");
+function escapeValue(word: Span, eol: string): void {
+  const { first, value } = word;
+  if (word.isLoneTag) word.set(value instanceof Serialized ? asToml(value, first, eol) : tomlValue(value, first));
+  else if (DATE_OR_TIME.test(word.text) || (word.holdsOnlyNumbers && isNumber(word.text))) word.keep();
+  else putInQuotes(word, "be joined to other text outside a TOML string");
 }
 
-function inQuotes(stretch: Stretch, texts: string[], reason: string): string[] {
-  const { first, literals } = stretch;
-  if (literals[0] || literals.at(-1) || literals.some((literal) => literal.includes("\\"))) {
-    refuse(first, reason, 'put the whole text in "double quotes"');
-  }
-  return enclose(texts.map(escapeText), '"');
+function putInQuotes(word: Span, reason: string): void {
+  if (!word.isBetweenTags || word.own.includes("\\"))
+    refuse(word.first, reason, 'put the whole text in "double quotes"');
+  word.escape(inJsonString).enclose('"');
 }
 
 /** JSON with no object and no null in it is TOML as well. */
@@ -160,7 +136,8 @@ function tomlValue(data: Data, index: number): string {
     );
     return pairs.length ? `{ ${pairs.join(", ")} }` : "{}";
   }
-  const [value, text] = [data instanceof Typed ? data.value : data, scalarText(data)];
+  const value = data instanceof Typed ? data.value : data;
+  const text = scalarText(data);
   if (typeof value === "boolean") return String(value);
   if (typeof value !== "number") return quote(text);
   if (!Number.isFinite(value)) return String(value).replace("Infinity", "inf").toLowerCase();

@@ -1,6 +1,7 @@
 import { type Cursor, TAG } from "../../core/cursor.js";
-import { type Objection, type Span, type Speller, type Tag, verbatim } from "../../core/span.js";
-import { unless } from "../../core/spellers.js";
+import type { Span, Rule, PlacedValue } from "../../core/span.js";
+import type { Explanation } from "../../core/escaper.js";
+import { unless } from "../../core/rules.js";
 import { readScript } from "./script.js";
 
 /** How XML and HTML differ inside a tag. */
@@ -9,7 +10,7 @@ export interface Dialect {
   /** A browser will read it, so some attributes are code. */
   readonly isWeb: boolean;
   /** Writes `special` characters, and those that no text can hold as they are, as references. */
-  readonly escape: (tag: Tag, special: RegExp) => string;
+  readonly escape: (tag: PlacedValue, special: RegExp) => string;
 }
 
 export interface Element {
@@ -29,12 +30,12 @@ const URL_ATTRIBUTE = /^(?:(?:xlink:)?href|src|action|formaction|data)$/;
 const NAMED: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
 const DECODED: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'", grave: "`" };
 
-const NOT_A_NAME: Objection = [
+const NOT_A_NAME: Explanation = [
   "be part of the name of an element or attribute here",
   "put it in text or in a quoted attribute, or write `{{{name}}}` for markup that you trust",
 ];
-const UNQUOTED: Objection = ["be part of this unquoted attribute", "put the attribute's value in double quotes"];
-const RUNS_AS_CODE: Objection = [
+const UNQUOTED: Explanation = ["be part of this unquoted attribute", "put the attribute's value in double quotes"];
+const RUNS_AS_CODE: Explanation = [
   "stand in this attribute, where a browser would run it",
   "pass it in a data- attribute, or write `{{{name}}}` for code that you trust",
 ];
@@ -92,32 +93,32 @@ function readAttribute(cursor: Cursor, dialect: Dialect): [name: string, value: 
   const plain = value.text;
   if (dialect.isWeb && name.startsWith("on")) readScript(cursor.over(decodeReferences(text)), false);
   else if (dialect.isWeb) keepCodeOut(name, value);
-  if (quote) value.spell(inQuotes(quote, dialect));
-  else spellUnquoted(value, dialect);
+  if (quote) value.escape(inQuotes(quote, dialect));
+  else escapeUnquoted(value, dialect);
   return [name, plain];
 }
 
 function keepCodeOut(name: string, value: Span): void {
-  if (name === "srcdoc") value.spell(unless(/[<>&"'=`]/, RUNS_AS_CODE));
+  if (name === "srcdoc") value.escape(unless(/[<>&"'=`]/, RUNS_AS_CODE));
   // Browsers pass over blanks and control characters in a URL's scheme.
   if (URL_ATTRIBUTE.test(name) && /^javascript:/i.test(value.text.replace(/[\0- ]/g, ""))) {
-    value.spell(/^\s*javascript:/i.test(value.parts[0]!) ? unless(/\W/, RUNS_AS_CODE) : unless(/[^]/, RUNS_AS_CODE));
+    value.escape(/^\s*javascript:/i.test(value.parts[0]!) ? unless(/\W/, RUNS_AS_CODE) : unless(/[^]/, RUNS_AS_CODE));
   }
-  value.spell(verbatim);
+  value.keep();
 }
 
-function inQuotes(quote: string, { isHtml, escape }: Dialect): Speller {
+function inQuotes(quote: string, { isHtml, escape }: Dialect): Rule {
   // XML turns tabs and line breaks in an attribute into spaces.
   if (isHtml) return (tag) => escape(tag, quote === '"' ? /"/g : /'/g);
   return (tag) => escape(tag, quote === '"' ? /["\t\n]/g : /['\t\n]/g);
 }
 
-function spellUnquoted(value: Span, dialect: Dialect): void {
+function escapeUnquoted(value: Span, dialect: Dialect): void {
   const needsQuotes = !dialect.isHtml || value.text === "" || value.culprit(/[ \t\r\n\f"'`=<>]/g) !== undefined;
   if (needsQuotes && value.isBetweenTags && !value.parts.some((part) => part.includes('"'))) {
-    value.spell(inQuotes('"', dialect)).enclose('"');
+    value.escape(inQuotes('"', dialect)).enclose('"');
   } else {
-    value.spell((tag) => dialect.escape(tag, /[ \t\n\f"'`=]/g));
+    value.escape((tag) => dialect.escape(tag, /[ \t\n\f"'`=]/g));
     if (!dialect.isHtml || /^["']/.test(value.text)) value.refuseAt(0, UNQUOTED);
   }
 }

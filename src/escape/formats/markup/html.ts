@@ -1,7 +1,8 @@
+// HTML as the WHATWG standard has it, under "Tokenization".
 import { type Cursor, scan, TAG } from "../../core/cursor.js";
-import type { Format } from "../../core/draft.js";
-import type { Objection, Speller, Tag } from "../../core/span.js";
-import { HOLDS_NUL, unless } from "../../core/spellers.js";
+import type { Escaper, Explanation } from "../../core/escaper.js";
+import type { Rule, PlacedValue } from "../../core/span.js";
+import { HOLDS_NUL, unless } from "../../core/rules.js";
 import { type Dialect, type Element, inDeclaration, readElement, reference } from "./element.js";
 import { readScript, readStyle } from "./script.js";
 
@@ -11,33 +12,33 @@ const LEADING_BOM = /^\ufeff/g;
 const RAW_TEXT = /^(?:xmp|iframe|noembed|noframes|plaintext)$/;
 const DROPS_FIRST_NEWLINE = /^(?:pre|textarea|listing)$/;
 
-const ENDS_COMMENT: Objection = ["stand in this comment, which it would end", "move it into an element"];
-const ENDS_ELEMENT: Objection = [
+const ENDS_COMMENT: Explanation = ["stand in this comment, which it would end", "move it into an element"];
+const ENDS_ELEMENT: Explanation = [
   "stand here, where it would form a tag with the text beside it",
   "take away the < before it, or write that as an escape",
 ];
-const IN_RAW_TEXT: Objection = [
+const IN_RAW_TEXT: Explanation = [
   "stand in this element, which has no escapes, because it holds a quote, a backslash, <, > or &",
   'put it in an attribute, or in <script type="application/json"> with `| json`',
 ];
 
 const HTML: Dialect = { isHtml: true, isWeb: true, escape };
 
-export const html: Format = (draft) =>
-  scan(draft, (cursor) => {
+export const html: Escaper = (input) =>
+  scan(input, (cursor) => {
     cursor.rejectAnywhere(/\0/, HOLDS_NUL);
     /** Inside <svg> and <math>, references work even in scripts, and <title> is an element like any other. */
     let foreignDepth = 0;
     let opened = "";
     while (!cursor.done) {
-      cursor.spell(cursor.takeUntil(/<[a-z\0/!?]/gi), inText(opened));
+      cursor.escape(cursor.takeUntil(/<[a-z\0/!?]/gi), inText(opened));
       opened = "";
       if (cursor.peek(/<!--/y)) {
         readComment(cursor);
       } else if (foreignDepth > 0 && cursor.skip("<![CDATA[")) {
-        cursor.spell(cursor.takeUntil("]]>"), inDeclaration);
+        cursor.escape(cursor.takeUntil("]]>"), inDeclaration);
       } else if (cursor.take(/<[!?]|<\/(?![a-z\0])/iy)) {
-        cursor.span(cursor.takeUntil(">")).spell(inDeclaration).forbid(/^-?-/g, ENDS_COMMENT);
+        cursor.span(cursor.takeUntil(">")).escape(inDeclaration).forbid(/^-?-/g, ENDS_COMMENT);
       } else if (cursor.skip("<")) {
         const element = readElement(cursor, HTML);
         opened = element.name;
@@ -62,11 +63,11 @@ function readContent(cursor: Cursor, { name, type }: Element, isForeign: boolean
   if (!content.includes(TAG)) return;
 
   const span = cursor.span(content);
-  if (isText) span.spell(inText(name));
+  if (isText) span.escape(inText(name));
   else if (name === "style") readStyle(cursor.over(content), isForeign);
   else if (name === "script" && SCRIPT_TYPE.test(type.split(";")[0]!.trim()))
     readScript(cursor.over(content), isForeign);
-  else span.spell(unless(/[<>&"'`\\\r]/, IN_RAW_TEXT));
+  else span.escape(unless(/[<>&"'`\\\r]/, IN_RAW_TEXT));
   span.forbid(name === "script" ? /<\/?script[ \t\r\n\f/>]|<!--|-->/gi : endTag, ENDS_ELEMENT);
 }
 
@@ -85,7 +86,7 @@ function takeScript(cursor: Cursor): string {
 }
 
 /** `opened` is the element whose start tag the text follows. */
-function inText(opened: string): Speller {
+function inText(opened: string): Rule {
   return (tag) => {
     const escaped = escape(tag, LEADING_BOM);
     const isFirst = tag.preceding === "" && DROPS_FIRST_NEWLINE.test(opened);
@@ -93,7 +94,7 @@ function inText(opened: string): Speller {
   };
 }
 
-function escape({ text, preceding, after }: Tag, special: RegExp): string {
+function escape({ text, preceding, after }: PlacedValue, special: RegExp): string {
   const escaped = text.replace(/[&<>\r]/g, reference).replace(special, reference);
   if (preceding.endsWith("\r")) return escaped.replace(/^\n/, reference);
   if (!preceding.includes("&") || !/&[#\w]*$/.test(preceding)) return escaped;

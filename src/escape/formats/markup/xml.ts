@@ -1,6 +1,7 @@
+// XML 1.0, as the W3C recommendation has it.
 import { type Cursor, scan, TAG } from "../../core/cursor.js";
-import { type Format, refuse } from "../../core/draft.js";
-import type { Objection, Speller, Tag } from "../../core/span.js";
+import { type Escaper, type Explanation, refuse } from "../../core/escaper.js";
+import type { Rule, PlacedValue } from "../../core/span.js";
 import { decodeReferences, type Dialect, inDeclaration, readElement, reference } from "./element.js";
 import { readScript, readStyle } from "./script.js";
 
@@ -8,23 +9,23 @@ const NOT_XML = /[\0-\x08\v\f\x0e-\x1f\ufffe\uffff]/;
 /** Read as a line feed, or not allowed as they are, in XML 1.0 or 1.1. */
 const NEEDS_REFERENCE = /[\r\x7f-\x9f\u2028]/g;
 
-const CONTROL_CHARACTER: Objection = [
+const CONTROL_CHARACTER: Explanation = [
   "be written in XML, because it holds a control character",
   "encode it with `| base64`",
 ];
-const IN_REFERENCE: Objection = ["be part of an entity reference", "write &amp; for an ampersand"];
-const IN_COMMENT: Objection = ["stand in a comment, where XML allows no --", "move it into an element"];
-const IN_DECLARATION: Objection = ["stand in this declaration, which it would change", "move it into an element"];
-const ENDS_SECTION: Objection = ["stand here, where it would form ]]>", "write &gt; for the > after it"];
+const IN_REFERENCE: Explanation = ["be part of an entity reference", "write &amp; for an ampersand"];
+const IN_COMMENT: Explanation = ["stand in a comment, where XML allows no --", "move it into an element"];
+const IN_DECLARATION: Explanation = ["stand in this declaration, which it would change", "move it into an element"];
+const ENDS_SECTION: Explanation = ["stand here, where it would form ]]>", "write &gt; for the > after it"];
 
-export const xml: Format = (draft) =>
-  scan(draft, (cursor) => {
+export const xml: Escaper = (input) =>
+  scan(input, (cursor) => {
     cursor.rejectAnywhere(NOT_XML, CONTROL_CHARACTER);
     // Elsewhere, as in a build file, <script> and <style> are names like any other.
     const dialect: Dialect = { isHtml: false, isWeb: /<(?:svg|html)[\s>]/.test(cursor.source), escape };
     while (!cursor.done) {
       const text = cursor.takeUntil("<");
-      if (text.includes(TAG)) cursor.span(text).spell(inText).forbid(/\]\]>/g, ENDS_SECTION);
+      if (text.includes(TAG)) cursor.span(text).escape(inText).forbid(/\]\]>/g, ENDS_SECTION);
       if (cursor.skip("<")) readMarkup(cursor, dialect);
     }
   });
@@ -33,14 +34,14 @@ function readMarkup(cursor: Cursor, dialect: Dialect): void {
   if (cursor.skip("!--")) {
     cursor.span(`${cursor.takeUntil("-->")}-`).forbid(/--/g, IN_COMMENT);
   } else if (cursor.skip("![CDATA[")) {
-    cursor.spell(cursor.takeUntil("]]>"), inCdata);
+    cursor.escape(cursor.takeUntil("]]>"), inCdata);
     cursor.skip("]]>");
   } else if (cursor.skip("?")) {
-    cursor.span(cursor.takeUntil("?>")).spell(inDeclaration).forbid(/\?>/g, IN_DECLARATION);
+    cursor.span(cursor.takeUntil("?>")).escape(inDeclaration).forbid(/\?>/g, IN_DECLARATION);
   } else if (cursor.skip("!")) {
     // Stops at a DOCTYPE's `[`, since the declarations inside read like any others.
     for (let piece; (piece = cursor.take(/[^"'>[]+|"[^"]*"?|'[^']*'?/y));) {
-      if (/^["']/.test(piece)) cursor.spell(piece, inDeclaration);
+      if (/^["']/.test(piece)) cursor.escape(piece, inDeclaration);
       else cursor.span(piece).forbid(/[^\w.:-]|--/g, IN_DECLARATION);
     }
   } else {
@@ -58,16 +59,16 @@ function readCode(cursor: Cursor, name: "script" | "style"): void {
   span.forbid(/\]\]>/g, ENDS_SECTION);
 }
 
-function escape({ index, text, before, preceding }: Tag, special: RegExp): string {
+function escape({ index, text, before, preceding }: PlacedValue, special: RegExp): string {
   if (/&[#\w]*$/.test(before.slice(-32))) refuse(index, ...IN_REFERENCE);
   const escaped = text.replace(/[&<>]/g, reference).replace(NEEDS_REFERENCE, reference).replace(special, reference);
   return preceding.endsWith("\r") ? escaped.replace(/^\n/, reference) : escaped;
 }
 
-const inText: Speller = (tag) => escape(tag, /^\]?>/.test(tag.after) ? /\]$/g : /^\ufeff/g);
+const inText: Rule = (tag) => escape(tag, /^\]?>/.test(tag.after) ? /\]$/g : /^\ufeff/g);
 
 /** What a CDATA section cannot hold goes between two of them. */
-const inCdata: Speller = ({ text, after, preceding }) => {
+const inCdata: Rule = ({ text, after, preceding }) => {
   const lead = preceding.slice(-2);
   const split = text
     .replace(/>/g, (_, at: number) =>

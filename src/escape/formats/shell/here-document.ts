@@ -1,7 +1,7 @@
 import type { Cursor } from "../../core/cursor.js";
-import { refuse } from "../../core/draft.js";
-import type { Objection, Span, Speller, Tag } from "../../core/span.js";
-import { endsInBackslash } from "../../core/spellers.js";
+import { type Explanation, refuse } from "../../core/escaper.js";
+import type { Span, Rule, PlacedValue } from "../../core/span.js";
+import { endsInBackslash } from "../../core/rules.js";
 import { continuesName, keepingBackslash, NOTHING } from "./quoting.js";
 
 export interface HereDocument {
@@ -14,16 +14,16 @@ export interface HereDocument {
   readonly isSubstituted: boolean;
 }
 
-const AS_END_WORD: Objection = ["be part of a here-document's end word", "write the end word in the template"];
-const ENDS_DOCUMENT: Objection = [
+const AS_END_WORD: Explanation = ["be part of a here-document's end word", "write the end word in the template"];
+const ENDS_DOCUMENT: Explanation = [
   "stand in this here-document, because one of its lines would end it",
   "choose an end word that starts no line of any value",
 ];
-const LOSES_BYTE: Objection = [
+const LOSES_BYTE: Explanation = [
   "stand in this here-document, because dash garbles a line that starts like the end word and goes on in non-ASCII",
   "choose an end word that starts with another character, such as _END_",
 ];
-const LOSES_TABS: Objection = ["keep the tab that starts one of its lines after <<-", "write << without the dash"];
+const LOSES_TABS: Explanation = ["keep the tab that starts one of its lines after <<-", "write << without the dash"];
 
 /** `<<WORD` or `<<-WORD`. */
 export function takeOpener(cursor: Cursor, isSubstituted: boolean): HereDocument {
@@ -54,7 +54,7 @@ export function takeBody(cursor: Cursor, document: HereDocument): string {
 }
 
 /** A body that does not expand has no escapes. */
-export function inLiteralBody(document: HereDocument): Speller {
+export function inLiteralBody(document: HereDocument): Rule {
   return (tag) =>
     mapLines(tag, tag.text, document, (line, lead, rest) => {
       if (losesTab(lead, line, document)) refuse(tag.index, ...LOSES_TABS);
@@ -62,7 +62,7 @@ export function inLiteralBody(document: HereDocument): Speller {
     });
 }
 
-export function inExpandingBody(document: HereDocument, afterName: boolean): Speller {
+export function inExpandingBody(document: HereDocument, afterName: boolean): Rule {
   return (tag) => {
     const guarded = mapLines(tag, tag.text.replace(/[$`\\]/g, "\\$&"), document, (line, lead, rest) => {
       const isHarmed = losesTab(lead, line, document) || losesByte(lead, line, rest, document);
@@ -73,7 +73,7 @@ export function inExpandingBody(document: HereDocument, afterName: boolean): Spe
   };
 }
 
-/** Refuses a value that would end the body as it is now spelled. */
+/** Refuses a value that would end the body as it is now escaped. */
 export function checkEnd(body: Span, document: HereDocument): void {
   const isEnd = (line: string): boolean => isEndWord(line, document) || (mayEnd(line, document) && line.includes(")"));
   const end = findLine(body.text, 0, document, isEnd);
@@ -82,7 +82,7 @@ export function checkEnd(body: Span, document: HereDocument): void {
 
 /** Changes each line of `text`, given what stands before and after it on the same line of the body. */
 function mapLines(
-  { preceding, after }: Tag,
+  { preceding, after }: PlacedValue,
   text: string,
   document: HereDocument,
   change: (line: string, lead: string, rest: string) => string,

@@ -1,9 +1,10 @@
+// The "Shell Command Language" of POSIX, and what the Bash Reference Manual adds to it.
 import { type Cursor, scan, TAG } from "../../core/cursor.js";
-import type { Format } from "../../core/draft.js";
-import type { Objection, Speller } from "../../core/span.js";
-import { AFTER_BACKSLASH, HOLDS_NUL, unless } from "../../core/spellers.js";
+import type { Escaper, Explanation } from "../../core/escaper.js";
+import type { Rule } from "../../core/span.js";
+import { AFTER_BACKSLASH, HOLDS_NUL, unless } from "../../core/rules.js";
 import { checkEnd, type HereDocument, inExpandingBody, inLiteralBody, takeBody, takeOpener } from "./here-document.js";
-import * as spelling from "./quoting.js";
+import * as rules from "./quoting.js";
 
 const MAX_DEPTH = 64;
 const WORD_END = /^[ \t\n;&|()<>]?$/;
@@ -16,30 +17,22 @@ const BEFORE_COMPARISON = /[ \t]+-(?:eq|ne|lt|le|gt|ge)\s/y;
 const ELEMENT_ASSIGNMENT = /\w*\[(["']?)[^[\]\s"'`\\();&|<>#]*\1\]\+?=/y;
 const PARAMETER = /[#!]?(?:[\w\0]+|[@*#?$!-])?(?:\[[^[\]{}()`]*\])?/y;
 
-const AFTER_DOLLAR: Objection = [
+const AFTER_DOLLAR: Explanation = [
   "follow a $, which would expand it",
   "write \\$ for a dollar sign, or `{{{name}}}` if the value names a variable",
 ];
-const NOT_A_NAME: Objection = [
+const NOT_A_NAME: Explanation = [
   "be part of a variable's name, which is letters, digits and _ and does not start with a digit",
   "add `| constant`",
 ];
 
-/** What the words so far make of the next one. */
-interface Position {
-  /** It could be a keyword or an assignment. */
-  readonly startsCommand?: boolean;
-  /** It follows `export` or the like. */
-  readonly declares?: boolean;
-  /** It stands in `[[ … ]]`, where it could be an operator or a pattern. */
-  readonly isTested?: boolean;
-}
+/** What the words so far make of the next: a `command` may be a keyword or assignment, a `declaration` follows `export`. */
+type Role = "command" | "declaration" | "argument";
 
-/** POSIX sh, and what bash adds to it. */
-export const shell: Format = (draft) =>
-  scan(draft, (cursor) => {
+export const shell: Escaper = (input) =>
+  scan(input, (cursor) => {
     cursor.rejectAnywhere(/\0/, HOLDS_NUL);
-    cursor.spell(cursor.take(/#![^\n]*/y), spelling.onOneLine);
+    cursor.escape(cursor.take(/#![^\n]*/y), rules.onOneLine);
     new Reader(cursor, 0, false).commands();
   });
 
@@ -58,14 +51,18 @@ class Reader {
   /** Reads to the `)` that closes this list, or to the end. */
   commands(pending: HereDocument[] = []): void {
     const { cursor } = this;
-    let [startsCommand, declares, isTested, inPattern, isTarget] = [true, false, false, false, false];
+    let role: Role = "command";
+    /** In `[[ … ]]`, or among the patterns of a `case`. Neither ends with a command. */
+    let isTested = false;
+    let inPattern = false;
+    let isTarget = false;
     let lastWord = "";
     let wordsAfterCase = Infinity;
     while (!cursor.done) {
       if (cursor.take(/[ \t]+|\\\n/y)) continue;
       if (cursor.next === "#") {
         // A second line would be the first of a pending here-document.
-        cursor.spell(cursor.takeUntil("\n"), pending.length > 0 ? spelling.onOneLine : spelling.inComment);
+        cursor.escape(cursor.takeUntil("\n"), pending.length > 0 ? rules.onOneLine : rules.inComment);
       } else if (cursor.peek(/<<(?!<)/y)) {
         pending.push(takeOpener(cursor, this.isSubstituted));
       } else if (cursor.take(/<<<|[<>][&|]|[<>](?!\()/y)) {
@@ -78,40 +75,43 @@ class Reader {
         else if (operator === ")" && !inPattern && this.depth > 0) return;
         else if (operator === ")") inPattern = false;
         else if (operator.length === 2) inPattern = true;
-        [startsCommand, declares, isTarget] = [true, false, false];
+        role = "command";
+        isTarget = false;
       } else if (isTarget) {
-        this.word({ isTested });
+        this.word("argument", isTested);
         isTarget = false;
       } else {
         const start = cursor.at;
-        const word = this.word({ startsCommand, declares, isTested }).replace(/\r$/, "");
+        const word: string = this.word(role, isTested).replace(/\r$/, "");
+        const startsCommand: boolean = role === "command";
         if (isTested && (COMPARISON.test(lastWord) || cursor.peek(BEFORE_COMPARISON))) {
-          cursor.spanSince(start).spell(spelling.inComparison);
+          cursor.spanSince(start).escape(rules.inComparison);
         }
         lastWord = word;
         if (++wordsAfterCase === 2 && word === "in") inPattern = true;
         else if (startsCommand && word === "esac") inPattern = false;
         else if (startsCommand && !inPattern && word === "case") wordsAfterCase = 0;
         if (word === "[[" || word === "]]") isTested = word === "[[";
-        declares ||= startsCommand && DECLARATION.test(word);
         const isDescriptor = /[<>]/.test(cursor.next) && /^\d+$/.test(word);
-        startsCommand = inPattern || word === "{" || (startsCommand && (isDescriptor || BEFORE_COMMAND.test(word)));
+        if (inPattern || word === "{" || (startsCommand && (isDescriptor || BEFORE_COMMAND.test(word))))
+          role = "command";
+        else if (startsCommand) role = DECLARATION.test(word) ? "declaration" : "argument";
       }
     }
   }
 
   /** Reads one word, and gives it as the template has it. */
-  private word(position: Position): string {
+  private word(role: Role, isTested: boolean): string {
     const { cursor } = this;
     const start = cursor.at;
-    const mustQuote = this.wordStart(position);
-    let isPattern = position.isTested === true;
+    const mustQuote = this.wordStart(role);
+    let isPattern = isTested;
     if (cursor.take(/[<>]\(/y)) this.substitution();
     while (!WORD_END.test(cursor.next)) {
       if (cursor.next === TAG) {
         const previous = cursor.at > start ? cursor.source[cursor.at - 1]! : "";
         const next = cursor.source.charAt(cursor.at + 1);
-        cursor.spellNext(spelling.bare({ previous, next, mustQuote, isPattern, afterName: this.isAfterName }));
+        cursor.escapeNext(rules.bare({ previous, next, mustQuote, isPattern, afterName: this.isAfterName }));
       } else if (!this.quoting() && !this.expansion(false)) {
         const text = cursor.take(/[^][^ \t\n;&|()<>\0'"\\$`]*/y);
         isPattern ||= /[[{]/.test(text);
@@ -123,9 +123,9 @@ class Reader {
   }
 
   /** Reads what a word assigns to, if anything. True if its values, left bare, would make syntax of the word. */
-  private wordStart({ startsCommand, declares }: Position): boolean {
+  private wordStart(role: Role): boolean {
     const { cursor } = this;
-    if (startsCommand || declares) {
+    if (role !== "argument") {
       const name = cursor.take(/[\w\0]+(?=\+?=)/y);
       if (name.includes(TAG)) {
         const span = cursor.span(name).forbid(/\W/g, NOT_A_NAME);
@@ -134,20 +134,20 @@ class Reader {
       if (name) return false;
     }
     const element = cursor.take(ELEMENT_ASSIGNMENT);
-    cursor.spell(element, spelling.inSubscript);
+    cursor.escape(element, rules.inSubscript);
     const unquoted = cursor.peek(/[^ \t\n;&|()<>'"\\$`]*/y);
     if (element || !unquoted.includes(TAG)) return false;
     const { text } = cursor.span(unquoted);
     if (/[<>]/.test(cursor.source.charAt(cursor.at + unquoted.length)) && /^\d+$/.test(text)) return true;
-    return startsCommand === true && (KEYWORD.test(text) || /^\w+\+?=/.test(text));
+    return role === "command" && (KEYWORD.test(text) || /^\w+\+?=/.test(text));
   }
 
   /** Reads a backslash or a quoted string, if one is next. */
   private quoting(): boolean {
     const { cursor } = this;
     if (cursor.next === "\\") cursor.reject(cursor.take(/\\[^]?/y), AFTER_BACKSLASH);
-    else if (cursor.skip("'")) cursor.spell(cursor.takeQuoted("'"), spelling.inSingleQuotes);
-    else if (cursor.skip("$'")) cursor.spell(cursor.takeQuoted("'", { backslashes: true }), spelling.inDollarQuotes);
+    else if (cursor.skip("'")) cursor.escape(cursor.takeQuoted("'"), rules.inSingleQuotes);
+    else if (cursor.skip("$'")) cursor.escape(cursor.takeQuoted("'", { backslashes: true }), rules.inDollarQuotes);
     else if (cursor.skip('"')) this.doubleQuoted();
     else return false;
     return true;
@@ -158,7 +158,7 @@ class Reader {
     while (!cursor.done && !cursor.skip('"')) {
       if (this.expansion(true)) continue;
       const { isAfterName } = this;
-      cursor.spell(cursor.takeUntilUnescaped(/["$`\\]/g), spelling.inDoubleQuotes(isAfterName));
+      cursor.escape(cursor.takeUntilUnescaped(/["$`\\]/g), rules.inDoubleQuotes(isAfterName));
     }
   }
 
@@ -191,29 +191,29 @@ class Reader {
     const script = inside.replace(isQuoted ? /\\([$`\\"])|\\\n/g : /\\([$`\\])|\\\n/g, "$1");
     const reader = new Reader(this.cursor.over(script), this.depth, false);
     while (!reader.cursor.done) reader.nested(() => reader.commands());
-    if (isQuoted) span.spell(spelling.inQuotedBackticks);
-    span.spell(spelling.inBackticks);
+    if (isQuoted) span.escape(rules.inQuotedBackticks);
+    span.escape(rules.inBackticks);
   }
 
   /** `${NAME…}`, after the brace. */
   private parameter(isQuoted: boolean): void {
     const { cursor } = this;
-    cursor.spell(cursor.take(PARAMETER), spelling.inSubscript);
+    cursor.escape(cursor.take(PARAMETER), rules.inSubscript);
     const operator = cursor.take(/:?[-=?+]|[#%/^,]/y);
-    if (!operator) return this.arithmetic("{", "}", 1, unless(/\D|^0.|^$/, spelling.NOT_AN_INTEGER));
+    if (!operator) return this.arithmetic("{", "}", 1, unless(/\D|^0.|^$/, rules.NOT_AN_INTEGER));
     const isPattern = /[#%/^,]/.test(operator);
     let afterApostrophe = false;
     while (!cursor.done && !cursor.skip("}")) {
       const start = cursor.at;
       if (cursor.next === TAG) {
-        const speller = spelling.inParameter(isQuoted, isPattern, this.isAfterName);
-        cursor.spellNext(afterApostrophe ? spelling.afterApostrophe : speller);
+        const rule = rules.inParameter(isQuoted, isPattern, this.isAfterName);
+        cursor.escapeNext(afterApostrophe ? rules.afterApostrophe : rule);
       } else if (isQuoted && !isPattern && cursor.take(/\$?'/y)) {
         afterApostrophe = true;
       } else if (isQuoted && (cursor.next === '"' || cursor.next === "'") && this.quoting()) {
         cursor
           .spanSince(start)
-          .spell(afterApostrophe || cursor.source[start] === "'" ? spelling.afterApostrophe : spelling.inInnerQuotes);
+          .escape(afterApostrophe || cursor.source[start] === "'" ? rules.afterApostrophe : rules.inInnerQuotes);
       } else if (!this.quoting() && !this.expansion(isQuoted)) {
         cursor.take(/[^][^}\0'"\\$`]*/y);
       }
@@ -221,14 +221,14 @@ class Reader {
   }
 
   /** Reads until `unclosed` more brackets have closed than opened. */
-  private arithmetic(opener: string, closer: string, unclosed: number, speller?: Speller): void {
+  private arithmetic(opener: string, closer: string, unclosed: number, rule?: Rule): void {
     const { cursor } = this;
     this.nested(() => {
       while (!cursor.done && unclosed > 0) {
         if (cursor.skip(opener)) unclosed++;
         else if (cursor.skip(closer)) unclosed--;
         else if (cursor.next === TAG && this.isAfterName) cursor.reject(TAG, AFTER_DOLLAR);
-        else if (!this.expansion(true)) cursor.spell(cursor.take(/[-\\]\0|\\?[^]/y), speller ?? spelling.inArithmetic);
+        else if (!this.expansion(true)) cursor.escape(cursor.take(/[-\\]\0|\\?[^]/y), rule ?? rules.inArithmetic);
       }
     });
   }
@@ -241,7 +241,7 @@ class Reader {
       const reader = new Reader(this.cursor.over(body), this.depth, false);
       reader.nested(() => reader.expandingBody(document));
     } else {
-      span.spell(inLiteralBody(document));
+      span.escape(inLiteralBody(document));
     }
     checkEnd(span, document);
   }
@@ -250,11 +250,11 @@ class Reader {
     const { cursor } = this;
     while (!cursor.done) {
       const { isAfterName } = this;
-      cursor.spell(cursor.takeUntilUnescaped(/[$`\\]/g), inExpandingBody(document, isAfterName));
+      cursor.escape(cursor.takeUntilUnescaped(/[$`\\]/g), inExpandingBody(document, isAfterName));
       const start = cursor.at;
       this.expansion(true);
       // Shells differ on whether they cut the body into lines before or after they read what is nested in it.
-      cursor.spanSince(start).spell(spelling.onOneLine);
+      cursor.spanSince(start).escape(rules.onOneLine);
     }
   }
 
@@ -263,7 +263,7 @@ class Reader {
   }
 
   private nested(read: () => void): void {
-    if (this.depth >= MAX_DEPTH) return this.cursor.reject(this.cursor.takeTo(-1), spelling.TOO_DEEP);
+    if (this.depth >= MAX_DEPTH) return this.cursor.reject(this.cursor.takeTo(-1), rules.TOO_DEEP);
     this.depth++;
     read();
     this.depth--;

@@ -1,6 +1,7 @@
-import { refuse } from "../../core/draft.js";
-import type { Objection, Speller, Tag } from "../../core/span.js";
-import { AFTER_BACKSLASH, commented, endsInBackslash, endsInEscape, unless } from "../../core/spellers.js";
+// How a value is written in each kind of shell quoting.
+import { type Explanation, refuse } from "../../core/escaper.js";
+import type { Rule, PlacedValue } from "../../core/span.js";
+import { AFTER_BACKSLASH, commented, endsInBackslash, endsInEscape, unless } from "../../core/rules.js";
 
 const NOT_PLAIN = /[^\p{L}\p{M}\p{N}_@%+=:,./-]/u;
 const USE_A_VARIABLE = "set a variable first, as in name={{name}}, and use that here";
@@ -8,12 +9,12 @@ const USE_A_VARIABLE = "set a variable first, as in name={{name}}, and use that 
 /** Expands to nothing in every shell, and so parts two things that must not touch. */
 export const NOTHING = "${0+}";
 
-const IN_INNER_QUOTES: Objection = [
+const IN_INNER_QUOTES: Explanation = [
   'hold ", ( or { in a pattern or inner quotes of "${…}", where shells differ',
   USE_A_VARIABLE,
 ];
-export const TOO_DEEP: Objection = ["be placed, because the script is nested too deeply", USE_A_VARIABLE];
-export const NOT_AN_INTEGER: Objection = [
+export const TOO_DEEP: Explanation = ["be placed, because the script is nested too deeply", USE_A_VARIABLE];
+export const NOT_AN_INTEGER: Explanation = [
   "stand in shell arithmetic, unless it is a whole number with no leading zero",
   "write `{{{name}}}` if it is an expression that you trust",
 ];
@@ -44,7 +45,7 @@ export interface Surroundings {
   readonly afterName: boolean;
 }
 
-export function bare({ previous, next, mustQuote, isPattern, afterName }: Surroundings): Speller {
+export function bare({ previous, next, mustQuote, isPattern, afterName }: Surroundings): Rule {
   return (tag) => {
     const { text } = tag;
     const isPlain =
@@ -56,13 +57,13 @@ export function bare({ previous, next, mustQuote, isPattern, afterName }: Surrou
   };
 }
 
-export const inSingleQuotes: Speller = ({ text }) => text.replaceAll("'", "'\\''");
+export const inSingleQuotes: Rule = ({ text }) => text.replaceAll("'", "'\\''");
 
 /** An octal apostrophe, because to a shell without `$'…'` the usual `\'` ends the string. */
-export const inDollarQuotes: Speller = ({ index, text, before }) =>
+export const inDollarQuotes: Rule = ({ index, text, before }) =>
   endsInEscape(before) ? refuse(index, ...AFTER_BACKSLASH) : text.replaceAll("\\", "\\\\").replaceAll("'", "\\047");
 
-export function inDoubleQuotes(afterName: boolean): Speller {
+export function inDoubleQuotes(afterName: boolean): Rule {
   return (tag) => {
     const escaped = backslashed(tag, /["$`\\]/g);
     return afterName && tag.preceding === "" && continuesName(tag.text) ? `""${escaped}` : escaped;
@@ -70,7 +71,7 @@ export function inDoubleQuotes(afterName: boolean): Speller {
 }
 
 /** After the operator in `${NAME:-…}`, or for a pattern `${NAME#…}` and the like. */
-export function inParameter(isQuoted: boolean, isPattern: boolean, afterName: boolean): Speller {
+export function inParameter(isQuoted: boolean, isPattern: boolean, afterName: boolean): Rule {
   return (tag) => {
     const lead = afterName ? NOTHING : "";
     // Even in double quotes bash pairs apostrophes here, and looks for the end of <( and >(.
@@ -82,16 +83,16 @@ export function inParameter(isQuoted: boolean, isPattern: boolean, afterName: bo
 }
 
 /**
- * Checks what is already spelled for the inner quotes of `"${NAME:-"…"}"`. Bash reads braces and parentheses there as
+ * Checks what is already escaped for the inner quotes of `"${NAME:-"…"}"`. Bash reads braces and parentheses there as
  * if they had no quotes, and takes `""` out before it looks for the end of a name.
  */
-export const inInnerQuotes: Speller = ({ index, text }) => {
+export const inInnerQuotes: Rule = ({ index, text }) => {
   const rest = text.replace(/^""/, "");
   if (/["({]/.test(rest.replaceAll(NOTHING, ""))) refuse(index, ...IN_INNER_QUOTES);
   return rest === text ? text : NOTHING + rest;
 };
 
-export const inBackticks: Speller = (tag) => backslashed(tag, /[`$\\]/g);
+export const inBackticks: Rule = (tag) => backslashed(tag, /[`$\\]/g);
 
 /** POSIX leaves double quotes there undefined, and bash reads what they hold as if it had none. */
 export const inQuotedBackticks = unless(/["({]/, [
@@ -102,18 +103,18 @@ export const inQuotedBackticks = unless(/["({]/, [
 /** Bash evaluates both sides of `-eq` and the like in `[[ … ]]`, quoted or not. */
 export const inComparison = unless(/^(?!-?(?:0|[1-9]\d*)$)/, NOT_AN_INTEGER);
 
-export const inArithmetic: Speller = ({ index, text, before }) => {
+export const inArithmetic: Rule = ({ index, text, before }) => {
   if (!/^-?(?:0|[1-9]\d*|0x[\da-f]+)$/i.test(text)) refuse(index, ...NOT_AN_INTEGER);
   return before === "-" && text.startsWith("-") ? `(${text})` : text;
 };
 
-function backslashed(tag: Tag, special: RegExp): string {
+function backslashed(tag: PlacedValue, special: RegExp): string {
   return keepingBackslash(tag, tag.text.replace(special, "\\$&"));
 }
 
 /** The template's own backslash, just before the tag, stays a backslash whatever comes after it. */
-export function keepingBackslash({ before }: Tag, spelling: string): string {
-  return endsInBackslash(before) && !/^[\w./-]/.test(spelling) ? `\\${spelling}` : spelling;
+export function keepingBackslash({ before }: PlacedValue, result: string): string {
+  return endsInBackslash(before) && !/^[\w./-]/.test(result) ? `\\${result}` : result;
 }
 
 /** Whether the text after `$NAME` would make the name longer, or let what comes next do so. */

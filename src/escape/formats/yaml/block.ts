@@ -1,18 +1,18 @@
 import { Serialized } from "../../../values/value.js";
-import { refuse } from "../../core/draft.js";
+import { refuse } from "../../core/escaper.js";
 import { escapeUnprintable, UNPRINTABLE } from "../../core/quoting.js";
-import { forbid, spellClusters, type Stretch, textsOf, weave } from "../../core/skeleton.js";
+import { forbid, escapeGroups, type Token, textsOf, fillIn } from "./tokens.js";
 import { marginOf, withMargin } from "../../serialize.js";
 import type { BlockPlace } from "./scan.js";
 
 export const STAND_ALONE = "let the tag be the whole value, as in 'key: {{name}}'";
 
-/** Spells the values of a literal (`|`) or folded (`>`) scalar. */
-export function spellBlock(stretch: Stretch, place: BlockPlace, eol: string): string[] {
+/** Escapes the values of a literal (`|`) or folded (`>`) scalar. */
+export function escapeBlock(token: Token, place: BlockPlace, eol: string): string[] {
   const { header, indent } = place;
   // From here on, text is as a reader sees it: without the indentation, and with plain newlines.
   const lineBreak = new RegExp(`(?:\\r\\n?|\\n) {0,${indent}}`, "g");
-  const body = { ...stretch, literals: stretch.literals.map((literal) => literal.replace(lineBreak, "\n")) };
+  const body = { ...token, literals: token.literals.map((literal) => literal.replace(lineBreak, "\n")) };
   const texts = alignedTexts(body, indent);
   forbid(
     body,
@@ -28,12 +28,12 @@ export function spellBlock(stretch: Stretch, place: BlockPlace, eol: string): st
 
   const pad = " ".repeat(indent);
   let lineHead = "";
-  return spellClusters(body, texts, ({ text, before, after, isLast }) => {
+  return escapeGroups(body, texts, ({ text, before, after, isLast }) => {
     lineHead = headOfLastLine(before, lineHead);
     // The template's own line break stands for a final newline, which would otherwise leave an empty line.
     const dropsNewline = isLast && !header.includes("+") && /^\n+$/.test(after) && text.endsWith("\n");
     let lineStart = 0;
-    const spelling = (dropsNewline ? text.slice(0, -1) : text).replace(/\n+/g, (breaks, at: number) => {
+    const result = (dropsNewline ? text.slice(0, -1) : text).replace(/\n+/g, (breaks, at: number) => {
       const above = lineHead || text.slice(lineStart, at).charAt(0);
       lineStart = at + breaks.length;
       const below = text[lineStart] ?? after[0] ?? "\n";
@@ -42,7 +42,7 @@ export function spellBlock(stretch: Stretch, place: BlockPlace, eol: string): st
       return eol.repeat(breaks.length + (wouldFold ? 1 : 0)) + (below === "\n" ? "" : pad);
     });
     lineHead = headOfLastLine(text, lineHead);
-    return spelling;
+    return result;
   });
 }
 
@@ -53,10 +53,11 @@ function headOfLastLine(text: string, head: string): string {
 }
 
 /** Lines up `json` and `yaml` text with its tag's line, unless the author's `indent` has put it inside the block. */
-function alignedTexts(body: Stretch, indent: number): string[] {
+function alignedTexts(body: Token, indent: number): string[] {
   let lead = "";
   return textsOf(body).map((text, i) => {
-    const [before, value] = [body.literals[i]!, body.values[i]];
+    const before = body.literals[i] ?? "";
+    const value = body.values[i];
     if (before.includes("\n")) lead = /^[- ]*/.exec(before.slice(before.lastIndexOf("\n") + 1))![0];
     if (!(value instanceof Serialized)) return text;
     const margin = marginOf(value);
@@ -65,9 +66,9 @@ function alignedTexts(body: Stretch, indent: number): string[] {
 }
 
 /** Unless the header states the indentation, readers take it from the first line that has text. */
-function checkStart(body: Stretch, texts: string[], { header, isFollowedDeeper }: BlockPlace): void {
+function checkStart(body: Token, texts: string[], { header, isFollowedDeeper }: BlockPlace): void {
   if (/\d/.test(header) || /[^\n]/.test(body.literals[0]!)) return;
-  const firstCharacter = /[^\n]/.exec(weave(body, texts))?.[0];
+  const firstCharacter = /[^\n]/.exec(fillIn(body, texts))?.[0];
   if (firstCharacter === " " || firstCharacter === "\t" || (!firstCharacter && isFollowedDeeper)) {
     refuse(
       body.first,
@@ -78,13 +79,13 @@ function checkStart(body: Stretch, texts: string[], { header, isFollowedDeeper }
 }
 
 /** The header decides how many final newlines are kept: all for `+`, none for `-`, else one. */
-function checkEnd(body: Stretch, texts: string[], header: string): void {
+function checkEnd(body: Token, texts: string[], header: string): void {
   if (header.includes("+")) return;
   const { first, literals } = body;
   for (let i = texts.length - 1; i >= 0 && !/[^\n]/.test(literals[i + 1]!); i--) {
     const text = texts[i]!;
     if (text.endsWith("\n")) {
-      const upToValue = weave(body, texts.slice(0, i)) + text;
+      const upToValue = fillIn(body, texts.slice(0, i)) + text;
       if (header.includes("-") || upToValue.endsWith("\n\n")) {
         refuse(first + i, "end this block scalar: a final newline would be dropped", `add '| trim', or ${STAND_ALONE}`);
       }
@@ -94,25 +95,26 @@ function checkEnd(body: Stretch, texts: string[], header: string): void {
 }
 
 /** A template's line break folds into a space only between lines that have text and do not start with a blank. */
-function checkFolds(body: Stretch, texts: string[]): void {
-  const linesOf = (fillings: string[]): string[] => weave(body, fillings).split("\n");
-  const drafted = linesOf(texts.map(() => "\0"));
+function checkFolds(body: Token, texts: string[]): void {
+  const linesOf = (fillings: string[]): string[] => fillIn(body, fillings).split("\n");
+  const outlined = linesOf(texts.map(() => "\0"));
   const filled = linesOf(texts.map((text) => text.replaceAll("\n", "\r")));
-  const [top, bottom] = [drafted.findIndex(Boolean), filled.findLastIndex(Boolean)];
+  const top = outlined.findIndex(Boolean);
+  const bottom = filled.findLastIndex(Boolean);
   const isSpaced = (line: string): boolean => /^[ \t]/.test(line);
   let index = body.first;
-  drafted.forEach((draft, i) => {
+  outlined.forEach((outline, i) => {
     const line = filled[i]!;
     const lastLine = line.slice(line.lastIndexOf("\r") + 1);
-    const changesAbove = i > top && isSpaced(line) !== isSpaced(draft);
-    const changesBelow = i < bottom && (!line || isSpaced(lastLine) !== isSpaced(draft));
-    if (draft && (changesAbove || changesBelow)) {
+    const changesAbove = i > top && isSpaced(line) !== isSpaced(outline);
+    const changesBelow = i < bottom && (!line || isSpaced(lastLine) !== isSpaced(outline));
+    if (outline && (changesAbove || changesBelow)) {
       refuse(
         index,
         "be empty or indented here: the lines around it would fold differently",
         "put the tag after other text on its line, or use '|'",
       );
     }
-    index += draft.split("\0").length - 1;
+    index += outline.split("\0").length - 1;
   });
 }

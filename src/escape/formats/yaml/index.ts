@@ -1,64 +1,63 @@
+// YAML as yaml.org/spec/1.2.2 has it, written so that readers of YAML 1.1 take it the same way.
 import { type Data, Serialized } from "../../../values/value.js";
-import { type Format, refuse } from "../../core/draft.js";
+import { type Escaper, isNumber, refuse } from "../../core/escaper.js";
 import { escapeText, escapeUnprintable, quote, UNPRINTABLE } from "../../core/quoting.js";
+import { commentText, forbidOpenEscape } from "../../core/rules.js";
 import {
-  areNumbers,
   enclose,
   forbid,
-  forbidOpenEscape,
   isWhole,
-  type Cluster,
-  Skeleton,
-  spellComment,
-  spellClusters,
-  type Stretch,
+  type ValueGroup,
+  MaskedText,
+  escapeGroups,
+  type Token,
   textsOf,
-  weave,
-} from "../../core/skeleton.js";
+  fillIn,
+} from "./tokens.js";
 import { isYamlCollection, marginOf, withMargin } from "../../serialize.js";
-import { spellBlock, STAND_ALONE } from "./block.js";
+import { escapeBlock, STAND_ALONE } from "./block.js";
 import { hasPlainCharacters, isPlainLine, isWord, readsAsText, startsPlain, yamlInline } from "./scalar.js";
-import { type CollectionPlace, findSites, type ScalarPlace, type Site } from "./scan.js";
+import { type CollectionPlace, findTokens, type ScalarPlace, type PlacedToken } from "./scan.js";
 
 const ADD_QUOTES = 'put the whole text in "double quotes"';
 const USE_DOUBLE = 'use "double quotes" around the tag';
 
-export const yaml: Format = (draft) => {
-  const skeleton = new Skeleton(draft);
-  const spellings: string[] = [];
-  for (const site of findSites(skeleton)) {
-    if (typeof site === "string") spellings.push(site);
-    else for (const spelling of spellSite(site, skeleton.eol)) spellings.push(spelling);
+export const yaml: Escaper = (input) => {
+  const masked = new MaskedText(input);
+  const results: string[] = [];
+  for (const placed of findTokens(masked)) {
+    if (typeof placed === "string") results.push(placed);
+    else for (const result of escapeToken(placed, masked.eol)) results.push(result);
   }
-  return spellings;
+  return results;
 };
 
-function spellSite(site: Site, eol: string): string[] {
-  const { stretch } = site;
-  switch (site.style) {
+function escapeToken(placed: PlacedToken, eol: string): string[] {
+  const { token } = placed;
+  switch (placed.style) {
     case "comment":
-      return spellComment(stretch, site.lineBreak);
+      return textsOf(token).map((text) => commentText(text, placed.lineBreak));
     case "name":
-      return spellName(stretch);
+      return escapeName(token);
     case "collection":
-      return [spellCollection(stretch, site, eol)];
+      return [escapeCollection(token, placed, eol)];
     case "block":
-      return withoutMarkers(stretch, spellBlock(stretch, site, eol));
+      return withoutMarkers(token, escapeBlock(token, placed, eol));
     default:
-      return spellScalar(stretch, site, eol);
+      return escapeScalar(token, placed, eol);
   }
 }
 
-function spellName(stretch: Stretch): string[] {
-  const texts = textsOf(stretch);
+function escapeName(token: Token): string[] {
+  const texts = textsOf(token);
   const reason = "be part of an anchor, an alias, a tag or a header: it is not a simple name";
-  const isHeader = /^[|>%]/.test(stretch.literals[0]!);
-  forbid(stretch, texts, isHeader ? /^/ : /^$|[^\w-]/, reason, `if this is text, ${ADD_QUOTES}; else write {{{name}}}`);
+  const isHeader = /^[|>%]/.test(token.literals[0]!);
+  forbid(token, texts, isHeader ? /^/ : /^$|[^\w-]/, reason, `if this is text, ${ADD_QUOTES}; else write {{{name}}}`);
   return texts;
 }
 
-function spellScalar(stretch: Stretch, place: ScalarPlace, eol: string): string[] {
-  const { first, literals } = stretch;
+function escapeScalar(token: Token, place: ScalarPlace, eol: string): string[] {
+  const { first, literals } = token;
   const { style, keyRoom } = place;
   if (!place.isExpected || (keyRoom !== undefined && literals.some((literal) => /[\r\n]/.test(literal)))) {
     refuse(
@@ -67,22 +66,22 @@ function spellScalar(stretch: Stretch, place: ScalarPlace, eol: string): string[
       "write 'key: {{name}}', add '| yaml' to insert entries, or write {{{name}}} for raw text",
     );
   }
-  let spellings: string[];
-  if (style === "double") spellings = spellDouble(stretch, textsOf(stretch));
-  else if (style === "single") spellings = spellSingle(stretch, textsOf(stretch), place, eol);
-  else if (isWhole(stretch)) spellings = [spellWhole(stretch.values[0]!, first, place, eol)];
-  else spellings = spellPlain(stretch, place, eol);
-  if (keyRoom !== undefined && weave(stretch, spellings).length > keyRoom) {
+  let results: string[];
+  if (style === "double") results = escapeDouble(token, textsOf(token));
+  else if (style === "single") results = escapeSingle(token, textsOf(token), place, eol);
+  else if (isWhole(token)) results = [escapeWhole(token.values[0]!, first, place, eol)];
+  else results = escapePlain(token, place, eol);
+  if (keyRoom !== undefined && fillIn(token, results).length > keyRoom) {
     refuse(
       first,
       "be a key here: it is longer than 1024 characters",
       "write '? {{name}}', and start the next line with ': '",
     );
   }
-  return isWhole(stretch) ? spellings : withoutMarkers(stretch, spellings);
+  return isWhole(token) ? results : withoutMarkers(token, results);
 }
 
-function spellWhole(value: Data, index: number, place: ScalarPlace, eol: string): string {
+function escapeWhole(value: Data, index: number, place: ScalarPlace, eol: string): string {
   const isJson = value instanceof Serialized && value.syntax === "json";
   const isCollection = isJson ? /^[[{]/.test(value.text) : value instanceof Map || Array.isArray(value);
   if (isCollection && place.keyRoom !== undefined) {
@@ -102,8 +101,8 @@ function spellWhole(value: Data, index: number, place: ScalarPlace, eol: string)
 }
 
 /** Values that share a plain scalar with other text, or with each other. */
-function spellPlain(stretch: Stretch, place: ScalarPlace, eol: string): string[] {
-  const { first, literals, values } = stretch;
+function escapePlain(token: Token, place: ScalarPlace, eol: string): string[] {
+  const { first, literals, values } = token;
   const collection = values.findIndex(isYamlCollection);
   if (collection >= 0) {
     refuse(
@@ -112,51 +111,50 @@ function spellPlain(stretch: Stretch, place: ScalarPlace, eol: string): string[]
       "give the tag a key or a line of its own, indented like the entries beside it",
     );
   }
-  const texts = textsOf(stretch);
+  const texts = textsOf(token);
   const unfit = texts.findIndex((text) => !hasPlainCharacters(text, place));
-  const keepsShape = unfit < 0 && staysPlain(stretch, texts, place);
-  const joined = weave(stretch, texts);
+  const keepsShape = unfit < 0 && staysPlain(token, texts, place);
+  const joined = fillIn(token, texts);
   if (keepsShape && (place.isTagged || readsAsText(joined.replace(/[\r\n]/g, " ")))) return texts;
 
   if (!literals[0] && !literals.at(-1)) {
     const own = literals.join("");
-    if (!/["\\]/.test(own)) return enclose(spellDouble(stretch, texts), '"');
-    if (!own.includes("'")) return enclose(spellSingle(stretch, texts, place, eol), "'");
+    if (!/["\\]/.test(own)) return enclose(escapeDouble(token, texts), '"');
+    if (!own.includes("'")) return enclose(escapeSingle(token, texts, place, eol), "'");
   }
   // `{{n}}000` and `{{n}}.0` are meant as numbers, but `1.{{minor}}` would lose a final zero.
-  const isNumber = /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/.test(joined) && (literals.at(-1) || !/\.\d+0$/.test(joined));
-  if (keepsShape && isNumber && areNumbers(stretch)) return texts;
+  const makesNumber = /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/.test(joined) && (literals.at(-1) || !/\.\d+0$/.test(joined));
+  if (keepsShape && makesNumber && values.every(isNumber)) return texts;
   if (keepsShape) refuse(first, "be part of this unquoted text: YAML would not read the result as text", ADD_QUOTES);
   const blamed = unfit < 0 ? texts.findIndex((text) => !isPlainLine(text)) : unfit;
   return refuse(first + Math.max(blamed, 0), "be part of unquoted text: YAML would read something else", ADD_QUOTES);
 }
 
-function staysPlain(stretch: Stretch, texts: string[], place: ScalarPlace): boolean {
-  if (texts.every(isWord) && /^(?:\w|$)/.test(stretch.literals[0]!)) return true;
+function staysPlain(token: Token, texts: string[], place: ScalarPlace): boolean {
+  if (texts.every(isWord) && /^(?:\w|$)/.test(token.literals[0]!)) return true;
   const unfold = (literal: string): string =>
     literal.replace(/[ \t\r\n]+/g, (gap) => (/[\r\n]/.test(gap) ? "\n" : gap));
-  const lines = weave({ ...stretch, literals: stretch.literals.map(unfold) }, texts).split("\n");
+  const lines = fillIn({ ...token, literals: token.literals.map(unfold) }, texts).split("\n");
   return startsPlain(lines[0]!, place) && lines.every(isPlainLine);
 }
 
-function spellDouble(stretch: Stretch, texts: string[]): string[] {
-  forbidOpenEscape(stretch);
+function escapeDouble(token: Token, texts: string[]): string[] {
+  texts.forEach((_, i) => forbidOpenEscape(token.literals[i] ?? "", token.first + i));
   if (texts.every(isWord)) return texts;
-  return spellClusters(stretch, texts, (cluster) => {
-    let spelling = escapeText(cluster.text);
-    if (!cluster.text) checkEdges(cluster);
-    if (startsLine(cluster)) spelling = spelling.replace(/^ /, "\\x20");
-    return endsLine(cluster) ? spelling.replace(/ $/, "\\x20") : spelling;
+  return escapeGroups(token, texts, (group) => {
+    let result = escapeText(group.text);
+    if (!group.text) checkEdges(group);
+    if (startsLine(group)) result = result.replace(/^ /, "\\x20");
+    return endsLine(group) ? result.replace(/ $/, "\\x20") : result;
   });
 }
 
-function spellSingle(stretch: Stretch, texts: string[], { parent, keyRoom }: ScalarPlace, eol: string): string[] {
-  forbid(stretch, texts, UNPRINTABLE, "stand in 'single quotes': it has a control character", USE_DOUBLE);
-  if (keyRoom !== undefined)
-    forbid(stretch, texts, /\n/, "be a key in 'single quotes': it has a line break", USE_DOUBLE);
-  return spellClusters(stretch, texts, (cluster) => {
-    checkEdges(cluster);
-    const { index, text, before, after } = cluster;
+function escapeSingle(token: Token, texts: string[], { parent, keyRoom }: ScalarPlace, eol: string): string[] {
+  forbid(token, texts, UNPRINTABLE, "stand in 'single quotes': it has a control character", USE_DOUBLE);
+  if (keyRoom !== undefined) forbid(token, texts, /\n/, "be a key in 'single quotes': it has a line break", USE_DOUBLE);
+  return escapeGroups(token, texts, (group) => {
+    checkEdges(group);
+    const { index, text, before, after } = group;
     if (text.includes("\n") && /[ \t]\n|\n[ \t]/.test(before.slice(-1) + text + after.slice(0, 1))) {
       refuse(index, "stand in 'single quotes': a blank next to its line break would be dropped", USE_DOUBLE);
     }
@@ -168,38 +166,34 @@ function spellSingle(stretch: Stretch, texts: string[], { parent, keyRoom }: Sca
 }
 
 /** Readers drop the blanks around a line break in quotes. */
-function checkEdges(cluster: Cluster): void {
-  const { index, text, before, after } = cluster;
+function checkEdges(group: ValueGroup): void {
+  const { index, text, before, after } = group;
   if (
-    (startsLine(cluster) && /^[ \t\r\n]/.test(text || after)) ||
-    (endsLine(cluster) && /[ \t\r\n]/.test((text || before).slice(-1)))
+    (startsLine(group) && /^[ \t\r\n]/.test(text || after)) ||
+    (endsLine(group) && /[ \t\r\n]/.test((text || before).slice(-1)))
   ) {
     refuse(index, "stand next to a line break in quotes: blanks would be dropped", "keep the quoted text on one line");
   }
 }
 
-function startsLine({ before }: Cluster): boolean {
+function startsLine({ before }: ValueGroup): boolean {
   return /[\r\n][ \t]*$/.test(before);
 }
 
-function endsLine({ after }: Cluster): boolean {
+function endsLine({ after }: ValueGroup): boolean {
   return /^[ \t]*[\r\n]/.test(after);
 }
 
 /** Only a scalar that is not indented at all can run into this. */
-function withoutMarkers(stretch: Stretch, spellings: string[]): string[] {
-  if (/[\r\n](?:---|\.\.\.)(?![^ \t\r\n])/.test(weave(stretch, spellings))) {
-    refuse(
-      stretch.first,
-      "stand here: a line would be read as a document marker",
-      `indent the text, or ${STAND_ALONE}`,
-    );
+function withoutMarkers(token: Token, results: string[]): string[] {
+  if (/[\r\n](?:---|\.\.\.)(?![^ \t\r\n])/.test(fillIn(token, results))) {
+    refuse(token.first, "stand here: a line would be read as a document marker", `indent the text, or ${STAND_ALONE}`);
   }
-  return spellings;
+  return results;
 }
 
 /** A list or map from the `yaml` filter: its lines are put under its first, whatever `indent` has done. */
-function spellCollection({ first, values }: Stretch, place: CollectionPlace, eol: string): string {
+function escapeCollection({ first, values }: Token, place: CollectionPlace, eol: string): string {
   const { parent, column, isAwaited, next, hasSiblings } = place;
   const value = values[0] as Serialized;
   const isList = /^(?:-[ \n]|\[)/.test(value.text);

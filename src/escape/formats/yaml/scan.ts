@@ -1,11 +1,11 @@
 import type { Serialized } from "../../../values/value.js";
 import { closingQuote } from "../../core/quoting.js";
-import type { Skeleton, Stretch } from "../../core/skeleton.js";
+import type { MaskedText, Token } from "./tokens.js";
 import { isYamlCollection } from "../../serialize.js";
 import { type Context, isWord, LONGEST_KEY, readsAsText } from "./scalar.js";
 
 /** A token that holds values, and what surrounds it. Quotes and a block scalar's header are not part of its text. */
-export type Site = { stretch: Stretch } & (
+export type PlacedToken = { token: Token } & (
   ScalarPlace | BlockPlace | CollectionPlace | { style: "comment"; lineBreak: string } | { style: "name" }
 );
 
@@ -56,8 +56,8 @@ const SIMPLE_LINES = /(?: *(?:- )?\w[\w./-]*:(?: \w[\w./-]*)?\n(?= *(?:- )?\w[\w
 const SPACE = 32;
 
 /** A string among them is a value that needs no closer look, as it is to be written. */
-export function findSites(skeleton: Skeleton): (Site | string)[] {
-  return new Scanner(skeleton).scan();
+export function findTokens(masked: MaskedText): (PlacedToken | string)[] {
+  return new Scanner(masked).scan();
 }
 
 function isBreak(char: string | undefined): boolean {
@@ -70,7 +70,7 @@ function isBlank(char: string | undefined): boolean {
 
 /** Follows just enough of YAML's grammar to know where each token ends. It gets through any text. */
 class Scanner {
-  private readonly sites: (Site | string)[] = [];
+  private readonly found: (PlacedToken | string)[] = [];
   private readonly text: string;
   private lineStart = 0;
   private flowDepth = 0;
@@ -79,18 +79,18 @@ class Scanner {
   private isTagged = false;
   /** Where the latest node outside flow style starts, its anchor and tag included. */
   private nodeStart = 0;
-  /** Nothing but indentation and dashes stands before that node. */
-  private canBeEntry = true;
+  /** What stands on the line before that node: only indentation and dashes, or a key or `---` too. */
+  private lead: "indentation" | "key" = "indentation";
   private isInNode = false;
 
-  constructor(private readonly skeleton: Skeleton) {
-    this.text = skeleton.text;
+  constructor(private readonly masked: MaskedText) {
+    this.text = masked.text;
   }
 
-  scan(): (Site | string)[] {
-    const { text, skeleton } = this;
+  scan(): (PlacedToken | string)[] {
+    const { text, masked } = this;
     let at = (this.lineStart = text[0] === "\ufeff" ? 1 : 0);
-    while (skeleton.value !== undefined) {
+    while (masked.value !== undefined) {
       at += this.spacesAt(at);
       const char = text[at];
       if (char === "\t") at++;
@@ -99,30 +99,29 @@ class Scanner {
       else {
         this.lineStart = ++at;
         if (this.flowDepth > 0) continue;
-        this.canBeEntry = true;
+        this.lead = "indentation";
         this.isInNode = false;
         // Cut at the next value, whose stand-in would pass for a word.
         SIMPLE_LINES.lastIndex = 0;
-        if (SIMPLE_LINES.test(text.slice(at, skeleton.offset))) this.lineStart = at += SIMPLE_LINES.lastIndex;
+        if (SIMPLE_LINES.test(text.slice(at, masked.offset))) this.lineStart = at += SIMPLE_LINES.lastIndex;
       }
     }
-    return this.sites;
+    return this.found;
   }
 
   private token(at: number): number {
-    const { text, skeleton } = this;
+    const { text, masked } = this;
     const char = text[at];
     const inFlow = this.flowDepth > 0;
     if (!this.isInNode) this.nodeStart = at;
     this.isInNode = true;
-    if (at === skeleton.offset) {
+    if (at === masked.offset) {
       if (inFlow) return this.plain(at);
-      return this.loneWord(at) ?? (isYamlCollection(skeleton.value) ? this.collection(at) : this.plain(at));
+      return this.loneWord(at) ?? (isYamlCollection(masked.value) ? this.collection(at) : this.plain(at));
     }
     // Most tokens are such keys, and need no closer look.
     SIMPLE_KEY.lastIndex = at;
-    if (SIMPLE_KEY.test(text) && SIMPLE_KEY.lastIndex <= skeleton.offset)
-      return this.indicator(SIMPLE_KEY.lastIndex - 1);
+    if (SIMPLE_KEY.test(text) && SIMPLE_KEY.lastIndex <= masked.offset) return this.indicator(SIMPLE_KEY.lastIndex - 1);
     switch (char) {
       case "[":
       case "{":
@@ -164,17 +163,21 @@ class Scanner {
 
   /** Most values are a word or an integer that is all of its key's value. */
   private loneWord(at: number): number | undefined {
-    const { text, skeleton } = this;
-    const { value } = skeleton;
+    const { text, masked } = this;
+    const { value } = masked;
     if (text[at + 1] !== "\n" || !this.isAwaited || this.canBeEntry) return undefined;
     const indent = this.spacesAt(at + 2);
     if (at + 2 < text.length && (indent > this.parent || isBlank(text[at + 2 + indent]))) return undefined;
     if (typeof value === "string" ? !isWord(value) || !readsAsText(value) : !Number.isSafeInteger(value))
       return undefined;
-    this.sites.push(String(value));
+    this.found.push(String(value));
     this.isAwaited = false;
-    skeleton.skip();
+    masked.skip();
     return at + 1;
+  }
+
+  private get canBeEntry(): boolean {
+    return this.lead === "indentation";
   }
 
   private awaitNode(): void {
@@ -186,7 +189,7 @@ class Scanner {
     this.awaitNode();
     if (this.flowDepth > 0) return at + 1;
     this.parent = Math.max(0, this.nodeStart - this.lineStart);
-    if (this.nodeStart < at) this.canBeEntry = false;
+    if (this.nodeStart < at) this.lead = "key";
     this.isInNode = false;
     return at + 1;
   }
@@ -195,23 +198,24 @@ class Scanner {
     this.awaitNode();
     this.flowDepth = 0;
     this.parent = -1;
-    this.canBeEntry = this.isInNode = false;
+    this.lead = "key";
+    this.isInNode = false;
     return at + 3;
   }
 
   private name(start: number, end: number): number {
-    const stretch = this.skeleton.take(start, end);
-    if (stretch) this.sites.push({ stretch, style: "name" });
+    const token = this.masked.take(start, end);
+    if (token) this.found.push({ token, style: "name" });
     return end;
   }
 
   private comment(start: number, inHeader: boolean): number {
     const end = this.find(LINE_END, start);
-    const stretch = this.skeleton.take(start, end);
-    if (!stretch) return end;
+    const token = this.masked.take(start, end);
+    if (!token) return end;
     // The line after a block scalar's header is content.
-    const lineBreak = inHeader ? " " : `${this.skeleton.eol}${" ".repeat(this.spacesAt(this.lineStart))}# `;
-    this.sites.push({ stretch, style: "comment", lineBreak });
+    const lineBreak = inHeader ? " " : `${this.masked.eol}${" ".repeat(this.spacesAt(this.lineStart))}# `;
+    this.found.push({ token, style: "comment", lineBreak });
     return end;
   }
 
@@ -243,8 +247,8 @@ class Scanner {
   private scalar(style: ScalarPlace["style"], start: number, end: number, quoteLength: number): void {
     const { text, parent, isTagged, isAwaited } = this;
     this.isAwaited = false;
-    const stretch = this.skeleton.take(start, end);
-    if (!stretch) return;
+    const token = this.masked.take(start, end);
+    if (!token) return;
     const inFlow = this.flowDepth > 0;
     let colon = end + quoteLength;
     while (text[colon] === " " || text[colon] === "\t") colon++;
@@ -253,7 +257,7 @@ class Scanner {
     const isInside = inFlow || !this.canBeEntry || this.nodeStart - this.lineStart > parent;
     const isExpected = isKey && !inFlow ? this.canBeEntry : isAwaited && isInside;
     const startsLine = start === this.lineStart;
-    this.sites.push({ stretch, style, inFlow, startsLine, parent, isExpected, isTagged, keyRoom });
+    this.found.push({ token, style, inFlow, startsLine, parent, isExpected, isTagged, keyRoom });
   }
 
   private blockScalar(start: number): number {
@@ -263,7 +267,8 @@ class Scanner {
     const bodyStart = this.comment(headerEnd, true);
     const stated = /[1-9]/.exec(header);
     let indent = stated ? Math.max(parent, 0) + Number(stated[0]) : undefined;
-    let [end, nextIndent] = [bodyStart, -1];
+    let end = bodyStart;
+    let nextIndent = -1;
     while (end < text.length) {
       const spaces = this.spacesAt(end + 1);
       const content = end + 1 + spaces;
@@ -276,26 +281,27 @@ class Scanner {
       }
       end = this.find(LINE_END, content);
     }
-    const stretch = this.skeleton.take(bodyStart, Math.min(end + 1, text.length));
+    const token = this.masked.take(bodyStart, Math.min(end + 1, text.length));
     const isFollowedDeeper = !stated && nextIndent > parent;
-    if (stretch) this.sites.push({ stretch, style: "block", header, indent: indent!, isFollowedDeeper });
+    if (token) this.found.push({ token, style: "block", header, indent: indent!, isFollowedDeeper });
     this.isAwaited = false;
     return end;
   }
 
   private collection(at: number): number {
-    const { text, skeleton, parent, isAwaited } = this;
-    const isEmpty = /^[[{]/.test((skeleton.value as Serialized).text);
-    const stretch = skeleton.take(at, at + 1)!;
+    const { text, masked, parent, isAwaited } = this;
+    const isEmpty = /^[[{]/.test((masked.value as Serialized).text);
+    const token = masked.take(at, at + 1)!;
     const column = this.canBeEntry && at === this.nodeStart ? at - this.lineStart : undefined;
-    let token = this.find(NOT_BLANK, at + 1);
-    while (text[token] === "#" && token > at + 1) token = this.find(NOT_BLANK, this.find(LINE_END, token));
-    const line = this.startOfLine(token);
-    const next = token === text.length || this.isMarker(token) ? -1 : line > at ? token - line : Infinity;
+    let following = this.find(NOT_BLANK, at + 1);
+    while (text[following] === "#" && following > at + 1)
+      following = this.find(NOT_BLANK, this.find(LINE_END, following));
+    const line = this.startOfLine(following);
+    const next = following === text.length || this.isMarker(following) ? -1 : line > at ? following - line : Infinity;
     // A list may stand at its key's own column, where the next token may as well be the next key.
-    const continues = next === column && (column > parent || text[token] === "-" || token === skeleton.offset);
+    const continues = next === column && (column > parent || text[following] === "-" || following === masked.offset);
     const hasSiblings = !isAwaited || continues;
-    this.sites.push({ stretch, style: "collection", parent, column, isAwaited, next, hasSiblings });
+    this.found.push({ token, style: "collection", parent, column, isAwaited, next, hasSiblings });
     if (!(isEmpty && hasSiblings)) {
       this.isAwaited = false;
       this.parent = column ?? parent;

@@ -1,0 +1,23 @@
+import path from "node:path";
+import { type CommentSigns, formatByPath } from "./registry.js";
+
+/** Languages that have no format, by the last part of a file's name, as in `main.go`, `go.mod` and `Jenkinsfile`. */
+const OTHER_LANGUAGES: [endings: RegExp, signs: CommentSigns][] = [
+  [
+    /^([cm]?[jt]sx?|php|json5|c|h|cc|[ch]pp|cs|java|kts?|go|rs|swift|scala|dart|groovy|gradle|proto|s[ac]ss|less|zig)$/,
+    ["//"],
+  ],
+  [/^(mod|work|jenkinsfile|prisma|jsonnet|libsonnet|cue|bicep)$/, ["//"]],
+  [/^(xhtml?|md|markdown|vue|svelte|plist|\w+proj)$/, ["<!--", "-->"]],
+  [/^css$/, ["/*", "*/"]],
+  [/^(lua|hs|elm)$/, ["--"]],
+  [/^(ini|el|clj|lisp|zone)$/, [";"]],
+  [/^(tex|erl)$/, ["%"]],
+  [/^(bat|cmd)$/, ["REM"]],
+  [/^(vim|vimrc)$/, ['"']],
+];
+
+export function commentSignsFor(file: string): CommentSigns {
+  const ending = path.basename(file).replace(/^.*\./, "").toLowerCase();
+  return OTHER_LANGUAGES.find(([endings]) => endings.test(ending))?.[1] ?? formatByPath(file)?.comment ?? ["#"];
+}

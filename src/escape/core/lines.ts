@@ -1,0 +1,34 @@
+// The core of the line-based formats, each of which is a table of its kinds of line.
+import { type Cursor, scan, TAG } from "./cursor.js";
+import type { Escaper } from "./escaper.js";
+import type { Rule, Span } from "./span.js";
+
+/** Escapes the values in one part of a line, such as its key. `line` holds all its parts, as the template has them. */
+export type Part = (span: Span, line: RegExpExecArray) => void;
+
+/** A sticky pattern, and what escapes each of its groups. No tag may be matched outside a group. */
+export type LineKind = readonly [pattern: RegExp, ...parts: Part[]];
+
+/** Reads each line as the first kind that matches it. What none matches, such as a line end, is passed over. */
+export function byLines(kinds: readonly LineKind[]): Escaper {
+  return (input) =>
+    scan(input, (cursor) => {
+      while (!cursor.done) {
+        if (!kinds.some((kind) => readLine(cursor, kind))) cursor.at++;
+      }
+    });
+}
+
+function readLine(cursor: Cursor, kind: LineKind): boolean {
+  const line = cursor.match(kind[0]);
+  if (!line?.[0]) return false;
+  line.forEach((piece: string | undefined, group) => {
+    if (group > 0 && piece?.includes(TAG)) (kind[group] as Part)(cursor.span(piece), line);
+  });
+  return true;
+}
+
+/** A part in which one rule serves for every value. */
+export function each(rule: Rule): Part {
+  return (span) => span.escape(rule);
+}
