@@ -69,7 +69,7 @@ manifest.yml:2:5: error: 'destination' is missing [invalid-manifest]
   2 |   - destinaton: a
     |     ^
   hint: did you mean 'destination', not 'destinaton'?
-manifest.yml:6:13: error: 'exists' must be one of overwrite, skip, error, merge [invalid-manifest]
+manifest.yml:6:13: error: 'exists' must be one of overwrite, skip, error, merge, patch [invalid-manifest]
   6 |     exists: skp
     |             ^
   hint: did you mean 'skip'?
@@ -209,4 +209,53 @@ test("a file that is redirected to stdin is an input", { skip: process.platform 
   p.fails(/v\.yml is one of this run's own inputs/, "--stdin", {
     stdio: [fs.openSync(p.path("v.yml")), "pipe", "pipe"],
   });
+});
+
+test("one include may stand alone, as a path or as a map", () => {
+  for (const include of ["other.yml", "{manifest: other.yml}"]) {
+    const p = project({ "manifest.yml": `include: ${include}`, "other.yml": making("a") });
+    p.ok();
+    assert.equal(p.read("a"), "x");
+  }
+});
+
+test("a known key in the wrong place gets a warning that says where it goes", () => {
+  const { stderr } = project({
+    "manifest.yml": [
+      "when: false",
+      "hooks: {check: 'true'}",
+      "include: {manifest: other.yml, escape: none}",
+      "files: [{destination: a, template: t, dataFiles: {d: d.yml}, hooks: {verify: 'true'}, description: mine}]",
+    ].join("\n"),
+    "other.yml": making("b"),
+    "t.mustache": "---tmpltr\ntags: x\n---\n",
+  }).ok();
+  assert.deepEqual(stderr.match(/'\w+' has no effect [^[]+|(?<=hint: ).*/g), [
+    "'when' has no effect at the top level ",
+    "put it on an entry or in a header or on an include",
+    "'check' has no effect in the top-level hooks ",
+    "put it in an entry's hooks",
+    "'escape' has no effect on an include ",
+    "put it at the top level or on an entry or in a header",
+    "'dataFiles' has no effect on an entry ",
+    "put it at the top level",
+    "'verify' has no effect in an entry's hooks ",
+    "put it in the top-level hooks",
+    "'tags' has no effect in a header ",
+    "put it on an entry",
+  ]);
+});
+
+test("a piped manifest needs --trust for chown and for every kind of hook", () => {
+  const p = project({ "t.mustache": "---tmpltr\nchown: root\n---\n" });
+  for (const input of [
+    "chown: root\nfiles: [{destination: a, content: x}]",
+    "hooks: {verify: touch ran}\nfiles: [{destination: a, content: x}]",
+    "files: [{destination: a, content: x, chown: ':0'}]",
+    "files: [{destination: a, content: x, hooks: {check: touch ran}}]",
+    "files: [{destination: a, content: x, hooks: {changed: [touch ran]}}]",
+    "files: [{destination: a, template: t}]",
+  ]) {
+    p.fails(/needs --trust/, "--stdin", { input });
+  }
 });

@@ -156,11 +156,11 @@ test("missing and invalid inputs are reported together, with how to pass them", 
   assert.deepEqual(lines, [
     "error: input 'name' has no value (The app's name) [missing-input]",
     "hint: pass it with --set name=VALUE or --values FILE",
-    "error: input 'replicas' from --set: must be >= 1 [invalid-input]",
+    "error: input 'replicas' from --set: must be a whole number of at least 1 [invalid-input]",
     "hint: pass it with --set replicas=VALUE or --values FILE",
     "error: input 'stage' from --set: must be one of dev, prod [invalid-input]",
     "hint: pass it with --set stage=VALUE or --values FILE",
-    `error: input 'mail' from an input's default: must match format "email" [invalid-input]`,
+    `error: input 'mail' from an input's default: must be an email address [invalid-input]`,
     "hint: pass it with --set mail=VALUE or --values FILE",
     "error: input 'pw' has no value [missing-input]",
     "hint: pass it with the variable PW, or 'pw' in --secrets FILE or --stdin",
@@ -173,9 +173,9 @@ test("an input's own schema is checked, and so is an entry's value for it", () =
   );
   withContent("inputs: {n: {type: strng}}", "").fails(/:20: error: input 'n' is not a valid JSON Schema[^]*'string'\?/);
   withContent("inputs: {n: {enum: [{a: 1}, {a: 1}]}}", "").fails(/enum must not have duplicate items/);
-  withContent("inputs: {n: {enum: [{a: 1}], default: 2}}", "").fails(/must be one of \{"a":1}/);
+  withContent("inputs: {n: {enum: [{a: 1}], default: 2}}", "").fails(/must be \{"a":1}/);
   const manifest = "inputs: {n: {type: integer, default: 1}}\nfiles: [{destination: a, content: '', values: {n: x}}]";
-  project({ "manifest.yml": manifest }).fails(/2:51: error: input 'n' from this entry: must be integer/);
+  project({ "manifest.yml": manifest }).fails(/2:51: error: input 'n' from this entry: must be a whole number/);
 });
 
 test("--show-values says where each value came from, and writes nothing", () => {

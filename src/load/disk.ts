@@ -9,6 +9,7 @@ import { codeOf, reasonOf } from "../diagnostics/system.js";
 import { library } from "../libraries.js";
 import { isWithin, relativePath, shownPath } from "../paths.js";
 import type { Search, Session } from "../session.js";
+import { needTrust } from "./trust.js";
 
 export interface Reading {
   /** What asked for the file. */
@@ -25,6 +26,8 @@ export interface Tree {
   label: string;
   confined: boolean;
 }
+
+export { needTrust };
 
 const STANDARD_INPUT = "/dev/stdin";
 
@@ -146,11 +149,6 @@ export function sourceOf(name: string, bytes: Uint8Array, report: Report, readin
     if (!(error instanceof Failure)) throw error;
     fail({ ...error.problem, message: `${name}: ${error.problem.message}`, at: reading.at, safe: true });
   }
-}
-
-export function needTrust(what: string, at?: Place): never {
-  const message = `a piped or fetched manifest needs --trust to ${what}`;
-  fail({ code: "untrusted", message, at, hint: "pass --trust if you would run its author's code", safe: true });
 }
 
 export function statOf(file: string): fs.Stats | undefined {

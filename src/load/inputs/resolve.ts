@@ -3,9 +3,9 @@ import { nearest } from "../../diagnostics/suggest.js";
 import { type Layer, mergeLayers } from "../../values/layer.js";
 import { type Dict, guessType, merge, type Value } from "../../values/value.js";
 import type { LoadContext } from "../context.js";
-import { needTrust } from "../disk.js";
 import type { DocumentPath } from "../manifest/document-path.js";
 import type { Parts } from "../manifest/parts.js";
+import { needTrust } from "../trust.js";
 import { validatorFor } from "./check.js";
 import { coerce, hasNullSecret, holdsSecret, type Input, protect } from "./schema.js";
 

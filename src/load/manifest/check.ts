@@ -1,5 +1,4 @@
 import type { ErrorObject } from "ajv";
-import schema from "../../../schema/manifest.schema.json" with { type: "json" };
 import type { Problem } from "../../diagnostics/problem.js";
 import type { Report } from "../../diagnostics/report.js";
 import { didYouMean, nearest } from "../../diagnostics/suggest.js";
@@ -8,65 +7,99 @@ import { PlainView } from "../../values/plain.js";
 import { type Data, kindOf, Typed } from "../../values/value.js";
 import * as validators from "./compiled-schema.js";
 import type { DocumentPath } from "./document-path.js";
-import type { Entry, Header, Hooks, Include, Located, TopLevel } from "./fields.js";
+import type { FieldsByPart, Located } from "./fields.js";
+import { PARTS } from "./schema.js";
 
-interface FieldsByPart {
-  manifest: TopLevel;
-  entry: Entry;
-  header: Header;
-  include: Include;
-  hooks: Hooks;
+type Part = keyof typeof PARTS;
+
+interface KeySchema {
+  description: string;
+  items?: object;
+  additionalProperties?: object;
 }
 
-const { entry, header, include, hooks } = schema.definitions;
-const KEYS = Object.fromEntries(
-  Object.entries({ manifest: schema, entry, header, include, hooks }).map(([part, { properties }]) => [
-    part,
-    new Set(Object.keys(properties)),
-  ]),
-) as Record<keyof FieldsByPart, Set<string>>;
+/** How messages name each part, and the key that a bare text stands for. */
+const ABOUT: Record<Part, { place: string; shorthand?: string }> = {
+  manifest: { place: "at the top level" },
+  entry: { place: "on an entry" },
+  header: { place: "in a header" },
+  include: { place: "on an include", shorthand: "manifest" },
+  hooks: { place: "in the top-level hooks" },
+  entryHooks: { place: "in an entry's hooks" },
+  source: { place: "on an item of dataFiles or valueFiles", shorthand: "file" },
+};
+
+const PART_NAMES = Object.keys(PARTS) as Part[];
+const PART_BY_SCHEMA = new Map<object | undefined, Part>(PART_NAMES.map((part) => [PARTS[part], part]));
 
 const KINDS: Record<string, string> = { object: "a map", array: "a list", string: "text", boolean: "true or false" };
 
-/** Checks one part of a manifest against the schema. Entries, includes and hooks are left to calls of their own. */
-export function check<Part extends keyof FieldsByPart>(
-  part: Part,
+/** Checks one part of a manifest, and the parts within it, against the schema. An inner part with errors is left out. */
+export function check<Name extends Part>(
+  part: Name,
   data: Data,
   location: DocumentPath,
   report: Report,
-): Located<FieldsByPart[Part]> | undefined {
+): Located<FieldsByPart[Name]> | undefined {
+  const { shorthand } = ABOUT[part];
+  if (shorthand && typeof simplify(data) === "string") data = new Map([[shorthand, data]]);
+  const known: Record<string, KeySchema> = PARTS[part].properties;
   const fields: Record<string, unknown> = {};
-  const misspelt = new Map<string, string>();
-  if (data instanceof Map) {
-    for (const [key, value] of data) {
-      const meant = KEYS[part].has(key) ? key : nearest(key, KEYS[part]);
-      if (meant === key) fields[key] = fieldOf(key, value);
-      else if (meant) misspelt.set(meant, key);
-    }
+  const nested: [string, KeySchema, Data][] = [];
+  for (const [key, value] of data instanceof Map ? data : []) {
+    const schema = Object.hasOwn(known, key) ? known[key] : undefined;
+    if (!schema) warnOfKey(key, part, location, report);
+    else if (innerPartOf(schema)) {
+      nested.push([key, schema, value]);
+      fields[key] = Array.isArray(value) ? [] : value instanceof Map ? {} : simplify(value);
+    } else fields[key] = fieldOf(key, value);
   }
   const validate = validators[part];
   const valid = validate(data instanceof Map ? fields : simplify(data));
-  const errors = valid
-    ? []
-    : validate.errors!.filter((error) => !/\/(anyOf|oneOf|propertyNames)\//.test(error.schemaPath));
-  for (const [meant, key] of misspelt) {
-    const [at, hint] = [location.at(key).key, `did you mean '${meant}'?`];
-    report.warn({ code: "unknown-key", message: `'${key}' is not a key that tmpltr knows`, at, hint, safe: true });
-  }
+  const errors = validate.errors?.filter((error) => !/\/(anyOf|oneOf|propertyNames)\//.test(error.schemaPath)) ?? [];
   for (const error of errors) {
-    if (data instanceof Map || error.keyword === "type") report.error(describe(error, data, location, misspelt));
+    if (data instanceof Map || error.keyword === "type") report.error(describe(error, data, location));
+  }
+  for (const [key, schema, value] of nested) {
+    if (!errors.some((error) => pathOf(error)[0] === key))
+      fields[key] = checkInner(schema, value, location.at(key), report);
   }
   fields.location = location;
-  return valid ? (fields as unknown as Located<FieldsByPart[Part]>) : undefined;
+  return valid ? (fields as unknown as Located<FieldsByPart[Name]>) : undefined;
+}
+
+function innerPartOf(schema: KeySchema): Part | undefined {
+  return PART_BY_SCHEMA.get(schema.items ?? schema.additionalProperties ?? schema);
+}
+
+/** One part, a list of them in which one may stand alone, or a map of them. */
+function checkInner(schema: KeySchema, data: Data, location: DocumentPath, report: Report): unknown {
+  const one = (item: Data, at: DocumentPath): object | undefined => check(innerPartOf(schema)!, item, at, report);
+  if (Array.isArray(data)) return data.flatMap((item, i) => one(item, location.at(i)) ?? []);
+  if (schema.items) return [one(data, location) ?? []].flat();
+  if (!schema.additionalProperties || !(data instanceof Map)) return one(data, location);
+  return new Map(
+    [...data].map(([name, item]) => [name, one(item, location.at(name))] as const).filter(([, item]) => item),
+  );
+}
+
+/** Unknown keys are allowed, for anchors and notes, so only a likely mistake is worth a word. */
+function warnOfKey(key: string, part: Part, location: DocumentPath, report: Report): void {
+  const warn = (message: string, hint: string): void =>
+    report.warn({ code: "unknown-key", message, at: location.at(key).key, hint, safe: true });
+  const homes = PART_NAMES.filter((other) => Object.hasOwn(PARTS[other].properties, key));
+  const slip = didYouMean(key, Object.keys(PARTS[part].properties));
+  const places = homes.map((home) => ABOUT[home].place).join(" or ");
+  if (places)
+    warn(`'${key}' has no effect ${ABOUT[part].place}`, `${slip ? `${slip} Otherwise, put` : "put"} it ${places}`);
+  else if (slip) warn(`'${key}' is not a key that tmpltr knows`, slip);
 }
 
 /** Values stay as they are: they can be large, and the schema does not look into them. */
 function fieldOf(key: string, data: Data): unknown {
-  if (Array.isArray(data))
-    return key === "each" ? data : key === "files" || key === "include" ? [] : data.map(simplify);
-  if (!(data instanceof Map) || key === "values") return simplify(data);
+  if (Array.isArray(data)) return key === "each" ? data : data.map(simplify);
+  if (!(data instanceof Map) || key === "values" || key === "computed") return simplify(data);
   if (key === "inputs") return new PlainView(undefined, false).of(data);
-  if (key === "hooks") return {};
   return Object.fromEntries([...data].map(([name, item]) => [name, simplify(item)]));
 }
 
@@ -76,7 +109,7 @@ function simplify(data: Data): unknown {
   return typeof data === "number" ? String(data) : data;
 }
 
-function describe(error: ErrorObject, data: Data, location: DocumentPath, misspelt: Map<string, string>): Problem {
+function describe(error: ErrorObject, data: Data, location: DocumentPath): Problem {
   const path = pathOf(error);
   const found = memberAt(data, path);
   const subject = path.length > 0 ? `'${path.join(".")}'` : "this";
@@ -91,7 +124,7 @@ function describe(error: ErrorObject, data: Data, location: DocumentPath, misspe
       return problem(`${subject} must be ${kinds.join(" or ")}, found ${kindOf(found)}`);
     }
     case "required": {
-      const typed = misspelt.get(missingProperty);
+      const typed = data instanceof Map ? nearest(missingProperty, data.keys()) : undefined;
       return problem(`'${missingProperty}' is missing`, typed && `did you mean '${missingProperty}', not '${typed}'?`);
     }
     case "dependencies":
@@ -100,10 +133,11 @@ function describe(error: ErrorObject, data: Data, location: DocumentPath, misspe
       return problem(`${subject} must be one of ${allowedValues.join(", ")}`, didYouMean(String(found), allowedValues));
     case "anyOf":
       return problem("expected 'files' or 'include', found neither");
-    case "oneOf":
-      return problem(
-        `expected one of template, content, copy and remove, found ${error.params.passingSchemas ? "several" : "none"}`,
-      );
+    case "oneOf": {
+      const keys = (error.schema as { required?: string[] }[]).flatMap(({ required }) => required ?? []);
+      const choice = `${keys.slice(0, -1).join(", ")} and ${keys.at(-1)}`;
+      return problem(`expected one of ${choice}, found ${error.params.passingSchemas ? "several" : "none"}`);
+    }
     case "minLength":
     case "minProperties":
       return problem(`${subject} must not be empty`);

@@ -1,4 +1,4 @@
-// The build supplies this module: schemas compiled by ajv, which is slow to do that at run time.
+// scripts/schema.js supplies this module: schemas compiled by ajv, which is slow to do that at run time.
 import type { ValidateFunction } from "ajv";
 
 export const manifest: ValidateFunction;
@@ -6,5 +6,7 @@ export const entry: ValidateFunction;
 export const header: ValidateFunction;
 export const include: ValidateFunction;
 export const hooks: ValidateFunction;
+export const entryHooks: ValidateFunction;
+export const source: ValidateFunction;
 /** The schema of schemas, for inputs. */
 export const jsonSchema: ValidateFunction;

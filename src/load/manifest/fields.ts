@@ -1,88 +1,75 @@
-import type { EscapeMode } from "../../api.js";
-import type { LineEnd } from "../../template/buffer.js";
+// The types of a checked manifest's parts, which follow from schema.ts.
+import type { FromSchema, JSONSchema } from "json-schema-to-ts";
 import type { Delimiters } from "../../template/tags.js";
 import type { Dict, Value } from "../../values/value.js";
 import type { DocumentPath } from "./document-path.js";
+import { type DEFINITIONS, type PARTS, SETTINGS } from "./schema.js";
 
-// What schema/manifest.schema.json allows, as types.
-
-type Texts = string | string[];
-
-export interface Settings {
-  escape?: EscapeMode;
-  strict?: boolean;
-  validate?: boolean;
-  delimiters?: Delimiters;
-  eol?: LineEnd;
-  mode?: string;
-  exists?: "overwrite" | "skip" | "error" | "merge" | "patch";
-  inPlace?: boolean;
+/** The keys that `check` hands on in another form than JSON's. */
+interface Converted {
+  values: Dict | null;
+  computed: Dict | null;
+  each: string | Value[] | Record<string, string | Value[]>;
+  delimiters: Delimiters;
+  mode: string;
+  chown: string;
+  inputs: Record<string, InputSchema | null>;
+  valueFiles: Located<SourceFields>[];
+  dataFiles: Map<string, Located<SourceFields>>;
 }
 
-export interface Header extends Settings {
-  destination?: string;
-  values?: Dict | null;
-  each?: string | Value[] | Record<string, string | Value[]>;
-  as?: string;
-  when?: string | boolean;
+type Fields<Properties, Inner = object> = {
+  -readonly [Key in keyof Properties]?: Key extends keyof Inner
+    ? Inner[Key]
+    : Key extends keyof Converted
+      ? Converted[Key]
+      : Properties[Key] extends JSONSchema
+        ? FromSchema<Properties[Key]>
+        : never;
+};
+
+/** `Inner` holds the types of the parts within this one. */
+type Part<Name extends keyof typeof PARTS, Inner = object> = Fields<(typeof PARTS)[Name]["properties"], Inner> &
+  ((typeof PARTS)[Name] extends { required: readonly (infer Key extends string)[] } ? Record<Key, string> : unknown);
+
+export type Settings = Fields<typeof SETTINGS>;
+export type Header = Part<"header">;
+export type Hooks = Part<"hooks">;
+export type EntryHooks = Part<"entryHooks">;
+export type SourceFields = Part<"source">;
+export type Entry = Part<"entry", { hooks: Located<EntryHooks> }>;
+export type Include = Part<"include">;
+export type TopLevel = Part<
+  "manifest",
+  { files: Located<Entry>[]; include: Located<Include>[]; hooks: Located<Hooks> }
+>;
+
+export interface FieldsByPart {
+  manifest: TopLevel;
+  entry: Entry;
+  header: Header;
+  include: Include;
+  hooks: Hooks;
+  entryHooks: EntryHooks;
+  source: SourceFields;
 }
 
-export interface Entry extends Header {
-  destination: string;
-  template?: Texts | null;
-  content?: string;
-  copy?: string;
-  remove?: boolean;
-  with?: string;
-  tags?: Texts;
-  exclude?: Texts;
-  block?: string;
-  after?: string;
-}
-
-export interface Include extends Pick<Header, "destination" | "values" | "when"> {
-  manifest: string;
-}
-
-export type Hooks = Partial<Record<"before" | "after" | "changed", Texts>>;
-
-export interface InputSchema {
+export interface InputSchema extends Fields<(typeof DEFINITIONS)["input"]["properties"]> {
   [keyword: string]: unknown;
   type?: string | string[];
-  description?: string;
-  secret?: boolean;
-  env?: string;
-  when?: string | boolean;
   enum?: unknown[];
   items?: InputSchema;
   properties?: Record<string, InputSchema>;
 }
 
-export interface TopLevel extends Settings {
-  values?: Dict | null;
-  valueFiles?: Texts;
-  dataFiles?: Record<string, string>;
-  inputs?: Record<string, InputSchema | null>;
-  partials?: Texts;
-  track?: boolean;
-  plugins?: Texts;
-}
-
 /** Checked fields, and where they stand. */
-export type Located<Fields> = Fields & { location: DocumentPath };
+export type Located<T> = T & { location: DocumentPath };
+
+const SETTING_KEYS = Object.keys(SETTINGS) as (keyof Settings)[];
 
 export function overlaySettings(under: Settings, over: Settings): Settings {
   // Most entries set nothing, and can share their manifest's.
-  const { escape, strict, validate, delimiters, eol, mode, exists, inPlace } = over;
-  if ((escape ?? strict ?? validate ?? delimiters ?? eol ?? mode ?? exists ?? inPlace) === undefined) return under;
-  return {
-    escape: escape ?? under.escape,
-    strict: strict ?? under.strict,
-    validate: validate ?? under.validate,
-    delimiters: delimiters ?? under.delimiters,
-    eol: eol ?? under.eol,
-    mode: mode ?? under.mode,
-    exists: exists ?? under.exists,
-    inPlace: inPlace ?? under.inPlace,
-  };
+  let merged = under;
+  for (const key of SETTING_KEYS) if (over[key] !== undefined) merged = { ...merged, [key]: over[key] };
+  return merged;
 }

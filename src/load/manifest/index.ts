@@ -5,13 +5,13 @@ import { Evaluator } from "../../template/evaluate.js";
 import type { Layer } from "../../values/layer.js";
 import type { Dict } from "../../values/value.js";
 import type { LoadContext } from "../context.js";
-import { needTrust } from "../disk.js";
 import { type Layers, resolveInputs } from "../inputs/resolve.js";
 import { filtersWith, importPlugin, type NamedPlugin } from "../plugins/index.js";
 import { withPluginValues } from "../plugins/values.js";
 import { readDataFiles, readValueFile } from "../sources/data-files.js";
 import { ContentReader } from "../templates/entry-content.js";
 import { Templates } from "../templates/index.js";
+import { needTrust, refusePowers } from "../trust.js";
 import { DocumentPath } from "./document-path.js";
 import { type Include, type Located, overlaySettings, type Settings, type TopLevel } from "./fields.js";
 import type { ManifestFile } from "./find.js";
@@ -54,9 +54,9 @@ export async function loadManifest(
   if (file.piped) concealValues(checked);
   const { top, ...parts } = checked;
   const { folder, includedBy, trusted } = inherited;
-  const hasHooks = [parts.hooks?.before, parts.hooks?.after, parts.hooks?.changed].some((hook) => listOf(hook).length);
-  if (!trusted && hasHooks && !loading.inspecting)
-    report.attempt(() => needTrust("run hooks", location.at("hooks").key));
+  if (!trusted && !loading.inspecting) {
+    for (const part of [{ ...top, location }, ...parts.entries]) report.attempt(() => refusePowers(part));
+  }
 
   const ownPlugins: NamedPlugin[] = [];
   for (const [i, name] of listOf(top.plugins).entries()) {
@@ -82,7 +82,7 @@ export async function loadManifest(
   const { strict, escape } = session.options;
   const settings = overlaySettings(overlaySettings(scaffolds ? { exists: "error" } : {}, top), { strict, escape });
   const partialFolders = listOf(top.partials).map((name) => path.resolve(folder, name));
-  const templates = new Templates(folder, partialFolders, syntax.filters, loading);
+  const templates = new Templates(folder, partialFolders, syntax.filters, trusted, loading);
   const contents = new ContentReader(folder, templates, plugins, loading);
   return { ...inherited, ...parts, file, location, track, layers, plugins, settings, syntax, templates, contents };
 }
@@ -112,11 +112,11 @@ export function holds(
 
 function ownLayers(top: TopLevel, location: DocumentPath, folder: string, loading: LoadContext): Layer[] {
   const { report } = loading;
-  const valueFiles = listOf(top.valueFiles).map((name, i) =>
-    report.attempt(() => readValueFile(path.resolve(folder, name), loading, { at: location.at("valueFiles", i) })),
+  const valueFiles = listOf(top.valueFiles).map(({ file, location }) =>
+    report.attempt(() => readValueFile(path.resolve(folder, file!), loading, { at: location })),
   );
-  const dataFiles = Object.entries(top.dataFiles ?? {}).map(([name, target]) =>
-    report.attempt(() => readDataFiles(name, target, folder, location.at("dataFiles", name), loading)),
+  const dataFiles = [...(top.dataFiles ?? [])].map(([name, { file, location }]) =>
+    report.attempt(() => readDataFiles(name, file!, folder, location, loading)),
   );
   const own = top.values ? { origin: location.source.name, values: top.values } : undefined;
   return [...valueFiles, ...dataFiles, own].filter((layer) => layer !== undefined);

@@ -1,5 +1,5 @@
 import type { Report } from "../../diagnostics/report.js";
-import { member, memberAt } from "../../template/scope.js";
+import { memberAt } from "../../template/scope.js";
 import { conceal } from "../../values/secrets.js";
 import { type Data, type Dict, textOf, type Value } from "../../values/value.js";
 import type { Input } from "../inputs/schema.js";
@@ -17,18 +17,9 @@ export interface Parts {
 
 /** Checks every part of a manifest, so that all their errors are reported together. */
 export function checkParts(data: Data, location: DocumentPath, report: Report): Parts | undefined {
-  const listAt = (key: string): Data[] => {
-    const list = member(data, key);
-    return Array.isArray(list) ? (list as Data[]) : [];
-  };
   const top = check("manifest", data, location, report);
-  const entries = listAt("files").flatMap((item, i) => check("entry", item, location.at("files", i), report) ?? []);
-  const includes = listAt("include").flatMap((item, i) => {
-    const fields = typeof item === "string" ? new Map([["manifest", item]]) : item;
-    return check("include", fields, location.at("include", i), report) ?? [];
-  });
-  const commands = member(data, "hooks") as Data;
-  const hooks = commands instanceof Map ? check("hooks", commands, location.at("hooks"), report) : undefined;
+  if (!top) return undefined;
+  const { files: entries = [], include: includes = [], hooks } = top;
   for (const entry of entries.filter(({ template }) => template === null)) {
     const at = entry.location.at("template");
     // YAML reads nothing at all as null, and a forgotten name must not remove a file.
@@ -36,7 +27,6 @@ export function checkParts(data: Data, location: DocumentPath, report: Report): 
     const hint = "name a template; to remove the file, write remove: true";
     report.error({ code: "invalid-manifest", message: "'template' has no value", at, hint, safe: true });
   }
-  if (!top) return undefined;
   const inputs = Object.entries(top.inputs ?? {}).map(([name, schema]) => {
     const [fallback, options] = ["default", "enum"].map((key) => memberAt(data, ["inputs", name, key]));
     // Versions such as 1.10 are text, if the type says so.

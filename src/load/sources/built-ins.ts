@@ -1,8 +1,8 @@
 import { fail } from "../../diagnostics/problem.js";
 import type { Place } from "../../diagnostics/source.js";
 import { conceal } from "../../values/secrets.js";
-import { guessType, type Value } from "../../values/value.js";
-import { needTrust } from "../disk.js";
+import { asGuessedText, guessType, type Value } from "../../values/value.js";
+import { needTrust } from "../trust.js";
 
 /** `@env` and `@now`, which are the same throughout a run. */
 export class BuiltIns {
@@ -19,7 +19,7 @@ export class BuiltIns {
     if (this.confined) needTrust("read the environment", at);
     this.environment ??= new Map(Object.entries(process.env).map(([key, text]) => [key, guessType(text!)]));
     for (const key of this.secretVariables) {
-      if (this.environment.has(key)) this.environment.set(key, conceal(process.env[key]!, true));
+      if (this.environment.has(key)) this.environment.set(key, conceal(asGuessedText(process.env[key]!), true));
     }
     return this.environment;
   }

@@ -14,6 +14,7 @@ import { check } from "../manifest/check.js";
 import { DocumentPath } from "../manifest/document-path.js";
 import type { Header, Located } from "../manifest/fields.js";
 import { Memo } from "../manifest/syntax.js";
+import { refusePowers } from "../trust.js";
 
 export const EXTENSION = ".mustache";
 
@@ -39,6 +40,7 @@ export class Templates {
     private readonly folder: string,
     private readonly partialFolders: readonly string[],
     private readonly filters: Filters,
+    private readonly trusted: boolean,
     private readonly loading: LoadContext,
   ) {}
 
@@ -101,6 +103,7 @@ export class Templates {
     const [document] = readYaml(source);
     if (!document) return undefined;
     const header = check("header", document.data, new DocumentPath(source, document), this.loading.report);
+    if (header && !this.trusted && !this.loading.inspecting) refusePowers(header);
     if (header) this.onHeader?.(header);
     return header;
   }
