@@ -1,8 +1,10 @@
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { afterEach, describe, test } from "node:test";
 import { setTimeout } from "node:timers/promises";
+import { holdsCommit, newestVersionTag, parseGitSource } from "../src/load/origin/git.ts";
+import { Session } from "../src/session.ts";
 import { project } from "./support/project.js";
 import { git, repository } from "./support/repository.js";
 
@@ -13,10 +15,12 @@ const using = (env = {}) => ({ env: { TMPDIR: temporary.dir, GIT_ALLOW_PROTOCOL:
 
 afterEach(() => assert.deepEqual(temporary.snapshot(), {}, "a clone was left behind"));
 
-/** Options that put a script in git's place. It fetches nothing, and leaves the rest to the real one. */
-function stubbing(fetch) {
+/** Options that put a script in git's place. It fails at one subcommand, and leaves the rest to the real git. */
+function stubbing(script, subcommand = "fetch") {
   const real = execFileSync("sh", ["-c", "command -v git"], { encoding: "utf8" }).trim();
-  const bin = project({ git: `#!/bin/sh\ncase " $* " in *" fetch "*) ${fetch}; exit 1;; esac\nexec "${real}" "$@"\n` });
+  const bin = project({
+    git: `#!/bin/sh\ncase " $* " in *" ${subcommand} "*) ${script}; exit 1;; esac\nexec "${real}" "$@"\n`,
+  });
   fs.chmodSync(bin.path("git"), 0o755);
   return [using({ PATH: `${bin.dir}:${process.env.PATH}`, BIN: bin.dir }), bin];
 }
@@ -80,6 +84,23 @@ describe("fetching", () => {
     assert.doesNotMatch(stderr, /hunter2|noise/);
   });
 
+  test("a password is never printed, whatever it holds", () => {
+    const [options] = stubbing('echo "fatal: $*" >&2');
+    const passwords = ["one/two", "one#two", "one?two", "/one#two", "one@two/three", "one two", "one:two#a:three"];
+    const credentials = [...passwords.map((password) => `me:${password}`), "me:8080/one", "me:8080#one", "one/two"];
+    const urls = credentials.flatMap((each) => ["https", "ssh"].map((scheme) => `${scheme}://${each}@localhost/a.git`));
+    for (const url of [...urls, `${urls[0]}#kit@1.0`, "me:one/two@localhost:a.git"]) {
+      const { stdout, stderr } = project().fails(/\[git\]/, [url, "--json", "--verbose"], options);
+      assert.doesNotMatch(stdout + stderr, /one\b|two|three/, url);
+    }
+    project().fails(/write \/ as %2F/, [urls[0]], options);
+    project().fails(
+      /cannot fetch https:..localhost:8443.a at kit@1.0: /,
+      ["https://me:x@localhost:8443/a#kit@1.0"],
+      options,
+    );
+  });
+
   test("a signal ends a fetch that hangs", async () => {
     const [options, bin] = stubbing('touch "$BIN/started"; exec sleep 60');
     const { child, done } = project().start([repo.url], options);
@@ -87,6 +108,97 @@ describe("fetching", () => {
     child.kill("SIGTERM");
     const { status, stderr } = await done;
     assert.deepEqual([status, /\[interrupted\]/.test(stderr)], [1, true]);
+  });
+});
+
+describe("a commit gives everyone the same files", () => {
+  const COPY = "files: [{destination: a, copy: data.bin}]";
+
+  test("from a SHA-256 repository, whichever hash the user prefers", () => {
+    const repo = repository({ "manifest.yml": writing("long") }, {}, ["--object-format=sha256"]);
+    for (const ref of ["", "v1", repo.first, repo.first.slice(0, 8)]) {
+      assert.match(project().ok([`${repo.url}#${ref}`, "--console"], using()).stdout, /long/);
+    }
+    project().ok([repository({ "manifest.yml": writing("short") }).url], using({ GIT_DEFAULT_HASH: "sha256" }));
+  });
+
+  test("whatever the user's settings, attributes and filters", () => {
+    const repo = repository(
+      { "manifest.yml": COPY, real: "$Id$\n", ".gitattributes": "real filter=loud\n" },
+      { "data.bin": "real" },
+    );
+    const p = project({
+      ".home/.gitconfig": '[core]\nsymlinks = false\nautocrlf = true\n[filter "loud"]\nsmudge = tr a-z A-Z\n',
+      ".home/.config/git/attributes": "* ident text eol=crlf\n",
+    });
+    p.ok([repo.url], using({ GIT_CONFIG_COUNT: "1", GIT_CONFIG_KEY_0: "core.symlinks", GIT_CONFIG_VALUE_0: "false" }));
+    assert.equal(p.read("a"), "$Id$\n");
+  });
+
+  describe("from Git LFS", { skip: spawnSync("git", ["lfs", "version"]).status !== 0 && "needs git-lfs" }, () => {
+    function withLargeFile() {
+      const repo = repository({ "manifest.yml": COPY, "other/manifest.yml": writing("small") });
+      git(repo.dir, "lfs", "install", "--local");
+      git(repo.dir, "lfs", "track", "*.bin");
+      repo.write({ "data.bin": "large" }).commit("v2");
+      repo.write({ "data.bin": "larger" }).commit("v3");
+      return repo;
+    }
+
+    test("even if the user has not set it up, or skips its files", () => {
+      const repo = withLargeFile();
+      const skipping = { GIT_LFS_SKIP_SMUDGE: "1", GIT_CONFIG_NOSYSTEM: "1" };
+      for (const [source, expected] of [
+        [repo.url, "larger"],
+        [`${repo.dir}#v2`, "large"],
+      ]) {
+        const p = project({ ".home/.gitconfig": "[lfs]\nfetchexclude = *\n" });
+        p.ok([source], using(skipping));
+        assert.equal(p.read("a"), expected);
+      }
+    });
+
+    test("a file that cannot be had is an error, if the run reads it", () => {
+      const repo = withLargeFile();
+      const [noLfs] = stubbing(`echo "git: 'lfs' is not a git command." >&2`, "lfs");
+      project().fails(/data\.bin is kept in Git LFS, and git-lfs is not installed/, [repo.url], noLfs);
+      project().ok([`${repo.url}#:other`], noLfs);
+      fs.rmSync(repo.path(".git/lfs/objects"), { recursive: true });
+      project().fails(/data\.bin is kept in Git LFS, and cannot be fetched/, [repo.url], using());
+    });
+  });
+});
+
+describe("asking about a source", () => {
+  const repo = repository({ a: "" });
+  const source = parseGitSource(repo.url);
+  const session = new Session({});
+
+  test("its newest version is the highest by number, and never a pre-release", async () => {
+    for (const tag of ["v1.9.0", "v1.10", "v1.10.0", "1.2", "v2.0.0-rc1", "kit/v3", "latest"])
+      git(repo.dir, "tag", tag);
+    assert.equal(await newestVersionTag(source, session), "v1.10.0");
+    const untagged = repository({ a: "" });
+    git(untagged.dir, "tag", "--delete", "v1");
+    assert.equal(await newestVersionTag(parseGitSource(untagged.url), session), undefined);
+  });
+
+  test("it holds the commits of its own history", async () => {
+    repo.write({ a: "more" }).commit("next");
+    const commits = [repo.first, repository({ b: "" }).first, "--all"];
+    assert.deepEqual(await Promise.all(commits.map((commit) => holdsCommit(source, commit, session))), [
+      true,
+      false,
+      false,
+    ]);
+  });
+
+  test("its address keeps an ssh user, and no password or token", () => {
+    const urls = ["ssh://git:pw@localhost/a.git#v1", "ssh://git@localhost:22/a.git", "https://token@localhost/a.git"];
+    assert.deepEqual(
+      urls.map((url) => parseGitSource(url).address),
+      ["ssh://git@localhost/a.git", "ssh://git@localhost:22/a.git", "https://localhost/a.git"],
+    );
   });
 });
 

@@ -12,7 +12,7 @@ export function git(dir, ...args) {
 }
 
 /** A project that is a git repository, with `files` and `links` (path: target) committed to main and tagged v1. */
-export function repository(files, links = {}) {
+export function repository(files, links = {}, initFlags = []) {
   const repo = project(files);
   for (const [name, target] of Object.entries(links)) fs.symlinkSync(target, repo.path(name));
   repo.url = pathToFileURL(repo.dir).href;
@@ -22,7 +22,7 @@ export function repository(files, links = {}) {
     git(repo.dir, "tag", "--annotate", "--message", tag, tag);
     return git(repo.dir, "rev-parse", "HEAD");
   };
-  git(repo.dir, "init", "--quiet", "--initial-branch=main");
+  git(repo.dir, "init", "--quiet", "--initial-branch=main", ...initFlags);
   repo.first = repo.commit("v1");
   return repo;
 }

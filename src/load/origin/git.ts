@@ -1,103 +1,123 @@
+// What tmpltr asks of a git source: its files, its newest version, and whether it holds a commit.
 import fs from "node:fs";
 import path from "node:path";
-import { fail } from "../../diagnostics/problem.js";
-import { codeOf, reasonOf } from "../../diagnostics/system.js";
-import { library } from "../../libraries.js";
+import { fail, type Problem } from "../../diagnostics/problem.js";
 import { isWithin } from "../../paths.js";
 import type { Session } from "../../session.js";
 import { statOf } from "../disk.js";
+import { Git, type Outcome } from "./git-command.js";
+import type { GitSource } from "./git-source.js";
+import { withTemporaryFolder } from "./temporary.js";
 
-export interface GitSource {
-  url: string;
-  ref: string;
-  folder: string;
-  /** The same for every ref, and free of credentials, so that the lock can hold it. */
-  id: string;
+export { type GitSource, parseGitSource } from "./git-source.js";
+
+export interface Checkout {
+  commit: string;
+  workingDirectory: string;
+  /** Files that hold a stand-in for their content, by real path, each with the error for a run that reads it. */
+  unusable: Map<string, Problem>;
 }
 
-/** Set inside a git hook, where they would point our commands at the user's own repository. */
-const REPOSITORY_VARIABLES = /^GIT_(DIR|WORK_TREE|INDEX_FILE|COMMON_DIR|OBJECT_DIRECTORY|NAMESPACE|PREFIX)$/;
+const ALL_HISTORY = ["+refs/heads/*:refs/remotes/source/*", "+refs/tags/*:refs/tags/*"];
+const LFS_POINTER = /^version https:\/\/git-lfs\S+\n(.*\n)*oid sha256:/;
+const LONGEST_LFS_POINTER = 1024;
 
-/** A relative `core.hooksPath` or `core.fsmonitor` of the user's would name a program in the fetched tree. */
-const SETTINGS = ["core.hooksPath=/dev/null", "core.fsmonitor=false", "core.autocrlf=false", "core.eol=lf"];
-
-/** Reads `URL[#ref[:folder]]`. Something on disk by that very name is never a git source. */
-export function parseGitSource(argument: string | undefined): GitSource | undefined {
-  if (argument === undefined || fs.existsSync(argument)) return undefined;
-  const [, address = "", ref, folder = ""] = /^([^#]+)(?:#([^:]*)(?::(.*))?)?$/s.exec(argument) ?? [];
-  const isRemote = /^[^/\\:]{2,}:/.test(address);
-  if (!isRemote && !(ref !== undefined && fs.existsSync(address))) return undefined;
-  const url = isRemote ? address.replace(/^gh:(.*?)(\.git)?$/, "https://github.com/$1.git") : path.resolve(address);
-  const id =
-    withoutCredentials(url).replace(/^file:\/\/|(\.git)?\/*$/g, "") +
-    (folder ? `#:${path.posix.join(folder, ".")}` : "");
-  return { url, ref: ref || "HEAD", folder, id };
+/** Checks the source out into `into`, an empty folder. */
+export async function checkOut(source: GitSource, into: string, session: Session): Promise<Checkout> {
+  const git = new Git(source, into, session);
+  const commit = await fetchCommit(git);
+  git.must(await git.local(["checkout", "--quiet", "--detach", commit]));
+  const unusable = new Map([...(await fetchLargeFiles(git)), ...(await unmadeLinks(git))]);
+  fs.rmSync(git.gitFolder, { recursive: true, maxRetries: 3 });
+  const workingDirectory = path.join(into, source.folder);
+  if (!statOf(workingDirectory)?.isDirectory() || !isWithin(into, fs.realpathSync(workingDirectory))) {
+    fail(git.problem(`it has no folder '${source.folder}'`));
+  }
+  return { commit, workingDirectory, unusable };
 }
 
-/** Checks the source out into `into`, an empty folder, and gives the commit and the folder to work in. */
-export async function checkOut(
-  { url, ref, folder }: GitSource,
-  into: string,
-  session: Session,
-): Promise<{ commit: string; workingDirectory: string }> {
-  const what = `${withoutCredentials(url)} at ${ref}`;
-  const reject = (reason: string): never => {
-    const hint = "a source is written URL#ref:folder; check that git ls-remote URL works and lists the ref";
-    fail({ code: "git", message: `cannot fetch ${what}: ${withoutCredentials(reason)}`, hint });
-  };
-  const git = (...args: string[]): Promise<Outcome> =>
-    runGit([...SETTINGS.flatMap((setting) => ["-c", setting]), ...args], into, session);
-  const must = ({ ok, output }: Outcome): string => (ok ? output : reject(output));
-  if (/^[-+]|\*/.test(ref)) reject("that is not the name of a ref");
-  must(await git("init", "--quiet", "--template="));
-  const shallow = await git("fetch", "--quiet", "--depth=1", "--", url, ref);
+/** The highest of the tags such as v1.10.0, 1.2 and v2. A pre-release does not count. */
+export function newestVersionTag(source: GitSource, session: Session): Promise<string | undefined> {
+  return withTemporaryFolder(async (folder) => {
+    const git = new Git(source, folder, session);
+    await git.init();
+    const listing = git.must(await git.remote(["ls-remote", "--tags", "--refs", "--", source.url]));
+    const tags = listing.match(/(?<=\trefs\/tags\/)v?\d+(\.\d+)*$/gim) ?? [];
+    return tags.toSorted(byVersion).at(-1);
+  });
+}
+
+/** Whether a branch or tag of the source leads to `commit`, a full hash. */
+export async function holdsCommit(source: GitSource, commit: string, session: Session): Promise<boolean> {
+  if (!/^([0-9a-f]{40}|[0-9a-f]{64})$/.test(commit)) return false;
+  return withTemporaryFolder(async (folder) => {
+    const git = new Git(source, folder, session);
+    // Asked for by its hash, some servers refuse a commit, and others hand out those of any fork.
+    git.must(await fetchFirst(git, ["--", source.url, ...ALL_HISTORY]));
+    return git
+      .must(await git.local(["rev-list", "--all"]))
+      .split("\n")
+      .includes(commit);
+  });
+}
+
+function byVersion(a: string, b: string): number {
+  const [left = [], right = []] = [a, b].map((tag) => tag.match(/\d+/g)?.map(Number));
+  const differences = [...left, ...right].map((_, i) => (left[i] ?? 0) - (right[i] ?? 0));
+  return differences.find(Boolean) ?? left.length - right.length;
+}
+
+async function fetchCommit(git: Git): Promise<string> {
+  const { url, ref } = git.source;
+  if (/^[-+]|\*/.test(ref)) fail(git.problem("that is not the name of a ref"));
+  const shallow = await fetchFirst(git, ["--depth=1", "--", url, ref]);
   // Servers hand out neither abbreviated commits nor, over plain HTTP, a shallow history.
   const isCommit = !shallow.ok && /^[0-9a-f]{4,64}$/i.test(ref);
-  if (isCommit) must(await git("fetch", "--quiet", "--tags", "--", url, "+refs/heads/*:refs/remotes/source/*"));
-  else if (/shallow/.test(shallow.output)) must(await git("fetch", "--quiet", "--", url, ref));
-  else must(shallow);
-  const { ok, output: commit } = await git("rev-parse", "--verify", `${isCommit ? ref : "FETCH_HEAD"}^{commit}`);
-  if (!ok) reject("it has no such commit");
-  must(await git("checkout", "--quiet", "--detach", commit));
-  fs.rmSync(path.join(into, ".git"), { recursive: true });
-  const workingDirectory = path.join(into, folder);
-  if (!statOf(workingDirectory)?.isDirectory() || !isWithin(into, fs.realpathSync(workingDirectory))) {
-    reject(`it has no folder '${folder}'`);
-  }
-  return { commit, workingDirectory };
+  if (isCommit) git.must(await fetchFirst(git, ["--", url, ...ALL_HISTORY]));
+  else if (!shallow.ok && /shallow/.test(shallow.output)) git.must(await fetchFirst(git, ["--", url, ref]));
+  else git.must(shallow);
+  const { ok, output } = await git.local(["rev-parse", "--verify", `${isCommit ? ref : "FETCH_HEAD"}^{commit}`]);
+  return ok ? output : fail(git.problem("it has no such commit"));
 }
 
-interface Outcome {
-  ok: boolean;
-  /** What git printed, or on failure the first line of its complaint. */
-  output: string;
+/** Fetches into a new repository, which must use the same hash function as the source does. */
+async function fetchFirst(git: Git, args: string[]): Promise<Outcome> {
+  await git.init();
+  const outcome = await git.remote(["fetch", "--quiet", ...args]);
+  if (outcome.ok || !/mismatched algorithms|object format/.test(outcome.output)) return outcome;
+  await git.init("sha256");
+  return git.remote(["fetch", "--quiet", ...args]);
 }
 
-async function runGit(args: string[], cwd: string, session: Session): Promise<Outcome> {
-  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !REPOSITORY_VARIABLES.test(name)));
-  // In English, since a complaint decides what to try next.
-  env.LC_ALL = "C";
-  // Both git and ssh would ask on the terminal itself, past our pipes.
-  if (!session.host.ask) {
-    Object.assign(env, {
-      GIT_TERMINAL_PROMPT: "0",
-      SSH_ASKPASS_REQUIRE: "force",
-      SSH_ASKPASS: env.SSH_ASKPASS ?? "false",
-    });
-  }
-  const options = { cwd, env, signal: session.options.signal };
-  const [error, stdout, stderr] = await new Promise<[Error | null, string, string]>((resolve) => {
-    library("node:child_process").execFile("git", args, options, (...result) => resolve(result));
-  });
-  session.stopIfInterrupted();
-  if (typeof codeOf(error) === "string") {
-    const reason = codeOf(error) === "ENOENT" ? "it is not installed" : reasonOf(error);
-    fail({ code: "git", message: `a git source needs the git command, and ${reason}`, hint: "put git on the PATH" });
-  }
-  const complaint = stderr.split(/\r?\n/).find((line) => !/^(warning:|hint:|$)/i.test(line)) ?? "git gave no reason";
-  return { ok: !error, output: error ? complaint.replace(/^(fatal|error): /, "") : stdout.trim() };
+/** Replaces Git LFS pointers with their files. One that cannot be had matters only if the run reads it. */
+async function fetchLargeFiles(git: Git): Promise<[string, Problem][]> {
+  const isPointer = (file: string): boolean => {
+    const stats = fs.lstatSync(file, { throwIfNoEntry: false });
+    return !!stats?.isFile() && stats.size <= LONGEST_LFS_POINTER && LFS_POINTER.test(fs.readFileSync(file, "utf8"));
+  };
+  const names = git.must(await git.local(["ls-files", "-z", ":(attr:filter=lfs)"])).split("\0");
+  const pointers = names.map((name) => path.join(git.tree, name)).filter(isPointer);
+  if (pointers.length === 0) return [];
+  // git-lfs leaves the files alone unless its filter is set up.
+  const filter = ["clean=git-lfs clean -- %f", "smudge=git-lfs smudge -- %f", "process=git-lfs filter-process"];
+  const settings = [`remote.source.url=${git.source.url}`, ...filter.map((setting) => `filter.lfs.${setting}`)];
+  const pull = ["lfs", "pull", "--include=", "--exclude=", "source"];
+  const { ok, output } = await git.remote([...settings.flatMap((setting) => ["-c", setting]), ...pull]);
+  const problem = /'lfs' is not a git command/.test(output)
+    ? { message: "is kept in Git LFS, and git-lfs is not installed", hint: "install git-lfs" }
+    : {
+        message: `is kept in Git LFS, and cannot be fetched${ok || git.source.safeEnd ? "" : `: ${git.redact(output)}`}`,
+        hint: "check that git lfs pull works in a clone of the source",
+      };
+  return pointers.filter(isPointer).map((file) => [file, { code: "git", ...problem }]);
 }
 
-function withoutCredentials(text: string): string {
-  return text.replace(/(:\/\/)[^/\s]*@/g, "$1");
+/** Where no link can be made, as on Windows without Developer Mode, git writes a file that holds the target's name. */
+async function unmadeLinks(git: Git): Promise<[string, Problem][]> {
+  if (!/symlinks = false/.test(fs.readFileSync(path.join(git.gitFolder, "config"), "utf8"))) return [];
+  const records = git.must(await git.local(["ls-files", "-z", "--stage"])).split("\0");
+  const names = records.flatMap((record) => /^120000 .*?\t(.*)/s.exec(record)?.[1] ?? []);
+  const message = "is a symbolic link, which git cannot make in the temporary folder";
+  const hint = "on Windows, turn on Developer Mode; elsewhere, set TMPDIR to a disk that has links";
+  return names.map((name) => [path.join(git.tree, name), { code: "git", message, hint }]);
 }

@@ -1,0 +1,97 @@
+// Runs git for one source, in a temporary repository.
+import fs from "node:fs";
+import path from "node:path";
+import { fail, type Problem } from "../../diagnostics/problem.js";
+import { codeOf, reasonOf } from "../../diagnostics/system.js";
+import { library } from "../../libraries.js";
+import type { Session } from "../../session.js";
+import { ENCODE_PASSWORD, type GitSource, withoutCredentials } from "./git-source.js";
+
+export interface Outcome {
+  ok: boolean;
+  /** What git printed, or on failure the first line of its complaint. */
+  output: string;
+}
+
+/** Set inside a git hook, where they would point our commands at the user's own repository. */
+const REPOSITORY_VARIABLES = /^GIT_(DIR|WORK_TREE|INDEX_FILE|COMMON_DIR|OBJECT_DIRECTORY|NAMESPACE|PREFIX)$/;
+const SETTING_VARIABLES = /^(GIT_(CONFIG|ATTR|DEFAULT|TEMPLATE)|GIT_.*_PATHSPECS$|XDG_CONFIG_HOME$)/;
+
+/** A relative `core.hooksPath` or `core.fsmonitor` of the user's would name a program in the fetched tree. */
+const SETTINGS = ["core.hooksPath=/dev/null", "core.fsmonitor=false", "core.autocrlf=false", "core.eol=lf"];
+
+export class Git {
+  readonly gitFolder: string;
+
+  constructor(
+    readonly source: GitSource,
+    readonly tree: string,
+    private readonly session: Session,
+  ) {
+    this.gitFolder = path.join(tree, ".git");
+  }
+
+  /** Starts again, with an empty repository. */
+  async init(hash: "sha1" | "sha256" = "sha1"): Promise<void> {
+    fs.rmSync(this.gitFolder, { recursive: true, force: true });
+    fs.mkdirSync(this.gitFolder);
+    this.must(await this.local(["init", "--quiet", "--template="], { GIT_DEFAULT_HASH: hash }));
+  }
+
+  /** With the user's settings, which say how to reach a server. */
+  remote(args: string[]): Promise<Outcome> {
+    // Both git and ssh would ask on the terminal itself, past our pipes.
+    const silent = {
+      GIT_TERMINAL_PROMPT: "0",
+      SSH_ASKPASS_REQUIRE: "force",
+      SSH_ASKPASS: process.env.SSH_ASKPASS ?? "false",
+    };
+    return this.run(args, { ...process.env, ...(this.session.host.ask ? {} : silent) });
+  }
+
+  /** Without the user's settings, attributes and filters, so that a commit gives everyone the same files. */
+  local(args: string[], variables: NodeJS.ProcessEnv = {}): Promise<Outcome> {
+    const inherited = Object.fromEntries(Object.entries(process.env).filter(([name]) => !SETTING_VARIABLES.test(name)));
+    const isolated = { HOME: this.gitFolder, GIT_CONFIG_NOSYSTEM: "1", GIT_ATTR_NOSYSTEM: "1" };
+    return this.run(args, { ...inherited, ...isolated, ...variables });
+  }
+
+  must({ ok, output }: Outcome): string {
+    return ok ? output : fail(this.problem(output));
+  }
+
+  problem(reason: string): Problem {
+    const { url, ref, safeEnd } = this.source;
+    if (safeEnd) {
+      const message = `cannot fetch ${safeEnd}; the reason is not shown, because the URL may hold a password`;
+      return { code: "git", message, hint: `${ENCODE_PASSWORD}; git ls-remote URL shows what else is wrong` };
+    }
+    const hint = "a source is written URL#ref:folder; check that git ls-remote URL works and lists the ref";
+    return { code: "git", message: `cannot fetch ${withoutCredentials(url)} at ${ref}: ${this.redact(reason)}`, hint };
+  }
+
+  /** ssh quotes a password as part of the user's name, with no `://` before it. */
+  redact(complaint: string): string {
+    const password = /:\/\/[^/:]*(:[^/]*)@/.exec(this.source.url)?.[1];
+    return withoutCredentials(password ? complaint.replaceAll(`${password}@`, "@") : complaint);
+  }
+
+  private async run(args: string[], variables: NodeJS.ProcessEnv): Promise<Outcome> {
+    const inherited = Object.entries(variables).filter(([name]) => !REPOSITORY_VARIABLES.test(name));
+    // In English, since a complaint decides what to try next.
+    const env = { ...Object.fromEntries(inherited), LC_ALL: "C" };
+    // Not started in the tree, where Windows would look for git.exe first.
+    const options = { cwd: this.gitFolder, env, signal: this.session.options.signal, maxBuffer: Infinity };
+    const all = ["-C", this.tree, ...SETTINGS.flatMap((setting) => ["-c", setting]), ...args];
+    const [error, stdout, stderr] = await new Promise<[Error | null, string, string]>((resolve) => {
+      library("node:child_process").execFile("git", all, options, (...result) => resolve(result));
+    });
+    this.session.stopIfInterrupted();
+    if (typeof codeOf(error) === "string") {
+      const reason = codeOf(error) === "ENOENT" ? "it is not installed" : reasonOf(error);
+      fail({ code: "git", message: `a git source needs the git command, and ${reason}`, hint: "put git on the PATH" });
+    }
+    const complaint = stderr.split(/\r?\n/).find((line) => !/^(warning:|hint:|$)/i.test(line)) ?? "git gave no reason";
+    return { ok: !error, output: error ? complaint.replace(/^(fatal|error): /, "") : stdout.trim() };
+  }
+}
