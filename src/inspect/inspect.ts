@@ -21,10 +21,13 @@ export function inspect(session: Session, depth: "values" | "names" | "faults"):
     const manifests = await load(
       depth === "values" ? loading : { ...loading, standInFor: (schema) => samplesOf(schema)[0]! },
     );
-    const findings: Findings = { names: new Map(), faults: new Map() };
+    const findings: Findings = { names: new Map(), faults: new Map(), warnings: new Set() };
     if (depth !== "values")
       for (const manifest of manifests) new Walk(new ManifestContext(manifest, loading), findings).run();
-    if (depth === "faults") for (const fault of findings.faults.values()) if (fault) loading.report.error(fault);
+    if (depth === "faults") {
+      for (const fault of findings.faults.values()) if (fault) loading.report.error(fault);
+      for (const warning of findings.warnings) loading.report.warn(warning);
+    }
     return { manifests, names: findings.names, diagnostics: loading.report.diagnostics() };
   });
 }

@@ -1,8 +1,10 @@
+// What an expression could give, whichever branches a run takes and whatever its inputs are.
 import type { InputSchema } from "../load/manifest/fields.js";
-import { type Call, type Expression, Name } from "../template/expression.js";
+import { type Call, Embedding, Expression, Name, type Term } from "../template/expression.js";
 import { member } from "../template/scope.js";
 import { fromPlain } from "../values/plain.js";
-import { entriesOf, isDict, type Value } from "../values/value.js";
+import { SecretTracker } from "../values/secrets.js";
+import { entriesOf, isDict, Typed, type Value } from "../values/value.js";
 
 /** Every value that something could be. Empty where nothing could supply it. */
 export type Shape = readonly Value[];
@@ -11,12 +13,42 @@ export type Shape = readonly Value[];
 export interface ShapeScope {
   shape: Shape;
   parent?: ShapeScope;
+  /** A condition decides whether a run comes here, and may be what keeps values of the wrong kind out. */
+  isConditional?: boolean;
+}
+
+/** Told of each part of an expression as its shape is worked out. */
+export interface TermVisitor {
+  name(name: Name, expression: Expression, scope: ShapeScope, isSupplied: boolean): void;
+  call(call: Call, expression: Expression, scope: ShapeScope, input: Shape): void;
+  embedding(embedding: Embedding, scope: ShapeScope, excused: boolean): void;
 }
 
 /** Stands for a value of which nothing is known, so that it may have any key. */
 export const ANYTHING: Value = new Map();
+export const SOME_TEXT = "\0";
 
-const SCALAR_BUILT_INS = new Set(["@index", "@first", "@last", "@key", "@now", "@template", "@destination"]);
+/** A shape where there is room for one value only. */
+export class OneOf extends Map<string, Value> {
+  constructor(readonly options: Shape) {
+    super();
+  }
+}
+
+/** A map that has its one value under every key. */
+class AnyKey extends Map<string, Value> {
+  override get(): Value | undefined {
+    return super.get("");
+  }
+}
+
+const BUILT_INS = new Map<string, Value>([
+  ["@env", ANYTHING],
+  ["@first", true],
+  ["@last", true],
+  ["@index", 0],
+  ...["@key", "@now", "@template", "@destination"].map((name) => [name, SOME_TEXT] as const),
+]);
 
 /** What an input could be: each of its options, which may name partials, or else a value with its structure. */
 export function samplesOf(schema: InputSchema): Shape {
@@ -25,42 +57,91 @@ export function samplesOf(schema: InputSchema): Shape {
 }
 
 function sampleOf(schema: InputSchema): Value {
-  const types = [schema.type ?? []].flat();
+  const types = [schema.type ?? []].flat().filter((type) => type !== "null");
+  if (types.length > 1 && (types.includes("array") || types.includes("object"))) return ANYTHING;
   if (types.includes("array")) return [sampleOf(schema.items ?? {})];
   if (schema.properties && !schema.additionalProperties && !schema.patternProperties) {
     return new Map(Object.entries(schema.properties).map(([key, inner]) => [key, sampleOf(inner ?? {})]));
   }
-  const isScalar = schema.enum || ["string", "number", "boolean"].includes(typeof schema.default);
+  if (types.includes("boolean") || typeof schema.default === "boolean") return false;
+  const isScalar = schema.enum || ["string", "number"].includes(typeof schema.default);
   return types.includes("object") || (types.length === 0 && !isScalar) ? ANYTHING : "";
 }
 
-/** `scope` with more that its outermost context could hold. */
-export function addToRoot({ shape, parent }: ShapeScope, values: Value): ShapeScope {
-  return parent ? { shape, parent: addToRoot(parent, values) } : { shape: [...shape, values] };
+export function changeRoot(scope: ShapeScope, change: (shape: Shape) => Shape): ShapeScope {
+  return scope.parent
+    ? { ...scope, parent: changeRoot(scope.parent, change) }
+    : { ...scope, shape: change(scope.shape) };
+}
+
+export function inside(parent: ShapeScope, shape: Shape): ShapeScope {
+  return { shape, parent, isConditional: parent.isConditional };
 }
 
 /** The scope where `condition` holds. A name that it tests with `defined` is there, wherever it came from. */
-export function assuming({ name, calls }: Expression, scope: ShapeScope): ShapeScope {
-  if (calls[0]?.name !== "defined" || lookUp(name, scope).length > 0) return scope;
-  const supplied = name.keys.reduceRight((value, key) => new Map([[key, value]]), ANYTHING);
-  return { ...scope, shape: [...scope.shape, supplied] };
+export function assuming(condition: Term, scope: ShapeScope): ShapeScope {
+  if (!(condition instanceof Expression)) return scope;
+  const { head, calls } = condition;
+  const parts = [head, ...calls.flatMap(({ filter, args }) => (filter.isTest ? args : []))];
+  const inner = parts.reduce<ShapeScope>((outer, part) => assuming(part, outer), { ...scope, isConditional: true });
+  const { isTest, missingInput } = calls[0]?.filter ?? {};
+  if (!isTest || missingInput !== "excuses" || !(head instanceof Name) || lookUp(head, inner).length > 0) return inner;
+  const supplied = head.keys.reduceRight((value, key) => new Map([[key, value]]), ANYTHING);
+  return { ...inner, shape: [...inner.shape, supplied] };
 }
 
-export function lookUp({ keys, local }: Name, scope: ShapeScope): Shape {
+/** The scope inside a section on a value of this shape. */
+export function entering(shape: Shape, scope: ShapeScope): ShapeScope {
+  // A section on `true` leaves the context as it is, and null may be waiting for a `true`.
+  const keepsContext = shape.some((value) => value === null || isBoolean(value));
+  const inner = inside(scope, [...itemsOf(shape, false), ...(keepsContext ? scope.shape : [])]);
+  const isSure = (value: Value): boolean => (Array.isArray(value) ? value.length > 0 : isDict(value));
+  return shape.every(isSure) && !shape.includes(ANYTHING) ? inner : { ...inner, isConditional: true };
+}
+
+function isBoolean(value: Value): boolean {
+  const opened = new SecretTracker().open(value);
+  return typeof (opened instanceof Typed ? opened.value : opened) === "boolean";
+}
+
+function lookUp({ keys, local }: Name, scope: ShapeScope): Shape {
   const [first, ...rest] = keys;
   if (first === undefined) return scope.shape;
-  let [shape, root] = [members(scope.shape, first), scope];
-  // Every level counts, since an item that lacks the key lets the lookup go on outward.
-  for (; root.parent && !local; root = root.parent) shape = shape.concat(members(root.parent.shape, first));
-  if (shape.length === 0) {
-    shape =
-      first === "@root" ? [...root.shape] : first === "@env" ? [ANYTHING] : SCALAR_BUILT_INS.has(first) ? [""] : [];
-  }
+  const shape = local ? members(scope.shape, first) : outward(first, scope);
   return rest.reduce((found, key) => (key === "length" && found.length > 0 ? [0] : members(found, key)), shape);
 }
 
-export function shapeOf({ name, calls }: Expression, scope: ShapeScope): Shape {
-  return calls.reduce((shape, call) => afterFilter(shape, call, scope), lookUp(name, scope));
+/** An item that lacks the key lets the lookup go on outward. */
+function outward(key: string, { shape, parent }: ShapeScope): Shape {
+  const found = members(shape, key);
+  if (!parent) return found.length > 0 ? found : key === "@root" ? shape : members([BUILT_INS], key);
+  const allHaveIt = shape.length > 0 && shape.every((value) => value === ANYTHING || member(value, key) !== undefined);
+  return allHaveIt ? found : [...found, ...outward(key, parent)];
+}
+
+export function shapeOf(expression: Expression, scope: ShapeScope, visitor?: TermVisitor, excused = false): Shape {
+  const shapeOfTerm = (term: Term, around: ShapeScope, isExcused: boolean): Shape => {
+    if (term instanceof Name) {
+      const found = lookUp(term, around);
+      visitor?.name(term, expression, around, isExcused || found.length > 0);
+      return found;
+    }
+    if (!(term instanceof Expression || term instanceof Embedding)) return [term];
+    if (term.ownKey && lookUp(term.ownKey, around).some((value) => value !== ANYTHING))
+      return shapeOfTerm(term.ownKey, around, isExcused);
+    if (term instanceof Expression) return shapeOf(term, around, visitor, isExcused);
+    visitor?.embedding(term, around, isExcused);
+    return [SOME_TEXT];
+  };
+  let shape = shapeOfTerm(expression.head, scope, excused || expression.excused);
+  for (const call of expression.calls) {
+    const { filter } = call;
+    visitor?.call(call, expression, scope, shape);
+    const around = filter.needs ? assuming(expression, scope) : scope;
+    const args = call.args.map((arg) => shapeOfTerm(arg, around, call.excused && filter.optionalArguments === true));
+    shape = afterFilter(call, shape, args.flat());
+  }
+  return shape;
 }
 
 /** What a section or `each` makes the innermost context. */
@@ -70,22 +151,38 @@ export function itemsOf(shape: Shape, loopsOverMaps: boolean): Shape {
     if (Array.isArray(value)) return value;
     return loopsOverMaps && isDict(value) ? entriesOf(value).map(([, item]) => item) : [value];
   });
-  return items.length > 0 ? [...new Set(items)] : [ANYTHING];
+  return items.length > 0 ? distinct(items) : [ANYTHING];
 }
 
-function afterFilter(shape: Shape, { filter, args }: Call, scope: ShapeScope): Shape {
+function afterFilter({ filter, args: [key] }: Call, input: Shape, args: Shape): Shape {
   switch (filter.gives ?? "anything") {
     case "text":
+      return [SOME_TEXT];
+    case "number":
+      return [0];
     case "boolean":
-      return [""];
+      return [true];
     case "texts":
-      return [[""]];
+      return [[SOME_TEXT]];
     case "input":
-      return shape;
+      return input;
+    case "item":
+      return itemsOf(input, false);
+    case "argument":
+      return args;
     case "operand":
-      return [...shape, ...(args[0] instanceof Name ? lookUp(args[0], scope) : [""])];
+      return [...input, ...args];
+    case "joined":
+      return input.map((value) => {
+        if (Array.isArray(value)) return [...itemsOf([value, ...args], false)];
+        return value === ANYTHING || value === null ? ANYTHING : SOME_TEXT;
+      });
+    case "fields":
+      return [typeof key === "string" ? [...members(itemsOf(input, false), key), ...args.slice(1)] : []];
     case "pairs":
-      return [itemsOf(shape, true).map((value) => new Map(Object.entries({ key: "", value })))];
+      return [itemsOf(input, true).map((value) => new Map(Object.entries({ key: SOME_TEXT, value })))];
+    case "groups":
+      return [new AnyKey([["", [...itemsOf(input, false)]]])];
     case "anything":
       return [ANYTHING];
   }
@@ -93,5 +190,9 @@ function afterFilter(shape: Shape, { filter, args }: Call, scope: ShapeScope): S
 
 function members(shape: Shape, key: string): Value[] {
   const found = shape.map((value) => (value === ANYTHING ? value : member(value, key)));
-  return [...new Set(found)].filter((value) => value !== undefined);
+  return distinct(found.filter((value) => value !== undefined));
+}
+
+function distinct(values: Shape): Value[] {
+  return [...new Set(values.flatMap((value) => (value instanceof OneOf ? value.options : [value])))];
 }

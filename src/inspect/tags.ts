@@ -2,29 +2,48 @@ import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import type { Problem } from "../diagnostics/problem.js";
 import type { Source } from "../diagnostics/source.js";
 import type { Templates } from "../load/templates/index.js";
-import { missingName } from "../template/evaluate.js";
-import { type Expression, Name } from "../template/expression.js";
-import type { Inclusion, Node } from "../template/parse.js";
-import { missingPartial, type Template } from "../template/render.js";
+import { bindFormulas, type Formula } from "../template/computed.js";
+import { unprintable } from "../template/evaluate.js";
+import type { Expression } from "../template/expression.js";
+import type { Kind } from "../template/filters/filter.js";
+import { expected } from "../template/filters/operands.js";
+import { missingName, missingPartial } from "../template/missing.js";
+import type { Inclusion, Node, Print, Section } from "../template/parse.js";
+import type { Template } from "../template/render.js";
 import type { Scope } from "../template/scope.js";
 import type { Delimiters } from "../template/tags.js";
-import { ANYTHING, assuming, itemsOf, lookUp, type Shape, shapeOf, type ShapeScope } from "./shapes.js";
+import { entriesOf, isDict, isLazy, replaceLazyMaps, type Value } from "../values/value.js";
+import {
+  ANYTHING,
+  assuming,
+  changeRoot,
+  entering,
+  inside,
+  OneOf,
+  type Shape,
+  shapeOf,
+  type ShapeScope,
+  SOME_TEXT,
+} from "./shapes.js";
 
 export interface Findings {
   /** By file: the names that its tags use. */
   names: Map<string, Set<string>>;
-  /** By name or partial tag: null once some entry could supply it. */
+  /** By the part of a tag that is at fault: null once some entry could satisfy it. */
   faults: Map<object, Problem | null>;
+  warnings: Set<Problem>;
 }
 
 /** A template being walked, and the partials on the way to the current one. */
 interface Trail {
-  top: Template;
+  top?: Template;
   delimiters?: Delimiters;
-  /** `width` counts the contexts that a recursive partial was entered with. */
-  partials: readonly { source: Source; width: number }[];
+  partials: readonly Source[];
+  /** For each tag at which a partial includes itself: the contexts that it has been followed with, and how often. */
+  recursions: Map<Inclusion, { contexts: Set<Value>; count: number }>;
 }
 
+const MOST_RECURSIONS = 50;
 const ADVICE = 'declare it under inputs: if it is passed at run time, or give it a fallback: | default ""';
 
 /** Visits the tags in every branch of a template, and notes the names that they use and lack. */
@@ -37,67 +56,51 @@ export class Tags {
   ) {}
 
   template(top: Template | undefined, scope: ShapeScope, delimiters?: Delimiters): void {
-    if (top) this.nodes(top.nodes, scope, { top, delimiters, partials: [] });
+    if (top) this.nodes(top.nodes, scope, { top, delimiters, partials: [], recursions: new Map() });
   }
 
-  private nodes(nodes: readonly Node[], scope: ShapeScope, trail: Trail): void {
-    for (const node of nodes) {
-      if (typeof node === "string") continue;
-      if (node.kind === "block") this.nodes(node.nodes, scope, trail);
-      else if (node.kind === "inclusion") this.inclusion(node, scope, trail);
-      else {
-        const shape = this.expression(node.expression, scope);
-        if (node.kind === "print") continue;
-        const keepsContext = node.inverted || node.expression.calls.at(-1)?.filter.isTest;
-        const inner = keepsContext ? scope : { shape: itemsOf(shape, false), parent: scope };
-        this.nodes(node.nodes, node.inverted ? inner : assuming(node.expression, inner), trail);
-      }
-    }
-  }
-
-  private inclusion(node: Inclusion, scope: ShapeScope, trail: Trail): void {
-    const { name, at } = node;
-    if (trail.partials.length > LIMITS.depth) passLimit("depth", "this partial", at);
-    if ((this.steps += 100) > LIMITS.steps) passLimit("steps", "this template", at);
-    // A block is filled wherever the layout has it, in a context that only rendering knows.
-    const layoutHasSections = (layout: Template): boolean =>
-      layout.nodes.some((n) => typeof n !== "string" && n.kind === "section" && holdsBlock(n.nodes));
-    let blockScope = scope;
-    for (const candidate of typeof name === "string" ? [name] : this.expression(name, scope)) {
-      if (typeof candidate !== "string" || candidate === "") continue;
-      const partial = this.templates.partial(candidate, node, trail.top, trail.delimiters);
-      if (typeof name === "string") this.note(node, partial !== undefined, () => missingPartial(name, node));
-      if (!partial) continue;
-      // A recursive partial is followed for as long as that brings deeper data into view.
-      const earlier = trail.partials.findLast(({ source }) => source === partial.source);
-      const width = earlier ? scope.shape.length : 0;
-      if (earlier && width <= earlier.width) continue;
-      if (layoutHasSections(partial)) blockScope = { shape: [ANYTHING], parent: scope };
-      this.namesIn(partial.source);
-      this.nodes(partial.nodes, scope, { ...trail, partials: [...trail.partials, { source: partial.source, width }] });
-    }
-    this.nodes(node.blocks, blockScope, trail);
-  }
-
-  expression(expression: Expression, scope: ShapeScope): Shape {
-    const { calls, at } = expression;
-    const lastExcuse = calls.findLastIndex(({ filter }) => filter.missingInput === "excuses");
-    const uses = [[expression.name], ...calls.map(({ args }) => args)];
-    uses.forEach((names, i) => {
-      for (const name of names.filter((name) => name instanceof Name)) {
+  expression(expression: Expression, scope: ShapeScope, trail: Trail = { partials: [], recursions: new Map() }): Shape {
+    const shape = shapeOf(expression, scope, {
+      name: (name, { at }, around, isSupplied) => {
         if (name.keys.length > 0) this.namesIn(at.source)?.add(name.text);
-        this.note(name, i <= lastExcuse || lookUp(name, scope).length > 0, () =>
-          missingName(name, examplesOf(scope), at, ADVICE),
-        );
-      }
+        this.note(name, isSupplied, () => missingName(name, examplesOf(around), at, ADVICE));
+      },
+      call: (call, { name, at }, around, input) => {
+        const { takes } = call.filter;
+        if (!takes) return;
+        this.noteKind(call, input, around, (value) => {
+          if (takes.includes(kindTaken(value))) return undefined;
+          const { message, hint } = expected(takes, value);
+          return { code: "filter-failed", message: `${name.text} | ${call.name}: ${message}`, at, hint };
+        });
+      },
+      embedding: ({ tag }, around, excused) => this.inclusion(tag, around, trail, excused),
     });
-    const shape = shapeOf(expression, scope);
     return shape.length > 0 ? shape : [ANYTHING];
   }
 
-  private note(subject: object, isSupplied: boolean, describe: () => Problem): void {
-    const { faults } = this.findings;
-    if (isSupplied || !faults.has(subject)) faults.set(subject, isSupplied ? null : describe());
+  /** `scope`, in which a computed value has the shape that its tags give it there. */
+  withComputed(scope: ShapeScope): ShapeScope {
+    const shapeOfFormula = ({ lone, template }: Formula): Value => {
+      const around = { ...bound, isConditional: true };
+      if (lone) return new OneOf(this.expression(lone, around));
+      this.template(template, around);
+      return SOME_TEXT;
+    };
+    const bound = changeRoot(scope, (shape) =>
+      shape.map((values) => (isLazy(values) ? bindFormulas(values, shapeOfFormula) : values)),
+    );
+    return bound;
+  }
+
+  /** Visits the computed values that no tag has asked for. */
+  unusedComputed({ shape, parent }: ShapeScope): void {
+    if (parent) return this.unusedComputed(parent);
+    const visit = (value: Value): void => {
+      if (Array.isArray(value)) value.forEach(visit);
+      else if (isLazy(value)) replaceLazyMaps(value, (map) => (entriesOf(map).forEach(([, item]) => visit(item)), map));
+    };
+    shape.forEach(visit);
   }
 
   namesIn({ name, text, secret, within }: Source): Set<string> | undefined {
@@ -107,12 +110,96 @@ export class Tags {
     if (!names.has(name)) names.set(name, new Set());
     return names.get(name);
   }
+
+  private nodes(nodes: readonly Node[], scope: ShapeScope, trail: Trail): void {
+    for (const node of nodes) {
+      if (typeof node === "string") continue;
+      if (node.kind === "print") this.print(node, scope, trail);
+      else if (node.kind === "section") this.section(node, scope, trail);
+      else if (node.kind === "inclusion") this.inclusion(node, scope, trail);
+      // What fills a block takes the place of its own text.
+      else if (node.kind === "block") this.nodes(node.nodes, { ...scope, isConditional: true }, trail);
+      else this.findings.warnings.add(node.problem);
+    }
+  }
+
+  private print(node: Print, scope: ShapeScope, trail: Trail): void {
+    const shape = this.expression(node.expression, scope, trail);
+    this.noteKind(node, shape, scope, (value) => (isDict(value) ? unprintable("a map", node.expression) : undefined));
+  }
+
+  private section({ branches }: Section, outer: ShapeScope, trail: Trail): void {
+    let scope = outer;
+    for (const { expression, inverted, nodes } of branches) {
+      if (!expression) return this.nodes(nodes, scope, trail);
+      const shape = this.expression(expression, scope, trail);
+      const unless = { ...scope, isConditional: true };
+      const whenTrue = expression.isTest ? assuming(expression, scope) : entering(shape, scope);
+      this.nodes(nodes, inverted ? unless : whenTrue, trail);
+      // After `defined | not`, it is the later branches that have the name.
+      scope = inverted || expression.calls.length > 1 ? assuming(expression, scope) : unless;
+    }
+  }
+
+  private inclusion(node: Inclusion, scope: ShapeScope, trail: Trail, excused = false): void {
+    const { name, at } = node;
+    if (trail.partials.length > LIMITS.depth) passLimit("depth", "this partial", at);
+    if ((this.steps += 100) > LIMITS.steps) passLimit("steps", "this template", at);
+    // A block is filled wherever the layout has it, in a context that only rendering knows.
+    const layoutHasSections = (layout: Template): boolean =>
+      layout.nodes.some((n) => typeof n !== "string" && n.kind === "section" && holdsBlock([n]));
+    let blockScope = scope;
+    const around = typeof name === "string" ? scope : { ...scope, isConditional: true };
+    for (const candidate of typeof name === "string" ? [name] : this.expression(name, scope, trail)) {
+      if (typeof candidate !== "string" || candidate === "" || candidate === SOME_TEXT) continue;
+      const partial = this.templates.partial(candidate, node, trail.top, trail.delimiters);
+      if (typeof name === "string") this.note(node, excused || partial !== undefined, () => missingPartial(name, node));
+      if (!partial) continue;
+      if (trail.partials.includes(partial.source) && !bringsMore(node, scope, trail)) continue;
+      if (layoutHasSections(partial)) blockScope = inside(scope, [ANYTHING]);
+      this.namesIn(partial.source);
+      this.nodes(partial.nodes, around, { ...trail, partials: [...trail.partials, partial.source] });
+    }
+    this.nodes(node.blocks, blockScope, trail);
+  }
+
+  /** A fault only where a run is sure to come, with no value of the right kind. Null and "" may stand for any kind. */
+  private noteKind(
+    subject: object,
+    shape: Shape,
+    scope: ShapeScope,
+    faultWith: (value: Value) => Problem | undefined,
+  ): void {
+    const mayDo = (value: Value): boolean => value === ANYTHING || value === null || value === "" || !faultWith(value);
+    const [first] = shape;
+    if (first !== undefined && !scope.isConditional) this.note(subject, shape.some(mayDo), () => faultWith(first)!);
+  }
+
+  private note(subject: object, isSatisfied: boolean, describe: () => Problem): void {
+    const { faults } = this.findings;
+    if (isSatisfied || !faults.has(subject)) faults.set(subject, isSatisfied ? null : describe());
+  }
+}
+
+/** A recursive partial is followed for as long as that brings deeper data into view. */
+function bringsMore(tag: Inclusion, { shape }: ShapeScope, { recursions }: Trail): boolean {
+  const followed = recursions.get(tag) ?? { contexts: new Set(), count: 0 };
+  recursions.set(tag, followed);
+  const { size } = followed.contexts;
+  for (const value of shape) followed.contexts.add(value);
+  // Filters make new values at each turn.
+  return followed.contexts.size > size && ++followed.count <= MOST_RECURSIONS;
+}
+
+function kindTaken(value: Value): Kind {
+  return Array.isArray(value) ? "list" : isDict(value) ? "map" : "text";
 }
 
 function holdsBlock(nodes: readonly Node[]): boolean {
   return nodes.some(
     (node) =>
-      typeof node !== "string" && (node.kind === "block" || (node.kind === "section" && holdsBlock(node.nodes))),
+      typeof node !== "string" &&
+      (node.kind === "block" || (node.kind === "section" && node.branches.some((branch) => holdsBlock(branch.nodes)))),
   );
 }
 

@@ -8,7 +8,7 @@ import { HOOK_KINDS } from "../render/hooks.js";
 import { destinationOf, nameOnDisk } from "../render/names.js";
 import { listOf } from "../session.js";
 import type { Template } from "../template/render.js";
-import { addToRoot, assuming, itemsOf, samplesOf, type Shape, shapeOf, type ShapeScope } from "./shapes.js";
+import { assuming, changeRoot, inside, itemsOf, samplesOf, type Shape, shapeOf, type ShapeScope } from "./shapes.js";
 import { type Findings, Tags } from "./tags.js";
 
 /** Leads to every template and expression of one manifest, with what could be in scope there instead of what is. */
@@ -29,9 +29,9 @@ export class Walk {
     const { context } = this;
     const { entries, includes, inputs, hooks, syntax, settings } = context.manifest;
     const { report } = context.run;
-    const root = (values: Entry["values"]): ShapeScope => ({
-      shape: [context.values(undefined, values), ...this.samples],
-    });
+    const isConditional = lineageOf(context.manifest).some(({ includedBy }) => includedBy?.include.when !== undefined);
+    const root = (values: Entry["values"]): ShapeScope =>
+      this.tags.withComputed({ shape: [context.values(undefined, values), ...this.samples], isConditional });
     for (const { schema, location } of inputs)
       report.attempt(() => this.select({ when: schema.when, location }, root(null)));
     for (const include of includes) {
@@ -59,7 +59,12 @@ export class Walk {
       names: (Template | undefined)[],
     ): void => {
       const { header } = body;
-      const scope = header ? this.select(header, header.values ? addToRoot(outer, header.values) : outer) : outer;
+      const scope = header
+        ? this.select(
+            header,
+            changeRoot(outer, (shape) => [...shape, header.values ?? null]),
+          )
+        : outer;
       const own = header ? overlaySettings(inherited, header) : inherited;
       const { delimiters } = overlaySettings(own, entry);
       const path = header ? [...names, destinationOf(header, true, context).parsed] : names;
@@ -73,6 +78,7 @@ export class Walk {
         return;
       }
       for (const name of path) this.tags.template(name, scope);
+      this.tags.unusedComputed(scope);
       for (const key of ["block", "after", "content"] as const) {
         const syntaxOfKey = key === "content" ? delimiters : undefined;
         if (entry[key] !== undefined)
@@ -92,15 +98,17 @@ export class Walk {
       context.manifest.syntax,
       context.options(undefined, {}, "none", undefined),
     );
+    const { tags } = this;
+    const start = { ...outer, isConditional: outer.isConditional || controls.when === false };
     // `when` may vouch for the list itself.
-    let scope = condition ? assuming(condition, outer) : outer;
-    if (focus && dimensions.length > 0) scope = { shape: shapeOf(focus, scope), parent: scope };
+    let scope = tags.withComputed(condition ? assuming(condition, start) : start);
+    if (focus && dimensions.length > 0) scope = inside(scope, shapeOf(focus, scope));
     for (const { as, items } of dimensions) {
-      const shape = itemsOf(Array.isArray(items) ? [items] : this.tags.expression(items, scope), true);
-      scope = { shape: as === undefined ? shape : shape.map((item) => new Map([[as, item]])), parent: scope };
+      const shape = itemsOf(Array.isArray(items) ? [items] : tags.expression(items, scope), true);
+      scope = tags.withComputed(inside(scope, as === undefined ? shape : shape.map((item) => new Map([[as, item]]))));
     }
-    if (focus) scope = { shape: this.tags.expression(focus, scope), parent: scope };
-    if (condition) this.tags.expression(condition, scope);
+    if (focus) scope = tags.withComputed(inside(scope, tags.expression(focus, scope)));
+    if (condition) tags.expression(condition, scope);
     return scope;
   }
 }

@@ -2,13 +2,18 @@ import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail, Failure, type Problem } from "../diagnostics/problem.js";
 import type { Report } from "../diagnostics/report.js";
 import type { Place } from "../diagnostics/source.js";
-import { didYouMean } from "../diagnostics/suggest.js";
 import { SecretTracker } from "../values/secrets.js";
-import { isDict, Secret, Serialized, type Value } from "../values/value.js";
-import { type Call, type Expression, Name } from "./expression.js";
-import { CHARACTERS_PER_STEP, FilterFault, Operands } from "./filters/operands.js";
-import { adviceOnForeignSyntax, FOREIGN_TAG, OPERATOR } from "./foreign-syntax.js";
-import { contextsOf, descend, isTruthy, member, rootOf, type Scope } from "./scope.js";
+import { booleanOf, type Data, Secret, Serialized, textOf, type Value } from "../values/value.js";
+import { Budget, CHARACTERS_PER_STEP } from "./budget.js";
+import { type Call, Embedding, Expression, Name, type Term } from "./expression.js";
+import { FilterFault, Operands } from "./filters/operands.js";
+import { adviceOnForeignSyntax, OPERATOR } from "./foreign-syntax.js";
+import { ADD_FALLBACK, missingName, missingPartial } from "./missing.js";
+import type { Inclusion } from "./parse.js";
+import { contextsOf, descend, isTruthy, member, ownContextOf, rootOf, type Scope } from "./scope.js";
+import { concealWhole, noteShape } from "./secrecy.js";
+
+export { missingName };
 
 /** What an expression can reach besides its scope. */
 export interface EvaluatorOptions {
@@ -18,52 +23,95 @@ export interface EvaluatorOptions {
   failsFast?: boolean;
   /** `@env`, `@now`, `@template` and `@destination`. */
   builtIn(name: string, at: Place): Value | undefined;
+  /** The text of the file that the partial would make; a `Secret` if that read one. */
+  embed?(name: string, tag: Inclusion, scope: Scope, budget: Budget): Value | undefined;
   /** The manifest entry at work. */
   via?: Place;
+  /** That of the render which started this one. */
+  budget?: Budget;
 }
 
-export const BUILT_IN_NAMES = "@index @first @last @key @root @env @now @template @destination".split(" ");
+/** What is said about a name that has no value. */
+type Demand =
+  | "nothing"
+  /** A warning, if it looks like a slip. */
+  | "slip"
+  | "warning"
+  /** An error under `strict`, else a warning. */
+  | "strict";
+
+/** Looking for a near name takes long, and an optional key may be missing from a million items. */
+const examinedForSlips = new WeakSet<Name>();
 
 /** Evaluates expressions for one reader, counting its work and the secrets it opens. */
 export class Evaluator {
   readonly tracker = new SecretTracker();
-  private steps = 0;
+  protected readonly budget: Budget;
+  private complaints = 0;
+  private firstMissing: Name | undefined;
 
-  constructor(protected readonly surroundings: EvaluatorOptions) {}
+  constructor(protected readonly surroundings: EvaluatorOptions) {
+    this.budget = surroundings.budget ?? new Budget();
+  }
 
-  /** For sections and `when`, where a missing name is just false. */
+  /** For callers that have their own words for a missing name. */
   evaluate(expression: Expression, scope: Scope): Value | undefined {
-    const { name, at } = expression;
-    const input = this.lookUp(name, scope, at);
-    if (input === undefined && OPERATOR.test(name.text)) {
-      const message = `'${name.text}' is read as one name, which has no value`;
-      const hint = adviceOnForeignSyntax(name.text);
-      this.complain(name, this.surroundings.failsFast ?? false, () => ({ code: "missing-name", message, at, hint }));
-    }
-    return this.applyFilters(expression, input, scope);
+    return this.compute(expression, scope, "nothing", false);
+  }
+
+  /** For `when`. Where it is false, `missing` is a name whose want of a value may be the only reason. */
+  test(expression: Expression, scope: Scope): { holds: boolean; missing?: Name } {
+    this.firstMissing = undefined;
+    const holds = this.isTrue(this.condition(expression, scope), expression);
+    return { holds, missing: holds ? undefined : this.firstMissing };
   }
 
   holds(expression: Expression, scope: Scope): boolean {
-    return isTruthy(this.evaluate(expression, scope), this.tracker);
+    return this.test(expression, scope).holds;
   }
 
   /** For tags that need a value, where a missing name is reported. */
   need(expression: Expression, scope: Scope): Value | undefined {
-    const { name, calls, at } = expression;
-    const input = this.lookUp(name, scope, at);
-    const value = this.applyFilters(expression, input, scope);
-    if (
-      value === undefined ||
-      (input === undefined && !calls.some(({ filter }) => filter.missingInput === "excuses"))
-    ) {
-      this.complain(expression, this.surroundings.strict, () => {
-        const fallback = calls.findLast((call) => call.name === "default")?.args[0];
-        if (fallback instanceof Name) return missingName(fallback, scope, at, quoteIt(fallback));
-        if (input === undefined) return missingName(name, scope, at);
-        return { code: "missing-name", message: `the filters on '${name.text}' give no value`, at, hint: DEFAULT_HINT };
-      });
-    }
+    const { complaints } = this;
+    const value = this.compute(expression, scope, "strict", false);
+    if (value === undefined && this.complaints === complaints)
+      this.complain(expression, this.surroundings.strict, () => noResult(expression, scope));
     return value;
+  }
+
+  lookUp({ keys, local }: Name, scope: Scope, at: Place): Value | undefined {
+    const first = keys[0];
+    let value = first === undefined ? scope.value : member((local ? ownContextOf(scope) : scope).value, first);
+    if (first !== undefined && !local) {
+      for (let outer = scope.parent; value === undefined && outer; outer = outer.parent) {
+        value = member(outer.value, first);
+        this.budget.steps += 0.25;
+      }
+      if (value === undefined && first.startsWith("@")) value = this.builtIn(first, scope, at);
+    }
+    for (let i = 1; i < keys.length; i++) value = descend(value, keys[i]!, this.tracker);
+    noteShape(value, this.tracker);
+    return value;
+  }
+
+  /** For sections and `when`, where a missing name is just false. */
+  protected condition(expression: Expression, scope: Scope): Value | undefined {
+    return this.compute(expression, scope, "slip", false);
+  }
+
+  protected isTrue(value: Value | undefined, expression: Expression): boolean {
+    const holds = isTruthy(value, this.tracker);
+    if (holds) this.doubt(value, expression);
+    return holds;
+  }
+
+  /** The partial's name, and whether messages may show it. */
+  protected partialName({ name }: Inclusion, scope: Scope): { name: string; isSecret: boolean } | undefined {
+    if (typeof name === "string") return { name, isSecret: false };
+    const { reads } = this.tracker;
+    const value = this.need(name, scope);
+    if (value === undefined) return undefined;
+    return { name: printable(this.tracker.reveal(value), name), isSecret: this.tracker.reads > reads };
   }
 
   /** Once per subject, however many files meet it. */
@@ -73,23 +121,89 @@ export class Evaluator {
     report.addOnce(subject, isError ? "error" : "warning", () => ({ via, ...describe() }));
   }
 
-  protected spend(steps: number, at: Place): void {
-    if ((this.steps += steps) > LIMITS.steps) passLimit("steps", "this template", at);
+  private compute(expression: Expression, scope: Scope, demand: Demand, excused: boolean): Value | undefined {
+    const { head, calls, at } = expression;
+    let value = this.term(
+      head,
+      scope,
+      at,
+      expression.refusesMissing ? "nothing" : demand,
+      excused || expression.excused,
+    );
+    for (const call of calls) {
+      if (value !== undefined || call.filter.missingInput) value = this.applyFilter(call, value, scope, expression);
+    }
+    return value;
   }
 
-  lookUp({ keys, local }: Name, scope: Scope, at: Place): Value | undefined {
-    const first = keys[0];
-    if (first === undefined) return scope.value;
-    let value = member(scope.value, first);
-    if (!local) {
-      for (let outer = scope.parent; value === undefined && outer; outer = outer.parent) {
-        value = member(outer.value, first);
-        this.steps += 0.25;
-      }
-      if (value === undefined && first.startsWith("@")) value = this.builtIn(first, scope, at);
+  private term(
+    term: Term,
+    scope: Scope,
+    at: Place,
+    demand: Demand,
+    excused: boolean,
+    isArgument = false,
+  ): Value | undefined {
+    if (term instanceof Name) {
+      const value = this.lookUp(term, scope, at);
+      if (value === undefined) this.lack(term, scope, at, demand, excused, isArgument);
+      return value;
     }
-    for (let i = 1; i < keys.length; i++) value = descend(value, keys[i]!, this.tracker);
-    return value;
+    if (!(term instanceof Expression || term instanceof Embedding)) return term;
+    const own = term.ownKey && this.lookUp(term.ownKey, scope, at);
+    if (own !== undefined) return own;
+    this.budget.enter("this expression or partial", at);
+    try {
+      return term instanceof Expression ? this.compute(term, scope, demand, excused) : this.embed(term, scope, excused);
+    } finally {
+      this.budget.leave();
+    }
+  }
+
+  private lack(name: Name, scope: Scope, at: Place, demand: Demand, excused: boolean, isArgument: boolean): void {
+    const { strict, failsFast = false } = this.surroundings;
+    if (!excused) this.firstMissing ??= name;
+    if (demand === "slip" && OPERATOR.test(name.text)) {
+      const message = `'${name.text}' is read as one name, which has no value`;
+      const hint = adviceOnForeignSyntax(name.text);
+      return this.complain(name, failsFast, () => ({ code: "missing-name", message, at, hint }));
+    }
+    if (excused || demand === "nothing") return;
+    if (demand !== "slip") {
+      this.complaints++;
+      const advice = isArgument ? quoteIt(name) : undefined;
+      this.complain(name, strict && demand === "strict", () => missingName(name, scope, at, advice));
+    } else if (!examinedForSlips.has(name)) {
+      examinedForSlips.add(name);
+      const problem = missingName(name, scope, at, "");
+      if (problem.hint) this.complain(name, false, () => problem);
+    }
+  }
+
+  /** Text is true unless it is empty, which surprises whoever wrote `no`. */
+  private doubt(value: Value | undefined, expression: Expression): void {
+    const text = value instanceof Secret ? this.tracker.open(value) : value;
+    if (typeof text !== "string" || text.length > "false".length || booleanOf(text) !== false) return;
+    const { name, at } = expression;
+    this.complain(expression.calls, false, () => ({
+      code: "doubtful-condition",
+      message: `the test of '${name.text}' meets ${value === text ? `the text "${text}"` : "text"}, which counts as true`,
+      at,
+      hint: "to go by what the text says, add | bool before it is tested, or declare an input of type boolean",
+    }));
+  }
+
+  private embed({ tag }: Embedding, scope: Scope, excused: boolean): Value | undefined {
+    const wanted = this.partialName(tag, scope);
+    const text = wanted && this.surroundings.embed?.(wanted.name, tag, scope, this.budget);
+    if (text !== undefined) return wanted?.isSecret ? concealWhole(text, this.tracker.guardedReads > 0) : text;
+    if (wanted && !excused) {
+      this.complaints++;
+      this.complain(tag, this.surroundings.strict, () =>
+        missingPartial(wanted.isSecret ? undefined : wanted.name, tag),
+      );
+    }
+    return undefined;
   }
 
   private builtIn(name: string, scope: Scope, at: Place): Value | undefined {
@@ -104,38 +218,49 @@ export class Evaluator {
     return this.surroundings.builtIn(name, at);
   }
 
-  private applyFilters(expression: Expression, input: Value | undefined, scope: Scope): Value | undefined {
-    let value = input;
-    for (const call of expression.calls) {
-      if (value !== undefined || call.filter.missingInput) value = this.applyFilter(call, value, scope, expression);
-    }
-    return value;
-  }
-
-  private applyFilter(call: Call, input: Value | undefined, scope: Scope, { name, at }: Expression): Value | undefined {
-    const args = call.args.map((arg) => {
-      if (!(arg instanceof Name)) return arg;
-      const value = this.lookUp(arg, scope, at);
-      if (value === undefined && !call.filter.optionalArguments) {
-        const isError = this.surroundings.strict && !call.filter.isTest;
-        this.complain(arg, isError, () => missingName(arg, scope, at, quoteIt(arg)));
-      }
-      return value;
-    });
+  private applyFilter(call: Call, input: Value | undefined, scope: Scope, expression: Expression): Value | undefined {
+    const { tracker, budget } = this;
+    const { reads, guardedReads } = tracker;
+    const { filter } = call;
+    const { name, at } = expression;
+    const read = new Operands(tracker, budget);
     try {
-      const read = new Operands(this.tracker);
-      const result = this.tracker.derive(() => call.filter.apply(read, input, ...args));
+      if (input === null && filter.refusesNull) {
+        if (call.excused) return null;
+        throw new FilterFault("found null", 'give it a value, or a fallback before this filter: | default ""');
+      }
+      noteShape(input, tracker);
+      const args = call.args.map((arg, i) =>
+        filter.needs?.(read, input, i) === false ? undefined : this.argument(arg, call, scope, at),
+      );
+      const result = filter.apply(read, input, ...args);
+      if (read.tested) for (const value of read.tested) this.doubt(value, expression);
       const length = result === input ? 0 : lengthOf(result);
       if (length > LIMITS.bytes) passLimit("bytes", "a filter's result", at);
-      this.spend(read.steps + length / CHARACTERS_PER_STEP, at);
-      return result;
+      budget.spend(1 + length / CHARACTERS_PER_STEP, at);
+      const isSecret = tracker.reads > reads && result !== undefined;
+      return isSecret ? concealWhole(result, tracker.guardedReads > guardedReads) : result;
     } catch (error) {
       if (error instanceof RangeError) passLimit("bytes", "a filter's result", at);
-      if (error instanceof Failure) fail({ ...error.problem, at: error.problem.at ?? at });
+      if (error instanceof Failure && !error.problem.at) fail({ ...error.problem, at });
       if (!(error instanceof FilterFault)) throw error;
       fail({ code: "filter-failed", message: `${name.text} | ${call.name}: ${error.message}`, at, hint: error.hint });
     }
   }
+
+  private argument(arg: Term, { filter, excused }: Call, scope: Scope, at: Place): Value | undefined {
+    if (filter.optionalArguments) return this.term(arg, scope, at, filter.isTest ? "slip" : "nothing", excused);
+    return this.term(arg, scope, at, filter.isTest ? "warning" : "strict", false, true);
+  }
+}
+
+export function printable(data: Data, expression: Expression): string {
+  return textOf(data) ?? fail(unprintable(Array.isArray(data) ? "a list that holds a map" : "a map", expression));
+}
+
+export function unprintable(kind: string, { name, at }: Expression): Problem {
+  const hint = `print one of its keys, or write ${name.text} | json`;
+  return { code: "unprintable", message: `'${name.text}' is ${kind}, which has no text`, at, hint };
 }
 
 function lengthOf(value: Value | undefined): number {
@@ -145,25 +270,8 @@ function lengthOf(value: Value | undefined): number {
 
 const quoteIt = ({ text }: Name): string => `if it is text, quote it: "${text}"`;
 
-const DEFAULT_HINT = 'give it a value, or a fallback: | default ""';
-
-export function missingName(name: Name, scope: Scope, at: Place, advice = DEFAULT_HINT): Problem {
-  let candidates = [...contextsOf(scope)].map(({ value }) => value);
-  let hint: string | undefined;
-  for (const key of name.keys) {
-    const found = candidates.map((value) => member(value, key)).find((value) => value !== undefined);
-    if (found === undefined) {
-      // A key with no value may be a piece of an unquoted password.
-      const keys = candidates.flatMap((value) =>
-        isDict(value) ? [...value.keys()].filter((other) => value.get(other) !== null) : [],
-      );
-      hint = didYouMean(key, key.startsWith("@") ? BUILT_IN_NAMES : keys);
-      break;
-    }
-    candidates = [found];
-  }
-  const before = at.source.text[at.offset - 1];
-  if (before === "$" && at.source.text[at.offset + 2] === " ") hint ??= FOREIGN_TAG;
-  hint = adviceOnForeignSyntax(name.text) ?? hint;
-  return { code: "missing-name", message: `'${name.text}' has no value`, at, hint: hint ?? advice };
+function noResult({ name, calls, at }: Expression, scope: Scope): Problem {
+  const fallback = calls.findLast(({ filter }) => filter.optionalArguments)?.args[0];
+  if (fallback instanceof Name) return missingName(fallback, scope, at, quoteIt(fallback));
+  return { code: "missing-name", message: `the filters on '${name.text}' give no value`, at, hint: ADD_FALLBACK };
 }

@@ -1,9 +1,16 @@
-import { fail } from "../diagnostics/problem.js";
+// expression = head ("|" filter argument*)*
+// head       = name | "(" expression ")" | ">" partial; inside parentheses also a literal
+// argument   = name | "(" expression ")" | literal
+import { LIMITS, passLimit } from "../diagnostics/limits.js";
+import { fail, isRecoverable, type Problem } from "../diagnostics/problem.js";
 import type { Place } from "../diagnostics/source.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import { asTyped, type Scalar, Typed } from "../values/value.js";
-import type { Filter, Filters } from "./filters/index.js";
-import { FOREIGN_TAG } from "./foreign-syntax.js";
+import type { Filter, Filters } from "./filters/filter.js";
+import { adviceOnExpression, adviceOnFilter, FOREIGN_TAG } from "./foreign-syntax.js";
+import type { Inclusion } from "./parse.js";
+
+export type Term = Name | Expression | Embedding | Scalar;
 
 export class Name {
   constructor(
@@ -15,28 +22,78 @@ export class Name {
   ) {}
 }
 
+/** `> name`: a partial's text as a value. */
+export class Embedding {
+  /** The same text read as a name, such as a column called `>50`. It wins where it has a value. */
+  ownKey: Name | undefined;
+
+  constructor(readonly tag: Inclusion) {}
+}
+
 export interface Call {
   name: string;
   filter: Filter;
-  args: (Name | Scalar)[];
+  args: Term[];
+  /** A later filter makes up for it if this one gives nothing. */
+  excused: boolean;
 }
 
-export interface Expression {
-  name: Name;
-  calls: Call[];
-  at: Place;
+export class Expression {
+  /** The same text read as a name, such as a column called `(notes)`. It wins where it has a value. */
+  ownKey: Name | undefined;
+  /** The name that it starts with. A literal or a partial has one for messages only, with no keys. */
+  readonly name: Name;
+  /** A filter makes up for a missing head. */
+  readonly excused: boolean;
+  /** A filter has its own words for a missing head. */
+  readonly refusesMissing: boolean;
+  /** A section on it neither loops nor changes the context. */
+  readonly isTest: boolean;
+
+  constructor(
+    readonly head: Term,
+    readonly calls: readonly Call[],
+    readonly at: Place,
+    headText: string,
+  ) {
+    const inner = head instanceof Expression ? head : undefined;
+    this.name = head instanceof Name ? head : (inner?.name ?? new Name(headText, [], false));
+    this.excused = calls.some(excuses);
+    this.refusesMissing = calls.some(({ filter }) => filter.missingInput === "refuses");
+    this.isTest = (calls.at(-1)?.filter ?? inner)?.isTest ?? false;
+  }
 }
+
+const excuses = ({ filter }: Call): boolean => filter.missingInput === "excuses";
 
 const MOST_CALLS = 200;
 const ESCAPES: Record<string, string> = { n: "\n", r: "\r", t: "\t", '"': '"', "'": "'", "\\": "\\" };
 
-/** Reads `name | filter argument… | filter…`. */
+/** As in plain mustache, the leading name may hold spaces: a CSV column is often called "First Name". */
+const UNGROUPED = {
+  headKey: /[^.|]*/y,
+  argumentKey: /[^.|\s]*/y,
+  literal: /(true|false|-?\d+(\.\d+)?)(?=[\s|]|$)/y,
+  beforeArgument: /\s+(?=[^\s|])/y,
+  end: /\s*(\||$)/y,
+};
+
+/** Inside parentheses, a name may hold its own only in pairs. */
+const GROUPED: typeof UNGROUPED = {
+  headKey: /[^.|()]*(\([^.|()]*\)[^.|()]*)*/y,
+  argumentKey: /[^.|()\s]*(\([^.|()\s]*\)[^.|()\s]*)*/y,
+  literal: /(true|false|-?\d+(\.\d+)?)(?=[\s|)]|$)/y,
+  beforeArgument: /\s+(?=[^\s|)])/y,
+  end: /\s*([|)]|$)/y,
+};
+
 export function parseExpression(text: string, at: Place, filters: Filters): Expression {
-  return new Parser(text.trim(), at, filters).expression();
+  return new Parser(text.trim(), at, filters).whole();
 }
 
 class Parser {
   private offset = 0;
+  private depth = 0;
 
   constructor(
     private readonly text: string,
@@ -44,21 +101,99 @@ class Parser {
     private readonly filters: Filters,
   ) {}
 
-  expression(): Expression {
-    // As in plain mustache, the leading name may hold spaces: a CSV column is often called "First Name".
-    const name = this.name(/[^.|]*/y);
+  private get patterns(): typeof UNGROUPED {
+    return this.depth > 0 ? GROUPED : UNGROUPED;
+  }
+
+  whole(): Expression {
+    const expression = this.expression();
+    if (this.offset < this.text.length) this.reject("expected | or the end of the expression after a quoted key");
+    return expression;
+  }
+
+  private expression(): Expression {
+    const start = this.offset;
+    const head = this.head();
+    const headText = this.text.slice(start, this.offset).trimEnd();
     const calls: Call[] = [];
     while (this.take(/\s*\|\s*/y)) calls.push(this.call());
-    if (this.offset < this.text.length) this.reject("expected | or the end of the expression after a quoted key");
     if (calls.length > MOST_CALLS) this.reject(`an expression has a limit of ${MOST_CALLS} filters`);
-    return { name, calls, at: this.at };
+    for (const call of calls.slice(0, Math.max(0, calls.findLastIndex(excuses)))) call.excused = true;
+    return new Expression(head, calls, this.at, headText);
+  }
+
+  private head(): Term {
+    const { headKey, end } = this.patterns;
+    if (this.sees(/\(/y)) return this.groupOrName(headKey, end);
+    if (this.sees(this.depth > 0 ? />/y : />[^|]*\|/y)) return this.embedding();
+    if (this.depth > 0) {
+      const start = this.offset;
+      const literal = this.literal();
+      if (literal !== undefined && this.sees(end)) return literal;
+      this.offset = start;
+    }
+    return this.name(headKey);
+  }
+
+  private argument(): Term {
+    const { argumentKey } = this.patterns;
+    if (this.sees(/\(/y)) return this.groupOrName(argumentKey, /[\s|]|$/y);
+    return this.literal() ?? this.name(argumentKey);
+  }
+
+  /** A key may start with a parenthesis too, as `(a) Total` does. */
+  private groupOrName(bareKey: RegExp, end: RegExp): Expression | Name {
+    if (this.depth > 0) return this.group();
+    const start = this.offset;
+    if (!this.sees(/[^|]*(\)|$)/y)) return this.group();
+    const name = this.name(bareKey);
+    const afterName = this.offset;
+    this.offset = start;
+    try {
+      const group = this.group();
+      if (this.text.slice(start, this.offset) === name.text) group.ownKey = name;
+      if (this.sees(end)) return group;
+    } catch (error) {
+      // A fault past the name's end is in a filter, so this is no name.
+      if (!isRecoverable(error) || this.text.slice(start, this.offset).includes("|")) throw error;
+    }
+    this.offset = afterName;
+    return name;
+  }
+
+  private group(): Expression {
+    if (++this.depth > LIMITS.depth) passLimit("depth", "this expression", this.at);
+    try {
+      this.take(/\(\s*/y);
+      const inner = this.expression();
+      if (!this.take(/\s*\)/y)) this.reject("a parenthesis is never closed: expected )");
+      if (this.sees(/\./y)) this.reject("a key cannot follow a parenthesis", 'write | get "KEY" before the )');
+      if (!this.sees(/\s|[|)]|$/y)) this.reject("expected | or a space after a parenthesis");
+      return inner;
+    } finally {
+      this.depth--;
+    }
+  }
+
+  private embedding(): Embedding {
+    const start = this.offset;
+    this.take(/>\s*/y);
+    const { at, depth } = this;
+    const dynamic = this.take(/\*\s*/y) ? this.name(this.patterns.headKey) : undefined;
+    const name = dynamic
+      ? new Expression(dynamic, [], at, dynamic.text)
+      : this.take(depth > 0 ? /[^|)]*/y : /[^|]*/y).trimEnd();
+    const embedding = new Embedding({ kind: "inclusion", name, blocks: [], indent: undefined, at });
+    const text = this.text.slice(start, this.offset).trimEnd();
+    if (depth === 0) embedding.ownKey = new Name(text, text.split("."), false);
+    return embedding;
   }
 
   private name(bareKey: RegExp): Name {
     const start = this.offset;
     const local = this.take(/\.\//y) !== "";
     const keys: string[] = [];
-    if (local || !this.take(/\.(?=\s|\||$)/y)) {
+    if (local || !this.take(/\.(?=[\s|)]|$)/y)) {
       do keys.push(this.quoted() ?? this.take(bareKey).trimEnd());
       while (this.take(/\./y));
     }
@@ -70,24 +205,25 @@ class Parser {
     if (!name) this.reject("expected a filter's name after |", FOREIGN_TAG);
     const filter = this.filters.get(name);
     if (!filter) {
-      const hint = didYouMean(name, this.filters.keys()) ?? `the filters are ${[...this.filters.keys()].join(" ")}`;
-      fail({ code: "unknown-filter", message: `there is no filter '${name}'`, at: this.at, hint });
+      const names = [...this.filters.keys()];
+      const hint = adviceOnFilter(name) ?? didYouMean(name, names) ?? `the filters are ${names.join(" ")}`;
+      this.reject(`there is no filter '${name}'`, hint, "unknown-filter");
     }
-    const args: Call["args"] = [];
-    while (this.take(/\s+(?=[^\s|])/y)) args.push(this.argument());
+    const args: Term[] = [];
+    while (this.take(this.patterns.beforeArgument)) args.push(this.argument());
     const usage = `write it as: ${[name, ...(filter.parameters ?? ["ARGUMENT…"])].join(" ")}`;
-    if (!/^\s*(\||$)/.test(this.text.slice(this.offset))) this.reject("expected a space before each argument", usage);
+    if (!this.sees(this.patterns.end)) this.reject("expected a space before each argument", usage);
     const fault = filter.parameters && argumentFault(filter.parameters, args);
-    if (fault) fail({ code: "filter-failed", message: `'${name}' ${fault}`, at: this.at, hint: usage });
-    return { name, filter, args };
+    if (fault) this.reject(`'${name}' ${fault}`, usage, "filter-failed");
+    return { name, filter, args, excused: false };
   }
 
-  private argument(): Name | Scalar {
+  private literal(): Scalar | undefined {
     const quoted = this.quoted();
     if (quoted !== undefined) return quoted;
-    const literal = this.take(/(true|false|-?\d+(\.\d+)?)(?=[\s|]|$)/y);
-    if (literal === "true" || literal === "false") return literal === "true";
-    return literal ? asTyped(Number(literal), literal) : this.name(/[^.|\s]*/y);
+    const word = this.take(this.patterns.literal);
+    if (word === "true" || word === "false") return word === "true";
+    return word ? asTyped(Number(word), word) : undefined;
   }
 
   private quoted(): string | undefined {
@@ -103,6 +239,11 @@ class Parser {
     return value;
   }
 
+  private sees(pattern: RegExp): boolean {
+    pattern.lastIndex = this.offset;
+    return pattern.test(this.text);
+  }
+
   private take(pattern: RegExp): string {
     pattern.lastIndex = this.offset;
     const match = pattern.exec(this.text)?.[0] ?? "";
@@ -110,18 +251,23 @@ class Parser {
     return match;
   }
 
-  private reject(message: string, hint = 'an expression looks like: name | filter "argument"'): never {
-    fail({ code: "template-syntax", message, at: this.at, hint });
+  private reject(
+    message: string,
+    hint = 'an expression looks like: name | filter "argument"',
+    code: Problem["code"] = "template-syntax",
+  ): never {
+    fail({ code, message, at: this.at, hint: adviceOnExpression(this.text, this.at) ?? hint });
   }
 }
 
-function argumentFault(parameters: readonly string[], args: Call["args"]): string | undefined {
+function argumentFault(parameters: readonly string[], args: readonly Term[]): string | undefined {
   const least = parameters.filter((parameter) => !parameter.startsWith("[")).length;
-  if (args.length < least || args.length > parameters.length) {
-    const count = least === parameters.length ? least : `${least} to ${parameters.length}`;
+  const most = parameters.at(-1)?.includes("…") ? Infinity : parameters.length;
+  if (args.length < least || args.length > most) {
+    const count = least === most ? least : most === Infinity ? `${least} or more` : `${least} to ${most}`;
     return `takes ${count} argument${count === 1 ? "" : "s"}, found ${args.length}`;
   }
-  const isNumeric = (arg: Name | Scalar): boolean => typeof arg === "number" || arg instanceof Typed;
-  const wrong = args.some((arg, i) => parameters[i]!.includes("NUMBER") && !(arg instanceof Name) && !isNumeric(arg));
-  return wrong ? "takes a number" : undefined;
+  const mayBeNumber = (arg: Term): boolean =>
+    typeof arg === "number" || arg instanceof Typed || arg instanceof Name || arg instanceof Expression;
+  return args.some((arg, i) => parameters[i]?.includes("NUMBER") && !mayBeNumber(arg)) ? "takes a number" : undefined;
 }

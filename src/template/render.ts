@@ -1,14 +1,14 @@
 import Mustache from "mustache";
-import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail, isRecoverable, type Problem } from "../diagnostics/problem.js";
 import type { Place, Source } from "../diagnostics/source.js";
 import type { Escaping } from "../escape/registry.js";
-import { type Data, kindOf, Serialized, textOf } from "../values/value.js";
+import { Serialized, type Value } from "../values/value.js";
 import { type LineEnd, OutputBuffer, type Rendered } from "./buffer.js";
-import { Evaluator, type EvaluatorOptions } from "./evaluate.js";
-import type { Expression } from "./expression.js";
-import type { LayoutBlock, Inclusion, Node, Print, Section } from "./parse.js";
-import { isTruthy, itemScope, type Scope } from "./scope.js";
+import { Evaluator, type EvaluatorOptions, printable } from "./evaluate.js";
+import { type Expression, Name } from "./expression.js";
+import { missingPartial } from "./missing.js";
+import type { Branch, Inclusion, LayoutBlock, Node, Print, Section } from "./parse.js";
+import { itemScope, member, type Scope } from "./scope.js";
 
 export interface Template {
   source: Source;
@@ -27,13 +27,14 @@ const escapeHtml = Mustache.escape;
 /** Most values have no such character, and looking is cheaper than escaping. */
 const UNUSUAL = /[^\w .-]/;
 
+const ELSE_KEY = new Name("@else", ["@else"], false);
+
 /** Renders one template, once. Afterwards its `tracker` knows whether that read a secret. */
 export class Renderer extends Evaluator {
   private readonly output: OutputBuffer;
   private blocks: ReadonlyMap<string, LayoutBlock> | undefined;
   /** What each tag found last, since a loop may ask a million times. */
   private partials: Map<Inclusion, { name: string; partial: Template | undefined }> | undefined;
-  private depth = 0;
   /** What the standalone partials and blocks around the current node add to each of its lines. */
   private indent = "";
   private atLineStart = true;
@@ -58,11 +59,12 @@ export class Renderer extends Evaluator {
         else if (node.kind === "print") this.print(node, scope);
         else if (node.kind === "section") this.section(node, scope);
         else if (node.kind === "inclusion") this.include(node, scope);
-        else this.block(node, scope);
+        else if (node.kind === "block") this.block(node, scope);
+        else this.complain(node, false, () => node.problem);
       } catch (error) {
         if (!isRecoverable(error) || typeof node === "string" || this.options.failsFast) throw error;
         // Going on finds the template's other errors too. Throwing is slow, so it counts as much work.
-        this.spend(1000, "at" in node ? node.at : node.expression.at);
+        this.budget.spend(1000, node.at);
         for (const problem of [error.problem, ...error.others])
           this.complain(problem === error.problem ? node : problem, true, () => problem);
       }
@@ -70,10 +72,13 @@ export class Renderer extends Evaluator {
   }
 
   private descend(nodes: readonly Node[], scope: Scope, at: Place): void {
-    if (++this.depth > LIMITS.depth) passLimit("depth", "this section or partial", at);
-    this.spend(1 + nodes.length, at);
-    this.visit(nodes, scope);
-    this.depth--;
+    this.budget.enter("this section or partial", at);
+    try {
+      this.budget.spend(1 + nodes.length, at);
+      this.visit(nodes, scope);
+    } finally {
+      this.budget.leave();
+    }
   }
 
   private text(text: string): void {
@@ -99,7 +104,7 @@ export class Renderer extends Evaluator {
     if (typeof data === "string" && !data.isWellFormed()) fail(halfCharacter(expression));
     this.openLine();
     if (typeof escaping === "function" && !raw) return this.output.defer(data, expression);
-    const text = this.printable(data, expression);
+    const text = printable(data, expression);
     const isKept = raw || escaping === "none" || data instanceof Serialized || !UNUSUAL.test(text);
     const spelled = isKept ? text : escapeHtml(text);
     if (escaping === "unchosen" && spelled !== text) {
@@ -108,35 +113,42 @@ export class Renderer extends Evaluator {
     this.output.write(spelled);
   }
 
-  private printable(data: Data, { name, at }: Expression): string {
-    const text = textOf(data);
-    if (text !== undefined) return text;
-    const message = `'${name.text}' is ${Array.isArray(data) ? "a list that holds a map" : kindOf(data)}, which has no text`;
-    fail({ code: "unprintable", message, at, hint: `print one of its keys, or write ${name.text} | json` });
+  private section({ branches, unsplit, otherwise, at }: Section, scope: Scope): void {
+    for (const branch of branches) {
+      const { expression, inverted } = branch;
+      if (!expression) return this.descend(branch.nodes, scope, at);
+      const value = this.condition(expression, scope);
+      const isEntered = this.isTrue(value, expression) !== inverted;
+      if (unsplit && branch === branches[0] && this.hasElseKey(value, scope, at))
+        return isEntered ? this.enter(unsplit, value, scope, at) : undefined;
+      if (isEntered) return this.enter(branch, value, scope, at);
+    }
+    if (otherwise) this.need(otherwise.expression, scope);
   }
 
-  private section({ expression, inverted, otherwise, nodes }: Section, scope: Scope): void {
-    const { at, calls } = expression;
-    const value = this.evaluate(expression, scope);
-    if (isTruthy(value, this.tracker) === inverted) return otherwise && void this.need(otherwise.expression, scope);
-    if (inverted || this.tracker.open(value) === true || calls.at(-1)?.filter.isTest) {
+  /** A key of the user's own wins over an `@` name. */
+  private hasElseKey(value: Value | undefined, scope: Scope, at: Place): boolean {
+    const own = member(Array.isArray(value) ? value[0] : value, "@else");
+    return (own ?? this.lookUp(ELSE_KEY, scope, at)) !== undefined;
+  }
+
+  private enter({ expression, inverted, nodes }: Branch, value: Value | undefined, scope: Scope, at: Place): void {
+    if (value === undefined || inverted || expression?.isTest || this.tracker.open(value) === true) {
       this.descend(nodes, scope, at);
     } else if (Array.isArray(value)) {
       for (let i = 0; i < value.length; i++) this.descend(nodes, itemScope(scope, value[i]!, i, value.length), at);
     } else {
-      this.descend(nodes, { value: value!, parent: scope, loop: undefined }, at);
+      this.descend(nodes, { value, parent: scope, loop: undefined }, at);
     }
   }
 
   private include(node: Inclusion, scope: Scope): void {
-    const { name, at } = node;
-    const value = typeof name === "string" ? name : this.need(name, scope);
-    if (value === undefined) return;
-    const reads = this.tracker.reads;
-    const wanted = typeof name === "string" ? name : this.printable(this.tracker.reveal(value), name);
-    const partial = this.partialFor(node, wanted);
+    const { at } = node;
+    const wanted = this.partialName(node, scope);
+    if (!wanted) return;
+    const partial = this.partialFor(node, wanted.name);
     if (!partial) {
-      const shown = this.tracker.reads > reads ? undefined : wanted;
+      const shown = wanted.isSecret ? undefined : wanted.name;
       return this.complain(node, this.options.strict, () => missingPartial(shown, node));
     }
     if (partial.source.secret) this.tracker.saw(true);
@@ -151,13 +163,14 @@ export class Renderer extends Evaluator {
     this.indent = standalone ? indent + node.indent : "";
     this.descend(partial.nodes, scope, at);
     this.atLineStart &&= standalone;
-    [this.indent, this.blocks] = [indent, blocks];
+    this.indent = indent;
+    this.blocks = blocks;
   }
 
   private partialFor(node: Inclusion, name: string): Template | undefined {
     let known = (this.partials ??= new Map()).get(node);
     if (known?.name !== name) this.partials.set(node, (known = { name, partial: this.options.partial(name, node) }));
-    this.spend(2, node.at);
+    this.budget.spend(2, node.at);
     return known.partial;
   }
 
@@ -171,15 +184,9 @@ export class Renderer extends Evaluator {
       this.blocks = new Map([...blocks!].filter(([name]) => name !== node.name));
     }
     this.descend((filling ?? node).nodes, scope, node.at);
-    [this.indent, this.blocks] = [indent, blocks];
+    this.indent = indent;
+    this.blocks = blocks;
   }
-}
-
-export function missingPartial(shownName: string | undefined, { name, at }: Inclusion): Problem {
-  const message = `there is no partial ${shownName === undefined ? "of this name" : `'${shownName}'`}`;
-  const folders = "beside the template, in the partials: folders and in the working directory";
-  const hint = `it is looked for ${folders}${typeof name === "string" ? "" : "; a dynamic name cannot leave those"}`;
-  return { code: "missing-partial", message, at, hint };
 }
 
 function htmlEscaped({ name, at }: Expression): Problem {

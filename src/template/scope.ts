@@ -1,5 +1,14 @@
 import type { SecretTracker } from "../values/secrets.js";
-import { type Dict, isDict, Secret, Typed, type Value } from "../values/value.js";
+import {
+  type Dict,
+  GuessedText,
+  isDict,
+  Secret,
+  secretShapeOf,
+  Typed,
+  type Value,
+  withoutGuess,
+} from "../values/value.js";
 
 /** Mustache's stack of contexts, innermost first. */
 export interface Scope {
@@ -11,14 +20,14 @@ export interface Scope {
 export interface Loop {
   index: number;
   last: boolean;
-  key?: string;
+  key?: Value;
 }
 
 /** An item made by the `entries` filter, whose key a loop offers as `@key`. */
 export class Pair extends Map<string, Value> {}
 
-export function keyOfPair(item: Value): string | undefined {
-  return item instanceof Pair ? (item.get("key") as string) : undefined;
+export function keyOfPair(item: Value): Value | undefined {
+  return item instanceof Pair ? item.get("key") : undefined;
 }
 
 export function itemScope(parent: Scope, item: Value, index: number, count: number): Scope {
@@ -31,6 +40,12 @@ export function rootOf(scope: Scope): Value {
 
 export function withRoot(scope: Scope, values: Dict): Scope {
   return scope.parent ? { ...scope, parent: withRoot(scope.parent, values) } : { value: values };
+}
+
+/** Where `./key` looks. A section on `True` or `TRUE` has that for `{{.}}`, but is no item with keys of its own. */
+export function ownContextOf(scope: Scope): Scope {
+  const isFlag = scope.value instanceof Typed && scope.value.value === true && !scope.loop;
+  return isFlag && scope.parent ? ownContextOf(scope.parent) : scope;
 }
 
 export function* contextsOf(scope: Scope | undefined): Iterable<Scope> {
@@ -52,11 +67,15 @@ export function memberAt(value: Value, keys: readonly string[]): Value | undefin
 export function descend(value: Value | undefined, key: string, tracker: SecretTracker): Value | undefined {
   if (key !== "length") return member(value, key);
   if (value instanceof Secret) return tracker.derive(() => descend(tracker.open(value), key, tracker));
-  return typeof value === "string" ? value.length : member(value, key);
+  const shape = secretShapeOf(value);
+  if (shape && Array.isArray(value)) return new Secret(value.length, shape.guarded);
+  const text = withoutGuess(value);
+  return typeof text === "string" ? text.length : member(value, key);
 }
 
 export function isTruthy(value: Value | undefined, tracker: SecretTracker): boolean {
   const opened = tracker.open(value);
   if (Array.isArray(opened)) return opened.length > 0;
+  if (opened instanceof GuessedText) return opened.value !== false;
   return Boolean(opened instanceof Typed ? opened.value : opened);
 }

@@ -6,8 +6,8 @@ export type Delimiters = readonly [open: string, close: string];
 export const DEFAULT_DELIMITERS: Delimiters = ["{{", "}}"];
 
 export interface Tag {
-  /** The tag's sigil; `name` where it has none, and `&` for triple braces too. */
-  kind: "name" | "&" | "#" | "^" | "/" | ">" | "<" | "$" | "!" | "=";
+  /** The tag's sigil; `name` where it has none, `&` for triple braces too, and `else` for an `@else` in a section. */
+  kind: "name" | "&" | "#" | "^" | "/" | ">" | "<" | "$" | "!" | "=" | "else";
   body: string;
   start: number;
   end: number;

@@ -53,6 +53,12 @@ export class Lines {
     return lines.map((line, i) => (i > 0 || this.text[start - 1] === "\n" ? unindent(line, dedent) : line)).join("\n");
   }
 
+  /** The white space that a tag takes from before and from after itself. */
+  takenBy({ start, end, trimsBefore, trimsAfter }: PlacedTag): [string, string] {
+    const before = trimsBefore ? this.text.slice(this.skipBlanks(start, -1), start) : "";
+    return [before, trimsAfter ? this.text.slice(end, this.nextLine(end)) : ""];
+  }
+
   /** The indentation of a block's content: that of its first line. */
   indentInside(block: PlacedTag): string {
     if (!block.trimsAfter) return block.indent ?? "";

@@ -46,7 +46,7 @@ export class Secret {
 export type Data = Scalar | Data[] | Map<string, Data>;
 
 export type Value = Scalar | Secret | Value[] | Dict;
-export type Dict = Map<string, Value> | ObjectView | Overlay;
+export type Dict = Map<string, Value> | ObjectView | Overlay | LazyMap;
 
 /** A map from `--set`, in which `list.0` means an item of the list below it and not a new map. */
 export class Assignments extends Map<string, Value> {}
@@ -64,12 +64,23 @@ export class ObjectView {
   }
 }
 
+/** A map whose values are worked out when they are read, which can fail. */
+export abstract class LazyMap {
+  readonly hasLazyPart = true;
+  abstract get(key: string): Value | undefined;
+  abstract keys(): Iterable<string>;
+}
+
 /** Two maps merged deeply without copying, so that many entries can each lay a few values over a large map. */
 class Overlay {
+  readonly hasLazyPart: boolean;
+
   constructor(
-    private readonly under: Dict,
-    private readonly over: Dict,
-  ) {}
+    readonly under: Dict,
+    readonly over: Dict,
+  ) {
+    this.hasLazyPart = isLazy(under) || isLazy(over);
+  }
 
   get(key: string): Value | undefined {
     const over = this.over.get(key);
@@ -97,7 +108,30 @@ function withItems(list: Value[], assignments: Assignments, name: string): Value
 }
 
 export function isDict(value: Value | undefined): value is Dict {
-  return value instanceof Map || value instanceof ObjectView || value instanceof Overlay;
+  return value instanceof Map || value instanceof ObjectView || value instanceof Overlay || value instanceof LazyMap;
+}
+
+export function isLazy(value: Value): value is Overlay | LazyMap {
+  return value instanceof Overlay ? value.hasLazyPart : value instanceof LazyMap;
+}
+
+/** The same layers, with each lazy one replaced. */
+export function replaceLazyMaps(dict: Dict, replace: (map: LazyMap) => Dict): Dict {
+  if (!isLazy(dict)) return dict;
+  if (!(dict instanceof Overlay)) return replace(dict);
+  return new Overlay(replaceLazyMaps(dict.under, replace), replaceLazyMaps(dict.over, replace));
+}
+
+/** Lists and maps that were made from a secret, so that even their keys and lengths are secret. */
+const secretShapes = new WeakMap<object, { guarded: boolean }>();
+
+export function markSecretShape(collection: Value[] | Dict, guarded: boolean): void {
+  secretShapes.set(collection, { guarded });
+}
+
+export function secretShapeOf(value: Value | undefined): { guarded: boolean } | undefined {
+  if (typeof value !== "object" || value === null) return undefined;
+  return value instanceof Overlay ? (secretShapeOf(value.over) ?? secretShapeOf(value.under)) : secretShapes.get(value);
 }
 
 export function merge(under: Dict, over: Dict | undefined): Dict {
@@ -114,10 +148,10 @@ export function asTyped(value: number | boolean, text: string): number | boolean
   return String(value) === text ? value : new Typed(value, text);
 }
 
-/** Text that has no types of its own (flags, CSV, dotenv) gets one only where it prints back the same. */
+/** Text that has no types of its own (flags, CSV, dotenv) gets one only where that prints back the same. */
 export function guessType(text: string): Scalar {
   if (text === "true" || text === "false") return text === "true";
-  return /^-?\d+(\.\d+)?$/.test(text) && String(Number(text)) === text ? Number(text) : text;
+  return /^-?\d+(\.\d+)?$/.test(text) && String(Number(text)) === text ? Number(text) : asGuessedText(text);
 }
 
 /** Text that has no types of its own and must print as text, as a secret must. */
@@ -128,6 +162,11 @@ export function asGuessedText(text: string): string | GuessedText {
 
 export function withoutGuess<T>(value: T): T | string {
   return value instanceof GuessedText ? value.text : value;
+}
+
+/** What the `bool` filter and a boolean input make of text; undefined if it says neither. */
+export function booleanOf(text: string): boolean | undefined {
+  return /^(?:true|yes|on|1)$/i.test(text) ? true : /^(?:false|no|off|0|)$/i.test(text) ? false : undefined;
 }
 
 export function scalarText(scalar: Scalar): string {

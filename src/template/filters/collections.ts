@@ -29,7 +29,7 @@ export const COLLECTIONS: Record<string, Filter> = {
   get: { parameters: ["KEY"], apply: (read, input, key) => (input === null ? null : read.field(input, key)) },
   length: {
     parameters: [],
-    gives: "text",
+    gives: "number",
     apply(read, input) {
       if (input instanceof Map) return input.size;
       if (Array.isArray(input)) return input.length;

@@ -9,12 +9,13 @@ export const CONDITIONS: Record<string, Filter> = {
     gives: "operand",
     missingInput: "excuses",
     optionalArguments: true,
+    needs: (_, input) => isAbsent(input),
     apply: (_, input, fallback) => input ?? fallback,
   },
   required: {
     parameters: ['["MESSAGE"]'],
     gives: "input",
-    missingInput: "takes",
+    missingInput: "refuses",
     apply(read, input, message) {
       if ((read.tracker.open(input) ?? "") !== "") return input;
       return refuse("found no value", typeof message === "string" ? message : "give it a value that is not empty");
@@ -40,5 +41,5 @@ function test(apply: Filter["apply"], ...parameters: string[]): Filter {
 /** Gives its argument where the input's truth is `goesOn`, and else the input. */
 function connective(goesOn: boolean): Filter {
   const filter = test((read, input, other) => (read.truth(input) === goesOn ? other : input) ?? false, "VALUE");
-  return { ...filter, gives: "operand", optionalArguments: true };
+  return { ...filter, gives: "operand", optionalArguments: true, needs: (read, input) => read.truth(input) === goesOn };
 }

@@ -8,29 +8,47 @@ export type Kind = "text" | "list" | "map";
 /** All that `--lint` knows of a filter's result. */
 export type Result =
   | "text"
+  | "number"
   | "boolean"
   /** A list of scalars. */
   | "texts"
   /** Something with the structure of the input. */
   | "input"
+  /** One of the input's items. */
+  | "item"
+  /** One of the arguments. */
+  | "argument"
   /** The input or an argument. */
   | "operand"
+  /** A list with the items of the input and the arguments, or else text. */
+  | "joined"
+  /** A list of what each item has under the key that the first argument names. */
+  | "fields"
   /** A `key` and a `value` for each key of the input. */
   | "pairs"
+  /** A map of lists of the input's items. */
+  | "groups"
   | "anything";
 
 export interface Filter {
-  /** As usage shows them, optional ones in brackets. Absent for a plugin's filter, which takes any. */
+  /** As usage shows them, optional ones in brackets and a repeated one with `…`. Absent for a plugin's filter, which takes any. */
   parameters?: readonly string[];
   /** Absent where any input will do. */
   takes?: readonly Kind[];
   gives?: Result;
-  /** Other filters are passed over when their input is missing. One that `excuses` it also makes that no fault. */
-  missingInput?: "takes" | "excuses";
+  /**
+   * Other filters are passed over when their input is missing. One that `excuses` it makes that no fault, and one that
+   * `refuses` it fails in its own words.
+   */
+  missingInput?: "takes" | "excuses" | "refuses";
+  /** Null is an error, unless a `default` further on is there to see it. */
+  refusesNull?: boolean;
   /** Its arguments may be missing for a good reason. Elsewhere a missing one is likely text that lacks its quotes. */
   optionalArguments?: boolean;
   /** A section on its result is only a condition, and does not loop or change the context. */
   isTest?: boolean;
+  /** An argument that is not needed is not evaluated, so it may be missing or fail. */
+  needs?(read: Operands, input: Operand, index: number): boolean;
   apply(read: Operands, input: Operand, ...args: Operand[]): Operand;
 }
 

@@ -1,7 +1,19 @@
 import { toJson } from "../../escape/serialize.js";
 import type { SecretTracker } from "../../values/secrets.js";
-import { type Data, entriesOf, isDict, kindOf, scalarText, Typed, type Value } from "../../values/value.js";
+import {
+  type Data,
+  entriesOf,
+  GuessedText,
+  isDict,
+  kindOf,
+  scalarText,
+  Secret,
+  Typed,
+  type Value,
+} from "../../values/value.js";
+import { type Budget, CHARACTERS_PER_STEP } from "../budget.js";
 import { descend, isTruthy, member } from "../scope.js";
+import type { Kind } from "./filter.js";
 
 /** A filter cannot go on. The message follows the filter's name, and names kinds of values, never a value. */
 export class FilterFault extends Error {
@@ -17,8 +29,6 @@ export function refuse(message: string, hint?: string): never {
   throw new FilterFault(message, hint);
 }
 
-export const CHARACTERS_PER_STEP = 32;
-
 export type Rank = number | bigint | string | undefined;
 
 export type Operand = Value | undefined;
@@ -29,16 +39,19 @@ export function isAbsent(operand: Operand): operand is undefined | null {
 
 /** How a filter reads its input and arguments, opening only the secrets that it looks at. */
 export class Operands {
-  /** A measure of the work done, towards the limit on one render. */
-  steps = 1;
+  /** The texts and secrets that it found true. */
+  tested: Value[] | undefined;
 
-  constructor(readonly tracker: SecretTracker) {}
+  constructor(
+    readonly tracker: SecretTracker,
+    readonly budget: Budget,
+  ) {}
 
   text(operand: Operand): string {
     const value = this.tracker.open(operand);
-    if (value === undefined || Array.isArray(value) || isDict(value)) throw expected("text", operand);
+    if (value === undefined || Array.isArray(value) || isDict(value)) throw expected(["text"], operand);
     const text = scalarText(value);
-    this.steps += text.length / CHARACTERS_PER_STEP;
+    this.budget.spend(text.length / CHARACTERS_PER_STEP);
     return text;
   }
 
@@ -55,16 +68,15 @@ export class Operands {
   }
 
   list(operand: Operand): Value[] {
-    if (!Array.isArray(operand))
-      throw expected("a list", operand, isDict(operand) ? "| entries makes a list of a map" : undefined);
-    this.steps += operand.length;
+    if (!Array.isArray(operand)) throw expected(["list"], operand);
+    this.budget.spend(operand.length);
     return operand;
   }
 
   entries(operand: Operand): [string, Value][] {
-    if (!isDict(operand)) throw expected("a map", operand);
+    if (!isDict(operand)) throw expected(["map"], operand);
     const entries = entriesOf(operand);
-    this.steps += entries.length * 4;
+    this.budget.spend(entries.length * 4);
     return entries;
   }
 
@@ -73,7 +85,9 @@ export class Operands {
   }
 
   truth(operand: Operand): boolean {
-    return isTruthy(operand, this.tracker);
+    const holds = isTruthy(operand, this.tracker);
+    if (holds && (typeof operand === "string" || operand instanceof Secret)) (this.tested ??= []).push(operand);
+    return holds;
   }
 
   /** The key as it stands if the item has it, else as a dotted path. */
@@ -87,19 +101,27 @@ export class Operands {
   /** Scalars are equal if they print the same, so it does not matter whether `80` came as text or as a number. */
   equal(a: Operand, b: Operand): boolean {
     if (isAbsent(a) || isAbsent(b)) return (a ?? null) === (b ?? null);
-    this.steps += 4;
+    this.budget.spend(4);
     if ([a, b].some((value) => Array.isArray(value) || isDict(value))) {
       return this.text(toJson(this.tracker.reveal(a))) === this.text(toJson(this.tracker.reveal(b)));
     }
-    const [x, y] = [this.tracker.open(a), this.tracker.open(b)].map((v) => (v instanceof Typed ? v.value : v));
-    // Long ids that differ can round to one number.
-    const rounded = typeof x === "number" && Math.abs(x) > Number.MAX_SAFE_INTEGER;
-    return (x === y && !rounded) || this.text(a) === this.text(b);
+    const meaning = this.meaning(a);
+    return (meaning !== undefined && meaning === this.meaning(b)) || this.text(a) === this.text(b);
+  }
+
+  /** The boolean or number that a scalar equals, however it is spelled. */
+  meaning(operand: Operand): boolean | number | undefined {
+    const scalar = this.tracker.open(operand);
+    const value = scalar instanceof Typed ? scalar.value : scalar;
+    if (typeof value === "boolean") return value;
+    // `1.10` in a CSV file may be a version, and long ids that differ can round to one number.
+    const isExact = typeof value === "number" && Math.abs(value) <= Number.MAX_SAFE_INTEGER;
+    return isExact && !(scalar instanceof GuessedText) ? value : undefined;
   }
 
   /** What to sort an item by. */
   rank(operand: Operand): Rank {
-    this.steps += 8;
+    this.budget.spend(8);
     if (isAbsent(operand)) return undefined;
     const number = this.number(operand);
     if (number === undefined) return this.text(operand);
@@ -110,6 +132,8 @@ export class Operands {
   }
 }
 
-function expected(kind: string, found: Operand, hint?: string): FilterFault {
-  return new FilterFault(`expected ${kind}, found ${kindOf(found)}`, hint);
+export function expected(kinds: readonly Kind[], found: Operand): FilterFault {
+  const wanted = kinds.map((kind) => (kind === "text" ? kind : `a ${kind}`)).join(" or ");
+  const hint = kinds.includes("list") && isDict(found) ? "| entries makes a list of a map" : undefined;
+  return new FilterFault(`expected ${wanted}, found ${kindOf(found)}`, hint);
 }

@@ -1,0 +1,25 @@
+// What an expression makes from a secret. That can be a list or a map, whose length and keys then tell of the secret.
+import { conceal, type SecretTracker } from "../values/secrets.js";
+import { entriesOf, isDict, markSecretShape, secretShapeOf, type Value } from "../values/value.js";
+import { Pair } from "./scope.js";
+
+/** `value` with its scalars made secret, and the shapes of its lists and maps too. */
+export function concealWhole(value: Value, guarded: boolean, done = new Map<Value, Value>()): Value {
+  if (!Array.isArray(value) && !isDict(value)) return conceal(value, guarded);
+  const known = done.get(value);
+  if (known !== undefined) return known;
+  const inner = (item: Value): Value => concealWhole(item, guarded, done);
+  const copy = Array.isArray(value)
+    ? value.map(inner)
+    : new (value instanceof Pair ? Pair : Map)(entriesOf(value).map(([key, item]) => [key, inner(item)] as const));
+  markSecretShape(copy, guarded || secretShapeOf(value)?.guarded === true);
+  done.set(value, copy);
+  return copy;
+}
+
+/** To look at such a list or map at all is to read the secret. */
+export function noteShape(value: Value | undefined, tracker: SecretTracker): boolean {
+  const shape = secretShapeOf(value);
+  if (shape) tracker.saw(shape.guarded);
+  return shape !== undefined;
+}
