@@ -32,7 +32,8 @@ const POLL_MS = 20;
 export async function runShell(command: string, options: ShellOptions, session: Session): Promise<ShellResult> {
   session.stopIfInterrupted();
   session.host.progress?.("", 0, 0);
-  const result = await run(command, options, session.options.signal);
+  const work = (): Promise<ShellResult> => run(command, options, session.options.signal);
+  const result = await (session.host.shielded?.(work) ?? work());
   session.stopIfInterrupted();
   return result;
 }

@@ -162,7 +162,7 @@ test("any text is refused, or comes back byte for byte and takes a block", () =>
       continue;
     }
     assert.equal(file.toString(), text);
-    const [old, body] = [file.get("x"), file.fit("NEW\n")];
+    const [old, body] = [file.get("x"), `NEW${file.lineEndFor("\n")}`];
     seen[old === undefined ? "added" : "replaced"]++;
     file.set("x", body, "\xe9");
     const again = new BlockFile("a", file.toString());
@@ -185,4 +185,34 @@ test("strict JSON takes no new block, and some files are known by their whole na
   json("tsconfig.json").ok();
   const slashes = [undefined, marked("x").replaceAll("#", "//")];
   gives({ "go.mod": slashes, Jenkinsfile: slashes });
+});
+
+test("the line ends in a quoted value stay as they are, whatever the file's", () => {
+  const entries = ["lf.sh", "crlf.sh"].map((name) =>
+    shows(name, { block: "x", exists: "merge", content: "v={{v}}\n:\nn={{n}}\n" }),
+  );
+  const p = projectOf(entries, { escape: "auto", track: true }, { "lf.sh": ":\n", "crlf.sh": ":\r\n" });
+  const args = (n) => ["--set", "v=a\r\nb\nc", "--set", `n=${n}`];
+  p.ok(args(1));
+  for (const name of ["lf.sh", "crlf.sh"]) p.edit(name, "v=", "export v=");
+  p.ok(args(2));
+  assert.ok(p.read("lf.sh").includes("export v='a\r\nb\nc'\n:\nn=2\n"), p.read("lf.sh"));
+  assert.ok(p.read("crlf.sh").includes("export v='a\r\nb\nc'\r\n:\r\nn=2\r\n"), p.read("crlf.sh"));
+  p.ok([...args(2), "--check"]);
+});
+
+test("an after: that is not found is a warning, until the block has its place", () => {
+  const p = projectOf([block("x", { after: "registy" })], {}, { a: "registry\nend\n" });
+  assert.match(p.ok().stderr, /manifest.yml:\d+:\d+: warning: no line of a holds 'registy'/);
+  assert.equal(p.ok().stderr, "1 unchanged\n");
+});
+
+test("the whole file is validated, unless a merge has left markers in it", () => {
+  const entry = shows("a.yaml", { block: "x", exists: "merge", content: "n: {{v}}\n" });
+  const top = { escape: "auto", track: true };
+  projectOf([entry], top, { "a.yaml": "n: 0\n" }).fails(/a\.yaml:3:1.*invalid YAML/);
+  const p = projectOf([entry], top);
+  p.ok();
+  p.edit("a.yaml", "n: 1", "n: 5").exits(3, "--set v=2");
+  assert.match(p.read("a.yaml"), /<<<<<<< edited\nn: 5\n=======\nn: 2\n/);
 });

@@ -130,3 +130,19 @@ test("one template needs no manifest", () => {
   p.fails(/^site\/title.mustache:1:1: error: 't' has no value/, "site/title.mustache --strict");
   p.fails(/own inputs/, "site/title.mustache --out site/title.mustache");
 });
+
+test("a switch with a value is on, off or bad usage, and never quietly off", () => {
+  const p = project({ "manifest.yml": "files: [{destination: a, content: x}]" });
+  const statuses = {
+    "--dryrun=1": 0,
+    "--dry-run=YES": 0,
+    "--diff=on": 0,
+    "--check=1": 3,
+    "--dryrun=": 2,
+    "--check=y": 2,
+  };
+  for (const [flag, status] of Object.entries(statuses)) p.exits(status, flag);
+  assert.equal(p.has("a"), false);
+  assert.equal(p.ok("--dryrun=0 -q=1").stderr, "");
+  assert.equal(p.has("a"), true);
+});

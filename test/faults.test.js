@@ -2,8 +2,10 @@ import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { describe, test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
 import { held, needs, ownedByUser, runAsUser, trap, until, withMounts } from "./support/faults.js";
 import { manifest, projectOf, shows } from "./support/manifests.js";
+import { project } from "./support/project.js";
 
 const leftovers = (p) => Object.keys(p.snapshot()).filter((name) => name.includes(".tmpltr"));
 
@@ -95,6 +97,13 @@ describe("as a user who is not root", needs.user, () => {
     assert.equal(p.mode("a"), "644");
     fs.chmodSync(p.path("b"), 0o644);
     assert.deepEqual([runAsUser(p).status, p.read("a"), p.mode("a")], [0, "v=1\n", "444"]);
+  });
+
+  test("another user's file keeps its mode, with a warning, and the run settles", needs.root, () => {
+    const p = ownedByUser(projectOf([shows("theirs", { mode: "640" })])).write({ theirs: "old" });
+    fs.chmodSync(p.path("theirs"), 0o666);
+    assert.match(runAsUser(p).stderr, /warning: theirs keeps its mode[^]*1 updated/);
+    assert.equal(runAsUser(p, "--check").status, 0);
   });
 
   test("another user's file is written in place if it may be, and keeps its owner", needs.root, () => {
@@ -245,7 +254,30 @@ describe("a run killed between the files and the lock", () => {
   });
 });
 
+test("a staged file is closed to others until it has its owner and mode", async () => {
+  const p = projectOf([shows("a", { mode: "640" })]);
+  const run = await held(p, [], { calls: ["fchmodSync"] });
+  const modes = leftovers(p).flatMap((name) => (name.endsWith(".tmp") ? p.mode(name) : []));
+  await run.release();
+  assert.deepEqual([modes, p.mode("a")], [["600"], "640"]);
+});
+
 describe("two runs at once", () => {
+  test("a run that is slow shows that it is alive", async () => {
+    const p = projectOf(["a", "b"]);
+    const gate = project();
+    const run = p.start([], trap({ match: "/[ab]$", nth: [1, 2], until: gate.path("open") }));
+    await until(run, () => run.output.stderr.includes("trapped"));
+    fs.utimesSync(p.path(".tmpltr-writing"), 1, 1);
+    await sleep(50);
+    gate.write({ open1: "" });
+    await until(run, () => run.output.stderr.includes("trapped\ntrapped"));
+    const idle = Date.now() - fs.statSync(p.path(".tmpltr-writing")).mtimeMs;
+    gate.write({ open2: "" });
+    assert.equal((await run.done).status, 0);
+    assert.ok(idle < 3600_000, "the journal was not touched");
+  });
+
   async function waiting(p, args) {
     const run = p.start(`${args} --verbose`);
     await until(run, () => run.output.stderr.includes("waiting for the run"));

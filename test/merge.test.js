@@ -6,6 +6,7 @@ import { mergeThreeWays } from "../src/text/merge.js";
 import { editsBetween } from "../src/text/diff.js";
 import { held, trap } from "./support/faults.js";
 import { actionsOf, projectOf, shows } from "./support/manifests.js";
+import { project } from "./support/project.js";
 import { campaign, SEED } from "./support/campaign.js";
 
 const MERGE = { track: true, exists: "merge" };
@@ -105,7 +106,10 @@ describe("what cannot be merged", () => {
     const p = projectOf(["a"], MERGE);
     p.ok("--stdin", { input: "v: hunter1" });
     assert.doesNotMatch(p.read("tmpltr.lock"), /hunter|base/);
-    p.fails(/holds a secret, so it cannot be merged/, "--stdin", { input: "v: hunter2" });
+    p.ok("--stdin", { input: "v: hunter2" });
+    const refusal = /holds a secret, so it cannot be merged/;
+    p.fails(refusal, "--stdin", { input: "v: hunter3", env: { XDG_STATE_HOME: project().dir } });
+    p.edit("a", "\n", "\nmine\n").fails(refusal, "--stdin", { input: "v: hunter3" });
   });
 
   test("a file edited before merge was set, until a run has kept its text", () => {

@@ -58,10 +58,10 @@ describe("at a terminal", { skip: NO_TERMINAL, concurrency: 2 }, () => {
     const p = asking("{port: {type: integer, minimum: 1024}, parts: {type: array, minItems: 1, items: {enum: [a]}}}");
     const t = atTerminal(p);
     await t.answer("port", "http", enter);
-    await t.answer("must be integer", ctrlU, "80", enter);
-    await t.answer("must be >= 1024", "80", enter);
+    await t.answer("must be a whole number", ctrlU, "80", enter);
+    await t.answer("of at least 1024", "80", enter);
     await t.answer("parts", enter);
-    await t.answer(/fewer than 1 items[^]*parts/, space, enter);
+    await t.answer(/at least 1 item[^]*parts/, space, enter);
     await t.exits(0);
     assert.deepEqual(answers(p), { port: 8080, parts: ["a"] });
   });
@@ -85,10 +85,26 @@ describe("at a terminal", { skip: NO_TERMINAL, concurrency: 2 }, () => {
     const p = asking("{pin: {secret: true, minLength: 6}}");
     const t = atTerminal(p, "--verbose");
     await t.answer("pin", "77777", enter);
-    await t.answer("fewer than 6", "777777", enter);
+    await t.answer("at least 6", "777777", enter);
     assert.doesNotMatch((await t.exits(0)).raw, /77/);
     assert.deepEqual([answers(p), p.mode("a.json")], [{ pin: "777777" }, "600"]);
   });
+
+  for (const [how, keys, expected] of [
+    ["bracketed", "\x1b[200~BEGIN\r\tkey\rEND\r\x1b[201~\r", "BEGIN\n\tkey\nEND\n"],
+    ["bracketed, of one line", "\x1b[200~key\r\x1b[201~\r", "key"],
+    ["plain", "BEGIN\r\rkey\rEND\r", "BEGIN\n\nkey\nEND\n"],
+    ["plain, with Enter right after it", "BEGIN\nkey\r", "BEGIN\nkey"],
+  ]) {
+    test(`a pasted secret arrives whole (${how})`, async () => {
+      const p = asking("{pem: {secret: true}, next: {}}");
+      const t = atTerminal(p);
+      await t.answer("pem", keys);
+      await t.answer("next", "x", enter);
+      assert.doesNotMatch((await t.exits(0)).raw, /key|END/);
+      assert.deepEqual(answers(p), { pem: expected, next: "x" });
+    });
+  }
 
   test("a before hook does not make it ask twice", async () => {
     const p = asking("{name: {type: string}}\nhooks: {before: touch ran}");
@@ -143,7 +159,7 @@ describe("at a terminal", { skip: NO_TERMINAL, concurrency: 2 }, () => {
 
   test("nothing is asked once the run is bound to fail", async () => {
     const { text } = await atTerminal(asking("{port: {type: integer}, name: {}}"), "--set port=x").exits(1);
-    assert.match(text, /must be integer[^]*input 'name' has no value/);
+    assert.match(text, /must be a whole number[^]*input 'name' has no value/);
   });
 
   for (const [env, coloured] of [

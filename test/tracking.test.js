@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import { describe, test } from "node:test";
-import { held } from "./support/faults.js";
+import { held, trap } from "./support/faults.js";
 import { actionsOf, manifest, projectOf, shows } from "./support/manifests.js";
 import { project, REPOSITORY } from "./support/project.js";
 
@@ -36,6 +36,19 @@ describe("exists", () => {
   test("error guards a removal too", () => {
     projectOf([{ destination: "a", remove: true }], { exists: "error" }, { a: "" }).fails(/remove it with --force/);
   });
+});
+
+test("exists: skip leaves the mode of a file alone, even if its text is right", () => {
+  const p = projectOf(["a", "b", "new"], { exists: "skip", mode: "600" }, { a: "v=1\n", b: "mine" });
+  p.ok();
+  assert.deepEqual([p.mode("a"), p.mode("b"), p.mode("new")], ["644", "644", "600"]);
+  p.ok("--check");
+});
+
+test("no entry may write tmpltr's own files, tracked or not", () => {
+  const names = ["tmpltr.lock", ".tmpltr-writing", "d/.tmpltr-writing", ".tmpltr-lock.next", ".tmpltr-due/x"];
+  for (const name of names) projectOf([name]).fails(/one of tmpltr's own files/, "--force");
+  projectOf([".tmpltr/g/manifest.yml", ".tmpltr-notes", "sub/tmpltr.lock"]).ok();
 });
 
 describe("hand edits", () => {
@@ -71,16 +84,82 @@ describe("hand edits", () => {
     assert.deepEqual([status, p.read("a"), p.read("b")], [1, "v=1\n", "mine"]);
   });
 
-  test("a sensitive file has no hash, so it is overwritten and never removed", () => {
-    const p = projectOf(["a"], TRACK);
-    p.ok("--stdin", { input: "v: hunter1" });
+  test("one made just before a removal fails the run too", async () => {
+    const p = keepOnly(tracked(["a", "b"]), ["a"]);
+    const run = await held(p, "--set v=2", { match: "/a$" });
+    p.write({ b: "mine" });
+    assert.match((await run.release()).stderr, /b changed after this run read it/);
+    assert.deepEqual([p.read("a"), p.read("b")], ["v=1\n", "mine"]);
+  });
+
+  test("every hint that names --force says what is lost", () => {
+    projectOf(["a"], TRACK, { a: "mine" }).fails(/--force, which loses all that the file holds now/);
+    tracked(["a"])
+      .write({ a: "mine" })
+      .fails(/--force, which loses the edit/);
+    tracked(["a"])
+      .write({ "tmpltr.lock": "{" })
+      .fails(/--force, which .* loses all hand edits/);
+  });
+});
+
+describe("a file that holds a secret", () => {
+  const secret = (n, more) => ({ input: `v: hunter${n}`, ...more });
+
+  function written(entries = ["a"]) {
+    const p = projectOf(entries, TRACK);
+    p.ok("--stdin", secret(1));
+    return p;
+  }
+
+  test("has no hash in the lock, and is never removed", () => {
+    const p = written();
     assert.deepEqual(JSON.parse(p.read("tmpltr.lock")).files, [
       { path: "a", manifest: "manifest.yml", sensitive: true },
     ]);
-    p.write({ a: "mine" }).ok("--stdin", { input: "v: hunter2" });
     assert.match(keepOnly(p, ["b"]).ok().stderr, /a is no longer generated.*holds a secret/);
-    assert.equal(p.read("a"), "v=hunter2\n");
+    assert.equal(p.read("a"), "v=hunter1\n");
   });
+
+  for (const block of [undefined, "x"]) {
+    test(`keeps a hand edit, even one back to an earlier secret (block: ${block})`, () => {
+      const p = written([shows("a", { block })]);
+      p.ok("--stdin", secret(2));
+      p.edit("a", "hunter2", "hunter1").fails(/a was edited by hand/, "--stdin", secret(3));
+      p.ok("--stdin --force", secret(3));
+      p.ok("--stdin", secret(4));
+    });
+  }
+
+  test("has a record that only its owner can read, and that no preview writes", () => {
+    const p = projectOf(["a"], TRACK);
+    p.ok("--stdin --dryrun", secret(1));
+    const state = path.join(p.stateDir, "tmpltr");
+    assert.equal(fs.existsSync(state), false);
+    p.ok("--stdin", secret(1));
+    const paths = ["", ...fs.readdirSync(state, { recursive: true })].map((name) => path.join(state, name));
+    assert.deepEqual(
+      paths.map((file) => fs.statSync(file).mode & 0o777),
+      [0o700, 0o700, 0o600],
+    );
+    assert.doesNotMatch(fs.readFileSync(paths[2], "utf8"), /hunter/);
+  });
+
+  test("is overwritten where there is no record, and an idle run makes one", () => {
+    const p = written();
+    p.write({ a: "mine" }).ok("--stdin", secret(2, { env: { XDG_STATE_HOME: "", HOME: "/nonexistent" } }));
+    const env = { XDG_STATE_HOME: project().dir };
+    assert.equal(p.ok("--stdin", secret(2, { env })).stderr, "1 unchanged\n");
+    p.write({ a: "mine" }).fails(/edited by hand/, "--stdin", secret(2, { env }));
+  });
+
+  for (const signal of ["SIGTERM", "SIGKILL"]) {
+    test(`does not look edited after ${signal} amid the renames`, () => {
+      const p = written(["a", "b"]);
+      assert.match(p.run("--stdin", secret(2, trap({ match: "/b$", signal }))).stderr, /trapped/);
+      p.ok("--stdin", secret(3));
+    });
+  }
 });
 
 describe("former outputs", () => {

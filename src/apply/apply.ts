@@ -3,8 +3,10 @@ import path from "node:path";
 import { fail } from "../diagnostics/problem.js";
 import type { Report } from "../diagnostics/report.js";
 import { codeOf, reasonOf } from "../diagnostics/system.js";
+import { statOf } from "../load/disk.js";
 import { isWithin, shownPath, upwardFrom } from "../paths.js";
 import type { Change } from "../plan/change.js";
+import { modeProblem } from "../plan/files.js";
 import type { Changes } from "../plan/plan.js";
 import type { Session } from "../session.js";
 import { Journal, JOURNAL_NAME } from "./journal.js";
@@ -25,7 +27,7 @@ export async function applyChanges(
   report: Report,
 ): Promise<Changes> {
   const { root, lock, pendingSteps } = planned;
-  if (pendingOf(planned).length === 0 && !hasJournal(planned)) return planned;
+  if (pendingOf(planned).length === 0 && !planned.privateDigests?.isOutOfDate && !hasJournal(planned)) return planned;
   const journal = new Journal();
   return withRoot(root, async () => {
     try {
@@ -37,6 +39,8 @@ export async function applyChanges(
         (lock && writing(lock.target, () => hasChangedOnDisk(lock)));
       const changes = isStale ? await planAgain() : planned;
       await transact(changes, journal, session, report);
+      changes.privateDigests?.allowOnlyNew();
+      warnOfModes(changes.files, report);
       for (const { effect, outputs, target } of changes.files) {
         if (effect === "remove" && outputs.length === 0) removeEmptyFolders(path.dirname(target), root);
       }
@@ -62,6 +66,7 @@ async function transact(changes: Changes, journal: Journal, session: Session, re
       if (session.shouldYield) await yieldToEventLoop("writing", done, pending.length);
     }
     await yieldToEventLoop("writing", pending.length, pending.length);
+    changes.privateDigests?.allowBoth();
     for (const [done, { change, commit }] of transaction.steps.entries()) {
       writing(change.target, commit);
       if (session.shouldYield) await yieldToEventLoop("moving into place", done, transaction.steps.length);
@@ -72,6 +77,15 @@ async function transact(changes: Changes, journal: Journal, session: Session, re
     throw error;
   } finally {
     transaction.cleanUp();
+  }
+}
+
+function warnOfModes(files: readonly Change[], report: Report): void {
+  for (const change of files) {
+    const wanted = change.mode ?? (change.existing ? undefined : change.newMode);
+    if (!change.sensitive || change.effect !== "write" || wanted === undefined) continue;
+    const problem = modeProblem(change, wanted, statOf(change.target)?.mode ?? wanted);
+    if (problem) report.warn(problem);
   }
 }
 

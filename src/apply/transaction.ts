@@ -125,6 +125,8 @@ export class Transaction {
   private put(change: Change, staged: string | undefined): void {
     const { target } = change;
     if (change.guarded) assertUnchanged(change);
+    // A rename over a file keeps the spelling of its name on some disks.
+    if (staged && change.isMisnamed) this.remove(change);
     try {
       if (staged) return this.moveFile(staged, target);
     } catch (error) {

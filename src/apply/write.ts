@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import { codeOf, fromProc } from "../diagnostics/system.js";
 import type { Change } from "../plan/change.js";
+import { isChmodDenied } from "../plan/disk-traits.js";
 import { bufferOf } from "../text/lines.js";
 
 export type Owner = Pick<fs.Stats, "uid" | "gid">;
@@ -32,30 +33,49 @@ export function writeNew(
   replaced: fs.Stats | undefined,
   newOwner: Owner | undefined,
 ): void {
+  const { content = "" } = change;
   const mode = change.mode ?? (replaced && replaced.mode & 0o7777);
   const owner = replaced ?? newOwner;
   if (mode === undefined && !owner && !change.fsync) {
-    return fs.writeFileSync(file, change.content!, { flag: "wx", mode: change.newMode, encoding: "utf8" });
+    return fs.writeFileSync(file, content, { flag: "wx", mode: change.newMode, encoding: "utf8" });
   }
-  // Private until it has its owner, so that nobody else can open it in between.
-  const descriptor = fs.openSync(file, "wx", mode === undefined ? change.newMode : 0o600);
-  try {
-    const made = owner && fs.fstatSync(descriptor);
-    if (made && (made.uid !== owner.uid || made.gid !== owner.gid)) {
-      const chown = (): void => fs.fchownSync(descriptor, owner.uid, owner.gid);
-      if (replaced) chown();
-      else ifAllowed(chown);
+  const create = (firstMode: number, finalMode?: number): boolean => {
+    const descriptor = fs.openSync(file, "wx", firstMode);
+    try {
+      const made = owner && fs.fstatSync(descriptor);
+      if (made && (made.uid !== owner.uid || made.gid !== owner.gid)) {
+        const chown = (): void => fs.fchownSync(descriptor, owner.uid, owner.gid);
+        if (replaced) chown();
+        else ifAllowed(chown);
+      }
+      fs.writeFileSync(descriptor, content);
+      const hasMode = finalMode === undefined || setMode(descriptor, finalMode);
+      if (change.fsync) fs.fsyncSync(descriptor);
+      return hasMode;
+    } finally {
+      fs.closeSync(descriptor);
     }
-    fs.writeFileSync(descriptor, change.content!);
-    if (mode !== undefined) fs.fchmodSync(descriptor, mode);
-    if (change.fsync) fs.fsyncSync(descriptor);
-  } finally {
-    fs.closeSync(descriptor);
+  };
+  // Private until it has its owner, so that nobody else can open it in between.
+  if (create(mode === undefined ? change.newMode : 0o600, mode)) return;
+  // Where chmod is denied, the mode can only be given at the start.
+  fs.unlinkSync(file);
+  create(mode ?? change.newMode);
+}
+
+/** Some disks deny it. The run looks afterwards at the modes that matter. */
+function setMode(descriptor: number, mode: number): boolean {
+  try {
+    fs.fchmodSync(descriptor, mode);
+    return true;
+  } catch (error) {
+    if (!isChmodDenied(error)) throw error;
+    return false;
   }
 }
 
 /** Hands over its undo before it writes, since a full disk can stop it halfway. */
-export function writeInPlace({ target, content, mode }: Change, onUndo: (undo: Undo) => void): void {
+export function writeInPlace({ target, content = "", mode }: Change, onUndo: (undo: Undo) => void): void {
   fs.accessSync(target, fs.constants.W_OK);
   const before = fs.readFileSync(target);
   const stats = fs.statSync(target);
@@ -64,14 +84,14 @@ export function writeInPlace({ target, content, mode }: Change, onUndo: (undo: U
     if (fs.statSync(target).mode !== stats.mode) fs.chmodSync(target, stats.mode);
     if (!fs.readFileSync(target).equals(before)) overwrite(target, before);
   });
-  overwrite(target, bufferOf(content!), mode === (stats.mode & 0o7777) ? undefined : mode);
+  overwrite(target, bufferOf(content), mode === (stats.mode & 0o7777) ? undefined : mode);
 }
 
 /** Truncates last, so that the old content's space on the disk is still ours if it must be put back. */
 function overwrite(file: string, bytes: Buffer, mode?: number): void {
   const descriptor = fs.openSync(file, "r+");
   try {
-    if (mode !== undefined) fs.fchmodSync(descriptor, mode);
+    if (mode !== undefined) setMode(descriptor, mode);
     fs.writeFileSync(descriptor, bytes);
     fs.ftruncateSync(descriptor, bytes.length);
     fs.fsyncSync(descriptor);
@@ -85,7 +105,12 @@ export function backUp(file: string, backup: string): void {
   try {
     fs.linkSync(file, backup);
   } catch {
-    fs.copyFileSync(file, backup, fs.constants.COPYFILE_EXCL);
+    try {
+      fs.copyFileSync(file, backup, fs.constants.COPYFILE_EXCL);
+    } catch (error) {
+      if (!isChmodDenied(error)) throw error;
+      fs.writeFileSync(backup, fs.readFileSync(file), { mode: fs.statSync(file).mode & 0o777 });
+    }
   }
 }
 

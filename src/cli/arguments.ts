@@ -14,7 +14,7 @@ const keyOf = (name: string): string => name.replace(/^no-/, "");
 /** With yargs' parser alone: the rest of yargs takes longer to load than a small run takes. */
 export function parseArguments(argv: readonly string[]): Flags {
   const withValue = TABLE.filter(([, flag]) => flag.takes).map(([name]) => name);
-  const { _: positionals, ...parsed } = parser([...argv], {
+  const { _: positionals, ...parsed } = parser(withPlainSwitches(argv), {
     string: withValue,
     boolean: TABLE.filter(([, flag]) => !flag.takes).map(([name]) => keyOf(name)),
     alias: Object.fromEntries(TABLE.flatMap(([name, { alias }]) => (alias ? [[name, alias]] : []))),
@@ -41,6 +41,20 @@ export function parseArguments(argv: readonly string[]): Flags {
   const [mode, clash] = MODES.filter((name) => flags[name]);
   if (clash) reject(`--${mode} and --${clash} cannot go together`);
   return flags;
+}
+
+/** The parser takes any value of a switch but `true` for false, so that `--dryrun=1` would write. */
+function withPlainSwitches(argv: readonly string[]): string[] {
+  const end = argv.includes("--") ? argv.indexOf("--") : argv.length;
+  return argv.map((word, i) => {
+    const [, dashes, name, value = ""] = (i < end && /^(--?)([a-z-]+)=(.*)$/s.exec(word)) || [];
+    const given = dashes === "-" ? name?.at(-1) : name;
+    const isSwitch = TABLE.some(([key, { alias, takes }]) => !takes && given && [keyOf(key), alias].includes(given));
+    if (!isSwitch) return word;
+    if (/^(true|yes|on|1)$/i.test(value)) return `${dashes}${name}=true`;
+    if (/^(false|no|off|0)$/i.test(value)) return `${dashes}${name}=false`;
+    return reject(`${dashes}${name} is a switch`, `write ${dashes}${name} alone, or with =true or =false`);
+  });
 }
 
 export function optionsOf(flags: Flags): Options {

@@ -28,7 +28,7 @@ export const FLAGS = {
   out: { group: OUTPUT, alias: "o", takes: "DIR", describe: "write under this folder (for one template: this file)" },
   escape: { group: OUTPUT, takes: "MODE", describe: "auto, none, html, or a format's name" },
   strict: { group: OUTPUT, describe: "make a missing name an error (--no-strict: a warning)" },
-  force: { group: OUTPUT, describe: "overwrite hand edits, and files under exists: error" },
+  force: { group: OUTPUT, describe: "overwrite refused files, losing what they hold" },
   watch: { group: OUTPUT, describe: "run again whenever an input changes" },
   dryrun: { group: PREVIEW, alias: "dry-run", describe: "render and report; write nothing" },
   console: { group: PREVIEW, describe: "also print each file" },

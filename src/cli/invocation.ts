@@ -30,6 +30,7 @@ export class Invocation {
       debug: (message) => log.debug(message),
       progress: (stage, done, total) => log.progress(stage, done, total),
       hookOutput: 2,
+      shielded: (work) => this.shielded(work),
     };
     if (streams.errIsTerminal && !flags["no-input"] && !flags.stdin && streams.inIsTerminal()) {
       host.ask = async (question) => (await import("./prompt.js")).ask(question, this.interruption.signal);

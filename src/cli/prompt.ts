@@ -7,6 +7,7 @@ import type { Question } from "../session.js";
 import { fromPlain } from "../values/plain.js";
 import { guessType, type Value } from "../values/value.js";
 import { printable } from "./log.js";
+import { asPasted, withPasting } from "./paste.js";
 
 /** Asks until the answer fits the input's schema. */
 export async function ask(question: Question, signal: AbortSignal): Promise<Value> {
@@ -36,14 +37,15 @@ async function askOnce({ name, schema: declared, faultOf }: Question, signal: Ab
   const message = printable(schema.description ? `${schema.description.trim().replace(/\s+/g, " ")} (${name})` : name);
   const common = { message, output: process.stderr, signal };
   const read = (text: string): Value => (holdsSecret(schema) ? text : guessType(text));
-  const validate = (text = ""): string | undefined => printable(faultOf(read(text)) ?? "") || undefined;
-  if (holdsSecret(schema)) return prompts.password({ ...common, validate, clearOnError: true });
+  const validate = (text = ""): string | undefined => printable(faultOf(read(asPasted(text))) ?? "") || undefined;
+  if (holdsSecret(schema))
+    return withPasting((input) => prompts.password({ ...common, input, validate, clearOnError: true }));
   if (schema.enum) return prompts.select({ ...common, options: optionsOf(schema.enum) });
   if (schema.items?.enum)
     return prompts.multiselect({ ...common, options: optionsOf(schema.items.enum), required: false });
   if (schema.type === "boolean") return prompts.confirm(common);
   const placeholder = schema.type === "array" ? "separated by commas" : undefined;
-  const text = await prompts.text({ ...common, validate, placeholder });
+  const text = await withPasting((input) => prompts.text({ ...common, input, validate, placeholder }));
   return typeof text === "string" ? read(text) : text;
 }
 

@@ -1,11 +1,12 @@
 // Plans a file of which outputs own only blocks.
 import { fail } from "../diagnostics/problem.js";
+import { isForeignTo } from "../escape/registry.js";
 import { isStrictJson } from "../escape/validate.js";
 import { shownPath } from "../paths.js";
 import type { Output, OutputBlock } from "../render/output.js";
-import { spellTogether } from "../template/escape.js";
+import { spellAlone, spellTogether, type Unspelled } from "../template/escape.js";
 import { BlockFile, holdsMarker } from "../text/blocks.js";
-import { fromBytes, toBytes } from "../text/lines.js";
+import { fromBytes, toBytes, withLineEnd } from "../text/lines.js";
 import type { Change } from "./change.js";
 import { decide, type Verdict } from "./decide.js";
 import { conclude, type Planning } from "./files.js";
@@ -28,17 +29,22 @@ export function planBlocks(change: Change, planning: Planning, drop?: (file: Blo
   change.sensitive ||= file.names.some(
     (name) => !ours.has(name) && !planning.history?.recall(change.destination, name),
   );
-  const outputs = (change.outputs = spelledFor(file, rendered));
+  const outputs = (change.outputs = fittedTo(file, rendered));
   const verdicts = outputs.map((output) => planBlock(file, output, planning));
   const content = fromBytes(file.toString());
   conclude(change, { content: existing || content !== "" ? content : undefined, isMixed: true }, verdicts, planning);
 }
 
-function planBlock(file: BlockFile, output: BlockOutput, { history, force }: Planning): Verdict {
+function planBlock(file: BlockFile, output: BlockOutput, { history, force, report }: Planning): Verdict {
   const { name, after } = output.block;
   const present = file.get(name);
-  const body = output.content === undefined ? undefined : file.fit(toBytes(output.content));
+  const body = output.content === undefined ? undefined : withLineEnd(toBytes(output.content), file.lineEndFor(""));
   if (body !== undefined) checkBlock(output, body, present === undefined);
+  if (body !== undefined && present === undefined && after !== undefined && !file.holds(after)) {
+    const message = `no line of ${shownPath(output.path)} holds '${output.entry.after}', so the block goes at the end`;
+    const hint = "mend after:, or move the block with its two marker lines; it stays where you put it";
+    report.warn({ code: "missing-anchor", message, at: output.entry.location.at("after"), hint });
+  }
   const current = present === undefined ? undefined : { matches: present === body, read: () => fromBytes(present) };
   const verdict = decide(output, body && fromBytes(body), current, history, force);
   if (verdict.content === undefined) file.remove(name);
@@ -57,33 +63,61 @@ function checkBlock({ block, path, settings, entry }: BlockOutput, body: string,
   }
 }
 
-/** The outputs with their values spelled for the places where they will stand, such as inside a here-document. */
-function spelledFor(file: BlockFile, outputs: BlockOutput[]): BlockOutput[] {
-  const drafted = outputs.flatMap((output) => (output.block.draft ? { output, draft: output.block.draft } : []));
-  if (drafted.length === 0) return outputs;
+/**
+ * The outputs as they will stand in the file: with its line ends, which those in a quoted value do not take, and with
+ * their values spelled for their places, such as inside a here-document.
+ */
+function fittedTo(file: BlockFile, outputs: BlockOutput[]): BlockOutput[] {
+  const [sample] = outputs.flatMap(({ block, content }) => block.draft?.texts.join("") ?? content ?? []);
+  const eol = file.lineEndFor(toBytes(sample ?? ""));
+  const convert = (text: string): string => text.replace(/\r?\n/g, eol);
+  const drafts = new Map<BlockOutput, Unspelled>();
+  for (const output of outputs) {
+    const { draft, transformed } = output.block;
+    if (draft) drafts.set(output, transformed ? draft : { ...draft, texts: draft.texts.map(convert) });
+  }
+  const spelled = spellInPlace(file, outputs, drafts);
+  return outputs.map((output) => {
+    const { content, block, entry } = output;
+    const text = spelled.get(output);
+    if (text !== undefined && !block.transformed) return { ...output, content: text };
+    if (text !== undefined && block.transformed && convert(text) !== convert(block.transformed.from)) {
+      const message = `this block's values need another spelling where it stands, and plugin ${block.transformed.by} has changed it`;
+      fail({ code: "unspellable", message, at: entry.location.at("block"), safe: true });
+    }
+    return content === undefined ? output : { ...output, content: fromBytes(convert(toBytes(content))) };
+  });
+}
+
+function spellInPlace(
+  file: BlockFile,
+  outputs: BlockOutput[],
+  drafts: Map<BlockOutput, Unspelled>,
+): Map<Output, string> {
+  const spelled = new Map<Output, string>();
+  const native: { output: BlockOutput; draft: Unspelled }[] = [];
+  for (const [output, draft] of drafts) {
+    if (isForeignTo(output.path, output.settings.escape)) spelled.set(output, spellAlone(draft));
+    else native.push({ output, draft });
+  }
+  if (native.length === 0) return spelled;
   const future = file.copy();
   for (const { block, content } of outputs) {
     if (content === undefined) future.remove(block.name);
-    else future.set(block.name, future.fit(toBytes(content)), block.after);
+    else future.set(block.name, withLineEnd(toBytes(content)), block.after);
   }
-  const spelled = new Map<Output | undefined, string>();
-  for (const format of new Set(drafted.map(({ draft }) => draft.format))) {
-    const waiting = drafted.filter(({ draft }) => draft.format === format);
+  for (const format of new Set(native.map(({ draft }) => draft.format))) {
+    const waiting = native.filter(({ draft }) => draft.format === format);
     const { owners, gaps } = future.splitAt(waiting, ({ output }) => output.block.name);
-    const texts = gaps.map((bytes, i) => {
+    const around = gaps.map((bytes, i) => {
       const lacksLineEnd = i > 0 && !String(owners[i - 1]?.output.content).endsWith("\n");
-      return (lacksLineEnd ? "\n" : "") + Buffer.from(bytes, "latin1").toString();
+      return (lacksLineEnd ? file.lineEndFor("") : "") + Buffer.from(bytes, "latin1").toString();
     });
-    const drafts = owners.map(({ draft }) => draft);
-    spellTogether(drafts, texts).forEach((text, i) => spelled.set(owners[i]?.output, text));
+    const texts = spellTogether(
+      owners.map(({ draft }) => draft),
+      around,
+    );
+    owners.forEach(({ output }, i) => spelled.set(output, texts[i] ?? ""));
   }
-  return outputs.map((output) => withSpelling(output, spelled.get(output)));
-}
-
-function withSpelling(output: BlockOutput, content: string | undefined): BlockOutput {
-  const { transformed } = output.block;
-  if (content === undefined || transformed?.from === content) return output;
-  if (!transformed) return { ...output, content };
-  const message = `this block's values need another spelling where it stands, and plugin ${transformed.by} has changed it`;
-  fail({ code: "unspellable", message, at: output.entry.location.at("block"), safe: true });
+  return spelled;
 }

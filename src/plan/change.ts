@@ -19,6 +19,10 @@ export interface Change {
   destination: string;
   /** Absolute, with symlinks resolved. */
   target: string;
+  /** Another destination that the disk takes for the same name, and that this one replaces. */
+  formerName?: string;
+  /** The disk still lists the file under such a name. */
+  isMisnamed?: boolean;
   action: Action;
   /** What apply does. A conflict may write markers, or may leave the file alone. */
   effect: "write" | "remove" | "none";
@@ -61,7 +65,7 @@ export function newChange(destination: string, target: string, existing: Existin
 /** Sets the change's content, and with it what is to be done. */
 export function setContent(change: Change, content: Content, same = change.existing?.holds(content)): void {
   const { existing, mode } = change;
-  const isRight = existing && same && (mode === undefined || mode === (existing.mode & 0o7777));
+  const isRight = existing && same && !change.isMisnamed && (mode === undefined || mode === (existing.mode & 0o7777));
   change.content = content;
   change.action = isRight ? "unchanged" : existing ? "update" : "create";
   change.effect = isRight ? "none" : "write";

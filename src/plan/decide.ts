@@ -4,7 +4,7 @@ import type { Output } from "../render/output.js";
 import { type Content, fromBytes, toBytes } from "../text/lines.js";
 import { hasConflictMarkers, mergeThreeWays } from "../text/merge.js";
 import { digest, type Written } from "./lock/format.js";
-import { type History, isUnedited } from "./lock/history.js";
+import type { History } from "./lock/history.js";
 
 /** What stands where an output goes: a whole file, or a block of one. */
 export interface Current {
@@ -52,7 +52,8 @@ function compare(output: Output, wanted: Content | undefined, current: Current, 
   const take: Verdict = { kind: "take", content: wanted };
   const refuse = (code: "exists" | "edited", fault: string, remedy: string): Verdict => {
     const look = output.sensitive || last?.sensitive ? "" : "see the difference with --diff; then ";
-    const hint = `${look}${remedy}, or ${wanted === undefined ? "remove" : "overwrite"} it with --force`;
+    const loss = code === "edited" ? "the edit" : `all that the ${output.block ? "block" : "file"} holds now`;
+    const hint = `${look}${remedy}, or ${wanted === undefined ? "remove" : "overwrite"} it with --force, which loses ${loss}`;
     return { kind: "refuse", content: wanted, problem: about(output, code, fault, hint), keepsRecord: true };
   };
   // A file that is made only once, and was there before, is people's own even if it holds our text.
@@ -66,10 +67,10 @@ function compare(output: Output, wanted: Content | undefined, current: Current, 
     const isHarmless = wanted === undefined || (content !== undefined && digest(content) === digest(wanted));
     return isHarmless ? take : refuse("exists", "is there, and the lock does not know it", "move it away");
   }
-  if (last.sensitive && exists === "merge")
+  if (history.isUnedited(last, content) && (exists !== "merge" || history.canSeeEdits(last))) return take;
+  if (exists === "merge" && (last.sensitive || output.sensitive))
     return refuse("edited", "holds a secret, so it cannot be merged", "edit it by hand");
-  if (isUnedited(last, content)) return take;
-  const isMergeable = exists === "merge" && wanted !== undefined && content !== undefined && !output.sensitive;
+  const isMergeable = exists === "merge" && wanted !== undefined && content !== undefined;
   const merged = isMergeable && merge(output, last, content, wanted);
   return merged || refuse("edited", "was edited by hand", "move the edit into the template");
 }
@@ -78,7 +79,8 @@ function merge(output: Output, last: Written, content: Content, wanted: Content)
   const edited = toBytes(content);
   const problem = about(output, "conflict", "has merge conflicts", "edit it, and remove the <<<<<<< and >>>>>>> lines");
   if (hasConflictMarkers(edited)) return { kind: "conflict", content, problem, keepsRecord: true };
-  if (digest(wanted) === last.sha256) return { kind: "merge", content };
+  const isAsBefore = last.base === undefined ? digest(wanted) === last.sha256 : toBytes(last.base) === toBytes(wanted);
+  if (isAsBefore) return { kind: "merge", content };
   if (last.base === undefined || edited.includes("\0")) return undefined;
   const { text, clean } = mergeThreeWays(toBytes(last.base), edited, toBytes(wanted));
   return clean ? { kind: "merge", content: fromBytes(text) } : { kind: "conflict", content: fromBytes(text), problem };

@@ -1,64 +1,74 @@
 import path from "node:path";
 import { Report } from "../diagnostics/report.js";
-import { isWithin, relativePath, shownPath } from "../paths.js";
+import { shownPath } from "../paths.js";
 import type { BlockFile } from "../text/blocks.js";
 import { fromBytes, type Content } from "../text/lines.js";
 import { type Change, newChange } from "./change.js";
 import type { Destinations } from "./destinations.js";
+import { foldName } from "./disk-traits.js";
 import { keyOf, type Written } from "./lock/format.js";
-import { type History, isUnedited } from "./lock/history.js";
+import type { History } from "./lock/history.js";
+import { isOrdinaryPlace, type Placement, takeOverName } from "./placement.js";
+
+const FORGOTTEN = "delete it yourself if it is not wanted; the lock no longer lists it";
 
 export interface Pruning {
+  /** As it was named, symlinks and all. */
   root: string;
+  placement: Placement;
   destinations: Destinations;
   report: Report;
   history: History;
   /** The manifests whose former outputs this run may remove. */
   owners: ReadonlySet<string>;
-  inputs: ReadonlySet<string>;
-}
-
-/** Inside the root and outside any `.git`. Both paths are real ones. */
-export function isOrdinaryPlace(realRoot: string, target: string): boolean {
-  return isWithin(realRoot, target) && !/(^|\/)(\.git|git~1)[. ]*(\/|$)/i.test(relativePath(realRoot, target));
+  /** Those with a `when` that may be misspelt. */
+  doubtfulOwners: ReadonlySet<string>;
 }
 
 /**
- * Adds to `changes` the removal of what the lock lists and no manifest makes any more. Gives, by target, the former
- * blocks to drop once that file is read.
+ * Adds to the placed changes the removal of what the lock lists and no manifest makes any more. Gives the former blocks
+ * to drop from each file once it is read.
  */
-export function planFormerOutputs(changes: Map<string, Change>, pruning: Pruning): Map<string, Written[]> {
-  const { root, destinations, history, owners, inputs } = pruning;
-  const outputs = [...changes.values()].flatMap((change) => change.outputs);
+export function planFormerOutputs(pruning: Pruning): Map<Change, Written[]> {
+  const { root, placement, destinations, history, owners, doubtfulOwners } = pruning;
+  const placed = placement.changes.values();
+  const outputs = placed.flatMap((change) => change.outputs);
   const wanted = new Set(outputs.map(({ destination, block }) => keyOf(destination, block?.name)));
   const former = history.records.filter(
     ({ manifest, path, block }) => owners.has(manifest) && !wanted.has(keyOf(path, block)),
   );
-  const blocks = new Map<string, Written[]>();
+  const blocks = new Map<Change, Written[]>();
   if (former.length === 0) return blocks;
-  // By inode, since on some systems README and readme are one file.
-  const taken = new Map([...changes.values()].map((change) => [change.existing?.identity, change]));
-  const realRoot = destinations.realFolder(root).real;
+  // By inode too, since a disk may have names for a file that nothing else foresees, such as short ones.
+  const byInode = new Map(placed.map((change) => [change.existing?.identity, change]));
   for (const record of former) {
-    history.forget(record.path, record.block);
     const found = new Report().attempt(() => destinations.look(path.resolve(root, record.path)));
-    if (!found?.existing) continue;
+    const other = found?.existing && (placement.changes.get(found.target) ?? byInode.get(found.existing.identity));
+    const heir = other?.outputs.find(({ block }) => block?.name === record.block);
+    if (found?.existing && !heir && doubtfulOwners.has(record.manifest)) {
+      const hint = "mend the name; if it may be missing, test it with | defined or | default";
+      keep(record, "a when: in its manifest names something that does not exist", pruning, hint);
+      continue;
+    }
+    if (other && heir && foldName(record.path) === foldName(heir.destination)) {
+      history.rename(record.path, heir.destination, record.block);
+      takeOverName(other, record.path);
+    }
+    history.forget(record.path, record.block);
+    if (!found?.existing || heir) continue;
     const { target, existing, link } = found;
-    const other = taken.get(existing.identity);
-    if (other && !(record.block !== undefined && other.outputs[0]?.block)) continue;
-    if (!isOrdinaryPlace(realRoot, target) || target === history.change.target)
+    const isWhole = other && (other.effect === "remove" || other.outputs.some(({ block }) => !block));
+    if (other && (record.block === undefined || isWhole)) continue;
+    if (!isOrdinaryPlace(placement.root, target) || placement.isOwnFile(target))
       keep(record, "it is outside the output root, in .git or the lock itself", pruning);
-    else if (link || inputs.has(target)) keep(record, link ? "it is a symlink" : "the run reads it", pruning);
+    else if (link || placement.isInput(target)) keep(record, link ? "it is a symlink" : "the run reads it", pruning);
     else if (record.block !== undefined) {
-      if (!changes.has(target)) changes.set(target, newChange(record.path, target, existing));
-      blocks.set(target, [...(blocks.get(target) ?? []), record]);
+      const change = other ?? newChange(record.path, target, existing);
+      placement.changes.set(change.target, change);
+      blocks.set(change, [...(blocks.get(change) ?? []), record]);
     } else if (mayRemove(record, existing.read(), pruning)) {
-      changes.set(target, {
-        ...newChange(record.path, target, existing),
-        action: "remove",
-        effect: "remove",
-        guarded: true,
-      });
+      const change = newChange(record.path, target, existing);
+      placement.changes.set(target, { ...change, action: "remove", effect: "remove", guarded: true });
     }
   }
   return blocks;
@@ -72,17 +82,13 @@ export function dropBlocks(file: BlockFile, records: readonly Written[], pruning
 }
 
 function mayRemove(record: Written, current: Content | undefined, pruning: Pruning): boolean {
-  if (!record.sensitive && isUnedited(record, current)) return true;
-  keep(
-    record,
-    record.sensitive ? "it holds a secret, so edits to it cannot be seen" : "it was edited by hand",
-    pruning,
-  );
+  if (!record.sensitive && pruning.history.isUnedited(record, current)) return true;
+  keep(record, record.sensitive ? "it holds a secret" : "it was edited by hand", pruning);
   return false;
 }
 
-function keep({ path: file, block }: Written, reason: string, { root, report }: Pruning): void {
+function keep({ path: file, block }: Written, reason: string, { root, report }: Pruning, hint = FORGOTTEN): void {
   const subject = `${block === undefined ? "" : `block '${block}' of `}${shownPath(path.resolve(root, file))}`;
   const message = `${subject} is no longer generated, and is kept because ${reason}`;
-  report.warn({ code: "kept", message, hint: "delete it yourself if it is not wanted; the lock no longer lists it" });
+  report.warn({ code: "kept", message, hint });
 }

@@ -1,5 +1,5 @@
-import path from "node:path";
 import { fail } from "../diagnostics/problem.js";
+import { commentSignsFor } from "../escape/comments.js";
 import { shownPath } from "../paths.js";
 import { lineEndOf, linesOf, toBytes, withLineEnd } from "./lines.js";
 
@@ -7,22 +7,6 @@ const BOM = toBytes("\uFEFF");
 /** A comment that holds nothing else, in any language's comment signs. */
 const MARKER =
   /^[^\w\x80-\xff]{0,200}(?:REM )?tmpltr:(begin|end) +([^ \t\r\n]+?)(?:-->|\*\/\}?|\*\)| +[^\w\s\x80-\xff]+)?[ \t]*\r?\n?$/;
-
-/** By the last part of a file's name, as in `index.ts`, `go.mod` and `Jenkinsfile`. */
-const COMMENTS: [endings: RegExp, open: string, close?: string][] = [
-  [
-    /^([cm]?[jt]sx?|json[c5]?|c|h|cc|[ch]pp|cs|java|kts?|go|rs|swift|scala|dart|php|groovy|gradle|proto|s[ac]ss|less|zig)$/,
-    "//",
-  ],
-  [/^(mod|work|jenkinsfile|prisma|jsonnet|libsonnet|cue|bicep)$/, "//"],
-  [/^(x?html?|xml|svg|md|markdown|vue|svelte|plist|\w+proj)$/, "<!--", " -->"],
-  [/^css$/, "/*", " */"],
-  [/^(sql|lua|hs|elm)$/, "--"],
-  [/^(ini|el|clj|lisp|zone)$/, ";"],
-  [/^(tex|erl)$/, "%"],
-  [/^(bat|cmd)$/, "REM"],
-  [/^(vim|vimrc)$/, '"'],
-];
 
 interface MarkedBlock {
   begin: string;
@@ -67,23 +51,24 @@ export class BlockFile {
     return this.blocks.get(toBytes(name))?.body;
   }
 
-  /** `body` as it would stand in this file. A file with no line ends yet takes those of the first body. */
-  fit(body: string): string {
-    return withLineEnd(body).replace(/\r?\n/g, (this.eol ??= lineEndOf(body)));
+  /** A file with no line ends yet takes those of the first text that is to go in it. */
+  lineEndFor(text: string): string {
+    return (this.eol ??= lineEndOf(text));
+  }
+
+  /** Whether a line holds the text. */
+  holds(text: string): boolean {
+    return this.indexOf(text) >= 0;
   }
 
   /** A new block goes after the first line that holds `after` and the blocks already there, or else at the end. */
   set(name: string, body: string, after: string | undefined): void {
     const block = this.blocks.get(toBytes(name));
     if (block) return void (block.body = body);
-    const ending = path.basename(this.file).split(".").at(-1)!.toLowerCase();
-    const [, open = "#", close = ""] = COMMENTS.find(([endings]) => endings.test(ending)) ?? [];
+    const [open, close] = commentSignsFor(this.file);
     const marker = (kind: string): string =>
-      toBytes(`${open} tmpltr:${kind} ${name}${close}${this.eol ?? lineEndOf(body)}`);
-    const anchor = after === undefined ? undefined : toBytes(after);
-    const isSought = anchor !== undefined && !this.absentAnchors.has(anchor);
-    const found = isSought ? this.parts.findIndex((part) => textOf(part).includes(anchor)) : -1;
-    if (isSought && found < 0) this.absentAnchors.add(anchor);
+      toBytes(`${open} tmpltr:${kind} ${name}${close ? ` ${close}` : ""}${this.lineEndFor(body)}`);
+    const found = after === undefined ? -1 : this.indexOf(after);
     let index = found < 0 ? this.parts.length : found + 1;
     while (typeof this.parts[index] === "object") index++;
     const added = { begin: marker("begin"), body, end: marker("end") };
@@ -120,6 +105,13 @@ export class BlockFile {
   toString(): string {
     const texts = this.parts.map(textOf).filter(Boolean);
     return this.lead + texts.map((text, i) => (i < texts.length - 1 ? withLineEnd(text, this.eol) : text)).join("");
+  }
+
+  private indexOf(text: string): number {
+    const anchor = toBytes(text);
+    const index = this.absentAnchors.has(anchor) ? -1 : this.parts.findIndex((part) => textOf(part).includes(anchor));
+    if (index < 0) this.absentAnchors.add(anchor);
+    return index;
   }
 
   /** The line is not quoted: people's files may hold secrets. */

@@ -10,11 +10,14 @@ export function hasConflictMarkers(text: string): boolean {
 }
 
 /**
- * Merges two changed copies of `base` by line. The result has the edited copy's line ends. The node-diff3 package does
- * this in cubic time where many lines are alike, as they are in config files.
+ * Merges two changed copies of `base` by line. Where a checkout or an editor has changed the line ends, the result has
+ * the edited copy's. The node-diff3 package takes cubic time where many lines are alike, as they are in config files.
  */
 export function mergeThreeWays(base: string, edited: string, generated: string): { text: string; clean: boolean } {
-  const split = (text: string): string[] => linesOf(text.replaceAll("\r\n", "\n"));
+  const eol = lineEndOf(edited);
+  // Otherwise each line keeps its own end, which may be part of a quoted value.
+  const converts = eol !== lineEndOf(base) || eol !== lineEndOf(generated);
+  const split = (text: string): string[] => linesOf(converts ? text.replace(/\r?\n/g, eol) : text);
   const original = split(base);
   const ours = new Set(editsBetween(original, split(edited)));
   const edits = [...ours, ...editsBetween(original, split(generated))].sort((a, b) => a.start - b.start);
@@ -27,11 +30,12 @@ export function mergeThreeWays(base: string, edited: string, generated: string):
       .filter((side) => side.length > 0)
       .map((side) => applied(original, start, end, side));
     text += original.slice(position, start).join("");
-    text += one === other ? one : `${EDITED}\n${withLineEnd(one)}=======\n${withLineEnd(other)}${GENERATED}\n`;
+    text +=
+      one === other ? one : [EDITED, one, "=======", other, GENERATED].map((part) => withLineEnd(part, eol)).join("");
     clean &&= one === other;
     position = end;
   }
-  return { text: (text + original.slice(position).join("")).replaceAll("\n", lineEndOf(edited)), clean };
+  return { text: text + original.slice(position).join(""), clean };
 }
 
 /** Edits that overlap or touch are one region, as in git. */

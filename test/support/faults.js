@@ -16,6 +16,11 @@ export const needs = {
     const can = !isRoot || works(process.execPath, ["-v"], { uid: NOBODY, gid: NOBODY });
     return { skip: !can && "needs a node that other users may run" };
   },
+  get exfat() {
+    const has = ["mkfs.exfat", "mount.exfat-fuse"].every((tool) => works("sh", ["-c", `command -v ${tool}`]));
+    const can = has && fs.existsSync("/dev/fuse") && isRoot && works("losetup", ["-f"]);
+    return can ? this.mounts : { skip: "needs root, FUSE, a loop device, exfat-fuse and exfatprogs" };
+  },
   get mounts() {
     const can = isRoot && works("unshare", ["-m", "sh", "-c", `mount -t tmpfs x "${project().dir}" && setpriv true`]);
     return { skip: can ? this.user.skip : "needs root on Linux, with the right to mount" };
@@ -33,7 +38,7 @@ export async function held(p, args, settings) {
   const gate = project();
   const run = p.start(args, trap({ ...settings, until: gate.path("open") }));
   await until(run, () => run.output.stderr.includes("trapped"));
-  return { ...run, release: () => (gate.write({ open: "" }), run.done) };
+  return { ...run, release: () => (gate.write({ [`open${settings.nth ?? 1}`]: "" }), run.done) };
 }
 
 /** Waits for `condition`, and fails if the started command ends first. */

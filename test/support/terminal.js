@@ -35,7 +35,13 @@ export function atTerminal(project, args = "", env = {}) {
   const command = ["sh", "-c", `exec "$0" "$1" ${args}`, process.execPath, CLI];
   const child = spawn(python.stdout.trim(), ["-c", RELAY, ...command], {
     cwd: project.dir,
-    env: { PATH: process.env.PATH, HOME: project.path(".home"), TERM: "xterm-256color", ...env },
+    env: {
+      PATH: process.env.PATH,
+      HOME: project.path(".home"),
+      XDG_STATE_HOME: project.stateDir,
+      TERM: "xterm-256color",
+      ...env,
+    },
     timeout: 60_000,
   });
   let [raw, seen, status, wake] = ["", 0, undefined, () => {}];

@@ -45,7 +45,8 @@ export function digest(content: Content): string {
 }
 
 export function parseLock(bytes: Uint8Array | undefined, file: string): Lock {
-  const restore = "restore it from git, or delete it and run with --force to start a new one";
+  const restore =
+    "restore it from git, or delete it and run with --force, which starts a new one and loses all hand edits to generated files";
   const reject = (fault: string, hint = restore): never =>
     fail({ code: "bad-lock", message: `${shownPath(file)} ${fault}`, hint });
   if (!bytes) return reject("cannot be read");

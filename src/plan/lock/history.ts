@@ -1,12 +1,12 @@
 import fs from "node:fs";
 import path from "node:path";
 import { Failure } from "../../diagnostics/problem.js";
-import { codeOf } from "../../diagnostics/system.js";
 import type { Output } from "../../render/output.js";
 import { BlockFile } from "../../text/blocks.js";
 import { asText, fromBytes, toBytes, type Content } from "../../text/lines.js";
 import { type Change, newChange, setContent } from "../change.js";
 import type { Destinations } from "../destinations.js";
+import { isWritable } from "../disk-traits.js";
 import {
   digest,
   type Fetched,
@@ -18,6 +18,7 @@ import {
   parseLock,
   type Written,
 } from "./format.js";
+import { PrivateDigests } from "./private-digests.js";
 
 /** Lists what a run is about to write. It stays behind if the run is killed before it has written the lock. */
 const PENDING_NAME = ".tmpltr-lock.next";
@@ -38,6 +39,9 @@ export interface PendingSteps {
 /** What was last written, as the lock has it. A plan brings it up to date file by file. */
 export class History {
   readonly change: Change;
+  /** Read once a sensitive file is met. */
+  privateDigests: PrivateDigests | undefined;
+  private readonly root: string;
   private readonly sources: Fetched[];
   private readonly written = new Map<string, Written>();
   private readonly pendingFile: Change;
@@ -45,6 +49,7 @@ export class History {
   private readonly pending: Written[] = [];
 
   constructor(root: string, destinations: Destinations) {
+    this.root = destinations.realFolder(root).real;
     const file = path.join(root, LOCK_NAME);
     const { target, existing } = destinations.look(file);
     const lock = existing && parseLock(existing.read(), file);
@@ -56,7 +61,7 @@ export class History {
     for (const record of readLockIfSound(next, destinations)?.files ?? []) {
       const { merged, ...kept } = record;
       const current = unlessFailure(() => contentAt(path.join(root, record.path), record.block, destinations));
-      if (current === undefined || !isUnedited({ ...kept, sha256: merged ?? kept.sha256 }, current)) continue;
+      if (current === undefined || !(kept.sensitive || digest(current) === (merged ?? kept.sha256))) continue;
       this.written.set(keyOf(record.path, record.block), kept);
       this.pending.push(record);
     }
@@ -78,10 +83,27 @@ export class History {
     else record.sha256 = digest(content);
     if (settings.exists === "merge" && !sensitive) record.base = asText(content);
     const key = keyOf(destination, block?.name);
+    if (sensitive) this.digests.set(key, digest(content));
     const last = this.written.get(key);
     if (!last || last.sha256 !== record.sha256)
       this.pending.push(written === content ? record : { ...record, merged: digest(written) });
     this.written.set(key, record);
+  }
+
+  /** Whether an edit would show. The digest of a sensitive file is known only to the user and machine that wrote it. */
+  canSeeEdits({ sensitive, path, block }: Written): boolean {
+    return !sensitive || this.digests.of(keyOf(path, block)) !== undefined;
+  }
+
+  isUnedited(record: Written, current: Content | undefined): boolean {
+    const known = record.sensitive ? this.digests.of(keyOf(record.path, record.block)) : [record.sha256];
+    return !known || (current !== undefined && known.includes(digest(current)));
+  }
+
+  rename(from: string, to: string, block: string | undefined): void {
+    const record = this.recall(from, block);
+    this.forget(from, block);
+    if (record && !this.recall(to, block)) this.written.set(keyOf(to, block), { ...record, path: to });
   }
 
   forget(destination: string, block: string | undefined): void {
@@ -101,21 +123,10 @@ export class History {
       last: isNeeded || pendingFile.existing ? { ...pendingFile, effect: "remove" } : undefined,
     };
   }
-}
 
-/** A folder that is not there yet will be ours. */
-function isWritable(folder: string): boolean {
-  try {
-    fs.accessSync(folder, fs.constants.W_OK);
-    return true;
-  } catch (error) {
-    return codeOf(error) === "ENOENT";
+  private get digests(): PrivateDigests {
+    return (this.privateDigests ??= new PrivateDigests(this.root));
   }
-}
-
-/** A sensitive file has no digest, so an edit to it cannot be seen. */
-export function isUnedited(record: Written, current: Content | undefined): boolean {
-  return record.sensitive === true || (current !== undefined && digest(current) === record.sha256);
 }
 
 function contentAt(file: string, block: string | undefined, destinations: Destinations): Content | undefined {

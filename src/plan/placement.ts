@@ -1,0 +1,176 @@
+// Finds the file that each output really lands in, and checks that it may.
+import path from "node:path";
+import { fail } from "../diagnostics/problem.js";
+import { describePlace, type Place } from "../diagnostics/source.js";
+import type { LoadContext } from "../load/context.js";
+import { needTrust } from "../load/trust.js";
+import { isWithin, relativePath, shownPath } from "../paths.js";
+import type { Output } from "../render/output.js";
+import { type Change, newChange } from "./change.js";
+import { type Destinations, inTheWay } from "./destinations.js";
+import { type DiskTraits, foldName, namesIn } from "./disk-traits.js";
+import { modeOf } from "./files.js";
+import { LOCK_NAME } from "./lock/format.js";
+
+/** The journal, the pending records, the due hooks and temporary files. */
+const WORKING_FILE = /(^|\/)\.tmpltr-(writing|lock\.next|due|\w+-\d+\.tmp[^/]*)(\/|$)/i;
+/** As git has it, in is_ntfs_dotgit and is_hfs_dotgit: NTFS drops the tail, and HFS+ ignores those characters. */
+const GIT_FOLDER = /(^|[\\/])(\.git|git~1)[. ]*([\\/:]|$)/i;
+const INVISIBLE = /[\u200c-\u200f\u202a-\u202e\u206a-\u206f\ufeff]/g;
+
+/** Inside the root and outside any `.git`. Both paths are real ones. */
+export function isOrdinaryPlace(root: string, target: string): boolean {
+  return isWithin(root, target) && !GIT_FOLDER.test(relativePath(root, target).replace(INVISIBLE, ""));
+}
+
+/** Things by their real path, found under any spelling that the disk takes for that path. */
+class ByFile<Item> {
+  private readonly items = new Map<string, Item>();
+  /** Only the paths that folding changes, which in most runs are few. */
+  private readonly spellings = new Map<string, string[]>();
+
+  constructor(
+    private readonly root: string,
+    private readonly traits: DiskTraits,
+  ) {}
+
+  get(file: string): Item | undefined {
+    const exact = this.items.get(file);
+    if (exact) return exact;
+    const folded = this.fold(file);
+    if (folded === file && this.spellings.size === 0) return undefined;
+    const twins = [folded, ...(this.spellings.get(folded) ?? [])];
+    return this.items.get(twins.find((twin) => this.items.has(twin) && this.traits.isOneFile(file, twin)) ?? "");
+  }
+
+  set(file: string, item: Item): void {
+    const folded = this.fold(file);
+    if (folded !== file && !this.items.has(file))
+      this.spellings.set(folded, [...(this.spellings.get(folded) ?? []), file]);
+    this.items.set(file, item);
+  }
+
+  values(): Item[] {
+    return [...this.items.values()];
+  }
+
+  private fold(file: string): string {
+    const { root } = this;
+    const folded = foldName(file);
+    if (folded === file) return file;
+    const foldedRoot = foldName(root);
+    return folded.startsWith(foldedRoot) ? root + folded.slice(foldedRoot.length) : folded;
+  }
+}
+
+export class Placement {
+  readonly changes: ByFile<Change>;
+  private readonly inputs: ByFile<true>;
+  private readonly locks: ByFile<true>;
+
+  constructor(
+    /** With symlinks resolved. */
+    readonly root: string,
+    private readonly destinations: Destinations,
+    lockTarget: string | undefined,
+    inputs: Iterable<string>,
+  ) {
+    this.changes = new ByFile(root, destinations.traits);
+    this.inputs = new ByFile(root, destinations.traits);
+    this.locks = new ByFile(root, destinations.traits);
+    for (const input of inputs) this.inputs.set(input, true);
+    this.locks.set(path.join(root, LOCK_NAME), true);
+    if (lockTarget) this.locks.set(lockTarget, true);
+  }
+
+  isInput(target: string): boolean {
+    return this.inputs.get(target) ?? false;
+  }
+
+  isOwnFile(target: string): boolean {
+    return this.locks.get(target) ?? WORKING_FILE.test(relativePath(this.root, target));
+  }
+
+  add(output: Output, { origin }: LoadContext): void {
+    const { destinations } = this;
+    const at = output.entry.location.at("destination");
+    const fault = destinations.traits.faultInName(origin.root, output.destination);
+    if (fault) {
+      const message = `cannot write ${output.destination}: this disk takes no name that ${fault}`;
+      fail({ code: "bad-destination", message, at, hint: "choose another name", safe: true });
+    }
+    // Removing a symlink removes the link, and not what it points to.
+    const { target, existing } =
+      (isRemoval(output) && destinations.linkAt(output.path, at)) || destinations.look(output.path, at);
+    if (origin.fetched?.confined) {
+      this.confine(output.destination, target, at);
+      if ((modeOf(output) ?? 0) > 0o777) needTrust(`make ${output.destination} setuid, setgid or sticky`, at);
+    }
+    const role = this.isInput(target) ? "this run's own inputs" : this.isOwnFile(target) && "tmpltr's own files";
+    if (role) {
+      const message = `${shownPath(output.path)} is one of ${role}, and would be ${isRemoval(output) ? "removed" : "overwritten"}`;
+      const hint = `choose another destination${this.isInput(target) ? ", or use --out" : ""}`;
+      fail({ code: "overwrites-input", message, at, hint, safe: true });
+    }
+    const change = this.changes.get(target);
+    if (change) this.join(change, output, target);
+    else
+      this.changes.set(target, Object.assign(newChange(output.destination, target, existing), { outputs: [output] }));
+  }
+
+  confine(destination: string, target: string, at?: Place): void {
+    if (!isOrdinaryPlace(this.root, target))
+      needTrust(`write ${destination}, which is outside the output root or in .git`, at);
+  }
+
+  /** Once all outputs are placed. */
+  checkFolder(folder: string): void {
+    const [output] = this.changes.get(folder)?.outputs ?? [];
+    if (output?.content !== undefined)
+      inTheWay(folder, folder, "needed as a folder by this run", output.entry.location.at("destination"));
+  }
+
+  private join(change: Change, output: Output, target: string): void {
+    const other = rivalOf(output, change.outputs);
+    if (!other) return void change.outputs.push(output);
+    const isTwin = change.target !== target;
+    if (isTwin && (isRemoval(other) || isRemoval(output))) {
+      // Writing README.md and removing readme.md is a change of name.
+      if (isRemoval(other)) Object.assign(change, { destination: output.destination, target, outputs: [output] });
+      return takeOverName(change, (isRemoval(other) ? other : output).destination);
+    }
+    const entries =
+      other.entry === output.entry
+        ? "two items of this entry"
+        : `this entry and the one at ${describePlace(other.entry.location)}`;
+    const twins = isTwin ? `: this disk takes ${shownPath(change.target)} for the same name` : "";
+    fail({
+      code: "duplicate-destination",
+      message: `${entries} both write ${shownPath(target)}${twins}`,
+      at: output.entry.location.at("destination"),
+      hint: isTwin
+        ? "give them names that differ by more than case"
+        : "entries can share a file only if each has a block: of its own",
+      safe: true,
+    });
+  }
+}
+
+/** The change's file has had another spelling, `destination`, on a disk that takes the two for one. */
+export function takeOverName(change: Change, destination: string): void {
+  const { existing, target } = change;
+  const name = path.basename(target).normalize("NFC");
+  change.formerName = destination;
+  change.isMisnamed = existing && !namesIn(path.dirname(target)).some((listed) => listed.normalize("NFC") === name);
+}
+
+function isRemoval({ content, block }: Output): boolean {
+  return content === undefined && !block;
+}
+
+/** Outputs with one path and one block name are refused earlier; here they may meet through a symlink. */
+function rivalOf({ block, path }: Output, placed: readonly Output[]): Output | undefined {
+  const [first] = placed;
+  if (!block || !first?.block) return first;
+  return first.path === path ? undefined : placed.find((other) => other.block?.name === block.name);
+}

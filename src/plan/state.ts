@@ -1,0 +1,44 @@
+// The user's state folder: what a run must remember, and must not leave among its outputs.
+import fs from "node:fs";
+import path from "node:path";
+import { library } from "../libraries.js";
+import { realPathOf, statOf } from "../load/disk.js";
+
+/** Undefined for a user with no home of their own, as in many containers and under some uses of sudo. */
+export function stateHome(): string | undefined {
+  const { XDG_STATE_HOME, LOCALAPPDATA } = process.env;
+  const named = [XDG_STATE_HOME, process.platform === "win32" ? LOCALAPPDATA : ""].find(
+    (folder) => folder && path.isAbsolute(folder),
+  );
+  if (named) return path.join(named, "tmpltr");
+  try {
+    const home = library("node:os").homedir();
+    return isOurs(statOf(home)) ? path.join(home, ".local", "state", "tmpltr") : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The folder for one output root. It need not exist. */
+export function stateFolderOf(root: string): string | undefined {
+  const home = stateHome();
+  const stats = home === undefined ? undefined : statOf(home);
+  if (home === undefined || (stats && !isOurs(stats))) return undefined;
+  return path.join(home, library("node:crypto").hash("sha256", realPathOf(root)).slice(0, 32));
+}
+
+/** Whole or not at all, and for its owner alone. */
+export function writeState(file: string, text: string): void {
+  const staged = `${file}.${process.pid}.tmp`;
+  fs.mkdirSync(path.dirname(file), { recursive: true, mode: 0o700 });
+  try {
+    fs.writeFileSync(staged, text, { mode: 0o600 });
+    fs.renameSync(staged, file);
+  } finally {
+    fs.rmSync(staged, { force: true });
+  }
+}
+
+function isOurs(stats: fs.Stats | undefined): boolean {
+  return stats !== undefined && stats.uid === (process.geteuid?.() ?? stats.uid);
+}
