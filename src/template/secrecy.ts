@@ -1,4 +1,5 @@
 // What an expression makes from a secret. That can be a list or a map, whose length and keys then tell of the secret.
+import { needHeap } from "../diagnostics/heap.js";
 import { conceal, type SecretTracker } from "../values/secrets.js";
 import { entriesOf, isDict, markSecretShape, secretShapeOf, type Value } from "../values/value.js";
 import { Pair } from "./scope.js";
@@ -8,6 +9,7 @@ export function concealWhole(value: Value, guarded: boolean, done = new Map<Valu
   if (!Array.isArray(value) && !isDict(value)) return conceal(value, guarded);
   const known = done.get(value);
   if (known !== undefined) return known;
+  if (Array.isArray(value)) needHeap(value.length * 48, "a list made from a secret");
   const inner = (item: Value): Value => concealWhole(item, guarded, done);
   const copy = Array.isArray(value)
     ? value.map(inner)

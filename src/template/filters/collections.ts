@@ -1,8 +1,13 @@
 // Filters on lists and maps.
-import { isDict } from "../../values/value.js";
+import { LIMITS, passLimit } from "../../diagnostics/limits.js";
+import { toJson } from "../../escape/serialize.js";
+import { isDict, type Value } from "../../values/value.js";
 import { Pair } from "../scope.js";
-import { type Filter, onKind } from "./filter.js";
-import { type Rank, refuse } from "./operands.js";
+import { needInteger } from "./decimal.js";
+import { type Filter, onKind, strictOnNull } from "./filter.js";
+import { type Operand, type Operands, type Rank, refuse } from "./operands.js";
+import { makeRoom } from "./sequences.js";
+import { countCharacters } from "./text.js";
 
 export const COLLECTIONS: Record<string, Filter> = {
   join: onKind("list", "text", ['["SEPARATOR"]'], (read, input, separator = ",") => {
@@ -20,12 +25,57 @@ export const COLLECTIONS: Record<string, Filter> = {
     if (keyed.length > 0 && keyed.every(({ by }) => by === undefined)) refuse("found its key in no item");
     return keyed.sort((a, b) => compare(a.by, b.by, order === "asc" ? 1 : -1)).map(({ item }) => item);
   }),
-  where: onKind("list", "input", ['"KEY"', "[VALUE]"], (read, input, key, ...wanted) =>
-    read.list(input).filter((item) => {
-      const field = read.field(item, key);
-      return wanted.length > 0 ? read.equal(field, wanted[0]) : read.truth(field);
+  where: selecting(true),
+  reject: selecting(false),
+  map: onKind("list", "fields", ['"KEY"', "[FALLBACK]"], (read, input, key, fallback) =>
+    read.fields(input, key, fallback),
+  ),
+  groupBy: onKind("list", "groups", ['"KEY"'], (read, input, key) => {
+    const groups = new Map<string, Value[]>();
+    const names = read.fields(input, key).map((field) => read.text(field));
+    for (const name of names) groups.set(name, []);
+    read.list(input).forEach((item, i) => groups.get(names[i]!)!.push(item));
+    return groups;
+  }),
+  unique: onKind("list", "input", [], (read, input) => {
+    const seen = new Set<unknown>();
+    return read.list(input).filter((item) => {
+      const marks = marksOf(read, item);
+      const isNew = !marks.some((mark) => seen.has(mark));
+      for (const mark of marks) seen.add(mark);
+      return isNew;
+    });
+  }),
+  flatten: onKind("list", "anything", [], (read, input) => {
+    const flat: Value[] = [];
+    const visit = (list: Operand): void => {
+      for (const item of read.list(list)) {
+        if (Array.isArray(item)) visit(item);
+        else if (flat.push(item) > LIMITS.pieces) passLimit("pieces", "this filter");
+      }
+    };
+    visit(input);
+    return flat;
+  }),
+  range: strictOnNull(
+    onKind("text", "texts", [], (read, input) => {
+      const count = Number(needInteger(read, input));
+      if (count < 0) refuse("expected a count, found a negative number", "add | max 0");
+      makeRoom(count);
+      read.budget.spend(count);
+      return Array.from({ length: count }, (_, i) => i);
     }),
   ),
+  merge: {
+    parameters: ["MAP…"],
+    takes: ["map"],
+    gives: "operand",
+    apply: (read, ...maps) =>
+      mergeMaps(
+        read,
+        maps.filter((map) => map !== null),
+      ),
+  },
   get: { parameters: ["KEY"], apply: (read, input, key) => (input === null ? null : read.field(input, key)) },
   length: {
     parameters: [],
@@ -38,15 +88,37 @@ export const COLLECTIONS: Record<string, Filter> = {
   },
 };
 
+function selecting(keeps: boolean): Filter {
+  return onKind("list", "input", ['"KEY"', "[VALUE]"], (read, input, key, ...wanted) =>
+    read.list(input).filter((item) => {
+      const field = read.text(key) === "." ? item : read.field(item, key);
+      return (wanted.length > 0 ? read.equal(field, wanted[0]) : read.truth(field)) === keeps;
+    }),
+  );
+}
+
+/** Two values are equal, as `eq` has it, if they share one of these. */
+function marksOf(read: Operands, item: Value): unknown[] {
+  read.budget.spend(4);
+  if (item === null) return [null];
+  if (Array.isArray(item) || isDict(item)) return [read.text(toJson(read.data(item)))];
+  const meaning = read.meaning(item);
+  return meaning === undefined ? [read.text(item)] : [read.text(item), meaning];
+}
+
+/** As layers of values merge: maps deeply, and all else by replacing. */
+function mergeMaps(read: Operands, maps: readonly Operand[]): Value {
+  const merged = new Map<string, Value>();
+  for (const [key, value] of maps.flatMap((map) => read.entries(map))) {
+    const under = merged.get(key);
+    merged.set(key, isDict(under) && isDict(value) ? mergeMaps(read, [under, value]) : value);
+  }
+  return merged;
+}
+
 /** Numbers by size, then text by character code. Missing values come last in either direction. */
 function compare(a: Rank, b: Rank, sign: number): number {
   if (a === undefined || b === undefined) return Number(a === undefined) - Number(b === undefined);
   const byKind = Number(typeof a === "string") - Number(typeof b === "string");
   return sign * (byKind || (a < b ? -1 : a > b ? 1 : 0));
-}
-
-function countCharacters(text: string): number {
-  let count = text.length;
-  for (const pairs = /[\ud800-\udbff][\udc00-\udfff]/g; pairs.test(text);) count--;
-  return count;
 }

@@ -1,6 +1,6 @@
 // What a filter declares, and the usual ways to make one.
 import type { Value } from "../../values/value.js";
-import type { Operand, Operands } from "./operands.js";
+import { isAbsent, type Operand, type Operands } from "./operands.js";
 
 /** `text` stands for any scalar. */
 export type Kind = "text" | "list" | "map";
@@ -68,4 +68,19 @@ export function onText(change: (text: string, ...args: string[]) => Value, ...pa
   return onKind("text", "text", parameters, (read, input, ...args) =>
     change(read.text(input), ...args.map((arg) => read.text(arg))),
   );
+}
+
+export function strictOnNull(filter: Filter): Filter {
+  return { ...filter, refusesNull: true };
+}
+
+export function test(apply: Filter["apply"], ...parameters: string[]): Filter {
+  return { parameters, gives: "boolean", missingInput: "takes", isTest: true, apply };
+}
+
+/** False where there is nothing to test. */
+export function onTextTest(holds: (text: string, arg: string, read: Operands) => boolean, parameter: string): Filter {
+  const apply: Filter["apply"] = (read, input, arg) =>
+    !isAbsent(input) && holds(read.text(input), read.givenText(arg), read);
+  return { ...test(apply, parameter), takes: ["text"] };
 }

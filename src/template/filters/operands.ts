@@ -47,12 +47,19 @@ export class Operands {
     readonly budget: Budget,
   ) {}
 
-  text(operand: Operand): string {
+  /** `kinds` is what an error says would have done. */
+  text(operand: Operand, kinds: readonly Kind[] = ["text"]): string {
     const value = this.tracker.open(operand);
-    if (value === undefined || Array.isArray(value) || isDict(value)) throw expected(["text"], operand);
+    if (value === undefined || Array.isArray(value) || isDict(value)) throw expected(kinds, operand);
     const text = scalarText(value);
     this.budget.spend(text.length / CHARACTERS_PER_STEP);
     return text;
+  }
+
+  /** For an argument, where null would pass for empty text unnoticed. */
+  givenText(operand: Operand): string {
+    if (operand === null) throw expected(["text"], operand);
+    return this.text(operand);
   }
 
   number(operand: Operand): number | undefined {
@@ -96,6 +103,16 @@ export class Operands {
     const own = member(item, name);
     if (own !== undefined) return own;
     return name.split(".").reduce<Operand>((value, part) => descend(value, part, this.tracker), item);
+  }
+
+  /** What each item has under the key. */
+  fields(list: Operand, key: Operand, fallback?: Operand): Value[] {
+    return this.list(list).map((item, i) => {
+      const field = this.field(item, key);
+      if (field !== undefined) return field ?? fallback ?? null;
+      const hint = 'check its spelling, or leave such items out first: | where "KEY"';
+      return fallback ?? refuse(`item ${i} does not have the key`, hint);
+    });
   }
 
   /** Scalars are equal if they print the same, so it does not matter whether `80` came as text or as a number. */

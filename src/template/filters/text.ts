@@ -1,9 +1,11 @@
+import { isUtf8 } from "node:buffer";
+import path from "node:path";
 import { camelCase, capitalCase, constantCase, kebabCase, pascalCase, snakeCase } from "change-case";
 import { LIMITS, passLimit } from "../../diagnostics/limits.js";
 import { library } from "../../libraries.js";
 import { Serialized } from "../../values/value.js";
-import { type Filter, onKind, onText } from "./filter.js";
-import type { Operand, Operands } from "./operands.js";
+import { type Filter, onKind, onText, strictOnNull } from "./filter.js";
+import { type Operand, type Operands, refuse } from "./operands.js";
 
 export const TEXT: Record<string, Filter> = {
   upper: onText((text) => text.toUpperCase()),
@@ -23,7 +25,11 @@ export const TEXT: Record<string, Filter> = {
   replace: onText((text, from, to) => (from ? split(text, from).join(to) : text), '"FROM"', '"TO"'),
   split: { ...onText(split, '"SEPARATOR"'), gives: "texts" },
   indent: onLayout((text, read, n) => text.replace(/\n(?=[^\r\n])/g, `\n${" ".repeat(read.width(n))}`), "NUMBER"),
+  pad: strictOnNull(onKind("text", "text", ["NUMBER", '["CHARACTER"]'], pad)),
+  basename: strictOnNull(onText((text) => path.posix.basename(text))),
+  dirname: strictOnNull(onText((text) => path.posix.dirname(text))),
   base64: onText((text) => Buffer.from(text).toString("base64")),
+  unbase64: strictOnNull(onText(decodeBase64)),
   urlencode: onText((text) => encodeURIComponent(text.toWellFormed()).replace(/[!'()*]/g, percentEncode)),
   sha256: onText((text) => library("node:crypto").createHash("sha256").update(text).digest("hex")),
 };
@@ -37,9 +43,31 @@ function onLayout(change: (text: string, read: Operands, arg: Operand) => string
   });
 }
 
-function split(text: string, separator: string): string[] {
+export function split(text: string, separator: string): string[] {
   const pieces = text === "" ? [] : text.split(separator || /(?:)/u, LIMITS.pieces + 1);
   return pieces.length > LIMITS.pieces ? passLimit("pieces", "this filter") : pieces;
+}
+
+export function countCharacters(text: string): number {
+  let count = text.length;
+  for (const pairs = /[\ud800-\udbff][\udc00-\udfff]/g; pairs.test(text);) count--;
+  return count;
+}
+
+function pad(read: Operands, input: Operand, ...[width, ...rest]: Operand[]): string {
+  const text = read.text(input);
+  const filler = rest.length > 0 ? read.text(rest[0]) : " ";
+  if (countCharacters(filler) !== 1) refuse("expected one character to pad with");
+  const padding = filler.repeat(Math.max(read.width(width) - countCharacters(text), 0));
+  return filler === "0" && /^-\d/.test(text) ? `-${padding}${text.slice(1)}` : padding + text;
+}
+
+/** Node's own decoder passes over whatever it does not know. */
+function decodeBase64(text: string): string {
+  const digits = text.replace(/\s/g, "").replace(/==?$/, "");
+  if (/[^\w+/-]/.test(digits) || digits.length % 4 === 1) refuse("expected base64");
+  const bytes = Buffer.from(digits, "base64");
+  return isUtf8(bytes) ? bytes.toString() : refuse("the bytes are not UTF-8 text", "a binary file needs copy:");
 }
 
 function percentEncode(char: string): string {
