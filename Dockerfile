@@ -1,11 +1,24 @@
 # Any Debian-based image with Node and npm.
 ARG BASE_IMAGE=node:26-slim
 
-FROM ${BASE_IMAGE} AS build
+FROM ${BASE_IMAGE} AS source
 WORKDIR /build
 COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts --include=dev --no-audit --no-fund
 COPY . .
+
+FROM source AS compile
+# Another system's, such as linux-x64-musl for Alpine. The default is the base image's own.
+ARG TARGET
+RUN node scripts/executable.js ${TARGET:+--target "$TARGET"} \
+  && install -D -m 755 build/tmpltr* /compiled/tmpltr \
+  && install -m 644 build/LICENSES.txt /compiled/
+
+# Only the executable and its licences, for COPY --from: docker build --target executable -t tmpltr-executable .
+FROM scratch AS executable
+COPY --from=compile /compiled/ /
+
+FROM source AS build
 # The tarball holds its dependencies. Modes come from the checkout, whose umask may shut other users out.
 RUN npm pack --loglevel=warn \
   && npm install --global --prefix /installed --offline --ignore-scripts ./tmpltr-*.tgz \
