@@ -24,11 +24,21 @@ export interface EvaluatorOptions {
   /** `@env`, `@now`, `@template` and `@destination`. */
   builtIn(name: string, at: Place): Value | undefined;
   /** The text of the file that the partial would make; a `Secret` if that read one. */
-  embed?(name: string, tag: Inclusion, scope: Scope, budget: Budget): Value | undefined;
+  embed?(request: EmbedRequest): Value | undefined;
   /** The manifest entry at work. */
   via?: Place;
   /** That of the render which started this one. */
   budget?: Budget;
+}
+
+/** A partial that is wanted as a value, and how the render that wants it works. */
+export interface EmbedRequest {
+  name: string;
+  tag: Inclusion;
+  scope: Scope;
+  strict: boolean;
+  failsFast: boolean | undefined;
+  budget: Budget;
 }
 
 /** What is said about a name that has no value. */
@@ -195,13 +205,13 @@ export class Evaluator {
 
   private embed({ tag }: Embedding, scope: Scope, excused: boolean): Value | undefined {
     const wanted = this.partialName(tag, scope);
-    const text = wanted && this.surroundings.embed?.(wanted.name, tag, scope, this.budget);
+    const { embed, strict, failsFast } = this.surroundings;
+    const text = wanted && embed?.({ name: wanted.name, tag, scope, strict, failsFast, budget: this.budget });
+    this.budget.spend(20 + lengthOf(text) / CHARACTERS_PER_STEP, tag.at);
     if (text !== undefined) return wanted?.isSecret ? concealWhole(text, this.tracker.guardedReads > 0) : text;
     if (wanted && !excused) {
       this.complaints++;
-      this.complain(tag, this.surroundings.strict, () =>
-        missingPartial(wanted.isSecret ? undefined : wanted.name, tag),
-      );
+      this.complain(tag, strict, () => missingPartial(wanted.isSecret ? undefined : wanted.name, tag));
     }
     return undefined;
   }

@@ -2,7 +2,7 @@ import Mustache from "mustache";
 import { fail, isRecoverable, type Problem } from "../diagnostics/problem.js";
 import type { Place, Source } from "../diagnostics/source.js";
 import type { Escaping } from "../escape/registry.js";
-import { Serialized, type Value } from "../values/value.js";
+import { Secret, Serialized, type Value } from "../values/value.js";
 import { type LineEnd, OutputBuffer, type Rendered } from "./buffer.js";
 import { Evaluator, type EvaluatorOptions, printable } from "./evaluate.js";
 import { type Expression, Name } from "./expression.js";
@@ -48,6 +48,7 @@ export class Renderer extends Evaluator {
   }
 
   render(scope: Scope): Rendered {
+    this.budget.spend(this.template.nodes.length, { source: this.template.source, offset: 0 });
     this.visit(this.template.nodes, scope);
     return this.output.finish(this.options.escaping, this.options.eol);
   }
@@ -187,6 +188,15 @@ export class Renderer extends Evaluator {
     this.indent = indent;
     this.blocks = blocks;
   }
+}
+
+/** The template's text after `lead`, which is secret if the template is or reads one. */
+export function renderAsValue(template: Template, options: RendererOptions, scope: Scope, lead = ""): Value {
+  const renderer = new Renderer(template, options);
+  const text = lead + renderer.render(scope).text;
+  const { reads, guardedReads } = renderer.tracker;
+  const { secret } = template.source;
+  return reads > 0 || secret ? new Secret(text, guardedReads > 0 || secret) : text;
 }
 
 function htmlEscaped({ name, at }: Expression): Problem {
