@@ -3,7 +3,7 @@ import fs from "node:fs";
 import { test } from "node:test";
 import fc from "fast-check";
 import { plan } from "../dist/index.js";
-import { project } from "./support/project.js";
+import { POSIX_ONLY, project } from "./support/project.js";
 import { campaign } from "./support/campaign.js";
 
 /** The files that a manifest makes, by path. */
@@ -231,9 +231,42 @@ test("a condition in another language's syntax is an error, and a likely slip wa
       "manifest.yml": entry(`when: '${when}', destination: a, content: x`, "{s: prod, enabled: true, a and b: 1}"),
     });
   for (const when of ['s == "prod"', "not s", "!s", "s && s", "s or s"])
-    guarded(when).fails(/is read as one name[^]*a \| eq/);
+    guarded(when).fails(/is read as one name[^]*s \| eq "prod"/);
   assert.match(guarded("enabeld").ok().stderr, /warning[^]*did you mean 'enabled'/);
   for (const when of ["optional", "a and b"]) assert.doesNotMatch(guarded(when).ok().stderr, /warning/);
   const section = project({ "manifest.yml": entry("destination: a, content: '{{#if s}}x{{/if s}}'") });
   assert.match(section.ok("--strict").stderr, /warning: 'if s' is read as one name/);
+});
+
+test("part of a run does not overwrite what the rest is made from", () => {
+  const files = { "t.mustache": "{{> p}}", "p.mustache": "{{", "folder/x": "x", c: "c", "q.mustache": "q" };
+  const others = ["template: t", "template: folder", "copy: c", "content: '{{> q}}'"];
+  for (const name of Object.keys(files)) {
+    const entries = others.map((other, i) => `{destination: out/${i}, ${other}}`);
+    const p = project({ ...files, "manifest.yml": `files: [{destination: ${name}, content: x, tags: a}, ${entries}]` });
+    assert.doesNotMatch(p.fails(/overwrites-input/, "--tag a").stderr, /template-syntax/);
+  }
+});
+
+test("a folder that Kubernetes mounts gives each file once", POSIX_ONLY, () => {
+  const p = project({
+    "manifest.yml": "values: {v: 1}\nfiles: [{destination: out, template: t}]",
+    "t/..2026_12_21.1/a.mustache": "{{v}}",
+    "t/..2026_12_21.1/sub/b.mustache": "{{v}}",
+    "t/..mine": "kept",
+  });
+  fs.symlinkSync("..2026_12_21.1", p.path("t/..data"));
+  for (const name of ["a.mustache", "sub"]) fs.symlinkSync(`..data/${name}`, p.path(`t/${name}`));
+  p.ok();
+  assert.deepEqual(fs.readdirSync(p.path("out"), { recursive: true }).sort(), ["..mine", "a", "sub", "sub/b"]);
+});
+
+test("a fault in one of many files names the file and its item", () => {
+  const making = (each) => {
+    const entry = `{each: ${each}, as: h, destination: "{{h.name}}", content: "{{h.ip}}", strict: true}`;
+    const values = "{list: [{name: a, ip: 1}, {name: b}], map: {first: {name: a}}}";
+    const { stdout } = project({ "manifest.yml": `values: ${values}\nfiles: [${entry}]` }).exits(1, "--json");
+    return JSON.parse(stdout).diagnostics[0].making;
+  };
+  assert.deepEqual([making("list"), making("map")], ["b, for item 2", "a, for item 'first'"]);
 });

@@ -164,6 +164,8 @@ const USES = [
   { content: "{{{.}}}", each: 'pw | split "7"' },
   { content: "x", destination: "../{{pw}}/../x" },
   { content: "{{pw | throws}}" },
+  { content: "{{{passed.pw}}} {{{all.0.pw}}}" },
+  { content: "{{{bearer}}} {{{lazy}}}" },
   { content: "{{{pw}}}", hook: "echo {{pw | upper}}" },
 ];
 
@@ -181,6 +183,22 @@ const WAYS_IN = [
   (text) => ({ top: DECLARED, args: ["--values", "in.yml"], files: { "in.yml": `pw: ${text}` } }),
   (text) => ({ top: `${DECLARED}\nvalues: {pw: ${JSON.stringify(text)}}` }),
   (text) => ({ top: `inputs:\n  pw:\n    secret: true\n    default: ${text}` }),
+  ...["--values", "--set"].flatMap((flag) => {
+    const given = (name, text) => (flag === "--set" ? `${name}=${text}` : "in.yml");
+    return [
+      (text) => ({
+        top: "include: sub.yml",
+        args: [flag, given("pw", text)],
+        files: { "in.yml": `pw: ${text}`, "sub.yml": `${DECLARED}\nfiles: []` },
+      }),
+      (text) => ({
+        top: "inputs: {db: {properties: {pw: {secret: true}}}}",
+        args: [flag, given("db.pw", text)],
+        files: { "in.yml": `db: {user: app, pw: ${text}}` },
+        isNested: true,
+      }),
+    ];
+  }),
   (text) => ({ top: `values:\n  pw: ${text}`, piped: true }),
   (text) => ({ top: `values: {pw: ${text}}`, piped: true }),
 ];
@@ -196,18 +214,26 @@ const VIEWS = [
   "--lint",
 ];
 
+const PASSING_PLUGIN = `export default {
+  filters: {throws(v) { throw new Error(v) }},
+  values: (v) => (v.db ? {passed: v.db, all: [v.db]} : {}),
+}`;
+const READING_PLUGIN = `export default {
+  values: (v) => ({bearer: "Bearer " + (v.db ?? v).pw, get lazy() { return (v.db ?? v).pw + "!" }}),
+}`;
+
 async function runWithSecret(before, after, wayIn, { hook, ...use }, view) {
   const secret = `${before}${MARK}${after}`;
-  const { top = "", args = [], files, input, env, piped } = WAYS_IN[wayIn](secret);
+  const { top = "", args = [], files, input, env, piped, isNested } = WAYS_IN[wayIn](secret);
   const entries = [
-    { destination: "intended", ...use },
+    { destination: "intended", ...(isNested && { with: "db" }), ...use },
     { destination: "public", content: "plain" },
   ];
   const manifest = `track: true\nplugins: [p.mjs]\nhooks: {after: ${JSON.stringify(hook ?? "true")}}\n${top}\nfiles: ${JSON.stringify(entries)}\n`;
   const p = project({
     ...files,
     "manifest.yml": piped ? "" : manifest,
-    "p.mjs": "export default {filters: {throws(v) { throw new Error(v) }}}",
+    "p.mjs": use.content.includes("bearer") ? READING_PLUGIN : PASSING_PLUGIN,
   });
   let shown = "";
   // The second run meets the first one's file and lock.
@@ -223,7 +249,7 @@ async function runWithSecret(before, after, wayIn, { hook, ...use }, view) {
   for (const name of ["manifest.yml", "in.yml", "in.toml"]) delete others[name];
   const elsewhere = (shown + JSON.stringify(others)).toLowerCase();
   const digest = createHash("sha256")
-    .update(intended?.replace(/(\nedited)+$/, "") ?? secret)
+    .update(intended?.includes(MARK) ? intended.replace(/(\nedited)+$/, "") : secret)
     .digest("hex");
   for (const trace of ["marked", Buffer.from(secret).toString("base64").toLowerCase(), digest, "[internal]"]) {
     assert.ok(
@@ -244,6 +270,11 @@ test("a marked secret reaches its file and nothing else", async () => {
   const cases = [
     ...USES.map((use, i) => ["", "", i % 2 ? 0 : 6, use, VIEWS[i % 5]]),
     ...WAYS_IN.flatMap((_, wayIn) => [2, 5].map((view) => ["", "", wayIn, USES[0], VIEWS[view]])),
+    ...USES.filter(({ content }) => /passed|bearer/.test(content)).flatMap((use) =>
+      WAYS_IN.flatMap((way, wayIn) =>
+        /include|db/.test(way("").top) ? [2, 5].map((view) => ["", "", wayIn, use, VIEWS[view]]) : [],
+      ),
+    ),
     ...samples,
   ];
   let arrived = 0;
@@ -339,4 +370,29 @@ test("the diff of a file that no longer reads its secret is withheld", () => {
     assert.doesNotMatch(stdout, /nter2/);
     assert.match(stdout, /a: the diff is withheld[^]*-true/);
   }
+});
+
+test("a plugin passes secrets on without making the rest of its values secret", () => {
+  const plugin = "export default {values(v) { v.all = [v.db]; return {...v, database: v.db, port: 80} }}";
+  const files = "[{destination: a, content: '{{database.pw}} {{all.0.pw}}'}, {destination: b, content: '{{port}}'}]";
+  const p = project({ "manifest.yml": `plugins: p.mjs\nfiles: ${files}`, "p.mjs": plugin });
+  p.ok("--stdin", { input: "db: {pw: hunter2}" });
+  assert.deepEqual([p.read("a"), p.mode("a"), p.mode("b")], ["hunter2 hunter2", "600", "644"]);
+});
+
+test("an include that is switched off may be missing or broken", () => {
+  const p = withContent("x", "include: [{manifest: gone.yml, when: false}, {manifest: bad.yml, when: false}]");
+  assert.doesNotMatch(p.write({ "bad.yml": "inputs: {a: [" }).ok().stderr, /warning/);
+});
+
+test("a file that only mentions a secret input is not secret", () => {
+  const top = "inputs: {key: {secret: true, default: abc}}\ndataFiles: {site: site.json}\nvalueFiles: v.yml";
+  const p = project({
+    "manifest.yml": `${top}\nfiles: [{destination: a, copy: site.json}, {destination: b, copy: v.yml}]`,
+    "site.json": '{"keywords": ["key"], "key": 1}',
+    "v.yml": "# the key is elsewhere\nname: x",
+  });
+  assert.match(p.ok("--diff").stdout, /keywords[^]*elsewhere/);
+  p.ok();
+  assert.deepEqual([p.mode("a"), p.mode("b")], ["644", "644"]);
 });

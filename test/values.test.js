@@ -234,3 +234,17 @@ test("a JSON data file has only its own keys, and merges and loops like any map"
   const p = withContent(manifest, content, { "d.json": '{"__proto__": {"x": 1}, "m": {"b": null, "a": [{}]}}' });
   assert.equal(printed(p, ""), '0 1 {"b":null,"a":[{}],"c":3} 2 d');
 });
+
+test("--set changes one item of a declared list, typed and secret as declared", () => {
+  const run = (declaration, args) =>
+    project({
+      "manifest.yml": `inputs: {l: ${declaration}}\nfiles: [{destination: a, content: "{{{l | json}}}"}]`,
+    }).ok(`${args} --console --no-headers`).stdout;
+  assert.equal(run("{type: array, default: [a, b]}", "--set l.1=z"), '["a","z"]');
+  assert.equal(run("{type: array, items: {type: string}, default: [a, b]}", "--set l.0=80"), '["80","b"]');
+  assert.equal(run("{type: array, secret: true, default: [a]}", "--set l.1=z"), '["a","z"]');
+  assert.equal(
+    run("{properties: {m: {type: array}}, default: {m: [{k: 1}]}}", "--set l.m.0.j=2"),
+    '{"m":[{"k":1,"j":2}]}',
+  );
+});

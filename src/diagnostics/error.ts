@@ -15,6 +15,8 @@ export interface Diagnostic {
   frame?: string;
   /** The `file:line:column` of the manifest entry that led here. */
   entry?: string;
+  /** The file that was being made, and the item of `each` that it is for. */
+  making?: string;
 }
 
 /** The one error that the library throws. */

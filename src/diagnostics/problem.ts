@@ -9,6 +9,8 @@ export interface Problem {
   hint?: string;
   /** The manifest entry that led here. */
   via?: Place;
+  /** The file that was being made, where `via` does not tell. */
+  making?: string;
   /**
    * The wording quotes nothing from `at`'s source but file names and keys. Without this mark, a problem in a secret
    * source is shown with its code's fixed wording, so forgetting the mark costs detail and never a secret.
@@ -34,4 +36,14 @@ export function isRecoverable(error: unknown): error is Failure {
 
 export function fail(problem: Problem): never {
   throw new Failure(problem);
+}
+
+/** For a look ahead, whose faults are reported later or not at all. */
+export function unlessFailing<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (isRecoverable(error)) return undefined;
+    throw error;
+  }
 }

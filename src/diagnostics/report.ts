@@ -11,13 +11,16 @@ export class Report {
   private readonly subjects = { error: new Set<object>(), warning: new Set<object>() };
   /** Repeats included. */
   errorsMet = 0;
+  /** Names the file being made, while there is one. */
+  making: ((problem: Problem) => string | undefined) | undefined;
 
   get failed(): boolean {
     return this.errorsMet > 0;
   }
 
   add(severity: Severity, problem: Problem): void {
-    this.found.push({ severity, problem });
+    const making = this.making?.(problem);
+    this.found.push({ severity, problem: making ? { making, ...problem } : problem });
     if (severity === "error") this.errorsMet++;
   }
 
@@ -99,10 +102,12 @@ export function toDiagnostic(severity: Severity, problem: Problem): Diagnostic {
   const frame = at && frameOf(at);
   if (frame) diagnostic.frame = frame;
   if (via && !(at && onOneLine(at, via))) diagnostic.entry = describePlace(via);
+  if (problem.making) diagnostic.making = problem.making;
   return diagnostic;
 }
 
 function onOneLine(a: Place, b: Place): boolean {
-  const [first, second] = [positionOf(a), positionOf(b)];
+  const first = positionOf(a);
+  const second = positionOf(b);
   return first.file === second.file && first.line === second.line;
 }

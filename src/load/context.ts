@@ -1,11 +1,11 @@
 import { Report } from "../diagnostics/report.js";
-import type { Source } from "../diagnostics/source.js";
 import { checkOptions } from "../options.js";
 import type { Session } from "../session.js";
 import type { Dict, Value } from "../values/value.js";
 import { Disk } from "./disk.js";
 import type { InputSchema } from "./manifest/fields.js";
 import { type Origin, withOrigin } from "./origin/index.js";
+import { Secrecy } from "./secrecy.js";
 import { BuiltIns } from "./sources/built-ins.js";
 
 /** What every step of loading shares. */
@@ -21,8 +21,7 @@ export interface LoadContext {
   standInFor?(schema: InputSchema): Value;
   /** The answers that the lock keeps for a git source. */
   remembered?: Dict;
-  /** Files of values, with the name each was read under. They become secret if they feed a secret input. */
-  valueSources: { source: Source; under?: string }[];
+  secrecy: Secrecy;
 }
 
 /** Runs `work` on the origin that the options name, and turns whatever stops it into the library's error. */
@@ -35,9 +34,10 @@ export async function withLoading<T>(
   try {
     checkOptions(session.options);
     return await withOrigin(session, (origin) => {
-      const disk = new Disk(session, report, origin.fetched);
-      const builtIns = new BuiltIns(origin.fetched?.confined ?? false);
-      return session.unlessInterrupted(work({ session, report, disk, origin, builtIns, inspecting, valueSources: [] }));
+      const secrecy = new Secrecy();
+      const disk = new Disk(session, report, origin.fetched, secrecy);
+      const builtIns = new BuiltIns(origin.fetched?.confined ?? false, secrecy);
+      return session.unlessInterrupted(work({ session, report, disk, origin, builtIns, inspecting, secrecy }));
     });
   } catch (error) {
     throw report.errorFor(error);

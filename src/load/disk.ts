@@ -2,13 +2,14 @@ import fs from "node:fs";
 import path from "node:path";
 import { decode } from "../data/decode.js";
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
-import { fail, Failure } from "../diagnostics/problem.js";
+import { fail, Failure, type Problem } from "../diagnostics/problem.js";
 import type { Report } from "../diagnostics/report.js";
 import type { Place, Source } from "../diagnostics/source.js";
 import { codeOf, reasonOf } from "../diagnostics/system.js";
 import { library } from "../libraries.js";
 import { isWithin, relativePath, shownPath } from "../paths.js";
 import type { Search, Session } from "../session.js";
+import type { Secrecy } from "./secrecy.js";
 import { needTrust } from "./trust.js";
 
 export interface Reading {
@@ -19,12 +20,19 @@ export interface Reading {
   given?: boolean;
 }
 
+export interface FileSource extends Source {
+  bom: boolean;
+  real: string;
+}
+
 /** A fetched source's files. */
 export interface Tree {
   folder: string;
   /** Stands for the folder in messages. */
   label: string;
   confined: boolean;
+  /** Files whose content could not be fetched, by real path. Each message follows the file's name. */
+  unusable: ReadonlyMap<string, Problem>;
 }
 
 export { needTrust };
@@ -35,14 +43,13 @@ const STANDARD_INPUT = "/dev/stdin";
 export class Disk {
   /** Real paths, which no output may overwrite. */
   readonly inputs = new Set<string>();
-  /** By real path. A file that is secret as one of its sources is secret however else it is reached. */
-  private readonly sources = new Map<string, Pick<Source, "secret">[]>();
   private readonly probed = new Map<string, fs.Stats | undefined>();
 
   constructor(
     private readonly session: Session,
     private readonly report: Report,
     private readonly tree: Tree | undefined,
+    private readonly secrecy: Secrecy,
   ) {}
 
   nameOf(file: string): string {
@@ -64,16 +71,16 @@ export class Disk {
     if (this.tree?.confined && !given && !isWithin(this.tree.folder, real)) {
       needTrust(`read ${this.nameOf(file)}, which is outside its own tree`, at);
     }
+    const flaw = this.tree?.unusable.get(real);
+    if (flaw) fail({ ...flaw, message: `${this.nameOf(file)} ${flaw.message}`, at, safe: true });
     return real;
   }
 
   /** A file that the shell has redirected into the run is an input too, where the system tells which it is. */
   claimStandardInput(): void {
-    if (statOf(STANDARD_INPUT)?.isFile()) this.remember(realPathOf(STANDARD_INPUT), { secret: true });
-  }
-
-  isSecret(real: string): boolean {
-    return this.sources.get(real)?.some(({ secret }) => secret) ?? false;
+    if (!statOf(STANDARD_INPUT)?.isFile()) return;
+    this.inputs.add(realPathOf(STANDARD_INPUT));
+    this.secrecy.addFile(realPathOf(STANDARD_INPUT), "all");
   }
 
   bytes(file: string, reading: Reading = {}): Uint8Array {
@@ -87,11 +94,13 @@ export class Disk {
     return this.read(file, {}).bytes;
   }
 
-  source(file: string, reading: Reading = {}): Source & { bom: boolean } {
+  source(file: string, reading: Reading = {}): FileSource {
     this.session.host.debug?.(`reading ${this.nameOf(file)}`);
     const { bytes, real } = this.read(file, reading);
-    const secret = reading.secret || this.isSecret(real);
-    return this.remember(real, sourceOf(this.nameOf(file), bytes, this.report, { ...reading, secret }));
+    this.inputs.add(real);
+    if (reading.secret) this.secrecy.addFile(real, "all");
+    const secret = this.secrecy.shareOf(real) !== undefined;
+    return Object.assign(sourceOf(this.nameOf(file), bytes, this.report, { ...reading, secret }), { real });
   }
 
   /** Files, and links to anything, as paths from the search's folder, in order. */
@@ -102,12 +111,6 @@ export class Disk {
     const found = this.attempt(search.folder, at, () => find(search));
     this.session.host.observer?.searched(search, found);
     return found;
-  }
-
-  private remember<T extends Pick<Source, "secret">>(real: string, source: T): T {
-    this.inputs.add(real);
-    if (!this.sources.get(real)?.push(source)) this.sources.set(real, [source]);
-    return source;
   }
 
   private read(file: string, reading: Reading): { bytes: Uint8Array; real: string } {
@@ -141,7 +144,8 @@ export function sourceOf(name: string, bytes: Uint8Array, report: Report, readin
     const { text, bom, legacyAt } = decode(bytes);
     const source = { name, text, bom, secret: reading.secret ?? false };
     if (legacyAt !== undefined) {
-      const [message, at] = ["this is not UTF-8, so it was read as Windows-1252", { source, offset: legacyAt }];
+      const message = "this is not UTF-8, so it was read as Windows-1252";
+      const at = { source, offset: legacyAt };
       report.warn({ code: "encoding", message, at, hint: "save the file as UTF-8", safe: true });
     }
     return source;
@@ -168,18 +172,34 @@ export function realPathOf(file: string): string {
   }
 }
 
-/** Links to folders are listed and not followed, since they can form a loop. */
+/** Kubernetes keeps a mount's files in a dated folder behind the link `..data`, and links each name into that. */
+const MOUNT_INTERNALS = ["**/..data", "**/..data_tmp", "**/..[0-9]*"];
+
+/** Links to folders are listed and not followed, since they can form a loop. Only those of a mount are. */
 export function find({ folder, pattern, ignore = [], dot }: Search): string[] {
-  const options = { cwd: folder, ignore: [...ignore], dot, onlyFiles: false, followSymbolicLinks: false };
-  const entries = library("fast-glob").sync(pattern, { ...options, objectMode: true });
-  return entries.flatMap((entry) => (entry.dirent.isDirectory() ? [] : entry.path.replace(/^\.\//, ""))).sort();
+  const glob = library("fast-glob");
+  const skipped = [...ignore, ...MOUNT_INTERNALS, ...MOUNT_INTERNALS.map((glob) => `${glob}/**`)];
+  const options = { cwd: folder, ignore: skipped, dot, onlyFiles: false, followSymbolicLinks: false };
+  const entries = glob.sync(pattern, { ...options, objectMode: true });
+  const names = entries.flatMap(({ dirent, path: found }) => {
+    const name = found.replace(/^\.\//, "");
+    const isMounted = pattern === "**" && dirent.isSymbolicLink() && isMountedFolder(path.join(folder, name));
+    if (isMounted) return glob.sync(`${glob.escapePath(name)}/**`, { ...options, onlyFiles: true });
+    return dirent.isDirectory() ? [] : name;
+  });
+  return names.sort();
+}
+
+function isMountedFolder(link: string): boolean {
+  return fs.readlinkSync(link) === path.join("..data", path.basename(link)) && statOf(link)?.isDirectory() === true;
 }
 
 /** Stops just past the limit, since a pipe may never end. */
 function drain(file: string): Uint8Array {
   // Standard input may be a socket, which cannot be opened again by name.
   const descriptor = file === STANDARD_INPUT ? 0 : fs.openSync(file, "r");
-  const [chunks, chunk] = [[] as Buffer[], Buffer.allocUnsafe(65536)];
+  const chunks: Buffer[] = [];
+  const chunk = Buffer.allocUnsafe(65536);
   try {
     for (let total = 0, size; total <= LIMITS.bytes && (size = fs.readSync(descriptor, chunk)) > 0; total += size) {
       chunks.push(Buffer.from(chunk.subarray(0, size)));

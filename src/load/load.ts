@@ -6,39 +6,37 @@ import { listOf } from "../session.js";
 import { mergeLayers } from "../values/layer.js";
 import type { Data } from "../values/value.js";
 import type { LoadContext } from "./context.js";
-import { hideSecretSources, spreadInputs } from "./inputs/secrecy.js";
+import { findDeclarations } from "./manifest/declarations.js";
 import type { Include, Located } from "./manifest/fields.js";
 import { findManifests, looksLikeManifest, type ManifestFile, readManifestFile } from "./manifest/find.js";
 import { type Inherited, holds, lineageOf, loadManifest, type Manifest } from "./manifest/index.js";
 import { checkPlugin } from "./plugins/index.js";
-import { readGiven } from "./sources/given.js";
+import { readGiven, readPiped } from "./sources/given.js";
 import { EXTENSION } from "./templates/index.js";
 
 /** The run's manifests, each followed by those that it includes. */
 export async function load(loading: LoadContext): Promise<Manifest[]> {
   const loader = new Loader(loading);
-  try {
-    await loader.loadAll();
-    spreadInputs(loader.manifests, loading);
-  } finally {
-    hideSecretSources([...loader.files], loading);
-  }
+  await loader.loadAll();
   loading.report.stopOnErrors();
   return loader.manifests;
 }
 
 class Loader {
   readonly manifests: Manifest[] = [];
-  readonly files = new Set<ManifestFile>();
   private readonly filesByPath = new Map<string, ManifestFile>();
 
   constructor(private readonly loading: LoadContext) {}
 
   async loadAll(): Promise<void> {
-    const { origin, session } = this.loading;
-    const { layers, piped } = await readGiven(this.loading);
+    const { origin, session, report, secrecy } = this.loading;
+    const piped = await readPiped(this.loading);
     const plugins = listOf(session.options.plugins).map((plugin, i) => checkPlugin(plugin, `plugins[${i}]`));
-    const files = origin.template ? [this.loneTemplate(origin.template, piped)] : piped ? [piped] : this.topFiles();
+    const errors = report.errorsMet;
+    const files = this.topFiles(piped.manifest);
+    const { inputs, isComplete } = findDeclarations(files, this.loading);
+    secrecy.declare(inputs, isComplete && report.errorsMet === errors);
+    const layers = readGiven(piped, this.loading);
     for (const file of files) {
       const trusted = session.options.trust === true || !(file.piped || origin.fetched);
       const owner = origin.fetched?.id ?? (file.path ? relativePath(origin.root, file.path) : file.source.name);
@@ -47,8 +45,10 @@ class Loader {
     }
   }
 
-  private topFiles(): ManifestFile[] {
+  private topFiles(piped: ManifestFile | undefined): ManifestFile[] {
     const { session, origin, report } = this.loading;
+    if (origin.template) return [this.loneTemplate(origin.template, piped)];
+    if (piped) return [piped];
     const named = listOf(session.options.manifest).map((name) => path.resolve(name));
     const paths = named.length > 0 ? [...new Set(named)] : findManifests(origin.workingDirectory, this.loading);
     return paths.flatMap(
@@ -75,8 +75,8 @@ class Loader {
   }
 
   private async loadFile(file: ManifestFile, inherited: Inherited): Promise<void> {
-    const { report } = this.loading;
-    this.files.add(file);
+    const { report, secrecy } = this.loading;
+    secrecy.screenLines(file.source);
     for (const document of file.documents) {
       const manifest = await report.attemptAsync(() => loadManifest(file, document, inherited, this.loading));
       if (!manifest) continue;
@@ -89,7 +89,9 @@ class Loader {
     const { disk, inspecting } = this.loading;
     const { layers, syntax, owner, track, trusted, plugins } = parent;
     const values = mergeLayers([...layers.under, { origin: "", values: include.values ?? new Map() }, ...layers.over]);
-    if (!holds(include.when, values, include.location, syntax, this.loading) && !inspecting) return;
+    const verdict = holds(include.when, values, include.location, syntax, this.loading);
+    parent.hasDoubtfulCondition ||= verdict === "doubtful";
+    if (verdict !== true && !inspecting) return;
     const at = include.location.at("manifest");
     const target = path.resolve(parent.folder, include.manifest);
     const chain = lineageOf(parent)

@@ -16,11 +16,11 @@ const BOM = "\uFEFF";
 
 /** Fills in the task's output. Only a plugin's engine makes that asynchronous. */
 export function fill(task: Task): Promise<void> | undefined {
-  const { output, body } = task;
+  const { output, body, context } = task;
   const { entry, manifest, settings } = output;
   if (body.kind === "copy") {
     output.content = body.read();
-    output.sensitive = output.private = body.secret;
+    output.sensitive = output.private = context.run.secrecy.shareOf(body.real) !== undefined;
   } else if (body.kind === "content") {
     renderInto(task, manifest.syntax.template(entry.content!, entry.location, ["content"], settings.delimiters), "");
     // Secrets may have been spliced into the text itself.

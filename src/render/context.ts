@@ -9,7 +9,7 @@ import { PlainView } from "../values/plain.js";
 import { type Dict, merge } from "../values/value.js";
 
 /** What rendering needs of the run. It reaches files only through a manifest's `contents` and `templates`. */
-export type RunContext = Pick<LoadContext, "session" | "report" | "builtIns" | "origin">;
+export type RunContext = Pick<LoadContext, "session" | "report" | "builtIns" | "origin" | "secrecy">;
 
 /** One manifest at work: its merged values, and the options with which its templates render. */
 export class ManifestContext {

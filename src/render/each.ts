@@ -1,11 +1,13 @@
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail } from "../diagnostics/problem.js";
+import { testCondition } from "../load/manifest/conditions.js";
 import type { Header, Located } from "../load/manifest/fields.js";
 import type { InlineSyntax } from "../load/manifest/syntax.js";
-import { Evaluator, missingName, type EvaluatorOptions } from "../template/evaluate.js";
+import { Evaluator, type EvaluatorOptions } from "../template/evaluate.js";
 import type { Expression } from "../template/expression.js";
+import { missingName } from "../template/missing.js";
 import { keyOfPair, type Scope } from "../template/scope.js";
-import { entriesOf, isDict, kindOf, type Value } from "../values/value.js";
+import { entriesOf, isDict, kindOf, Secret, secretShapeOf, type Value } from "../values/value.js";
 
 export type Controls = Located<Header & { with?: string }>;
 
@@ -22,12 +24,13 @@ export class Selection {
   readonly dimensions: Dimension[];
   readonly focus: Expression | undefined;
   readonly condition: Expression | undefined;
-  private soughtSlip = false;
+  /** `when` was false for want of a name that looks misspelt. */
+  isDoubtful = false;
 
   constructor(
     private readonly controls: Controls,
     syntax: InlineSyntax,
-    private readonly surroundings: EvaluatorOptions,
+    private readonly options: EvaluatorOptions,
   ) {
     const { each = {}, as, when, location } = controls;
     const dimension = (name: string | undefined, items: string | Value[], key?: string): Dimension => ({
@@ -44,16 +47,16 @@ export class Selection {
 
   /** `with` applies to each item, unless the list itself is to be found only inside it. */
   forEachScope(outer: Scope, visit: (scope: Scope) => void): void {
-    const { focus, surroundings } = this;
+    const { focus, options } = this;
     if (this.controls.when === false) return;
     const list = this.dimensions[0]?.items;
     const focusFirst = focus && list && !Array.isArray(list) && !this.resolves(list, outer);
     const start = focusFirst ? this.focused(focus, outer) : outer;
     for (const item of start ? this.combinations(start) : []) {
-      surroundings.report.attempt(() => {
+      options.report.attempt(() => {
         const scope = focus && !focusFirst ? this.focused(focus, item) : item;
         if (scope && this.passes(scope)) visit(scope);
-      }, surroundings.via);
+      }, options.via);
     }
   }
 
@@ -83,11 +86,16 @@ export class Selection {
     return scopes;
   }
 
-  private itemsOf(items: Dimension["items"], scope: Scope): { values: Value[]; keys?: string[] } {
+  private itemsOf(items: Dimension["items"], scope: Scope): { values: Value[]; keys?: Value[] } {
     const value = Array.isArray(items) ? items : (this.required(items, scope) ?? []);
     if (Array.isArray(value)) return { values: value };
-    if (isDict(value)) return { values: entriesOf(value).map(([, item]) => item), keys: [...value.keys()] };
-    const [message, hint] = [`each needs a list or a map, found ${kindOf(value)}`, '| split "," makes a list of text'];
+    if (isDict(value)) {
+      const shape = secretShapeOf(value);
+      const keys = Array.from(value.keys(), (key) => (shape ? new Secret(key, shape.guarded) : key));
+      return { values: entriesOf(value).map(([, item]) => item), keys };
+    }
+    const message = `each needs a list or a map, found ${kindOf(value)}`;
+    const hint = '| split "," makes a list of text';
     fail({ code: "invalid-data", message, at: (items as Expression).at, hint, safe: true });
   }
 
@@ -101,7 +109,7 @@ export class Selection {
    * `when` is false on its own account, and not just for want of the item.
    */
   private required(expression: Expression, scope: Scope): Value | undefined {
-    const value = new Evaluator(this.surroundings).evaluate(expression, scope);
+    const value = new Evaluator(this.options).evaluate(expression, scope);
     if (value !== undefined) return value;
     const { condition } = this;
     const guards = condition && (condition.name.keys[0] === expression.name.keys[0] || this.resolves(condition, scope));
@@ -111,18 +119,13 @@ export class Selection {
   }
 
   private resolves({ name, at }: Expression, scope: Scope): boolean {
-    return new Evaluator(this.surroundings).lookUp(name, scope, at) !== undefined;
+    return new Evaluator(this.options).lookUp(name, scope, at) !== undefined;
   }
 
   private passes(scope: Scope): boolean {
-    const { condition, surroundings } = this;
-    if (!condition || new Evaluator({ ...surroundings, failsFast: true }).holds(condition, scope)) return true;
-    if (!this.soughtSlip && !this.resolves(condition, scope)) {
-      // A missing name is just false, so only a likely slip is worth a word.
-      this.soughtSlip = true;
-      const problem = missingName(condition.name, scope, condition.at, "");
-      if (problem.hint) surroundings.report.warn(problem);
-    }
-    return false;
+    if (!this.condition) return true;
+    const verdict = testCondition(this.condition, scope, this.options);
+    this.isDoubtful ||= verdict === "doubtful";
+    return verdict === true;
   }
 }

@@ -114,6 +114,7 @@ export class Expansion {
       context.options(undefined, {}, "none", entry.location),
     );
     selection.forEachScope(step.scope, (scope) => visit({ ...step, scope, literal }));
+    context.manifest.hasDoubtfulCondition ||= selection.isDoubtful;
   }
 
   /** Renders the waiting names onto the base. */

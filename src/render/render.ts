@@ -1,9 +1,11 @@
 import { needHeap } from "../diagnostics/heap.js";
+import type { Problem } from "../diagnostics/problem.js";
 import type { Report } from "../diagnostics/report.js";
 import { describePlace } from "../diagnostics/source.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import type { Manifest } from "../load/manifest/index.js";
 import { listOf } from "../session.js";
+import { contextsOf } from "../template/scope.js";
 import { fill, transform } from "./content.js";
 import { ManifestContext, type RunContext } from "./context.js";
 import { Expansion, type Task } from "./expand.js";
@@ -33,6 +35,7 @@ export async function render(
     const { output } = task;
     const via = output.entry.location;
     const errors = report.errorsMet;
+    report.making = (problem) => describeTask(task, problem);
     if (output.manifest.plugins.length === 0) report.attempt(() => fill(task), via);
     else if (!(await report.attemptAsync(() => fillThroughPlugins(task), via))) continue;
     const { content } = output;
@@ -44,13 +47,23 @@ export async function render(
     needHeap(BYTES_PER_FILE + (typeof content === "string" ? content.length * 2 : 0), "the text of all files");
     if (session.shouldYield) await session.yieldToEventLoop("rendering", done, tasks.length);
   }
+  report.making = undefined;
   const hooks = contexts.flatMap(renderHooks);
   report.stopOnErrors();
   return { outputs, hooks };
 }
 
+/** Where one entry makes many files, or the fault depends on the file's format. */
+function describeTask({ output, scope, literal }: Task, { code }: Problem): string | undefined {
+  if (literal && code !== "unspellable" && code !== "misread") return undefined;
+  const loop = [...contextsOf(scope)].find((context) => context.loop)?.loop;
+  if (!loop) return output.destination;
+  return `${output.destination}, for item ${typeof loop.key === "string" && !output.manifest.file.piped ? `'${loop.key}'` : loop.index + 1}`;
+}
+
 function expand(contexts: readonly ManifestContext[], { session, report }: RunContext): Task[] {
   const wanted = listOf(session.options.tag);
+  const isPartial = wanted.length > 0 || session.options.shard !== undefined;
   const known = new Set<string>();
   const tasks: Task[] = [];
   for (const context of contexts) {
@@ -58,8 +71,9 @@ function expand(contexts: readonly ManifestContext[], { session, report }: RunCo
     for (const entry of base === undefined ? [] : context.manifest.entries) {
       const tags = listOf(entry.tags);
       for (const tag of tags) known.add(tag);
-      if (wanted.length > 0 && !tags.some((tag) => wanted.includes(tag))) continue;
-      report.attempt(() => new Expansion(context, entry, tasks).run(base!), entry.location);
+      const isWanted = wanted.length === 0 || tags.some((tag) => wanted.includes(tag));
+      if (isWanted) report.attempt(() => new Expansion(context, entry, tasks).run(base!), entry.location);
+      if (isPartial) context.manifest.contents.reserve(entry);
     }
   }
   for (const tag of wanted.filter((tag) => !known.has(tag))) {

@@ -19,7 +19,8 @@ export function renderText(text: string, values: object, options: RenderOptions,
     const source = { name, text: body, secret: false };
     return { source, nodes: parseTemplate(source, { filters: BUILT_IN_FILTERS }) };
   };
-  const [parsed, builtIns] = [new Memo<Template>(), new BuiltIns(false)];
+  const parsed = new Memo<Template>();
+  const builtIns = new BuiltIns(false);
   const renderer = new Renderer(parse("<template>", text), {
     report,
     strict,

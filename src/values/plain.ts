@@ -5,6 +5,7 @@ import { asTyped, entriesOf, GuessedText, isDict, Secret, Serialized, Typed, typ
 /** Turns values into ordinary JavaScript for plugins and ajv. A secret is opened only when its property is read. */
 export class PlainView {
   private readonly done = new WeakMap<object, unknown>();
+  private readonly secrets = new WeakMap<object, Secret>();
 
   constructor(
     public tracker: SecretTracker = new SecretTracker(),
@@ -25,30 +26,44 @@ export class PlainView {
     return this.done.get(value);
   }
 
+  /** The secret that still stands, unread or not, under this key of an object that the view made. */
+  secretAt(plain: object, key: string): Secret | undefined {
+    const getter = Object.getOwnPropertyDescriptor(plain, key)?.get;
+    return getter && this.secrets.get(getter);
+  }
+
   /** Not an assignment, which would take the key `__proto__` for the prototype. */
   private define(plain: object, key: string | number, item: Value): void {
     const holding = (value: unknown): PropertyDescriptor => ({ value, writable: true });
+    const get = (): unknown => this.of(item);
+    if (item instanceof Secret) this.secrets.set(get, item);
     const property: PropertyDescriptor =
       item instanceof Secret
-        ? { get: () => this.of(item), set: (value) => Object.defineProperty(plain, key, holding(value)) }
-        : holding(this.of(item));
+        ? { get, set: (value) => Object.defineProperty(plain, key, holding(value)) }
+        : holding(get());
     Object.defineProperty(plain, key, { ...property, enumerable: true, configurable: true });
   }
 }
 
-/** Values from ordinary JavaScript. As in JSON, functions and `undefined` are left out of maps and null in lists. */
-export function fromPlain(plain: unknown, depth = 0): Value | undefined {
+/**
+ * Values from ordinary JavaScript. As in JSON, functions and `undefined` are left out of maps and null in lists. The
+ * secrets in the maps and lists that `view` made come back as secrets, without being read.
+ */
+export function fromPlain(plain: unknown, view?: PlainView, depth = 0): Value | undefined {
   if (depth > LIMITS.depth) passLimit("depth", "a JavaScript value");
   if (plain === null || typeof plain === "string" || typeof plain === "number" || typeof plain === "boolean") {
     return plain;
   }
   if (typeof plain === "bigint") return asTyped(Number(plain), String(plain));
   if (typeof plain !== "object") return undefined;
-  if ("toJSON" in plain && typeof plain.toJSON === "function") return fromPlain(plain.toJSON(), depth + 1);
-  if (Array.isArray(plain) || plain instanceof Set) return [...plain].map((item) => fromPlain(item, depth + 1) ?? null);
+  const inner = (item: unknown): Value | undefined => fromPlain(item, view, depth + 1);
+  const property = (key: string): Value | undefined => view?.secretAt(plain, key) ?? inner(Reflect.get(plain, key));
+  if ("toJSON" in plain && typeof plain.toJSON === "function") return inner(plain.toJSON());
+  if (Array.isArray(plain)) return Array.from(plain.keys(), (i) => property(String(i)) ?? null);
+  if (plain instanceof Set) return Array.from(plain, (item) => inner(item) ?? null);
   const map = new Map<string, Value>();
-  for (const [key, item] of plain instanceof Map ? plain : Object.entries(plain)) {
-    const value = fromPlain(item, depth + 1);
+  for (const key of plain instanceof Map ? plain.keys() : Object.keys(plain)) {
+    const value = plain instanceof Map ? inner(plain.get(key)) : property(key);
     if (value !== undefined) map.set(String(key), value);
   }
   return map;

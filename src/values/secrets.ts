@@ -1,4 +1,15 @@
-import { type Data, entriesOf, isDict, type Scalar, scalarText, Secret, type Value, withoutGuess } from "./value.js";
+import {
+  Assignments,
+  type Data,
+  type Dict,
+  entriesOf,
+  isDict,
+  type Scalar,
+  scalarText,
+  Secret,
+  type Value,
+  withoutGuess,
+} from "./value.js";
 
 /** Opens secrets on behalf of one reader, such as a file, and remembers that it did. */
 export class SecretTracker {
@@ -58,7 +69,13 @@ export function mapScalars(
   let copy = done.get(value);
   copy ??= Array.isArray(value)
     ? value.map((item) => mapScalars(item, change, done))
-    : new Map(entriesOf(value).map(([key, item]) => [key, mapScalars(item, change, done)]));
+    : mapValues(value, (item) => mapScalars(item, change, done));
   done.set(value, copy);
   return copy;
+}
+
+/** A copy with each value changed. What `--set` assigned to a list's items still stands for those. */
+export function mapValues(dict: Dict, change: (value: Value, key: string) => Value): Map<string, Value> {
+  const entries = entriesOf(dict).map(([key, value]) => [key, change(value, key)] as const);
+  return dict instanceof Assignments ? new Assignments(entries) : new Map(entries);
 }

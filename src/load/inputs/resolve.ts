@@ -1,32 +1,18 @@
-import type { Problem } from "../../diagnostics/problem.js";
 import { nearest } from "../../diagnostics/suggest.js";
 import { type Layer, mergeLayers } from "../../values/layer.js";
-import { type Dict, guessType, merge, type Value } from "../../values/value.js";
+import { type Dict, guessType, type Value } from "../../values/value.js";
 import type { LoadContext } from "../context.js";
 import type { DocumentPath } from "../manifest/document-path.js";
 import type { Parts } from "../manifest/parts.js";
 import { needTrust } from "../trust.js";
+import { adopt, howToPass, problemWith } from "./adopt.js";
 import { validatorFor } from "./check.js";
-import { coerce, hasNullSecret, holdsSecret, type Input, protect } from "./schema.js";
+import { coerce, type Input } from "./schema.js";
 
 /** A manifest's layers, weakest first. An entry's own values go between the two lists. */
 export interface Layers {
   under: Layer[];
   over: Layer[];
-}
-
-/** The layer with its values for these inputs typed as declared, and made secret where declared so. */
-export function adopt(layer: Layer, inputs: readonly Input[]): Layer {
-  return revise(layer, inputs, (value, { schema }) => protect(coerce(value, schema, layer.textual ?? false), schema));
-}
-
-export function revise(layer: Layer, inputs: readonly Input[], change: (value: Value, input: Input) => Value): Layer {
-  const changed = new Map<string, Value>();
-  for (const input of inputs) {
-    const value = layer.values.get(input.name);
-    if (value !== undefined) changed.set(input.name, change(value, input));
-  }
-  return { ...layer, values: merge(layer.values, changed) };
 }
 
 /** Adds the layers that inputs bring, asks for what is missing, and checks every input that applies. */
@@ -47,8 +33,8 @@ export async function resolveInputs(
   const kept = inputs.flatMap((input) => single("tmpltr.lock", input, remembered?.get(input.name)));
   const variables = inputs.flatMap((input) => report.attempt(() => fromEnvironment(input, loading)) ?? []);
   const layers = {
-    under: [...defaults, ...under].map((layer) => adopt(layer, inputs)),
-    over: [...kept, ...variables, ...over].map((layer) => adopt(layer, inputs)),
+    under: [...defaults, ...under].map((layer) => adopt(layer, inputs, loading)),
+    over: [...kept, ...variables, ...over].map((layer) => adopt(layer, inputs, loading)),
   };
   for (const input of inputs) {
     const { name, schema, location } = input;
@@ -59,14 +45,14 @@ export async function resolveInputs(
     const value = values.get(name);
     if (value !== undefined) {
       const { origin } = all.findLast((layer) => layer.values.get(name) !== undefined)!;
-      const problem = problemWith(input, value, origin, faultOf);
+      const problem = problemWith(input, value, origin);
       if (problem) report.error(problem);
     } else if (entries.length > 0 && entries.every((entry) => entry.values?.get(name) !== undefined)) {
       continue;
     } else if (session.host.ask && !report.failed) {
       const question = { name, schema, faultOf: (answer: Value) => faultOf(coerce(answer, schema, true)) };
       if (!session.answers.has(name)) session.answers.set(name, await session.host.ask(question));
-      layers.over.unshift(adopt(single("a prompt", input, session.answers.get(name), true)[0]!, inputs));
+      layers.over.unshift(adopt(single("a prompt", input, session.answers.get(name), true)[0]!, inputs, loading));
     } else {
       const message = `input '${name}' has no value${schema.description ? ` (${schema.description})` : ""}`;
       const keys = [...mergeLayers(layers.over).keys()].filter((key) => !inputs.some((other) => other.name === key));
@@ -76,23 +62,6 @@ export async function resolveInputs(
     }
   }
   return layers;
-}
-
-export function problemWith(
-  input: Input,
-  value: Value,
-  origin: string,
-  faultOf = validatorFor(input),
-): Problem | undefined {
-  const [at, hint] = [input.location.key, howToPass(input)];
-  if (hasNullSecret(value, input.schema)) {
-    const message = `the secret '${input.name}' from ${origin} has no value`;
-    return { code: "null-secret", message, at, hint: "quote it: unquoted, a value that starts with # is lost" };
-  }
-  const reason = faultOf(value);
-  return reason
-    ? { code: "invalid-input", message: `input '${input.name}' from ${origin}: ${reason}`, at, hint }
-    : undefined;
 }
 
 function single(origin: string, { name }: Input, value: Value | undefined, textual = false): Layer[] {
@@ -106,9 +75,4 @@ function fromEnvironment(input: Input, { origin, inspecting }: LoadContext): Lay
   const text = Object.hasOwn(process.env, env) ? process.env[env] : undefined;
   // CI systems give an empty variable for a secret that was never set.
   return text === undefined || (secret && text === "") ? [] : single(`$${env}`, input, guessType(text), true);
-}
-
-function howToPass({ name, schema }: Input): string {
-  const flags = holdsSecret(schema) ? `'${name}' in --secrets FILE or --stdin` : `--set ${name}=VALUE or --values FILE`;
-  return `pass it with ${schema.env ? `the variable ${schema.env}, or ` : ""}${flags}`;
 }

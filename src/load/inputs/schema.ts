@@ -1,6 +1,16 @@
 import { readYaml } from "../../data/yaml/index.js";
-import { conceal, SecretTracker } from "../../values/secrets.js";
-import { asGuessedText, asTyped, entriesOf, isDict, scalarText, type Scalar, type Value } from "../../values/value.js";
+import { conceal, mapValues, SecretTracker } from "../../values/secrets.js";
+import {
+  asGuessedText,
+  Assignments,
+  asTyped,
+  booleanOf,
+  entriesOf,
+  isDict,
+  scalarText,
+  type Scalar,
+  type Value,
+} from "../../values/value.js";
 import type { DocumentPath } from "../manifest/document-path.js";
 import type { InputSchema } from "../manifest/fields.js";
 
@@ -12,8 +22,6 @@ export interface Input {
 }
 
 const NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
-const TRUE = /^(true|yes|on|1)$/i;
-const FALSE = /^(false|no|off|0|)$/i;
 
 export function holdsSecret(schema: unknown): boolean {
   if (typeof schema !== "object" || schema === null) return false;
@@ -47,10 +55,11 @@ export function coerce(value: Value, schema: InputSchema, textual: boolean): Val
     const types = [schema.type ?? schema.enum?.map((option) => typeof option) ?? []].flat();
     const isNumeric = types.includes("number") || types.includes("integer");
     if (isNumeric && NUMBER.test(text)) return asTyped(Number(text), text);
-    if (types.includes("boolean") && (TRUE.test(text) || FALSE.test(text))) {
+    const truth = types.includes("boolean") ? booleanOf(text) : undefined;
+    if (truth !== undefined) {
       // Where text or a list would do as well, `on` stays what it is.
       const isAmbiguous = (types.includes("string") || types.includes("array")) && !/^(true|false)$/i.test(text);
-      if (!isAmbiguous) return TRUE.test(text);
+      if (!isAmbiguous) return truth;
     }
     if (types.includes("string")) return text;
     if (types.length === 0 && textual && schema.secret) return asGuessedText(text);
@@ -72,10 +81,11 @@ function mapParts(
   map: (part: Value, schema: InputSchema) => Value,
 ): Value | undefined {
   const { properties, items } = schema;
-  if (Array.isArray(value)) return items && !Array.isArray(items) ? value.map((item) => map(item, items)) : undefined;
+  const ofItems = Array.isArray(items) ? undefined : items;
+  if (Array.isArray(value)) return ofItems && value.map((item) => map(item, ofItems));
+  if (value instanceof Assignments && ofItems) return mapValues(value, (item) => map(item, ofItems));
   if (!isDict(value) || !properties) return undefined;
-  const schemaOf = (key: string): InputSchema => (Object.hasOwn(properties, key) && properties[key]) || {};
-  return new Map(entriesOf(value).map(([key, item]) => [key, map(item, schemaOf(key))]));
+  return mapValues(value, (item, key) => map(item, (Object.hasOwn(properties, key) && properties[key]) || {}));
 }
 
 function splitList(text: string): Value[] {

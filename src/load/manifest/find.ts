@@ -30,19 +30,24 @@ export function isMisspeltManifest(data: Data): boolean {
   return keys.some((key) => nearest(key, ["destination", "template"]));
 }
 
-export function readManifestFile(file: string, { disk }: LoadContext, reading: Reading = {}): ManifestFile {
+export function readManifestFile(file: string, { disk, secrecy }: LoadContext, reading: Reading = {}): ManifestFile {
   const source = disk.source(file, reading);
   let documents: Document[];
   try {
     documents = readYaml(source);
   } catch (error) {
     // With no parse there is no telling whether the line at fault holds a secret input's value.
-    source.secret ||= /\bsecret["']?\s*:\s*true/i.test(source.text);
+    source.secret ||= mayDeclareSecret(source);
+    secrecy.screen(source);
     throw error;
   }
   if (documents.length > 0) return { path: file, source, documents };
   const hint = "a manifest needs files: and a list of entries";
   fail({ code: "invalid-manifest", message: "the manifest is empty", at: { source, offset: 0 }, hint });
+}
+
+export function mayDeclareSecret({ text }: Source): boolean {
+  return /\bsecret["']?\s*:\s*true/i.test(text);
 }
 
 /** `manifest.yml`, else `manifest.yaml`, else every YAML file that is meant as a manifest. */

@@ -1,10 +1,11 @@
 import path from "node:path";
 import type { Document } from "../../data/document.js";
 import { listOf } from "../../session.js";
-import { Evaluator } from "../../template/evaluate.js";
+import type { EvaluatorOptions } from "../../template/evaluate.js";
 import type { Layer } from "../../values/layer.js";
 import type { Dict } from "../../values/value.js";
 import type { LoadContext } from "../context.js";
+import { admitter } from "../inputs/adopt.js";
 import { type Layers, resolveInputs } from "../inputs/resolve.js";
 import { filtersWith, importPlugin, type NamedPlugin } from "../plugins/index.js";
 import { withPluginValues } from "../plugins/values.js";
@@ -12,6 +13,7 @@ import { readDataFiles, readValueFile } from "../sources/data-files.js";
 import { ContentReader } from "../templates/entry-content.js";
 import { Templates } from "../templates/index.js";
 import { needTrust, refusePowers } from "../trust.js";
+import { testCondition } from "./conditions.js";
 import { DocumentPath } from "./document-path.js";
 import { type Include, type Located, overlaySettings, type Settings, type TopLevel } from "./fields.js";
 import type { ManifestFile } from "./find.js";
@@ -39,6 +41,8 @@ export interface Manifest extends Inherited, Omit<Parts, "top"> {
   syntax: InlineSyntax;
   templates: Templates;
   contents: ContentReader;
+  /** A `when` was false for want of a name that looks misspelt, so the files that it left out must stay. */
+  hasDoubtfulCondition?: boolean;
 }
 
 export async function loadManifest(
@@ -52,6 +56,7 @@ export async function loadManifest(
   const checked = checkParts(document.data, location, report);
   if (!checked) return undefined;
   if (file.piped) concealValues(checked);
+  for (const include of checked.includes) include.values &&= loading.secrecy.protect(include.values);
   const { top, ...parts } = checked;
   const { folder, includedBy, trusted } = inherited;
   if (!trusted && !loading.inspecting) {
@@ -69,11 +74,14 @@ export async function loadManifest(
   const under = [...inherited.layers.under, ...ownLayers(top, location, folder, loading)];
   if (includedBy?.include.values)
     under.push({ origin: includedBy.parent.file.source.name, values: includedBy.include.values });
-  let layers = await resolveInputs(parts, { under, over: inherited.layers.over }, loading, (when, values, at) =>
-    holds(when, values, at, syntax, loading),
+  let layers = await resolveInputs(
+    parts,
+    { under, over: inherited.layers.over },
+    loading,
+    (when, values, at) => holds(when, values, at, syntax, loading) === true,
   );
   for (const named of includedBy ? ownPlugins : plugins) {
-    if (named.plugin.values && !report.failed) layers = await withPluginValues(named, layers);
+    if (named.plugin.values && !report.failed) layers = await withPluginValues(named, layers, loading.secrecy);
   }
 
   const track = top.track ?? inherited.track;
@@ -83,6 +91,9 @@ export async function loadManifest(
   const settings = overlaySettings(overlaySettings(scaffolds ? { exists: "error" } : {}, top), { strict, escape });
   const partialFolders = listOf(top.partials).map((name) => path.resolve(folder, name));
   const templates = new Templates(folder, partialFolders, syntax.filters, trusted, loading);
+  const admit = admitter(parts.inputs, layers, loading);
+  for (const entry of parts.entries) admit(entry, "this entry");
+  templates.onHeader = (header) => admit(header, "this header");
   const contents = new ContentReader(folder, templates, plugins, loading);
   return { ...inherited, ...parts, file, location, track, layers, plugins, settings, syntax, templates, contents };
 }
@@ -99,15 +110,10 @@ export function holds(
   location: DocumentPath,
   syntax: InlineSyntax,
   { report, builtIns }: LoadContext,
-): boolean {
+): boolean | "doubtful" {
   if (typeof when !== "string") return when ?? true;
-  const evaluator = new Evaluator({
-    report,
-    strict: false,
-    failsFast: true,
-    builtIn: (name, at) => builtIns.get(name, at),
-  });
-  return evaluator.holds(syntax.expression(when, location, "when"), { value: values });
+  const options: EvaluatorOptions = { report, strict: false, builtIn: (name, at) => builtIns.get(name, at) };
+  return testCondition(syntax.expression(when, location, "when"), { value: values }, options);
 }
 
 function ownLayers(top: TopLevel, location: DocumentPath, folder: string, loading: LoadContext): Layer[] {

@@ -27,9 +27,9 @@ export async function withOrigin<T>(session: Session, work: (origin: Origin) => 
     fail({ code: "usage", message: "--generator cannot go with a git source", hint });
   }
   return withTemporaryFolder(async (folder) => {
-    const { commit, workingDirectory } = await checkOut(source, folder, session);
+    const { commit, workingDirectory, unusable } = await checkOut(source, folder, session);
     const label = `${path.posix.basename(source.id.split("#")[0]!)}#${source.ref}`;
-    const fetched = { folder, label, confined: !trust, id: source.id, commit };
+    const fetched = { folder, label, confined: !trust, unusable, id: source.id, commit };
     return work({ kind: "git", workingDirectory, root: path.resolve(out ?? "."), fetched });
   });
 }

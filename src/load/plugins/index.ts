@@ -1,6 +1,6 @@
 import { pathToFileURL } from "node:url";
 import type { Plugin, PluginFilter } from "../../api.js";
-import { fail } from "../../diagnostics/problem.js";
+import { fail, Failure } from "../../diagnostics/problem.js";
 import type { Place } from "../../diagnostics/source.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
 import { importModule } from "../../import-module.js";
@@ -56,6 +56,7 @@ export async function callPlugin<T>(
   try {
     return await call();
   } catch (error) {
+    if (error instanceof Failure) throw error;
     const reason = tracker?.reads ? WITHHELD : messageOf(error);
     fail({ code: "plugin", message: `plugin ${name} failed ${doing}: ${reason}`, at, safe: true });
   }
@@ -73,7 +74,8 @@ export function filtersWith(plugins: readonly NamedPlugin[]): Filters {
 function adaptFilter(filter: PluginFilter): Filter {
   return {
     apply({ tracker }, input, ...args) {
-      const [view, reads] = [new PlainView(tracker), tracker.reads];
+      const view = new PlainView(tracker);
+      const { reads } = tracker;
       let result: unknown;
       try {
         result = filter(view.of(input), ...args.map((arg) => view.of(arg)));

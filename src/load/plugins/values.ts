@@ -5,22 +5,26 @@ import { fromPlain, PlainView } from "../../values/plain.js";
 import { conceal } from "../../values/secrets.js";
 import { type Dict, entriesOf, isDict, type Value } from "../../values/value.js";
 import type { Layers } from "../inputs/resolve.js";
+import type { Secrecy } from "../secrecy.js";
 import { callPlugin, type NamedPlugin } from "./index.js";
 
 type Mark = (value: Value) => Value;
 
 /** Lays what the plugin's `values` changed over the layer that had the last word on it. */
-export async function withPluginValues(named: NamedPlugin, { under, over }: Layers): Promise<Layers> {
+export async function withPluginValues(named: NamedPlugin, { under, over }: Layers, secrecy: Secrecy): Promise<Layers> {
   const { name: origin, at, plugin } = named;
   const before = mergeLayers([...under, ...over]);
   const view = new PlainView();
   const plain = view.of(before) as Record<string, unknown>;
-  const result = await callPlugin(named, "in values()", view.tracker, () => plugin.values!(plain));
+  // What it returns may have getters, which read secrets only when they are converted.
+  const after = await callPlugin(named, "in values()", view.tracker, async () =>
+    fromPlain((await plugin.values!(plain)) ?? plain, view),
+  );
   const { reads, guardedReads } = view.tracker;
-  const after = fromPlain(result ?? plain);
   if (!isDict(after))
     fail({ code: "plugin", message: `plugin ${origin} must return an object from values()`, at, safe: true });
-  const changed = changes(before, after, (value) => (reads > 0 ? conceal(value, guardedReads > 0) : value));
+  const mark: Mark = (value) => (guardedReads > 0 ? secrecy.conceal(value) : reads > 0 ? conceal(value, false) : value);
+  const changed = secrecy.protect(changes(before, after, mark));
   return {
     under: [...under, { origin, values: changed, derived: true }],
     over: [...over, { origin, values: overlap(changed, mergeLayers(over)), derived: true }],

@@ -1,26 +1,26 @@
 import { fail } from "../../diagnostics/problem.js";
 import type { Place } from "../../diagnostics/source.js";
-import { conceal } from "../../values/secrets.js";
 import { asGuessedText, guessType, type Value } from "../../values/value.js";
+import type { Secrecy } from "../secrecy.js";
 import { needTrust } from "../trust.js";
 
 /** `@env` and `@now`, which are the same throughout a run. */
 export class BuiltIns {
-  /** The variables that secret inputs name. */
-  readonly secretVariables = new Set<string>();
   private environment: Map<string, Value> | undefined;
   private now: string | undefined;
 
-  constructor(private readonly confined: boolean) {}
+  constructor(
+    private readonly confined: boolean,
+    private readonly secrecy?: Secrecy,
+  ) {}
 
   get(name: string, at: Place): Value | undefined {
     if (name === "@now") return (this.now ??= now(at));
     if (name !== "@env") return undefined;
     if (this.confined) needTrust("read the environment", at);
-    this.environment ??= new Map(Object.entries(process.env).map(([key, text]) => [key, guessType(text!)]));
-    for (const key of this.secretVariables) {
-      if (this.environment.has(key)) this.environment.set(key, conceal(asGuessedText(process.env[key]!), true));
-    }
+    const valueOf = (key: string, text = ""): Value =>
+      this.secrecy?.isVariable(key) ? this.secrecy.conceal(asGuessedText(text)) : guessType(text);
+    this.environment ??= new Map(Object.entries(process.env).map(([key, text]) => [key, valueOf(key, text)]));
     return this.environment;
   }
 }

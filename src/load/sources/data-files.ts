@@ -2,18 +2,19 @@ import path from "node:path";
 import type { Document } from "../../data/document.js";
 import { isDataFile, readData, readValue } from "../../data/index.js";
 import { fail } from "../../diagnostics/problem.js";
-import type { Place, Source } from "../../diagnostics/source.js";
+import type { Place } from "../../diagnostics/source.js";
 import { library } from "../../libraries.js";
 import type { Layer } from "../../values/layer.js";
-import { conceal } from "../../values/secrets.js";
-import { type Data, type Dict, entriesOf, isDict, kindOf, merge, type Value } from "../../values/value.js";
+import { type Data, entriesOf, isDict, kindOf, merge, type Value } from "../../values/value.js";
 import type { LoadContext } from "../context.js";
-import type { Reading } from "../disk.js";
+import type { FileSource, Reading } from "../disk.js";
 
 export function readValueFile(file: string, loading: LoadContext, reading: Reading): Layer {
   const source = sourceOfValues(file, loading, reading);
   const document = readData(source);
-  return { origin: source.name, values: guarded(mapOf(document), source) as Dict, textual: document.textual };
+  const values = mapOf(document);
+  loading.secrecy.inspectFile(source.real, values);
+  return { origin: source.name, values: guarded(values, source, loading), textual: document.textual };
 }
 
 export function mapOf(document: Document): Map<string, Data> {
@@ -25,11 +26,13 @@ export function mapOf(document: Document): Map<string, Data> {
 
 /** One of `dataFiles`: a file gives its data, a folder a tree, and a glob a list. */
 export function readDataFiles(name: string, target: string, folder: string, at: Place, loading: LoadContext): Layer {
-  const { disk, report } = loading;
+  const { disk, report, secrecy } = loading;
   const dataOf = (file: string): Value =>
     report.attempt(() => {
-      const source = sourceOfValues(file, loading, { at }, name);
-      return guarded(readValue(source), source);
+      const source = sourceOfValues(file, loading, { at });
+      if (secrecy.isInput(name)) secrecy.addFile(source.real, "some");
+      source.secret ||= secrecy.isInput(name);
+      return guarded(readValue(source), source, loading);
     }) ?? null;
   const place = path.resolve(folder, target);
   const stats = disk.stat(place);
@@ -46,14 +49,15 @@ export function readDataFiles(name: string, target: string, folder: string, at: 
   return { origin: disk.nameOf(place), values: new Map([[name, value]]) };
 }
 
-function sourceOfValues(file: string, { disk, valueSources }: LoadContext, reading: Reading, under?: string): Source {
+function sourceOfValues(file: string, { disk, secrecy }: LoadContext, reading: Reading): FileSource {
   const source = disk.source(file, reading);
-  valueSources.push({ source, under });
+  secrecy.screen(source);
   return source;
 }
 
-function guarded(value: Value, { secret }: Source): Value {
-  return secret ? conceal(value, true) : value;
+/** A file of secrets is that, however else it is reached. */
+function guarded<T extends Value>(value: T, { real }: FileSource, { secrecy }: LoadContext): T {
+  return secrecy.shareOf(real) === "all" ? secrecy.conceal(value) : value;
 }
 
 /** The file's own keys, or its list under `items`, and `file` where that does not hide one of them. */

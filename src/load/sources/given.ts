@@ -1,14 +1,14 @@
 import path from "node:path";
+import type { Options } from "../../api.js";
 import type { Document, Path } from "../../data/document.js";
 import { readData, readDocuments } from "../../data/index.js";
 import { LIMITS, passLimit } from "../../diagnostics/limits.js";
 import { fail } from "../../diagnostics/problem.js";
-import type { Report } from "../../diagnostics/report.js";
 import type { Source } from "../../diagnostics/source.js";
 import { listOf, type Session } from "../../session.js";
 import type { Layer } from "../../values/layer.js";
 import { fromPlain } from "../../values/plain.js";
-import { conceal, mapScalars } from "../../values/secrets.js";
+import { mapScalars } from "../../values/secrets.js";
 import {
   asGuessedText,
   Assignments,
@@ -28,50 +28,58 @@ import { sourceOf } from "../disk.js";
 import { isMeantAsManifest, isMisspeltManifest, type ManifestFile } from "../manifest/find.js";
 import { mapOf, readValueFile } from "./data-files.js";
 
-/** What the caller brings: the strongest layers of values, weakest first, and perhaps a piped manifest. */
-export interface Given {
+/** Standard input: a manifest, or secret values. */
+export interface Piped {
+  manifest?: ManifestFile;
   layers: Layer[];
-  piped?: ManifestFile;
 }
 
 const STDIN = "<stdin>";
 
-export async function readGiven(loading: LoadContext): Promise<Given> {
+export async function readPiped(loading: LoadContext): Promise<Piped> {
   const { session, report, disk } = loading;
-  const { values, secrets, set, stdin } = session.options;
-  const given: Given = { layers: [] };
-  const add = (read: () => Layer): void => void report.attempt(() => given.layers.push(read()));
-  for (const item of listOf(values)) {
-    if (typeof item === "string") add(() => readValueFile(path.resolve(item), loading, { given: true }));
-    else add(() => ({ origin: "the values option", values: dictFrom(item) }));
+  const { stdin } = session.options;
+  if (stdin === undefined || stdin === false) return { layers: [] };
+  if (stdin === true) disk.claimStandardInput();
+  const bytes = stdin === true ? await readStdin(session) : Buffer.from(stdin);
+  const source = nonEmpty(sourceOf(STDIN, bytes, report, { secret: true }));
+  const documents = readDocuments(source).filter(({ data }) => data !== null);
+  if (documents.length === 0) reportEmpty(source);
+  if (documents.some(({ data }) => isMeantAsManifest(data)))
+    return { manifest: { source, documents, piped: true }, layers: [] };
+  for (const document of documents.filter(({ data }) => isMisspeltManifest(data))) {
+    const message = "standard input was taken as values, because no entry of its files has destination or template";
+    report.warn({ code: "unknown-key", message, at: document.locate(["files"]), safe: true });
   }
-  for (const item of listOf(secrets)) {
-    add(() => {
-      if (typeof item !== "string") {
-        return { origin: "the secrets option", values: conceal(dictFrom(item), true) as Dict };
-      }
-      const source = disk.source(path.resolve(item), { given: true, secret: true });
-      const document = readData(nonEmpty(source));
-      if (mapOf(document).size === 0 && !source.text.includes("{")) reportEmpty(source);
-      return secretLayer(source, document, report);
-    });
-  }
-  if (stdin !== undefined && stdin !== false) {
-    if (stdin === true) disk.claimStandardInput();
-    const bytes = stdin === true ? await readStdin(session) : Buffer.from(stdin);
-    const source = nonEmpty(sourceOf(STDIN, bytes, report, { secret: true }));
-    const documents = readDocuments(source).filter(({ data }) => data !== null);
-    if (documents.length === 0) reportEmpty(source);
-    if (documents.some(({ data }) => isMeantAsManifest(data))) given.piped = { source, documents, piped: true };
-    for (const document of given.piped ? [] : documents) {
-      add(() => secretLayer(source, document, report));
-      if (!isMisspeltManifest(document.data)) continue;
-      const message = "standard input was taken as values, because no entry of its files has destination or template";
-      report.warn({ code: "unknown-key", message, at: document.locate(["files"]), safe: true });
-    }
-  }
-  if (listOf(set).length > 0) given.layers.push({ origin: "--set", values: assignments(listOf(set)), textual: true });
-  return given;
+  return {
+    layers: documents.flatMap((document) => report.attempt(() => secretLayer(source, document, loading)) ?? []),
+  };
+}
+
+/** What the caller brings: the strongest layers of values, weakest first. */
+export function readGiven(piped: Piped, loading: LoadContext): Layer[] {
+  const { session, report } = loading;
+  const { values, secrets, set } = session.options;
+  const read = (items: Options["values"], layerOf: (item: string | object) => Layer): Layer[] =>
+    listOf(items).flatMap((item) => report.attempt(() => layerOf(item)) ?? []);
+  // First, so that a file which is named under both flags is known as secret.
+  const secret = read(secrets, (item) => readSecrets(item, loading));
+  const plain = read(values, (item) =>
+    typeof item === "string"
+      ? readValueFile(path.resolve(item), loading, { given: true })
+      : { origin: "the values option", values: dictFrom(item) },
+  );
+  const assigned = listOf(set).length > 0 ? [{ origin: "--set", values: assignments(listOf(set)), textual: true }] : [];
+  return [...plain, ...secret, ...piped.layers, ...assigned];
+}
+
+function readSecrets(item: string | object, loading: LoadContext): Layer {
+  if (typeof item !== "string")
+    return { origin: "the secrets option", values: loading.secrecy.conceal(dictFrom(item)) };
+  const source = loading.disk.source(path.resolve(item), { given: true, secret: true });
+  const document = readData(nonEmpty(source));
+  if (mapOf(document).size === 0 && !source.text.includes("{")) reportEmpty(source);
+  return secretLayer(source, document, loading);
 }
 
 export function dictFrom(object: unknown): Dict {
@@ -103,7 +111,7 @@ function reportEmpty({ name }: Source): never {
   fail({ code: "invalid-data", message, hint: "check that the command before it succeeded" });
 }
 
-function secretLayer(source: Source, document: Document, report: Report): Layer {
+function secretLayer(source: Source, document: Document, { report, secrecy }: LoadContext): Layer {
   const top = mapOf(document);
   const at = top.size === 1 && top.get("values") instanceof Map ? ["values"] : [];
   const data = at.length > 0 ? (top.get("values") as Map<string, Data>) : top;
@@ -130,7 +138,7 @@ function secretLayer(source: Source, document: Document, report: Report): Layer 
     const isText = scalar instanceof Typed && typeof scalar.value === "number";
     return new Secret(isText ? scalarText(scalar) : scalar, true);
   });
-  return { origin: source.name, values: values as Dict };
+  return { origin: source.name, values: secrecy.remember(values as Dict) };
 }
 
 /** `a.b=VALUE`, with a key that holds dots in double quotes. */

@@ -1,5 +1,5 @@
 import path from "node:path";
-import { fail } from "../../diagnostics/problem.js";
+import { fail, unlessFailing } from "../../diagnostics/problem.js";
 import type { Place } from "../../diagnostics/source.js";
 import { listOf } from "../../session.js";
 import type { LoadContext } from "../context.js";
@@ -12,7 +12,7 @@ export type EntryContent = FileContent | FolderContent;
 
 export type FileContent =
   | { kind: "template"; name: string; file: TemplateFile; header?: Located<Header> }
-  | { kind: "copy"; name: string; read(): Uint8Array; executable: boolean; secret: boolean; header?: undefined }
+  | { kind: "copy"; name: string; read(): Uint8Array; executable: boolean; real: string; header?: undefined }
   | { kind: "content" | "remove"; name: null; header?: undefined };
 
 export interface FolderContent {
@@ -23,9 +23,12 @@ export interface FolderContent {
 }
 
 const FOLDER_SETTINGS = "_tmpltr.yml";
+const EVERY_FILE = { pattern: "**", ignore: ["**/.git"], dot: true };
 
 /** Reads what a manifest's entries name as `template` or `copy`. */
 export class ContentReader {
+  private readonly reserved = new Set<string>();
+
   constructor(
     private readonly folder: string,
     private readonly templates: Templates,
@@ -48,6 +51,42 @@ export class ContentReader {
     return top;
   }
 
+  /**
+   * Counts what the entry is made from among the run's inputs, for a run that may not make it. Nothing is parsed, so
+   * its faults stay out of that run.
+   */
+  reserve({ template, copy, content }: Entry): void {
+    const { disk } = this.loading;
+    if (copy !== undefined) this.reserveFile(path.resolve(this.folder, copy));
+    this.reservePartials(content ?? "", this.folder);
+    for (const name of listOf(template ?? undefined)) {
+      const place = this.templates.find(name);
+      if (place === undefined || this.reserved.has(place)) continue;
+      const isFolder = disk.stat(place)?.isDirectory();
+      const files = isFolder ? unlessFailing(() => disk.search({ ...EVERY_FILE, folder: place })) : [];
+      for (const file of files ?? []) this.reserveFile(path.join(place, file));
+      this.reserveFile(place);
+    }
+  }
+
+  private reserveFile(file: string): void {
+    const { disk } = this.loading;
+    if (this.reserved.has(file)) return;
+    this.reserved.add(file);
+    if (!disk.stat(file)?.isFile()) return;
+    unlessFailing(() => {
+      disk.inputs.add(disk.claim(file));
+      if (file.endsWith(EXTENSION)) this.reservePartials(Buffer.from(disk.peek(file)).toString(), path.dirname(file));
+    });
+  }
+
+  private reservePartials(text: string, beside: string): void {
+    for (const [, name = ""] of text.matchAll(/\{\{\s*[<>]\s*([^\s|{}]+)/g)) {
+      const file = this.templates.placesFor(name, [beside]).find((place) => this.loading.disk.stat(place)?.isFile());
+      if (file) this.reserveFile(file);
+    }
+  }
+
   private template(name: string, where: string, at: Place): FileContent {
     const file = this.templates.file(where, at);
     return { kind: "template", name, file, header: file.header };
@@ -55,7 +94,7 @@ export class ContentReader {
 
   private copy(name: string, file: string, at: Place): FileContent {
     const { disk } = this.loading;
-    const secret = disk.isSecret(disk.claim(file, { at }));
+    const real = disk.claim(file, { at });
     if (disk.stat(file)?.isDirectory()) {
       const hint =
         "name the folder under template:, which takes a list of folders too; links to folders are not followed";
@@ -63,7 +102,7 @@ export class ContentReader {
     }
     let bytes: Uint8Array | undefined;
     const read = (): Uint8Array => (bytes ??= disk.bytes(file, { at }));
-    return { kind: "copy", name, read, executable: isExecutable(disk.stat(file)), secret };
+    return { kind: "copy", name, read, executable: isExecutable(disk.stat(file)), real };
   }
 
   private overlay(top: FolderContent, name: string, exclude: readonly string[], at: Place): void {
@@ -73,14 +112,15 @@ export class ContentReader {
       fail({ code: "not-found", message: `there is no template folder '${name}'`, at, safe: true });
     }
     const globs = exclude.map((glob) => glob.replace(/\/$/, ""));
-    const ignore = ["**/.git", ...globs, ...globs.map((glob) => glob + EXTENSION)];
+    const ignore = [...EVERY_FILE.ignore, ...globs, ...globs.map((glob) => glob + EXTENSION)];
     const sources = new Map<string, string>();
-    for (const relative of disk.search({ folder: root, pattern: "**", ignore, dot: true }, at)) {
+    for (const relative of disk.search({ ...EVERY_FILE, folder: root, ignore }, at)) {
       const file = path.join(root, relative);
       const extension = engineFor(file, this.plugins)?.extension ?? (path.extname(file) === EXTENSION ? EXTENSION : "");
       const output = relative.slice(0, relative.length - extension.length);
       const parts = splitPath(output);
-      const [leaf, folder] = [parts.pop()!, parts.reduce(subfolder, top)];
+      const leaf = parts.pop()!;
+      const folder = parts.reduce(subfolder, top);
       report.attempt(() => {
         if (sources.has(output)) {
           const message = `${sources.get(output)} and ${relative} in '${name}' would both make ${output}`;

@@ -45,11 +45,15 @@ export class Templates {
   ) {}
 
   /** `NAME.mustache` if it exists, else the file or folder `NAME`. */
-  locate(name: string, at: Place): string {
-    const found = this.paths.get(name, () => {
+  find(name: string): string | undefined {
+    return this.paths.get(name, () => {
       const file = path.resolve(this.folder, name);
       return this.isFile(file + EXTENSION) ? file + EXTENSION : this.loading.disk.stat(file) && file;
     });
+  }
+
+  locate(name: string, at: Place): string {
+    const found = this.find(name);
     if (found !== undefined) return found;
     const shown = this.loading.disk.nameOf(path.resolve(this.folder, name));
     const hint =
@@ -88,18 +92,29 @@ export class Templates {
     const beside = [this.folders.get(tag.at.source), top && this.folders.get(top.source)];
     const isDynamic = typeof tag.name !== "string";
     const found = this.paths.get(`${beside.join("\0")}\0${isDynamic}\0${name}`, () => {
-      const folders = [...beside, ...this.partialFolders, this.folder].filter((folder) => folder !== undefined);
-      const files = folders.flatMap((folder) => [path.resolve(folder, name + EXTENSION), path.resolve(folder, name)]);
+      const folders = this.foldersFor(beside);
       const claim = (file: string): string => this.loading.disk.claim(file, { at: tag.at });
       const staysInside = (file: string): boolean =>
         folders.some((folder) => this.loading.disk.stat(folder) && isWithin(claim(folder), claim(file)));
-      return files.find((file) => this.isFile(file) && (!isDynamic || staysInside(file)));
+      return this.placesFor(name, beside).find((file) => this.isFile(file) && (!isDynamic || staysInside(file)));
     });
     return found === undefined ? undefined : this.file(found, tag.at).parsed(delimiters);
   }
 
+  /** Where a partial may be, in the order to look. */
+  placesFor(name: string, beside: readonly (string | undefined)[]): string[] {
+    return this.foldersFor(beside).flatMap((folder) =>
+      [name + EXTENSION, name].map((file) => path.resolve(folder, file)),
+    );
+  }
+
+  private foldersFor(beside: readonly (string | undefined)[]): string[] {
+    return [...beside, ...this.partialFolders, this.folder].filter((folder) => folder !== undefined);
+  }
+
   /** `source` holds the YAML of a header, or of a folder's settings. */
   checkHeader(source: Source): Located<Header> | undefined {
+    this.loading.secrecy.screenLines(source);
     const [document] = readYaml(source);
     if (!document) return undefined;
     const header = check("header", document.data, new DocumentPath(source, document), this.loading.report);

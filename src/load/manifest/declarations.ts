@@ -1,0 +1,59 @@
+// Finds the inputs of all manifests before any value is read, since an include may declare its parent's value secret.
+import path from "node:path";
+import { readYaml } from "../../data/yaml/index.js";
+import { unlessFailing } from "../../diagnostics/problem.js";
+import { Report } from "../../diagnostics/report.js";
+import { listOf } from "../../session.js";
+import { member } from "../../template/scope.js";
+import { PlainView } from "../../values/plain.js";
+import { type Data, entriesOf, isDict, textOf } from "../../values/value.js";
+import type { LoadContext } from "../context.js";
+import { sourceOf } from "../disk.js";
+import type { InputSchema } from "./fields.js";
+import { findManifests, type ManifestFile, mayDeclareSecret } from "./find.js";
+
+export interface Declaration {
+  name: string;
+  /** Not yet checked. */
+  schema: InputSchema;
+  /** As messages name it. */
+  file: string;
+}
+
+/**
+ * Follows every include, since a `when` needs values. One that cannot be read is passed over: loading reports it, if it
+ * turns out to be wanted.
+ */
+export function findDeclarations(
+  top: readonly ManifestFile[],
+  loading: LoadContext,
+): { inputs: Declaration[]; isComplete: boolean } {
+  const { disk, origin } = loading;
+  const inputs: Declaration[] = [];
+  let isComplete = true;
+  const seen = new Set<string>();
+  const queue = top.map((file) => ({ file, folder: origin.workingDirectory }));
+  const enqueue = (name: string): void => {
+    if (!disk.stat(name)?.isFile() || seen.has(disk.claim(name))) return;
+    seen.add(disk.claim(name));
+    const source = sourceOf(disk.nameOf(name), disk.peek(name), new Report(), {});
+    const documents = /inputs|include/.test(source.text) ? unlessFailing(() => readYaml(source)) : [];
+    if (documents) queue.push({ file: { source, documents }, folder: path.dirname(name) });
+    else if (mayDeclareSecret(source)) isComplete = false;
+  };
+  for (const { file, folder } of queue) {
+    for (const { data } of file.documents) {
+      const declared = member(data, "inputs");
+      for (const [name, schema] of isDict(declared) ? entriesOf(declared) : []) {
+        if (isDict(schema))
+          inputs.push({ name, schema: new PlainView().of(schema) as InputSchema, file: file.source.name });
+      }
+      for (const include of listOf(member(data, "include"))) {
+        const target = path.resolve(folder, textOf((member(include, "manifest") ?? include) as Data) ?? "");
+        const names = disk.stat(target)?.isDirectory() ? unlessFailing(() => findManifests(target, loading)) : [target];
+        for (const name of names ?? []) unlessFailing(() => enqueue(name));
+      }
+    }
+  }
+  return { inputs, isComplete };
+}

@@ -1,0 +1,93 @@
+// The one place that knows what is secret in a run. All inputs are declared to it before any value is read.
+import type { Source } from "../diagnostics/source.js";
+import { conceal, mapValues, secretTexts } from "../values/secrets.js";
+import type { Dict, Value } from "../values/value.js";
+import { holdsSecret, protect } from "./inputs/schema.js";
+import type { Declaration } from "./manifest/declarations.js";
+
+/** `all` for a file of secrets; `some` for one that gives a secret input its value, beside other values. */
+type Share = "all" | "some";
+
+export class Secrecy {
+  private inputs: readonly Declaration[] = [];
+  /** A manifest could not be parsed, so any name may be a secret's. */
+  private isIncomplete = false;
+  private readonly files = new Map<string, Share>();
+  private readonly values: Value[] = [];
+
+  /** An input that one manifest declares secret is secret in all of the run. */
+  declare(inputs: readonly Declaration[], isComplete: boolean): void {
+    this.inputs = inputs.filter(({ schema }) => holdsSecret(schema));
+    this.isIncomplete = !isComplete;
+  }
+
+  isInput(name: string): boolean {
+    return this.inputs.some((input) => input.name === name);
+  }
+
+  isVariable(name: string): boolean {
+    return this.inputs.some(({ schema }) => schema.env === name);
+  }
+
+  /** `values`, with what is declared secret made so. */
+  protect(values: Dict): Dict {
+    if (this.inputs.every(({ name }) => values.get(name) === undefined)) return values;
+    return mapValues(values, (value, name) => {
+      const declared = this.inputs.filter((input) => input.name === name);
+      return declared.reduce((result, { schema }) => this.remember(protect(result, schema)), value);
+    });
+  }
+
+  /** For a value that is secret by where it came from. */
+  conceal<T extends Value>(value: T): T {
+    return this.remember(conceal(value, true) as T);
+  }
+
+  remember<T extends Value>(value: T): T {
+    this.values.push(value);
+    return value;
+  }
+
+  /** Of every secret met so far, whether or not a file read it. */
+  texts(): string[] {
+    return [...new Set(this.values.flatMap(secretTexts))];
+  }
+
+  /** By real path. A copy of such a file is sensitive, and so is a file that includes it. */
+  addFile(real: string, share: Share): void {
+    if (this.files.get(real) !== "all") this.files.set(real, share);
+  }
+
+  /** Adds a file of values if one of its keys is a secret input, or the variable of one. */
+  inspectFile(real: string, values: Dict): void {
+    if (this.words.some((word) => values.get(word) !== undefined)) this.addFile(real, "some");
+  }
+
+  private get words(): string[] {
+    return this.inputs.flatMap(({ name, schema }) => (typeof schema.env === "string" ? [name, schema.env] : name));
+  }
+
+  shareOf(real: string): Share | undefined {
+    return this.files.get(real);
+  }
+
+  // Text that does not parse has no keys to go by, so the rest goes by words. It only keeps diagnostics from quoting.
+
+  /** For a file of values, or any file that does not parse. */
+  screen(source: Source): void {
+    source.secret ||= this.isIncomplete || this.words.some((word) => patternFor(word, "(?!\\w)").test(source.text));
+  }
+
+  /** For a manifest or a header, which may name a secret input in order to declare it. */
+  screenLines(source: Source): void {
+    source.unframed ||= this.inputs.some(({ name }) => {
+      const here = this.inputs.filter((input) => input.name === name && input.file === source.name);
+      const uses = source.text.match(patternFor(name, "[\"']?\\s*:"))?.length ?? 0;
+      return uses > here.length || here.some(({ schema }) => JSON.stringify(schema).includes('"default":'));
+    });
+  }
+}
+
+function patternFor(word: string, after: string): RegExp {
+  return new RegExp(`(?<!\\w)${word.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&")}${after}`, "g");
+}
