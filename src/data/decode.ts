@@ -1,4 +1,6 @@
-import { isUtf8 } from "node:buffer";
+import { isAscii, isUtf8 } from "node:buffer";
+import { TextDecoder } from "node:util";
+import { needHeap } from "../diagnostics/heap.js";
 import { fail } from "../diagnostics/problem.js";
 
 export interface Decoded {
@@ -14,14 +16,20 @@ const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’�
 const UTF_32 = /^(?:\xff\xfe\0\0|\0\0\xfe\xff|(?:[^\0]\0\0\0){2}|(?:\0\0\0[^\0]){2})/;
 /** Bytes in the shape of one UTF-8 character, else a single byte. */
 const NON_ASCII = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+const OTHER_LABELS = new Map(
+  Object.entries({ "latin-1": "latin1", "utf-8-sig": "utf-8", cp932: "shift_jis", cp936: "gbk", cp949: "euc-kr" }),
+);
 const SAMPLE_BYTES = 1024;
 
-export function decode(bytes: Uint8Array): Decoded {
-  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  const head = buffer.toString("latin1", 0, SAMPLE_BYTES);
+/** A byte-order mark wins over `encoding`, as it does in a browser. */
+export function decode(bytes: Uint8Array, encoding?: string): Decoded {
+  needHeap(bytes.length * (isAscii(bytes) ? 1 : 2), "the text");
+  const head = headOf(bytes);
   if (UTF_32.test(head)) refuse("found UTF-32 text, expected UTF-8 or UTF-16");
   const bom = head.startsWith("\xef\xbb\xbf");
-  const body = bom ? buffer.subarray(3) : buffer;
+  const body = bufferOf(bytes).subarray(bom ? 3 : 0);
+  const decoder = encoding === undefined ? undefined : decoderFor(encoding);
+  if (decoder && !bom && !/^(?:\xff\xfe|\xfe\xff)/.test(head)) return { text: fromStated(body, decoder), bom };
   const valid = isUtf8(body);
   const order = bom ? undefined : utf16Order(head, valid);
   if (order) return { text: withoutMarks(fromUtf16(body, order)), bom };
@@ -29,18 +37,56 @@ export function decode(bytes: Uint8Array): Decoded {
   return { ...fromLegacy(body.toString("latin1")), bom };
 }
 
+/** The first bytes, one character for each. */
+export function headOf(bytes: Uint8Array): string {
+  return bufferOf(bytes).toString("latin1", 0, SAMPLE_BYTES);
+}
+
+/** UTF-16 or UTF-32, in which zero bytes are usual. */
+export function isWideText(bytes: Uint8Array): boolean {
+  const head = headOf(bytes);
+  const order = utf16Order(head, isUtf8(bytes));
+  return UTF_32.test(head) || (order !== undefined && !/^(?:[^]{2})*?\0\0/.test(head));
+}
+
+export function bufferOf(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+/** Takes the labels of https://encoding.spec.whatwg.org, and Python's spellings of the usual ones. */
+function decoderFor(encoding: string): TextDecoder {
+  const label = encoding.toLowerCase().replaceAll("_", "-");
+  try {
+    return new TextDecoder(OTHER_LABELS.get(label) ?? label, { fatal: true });
+  } catch {
+    const hint = "use a name such as utf-8, utf-16le, windows-1250, iso-8859-2, shift_jis or gbk";
+    fail({ code: "encoding", message: `the encoding '${encoding}' is not known`, hint, safe: true });
+  }
+}
+
+function fromStated(bytes: Buffer, decoder: TextDecoder): string {
+  const { encoding } = decoder;
+  if (encoding === "windows-1252") return fromWindows1252(bytes.toString("latin1"));
+  try {
+    return decoder.decode(bytes);
+  } catch {
+    const lossy = new TextDecoder(encoding).decode(bytes);
+    const line = lossy.slice(0, lossy.indexOf("\ufffd")).split("\n").length;
+    const message = `line ${line} is not valid ${encoding}`;
+    fail({ code: "encoding", message, hint: "name the encoding that the file was saved in", safe: true });
+  }
+}
+
 /** Without a mark, UTF-16 shows in the zero half of each ASCII character. A stray zero in UTF-8 is not enough. */
 function utf16Order(head: string, validUtf8: boolean): "little" | "big" | undefined {
   if (head.startsWith("\xff\xfe")) return "little";
   if (head.startsWith("\xfe\xff")) return "big";
-  let [even, odd] = [0, 0];
-  for (let at = head.indexOf("\0"); at >= 0; at = head.indexOf("\0", at + 1)) {
-    if (at % 2) odd++;
-    else even++;
-  }
-  const [most, least] = [Math.max(even, odd), Math.min(even, odd)];
+  const zeros = [...head.matchAll(/\0/g)];
+  const odd = zeros.filter(({ index }) => index % 2 === 1).length;
+  const most = Math.max(odd, zeros.length - odd);
+  const least = zeros.length - most;
   if (most < 2 || most <= least * 2 || (validUtf8 && most < head.length / 4)) return undefined;
-  return odd > even ? "little" : "big";
+  return odd === most ? "little" : "big";
 }
 
 function fromUtf16(bytes: Buffer, order: "little" | "big"): string {
@@ -75,7 +121,7 @@ function fromUtf8(sequence: string): string | undefined {
 }
 
 function fromWindows1252(bytes: string): string {
-  return bytes.replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252[byte.charCodeAt(0) - 0x80]!);
+  return bytes.replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252.charAt(byte.charCodeAt(0) - 0x80));
 }
 
 function refuse(message: string): never {

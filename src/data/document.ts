@@ -1,5 +1,6 @@
-import type { Place } from "../diagnostics/source.js";
-import type { Data } from "../values/value.js";
+import { fail } from "../diagnostics/problem.js";
+import type { Place, Source } from "../diagnostics/source.js";
+import { type Data, kindOf } from "../values/value.js";
 
 export type Path = readonly (string | number)[];
 
@@ -10,4 +11,41 @@ export interface Document {
   readonly textual: boolean;
   /** Where the value at `path`, or its key, stands; else the nearest place above it. May parse the source again. */
   locate(path: Path, part?: "key" | "value"): Place;
+}
+
+/** As layers merge: maps deeply, and anything else is replaced. No document at all is an empty map. */
+export function mergeDocuments(documents: readonly Document[], source: Source): Document {
+  const [first, second] = documents;
+  if (!first) return { data: new Map(), textual: false, locate: () => ({ source, offset: 0 }) };
+  if (!second) return first;
+  for (const { data, locate } of documents) {
+    if (data instanceof Map) continue;
+    const message = `found ${kindOf(data)} as one of several documents, expected maps to merge`;
+    fail({
+      code: "invalid-data",
+      message,
+      at: locate([]),
+      hint: "dataFiles gives the documents as a list",
+      safe: true,
+    });
+  }
+  return {
+    data: documents.map(({ data }) => data).reduce(merged),
+    textual: false,
+    locate: (path, part) => (documents.findLast(({ data }) => holds(data, path)) ?? first).locate(path, part),
+  };
+}
+
+/** Copies, since aliases may share either map. */
+function merged(under: Data | undefined, over: Data): Data {
+  if (!(under instanceof Map && over instanceof Map)) return over;
+  const map = new Map(under);
+  for (const [key, value] of over) map.set(key, merged(under.get(key), value));
+  return map;
+}
+
+function holds(data: Data | undefined, [step, ...rest]: Path): boolean {
+  if (step === undefined) return data !== undefined;
+  if (data instanceof Map) return holds(data.get(String(step)), rest);
+  return Array.isArray(data) && holds(data[Number(step)], rest);
 }

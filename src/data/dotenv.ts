@@ -11,8 +11,8 @@ const QUOTED = /"[^]*?(?<!\\)(?:\\\\)*"|'[^']*'|`[^`]*`/y;
 const BARE = /[^\n]*?(?=(?<=[ \t])#|\n|$)/y;
 const LINE_END = /[ \t]*(?=#|\n|$)/y;
 
-export function readDotenv(input: DataText): Document {
-  return documentsOf(input, (outline) => [variables(input, outline)], true)[0]!;
+export function readDotenv(input: DataText): Document[] {
+  return documentsOf(input, (outline) => [variables(input, outline)], true);
 }
 
 /** The first line decides: in `PW=a: b` the name ends at the `=`, and in `pw: a=b` it does not. */
@@ -24,13 +24,14 @@ function variables(input: DataText, outline?: Outline): Map<string, Data> {
   const { text } = input;
   const map = new Map<string, Data>();
   for (let at = nextEntry(text, 0); at < text.length;) {
-    const [assignment, exported = "", name] =
+    const [assignment, exported = "", name = ""] =
       matchAt(ASSIGNMENT, text, at) ??
       refuse(input, at, "found a line that sets nothing, expected NAME=value", "quote a value that has several lines");
     const valueAt = at + assignment.length;
     const { value, end } = /["'`]/.test(text.charAt(valueAt)) ? quoted(input, valueAt) : bare(input, valueAt);
-    map.set(name!, guessType(value));
-    outline?.note(map, name!, at + exported.length, valueAt);
+    map.set(name, guessType(value));
+    outline?.note(map, name, at + exported.length, valueAt);
+    input.took();
     at = nextEntry(text, end);
   }
   return map;
@@ -50,7 +51,7 @@ function quoted(input: DataText, at: number): { value: string; end: number } {
       "use the other kind of quote",
     );
   }
-  const decode = (text: string): string => library("dotenv").parse(`value=${text}`, { fast: true }).value!;
+  const decode = (text: string): string => library("dotenv").parse(`value=${text}`, { fast: true }).value ?? "";
   if (!spelling.startsWith('"')) return { value: decode(spelling), end };
   // As in sh and Compose, a backslash protects these three. The dotenv package would keep it.
   const pieces = spelling.slice(1, -1).split(/\\(["\\$])/);
@@ -61,7 +62,7 @@ function quoted(input: DataText, at: number): { value: string; end: number } {
 }
 
 function bare(input: DataText, at: number): { value: string; end: number } {
-  const [spelling] = matchAt(BARE, input.text, at)!;
+  const spelling = matchAt(BARE, input.text, at)?.[0] ?? "";
   if (spelling.startsWith("#")) {
     const message = "found # right after =, which some programs read as a value and others as a comment";
     refuse(input, at, message, "quote a value that starts with #");

@@ -1,67 +1,66 @@
-import { fail, Failure } from "../diagnostics/problem.js";
+// Reads values from files of any data format. Where no `format` is given, the file's name decides, else its text.
 import type { Source } from "../diagnostics/source.js";
-import { ObjectView, type Value } from "../values/value.js";
-import { readTable } from "./csv/index.js";
-import type { Document } from "./document.js";
-import { looksLikeDotenv, readDotenv } from "./dotenv.js";
-import { readPlainJson } from "./json/fast.js";
-import { readJson } from "./json/index.js";
-import { readMarkdown } from "./markdown.js";
+import type { Value } from "../values/value.js";
+import { refuseBinary } from "./binary.js";
+import { decode, type Decoded } from "./decode.js";
+import { type Document, mergeDocuments } from "./document.js";
+import { DATA_FORMATS, type DataFormatName, formatOfName } from "./formats.js";
+import { guessDocuments, guessDocumentsOrText } from "./guess.js";
+import { plainText } from "./plain-text.js";
+import { refuseEncrypted } from "./sops.js";
 import { DataText } from "./text.js";
-import { readToml } from "./toml.js";
-import { yamlDocuments } from "./yaml/index.js";
 
-type DataFormat = (input: DataText) => Document | Document[];
+export { DATA_FORMAT_NAMES, type DataFormatName, formatOfName } from "./formats.js";
 
-/** The first match wins, so `.env.json` is JSON. */
-const FORMATS: [RegExp, DataFormat][] = [
-  [/\.ya?ml$/i, yamlDocuments],
-  [/\.jsonc?$/i, readJson],
-  [/\.toml$/i, readToml],
-  [/\.csv$/i, (input) => readTable(input, ",")],
-  [/\.tsv$/i, (input) => readTable(input, "\t")],
-  [/\.(?:md|markdown)$/i, readMarkdown],
-  [/\.env$|(?:^|[/\\])\.env\.[^/\\]+$/i, readDotenv],
-];
+/** What cannot always be told from a file. */
+export interface DataOptions {
+  format?: DataFormatName;
+  encoding?: string;
+}
 
+/** Reading more formats from a folder would change the trees of existing jobs. */
+const READ_IN_FOLDERS: unknown[] = ["yaml", "json", "toml", "csv", "tsv", "markdown", "dotenv"];
+
+/** Whether a folder under `dataFiles` reads this file. */
 export function isDataFile(name: string): boolean {
-  return FORMATS.some(([pattern]) => pattern.test(name));
+  return READ_IN_FOLDERS.includes(formatOfName(name));
 }
 
-/** Exactly one document, except from YAML, which may have any number. */
-export function readDocuments(source: Source): Document[] {
-  return [formatOf(source)(new DataText(source))].flat();
+/** The text for the functions below. Its problems have no place, and do not name the file. */
+export function decodeData(name: string, bytes: Uint8Array, options: DataOptions = {}): Decoded {
+  const { format = formatOfName(name), encoding } = options;
+  const unpacked = format && DATA_FORMATS[format].unpack?.(bytes);
+  if (unpacked !== undefined) return { text: unpacked, bom: false };
+  refuseBinary(bytes, format === undefined || format === "text");
+  return decode(bytes, encoding);
 }
 
-/** For data that is only looked up in, and so needs neither positions nor `Map`s. */
-export function readValue(source: Source): Value {
-  const isJson = formatOf(source) === readJson;
-  return (isJson && readPlainJson<Value>(source.text, (object) => new ObjectView(object))) || readData(source).data;
+export function readDocuments(source: Source, format = formatOfName(source.name)): Document[] {
+  const input = open(source);
+  return format ? DATA_FORMATS[format].read(input) : guessDocuments(input);
 }
 
-export function readData(source: Source): Document {
-  const [first, second] = readDocuments(source);
-  if (second) {
-    const message = "found a second YAML document, expected one in a data file";
-    fail({ code: "invalid-data", message, at: second.locate([]), hint: "make it one list or map", safe: true });
-  }
-  return first ?? { data: new Map(), textual: false, locate: () => ({ source, offset: 0 }) };
+/** For a file that is to hold a map of values. Several documents are merged in order. */
+export function readData(source: Source, format?: DataFormatName): Document {
+  return mergeDocuments(readDocuments(source, format), source);
 }
 
-function formatOf({ name }: Source): DataFormat {
-  return FORMATS.find(([pattern]) => pattern.test(name))?.[1] ?? readUnnamed;
+/** For a file that may hold anything, and is only looked up in. Several documents are a list. */
+export function readValue(source: Source, format = formatOfName(source.name)): Value {
+  const input = open(source);
+  const viewed = format && DATA_FORMATS[format].view?.(input);
+  if (viewed !== undefined) return viewed;
+  const documents = format ? DATA_FORMATS[format].read(input) : guessDocumentsOrText(input);
+  return documents.length > 1 ? documents.map(({ data }) => data) : mergeDocuments(documents, source).data;
 }
 
-function readUnnamed(input: DataText): Document | Document[] {
-  if (looksLikeDotenv(input.text)) return readDotenv(input);
-  if (!/^\s*(?:[[{]|\/[/*])/.test(input.text)) return yamlDocuments(input);
-  try {
-    return readJson(input);
-  } catch (error) {
-    if (!(error instanceof Failure) || error.problem.code !== "syntax") throw error;
-    // It may be YAML in flow style, but not after a JSON comment, which YAML would take for part of a key or value.
-    const understood = input.source.text.slice(0, (error.problem.at?.offset ?? 0) + 2);
-    if (/(?:^|[\s,[{])\/[/*]/.test(understood)) throw error;
-    return yamlDocuments(input);
-  }
+/** The text as it is, except that a text of one line loses its line end. */
+export function readText(source: Source): string {
+  refuseEncrypted(source);
+  return plainText(source);
+}
+
+function open(source: Source): DataText {
+  refuseEncrypted(source);
+  return new DataText(source);
 }

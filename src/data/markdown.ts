@@ -6,7 +6,7 @@ import { readToml } from "./toml.js";
 import { yamlDocuments } from "./yaml/index.js";
 
 /** The keys of the front matter (YAML between `---` lines, or TOML between `+++` lines) and `body`. */
-export function readMarkdown(input: DataText): Document {
+export function readMarkdown(input: DataText): Document[] {
   const { matter, bodyAt } = split(input);
   const keys = matter?.data ?? new Map<string, Data>();
   if (!(keys instanceof Map)) {
@@ -17,20 +17,17 @@ export function readMarkdown(input: DataText): Document {
     const message = "found the key 'body' in front matter, expected another name: it holds the text below";
     fail({ code: "duplicate-key", message, at: matter?.locate(["body"], "key"), safe: true });
   }
-  return {
-    data: new Map([...keys, ["body", input.text.slice(bodyAt)]]),
-    textual: false,
-    locate: (path, part) => (matter && path[0] !== "body" ? matter.locate(path, part) : input.place(bodyAt)),
-  };
+  const locate: Document["locate"] = (path, part) =>
+    matter && path[0] !== "body" ? matter.locate(path, part) : input.place(bodyAt);
+  return [{ data: new Map([...keys, ["body", input.text.slice(bodyAt)]]), textual: false, locate }];
 }
 
 function split(input: DataText): { matter?: Document; bodyAt: number } {
   const { source, text } = input;
-  const opening = /^\n*(---|\+\+\+)[ \t]*(?=\n)/.exec(text);
-  if (!opening) return { bodyAt: 0 };
-  const fence = opening[1]!;
+  const [opening = "", fence] = /^\n*(---|\+\+\+)[ \t]*(?=\n)/.exec(text) ?? [];
+  if (!fence) return { bodyAt: 0 };
   const closer = fence === "---" ? /\n(?:---|\.\.\.)[ \t]*(?:\n|$)/g : /\n\+\+\+[ \t]*(?:\n|$)/g;
-  closer.lastIndex = opening[0].length;
+  closer.lastIndex = opening.length;
   const closing = closer.exec(text);
   if (!closing) {
     const message = `found front matter that is not closed, expected a ${fence} line after it`;
@@ -38,5 +35,5 @@ function split(input: DataText): { matter?: Document; bodyAt: number } {
   }
   // Blanking the fence keeps every offset as it is in the file.
   const head = new DataText(source, text.slice(0, closing.index + 1).replace(fence, "   "));
-  return { matter: fence === "---" ? yamlDocuments(head)[0] : readToml(head), bodyAt: closer.lastIndex };
+  return { matter: (fence === "---" ? yamlDocuments : readToml)(head)[0], bodyAt: closer.lastIndex };
 }

@@ -1,9 +1,10 @@
+import { needHeap } from "../diagnostics/heap.js";
 import type { Data } from "../values/value.js";
 import type { Document, Path } from "./document.js";
 import type { DataText } from "./text.js";
 
 type Key = string | number;
-type Collection = Data[] | Map<string, Data>;
+export type Collection = Data[] | Map<string, Data>;
 type Offsets = [key: number, value: number];
 
 /** Gives the documents in a text, and notes their offsets if it is handed an outline. */
@@ -16,6 +17,7 @@ export class Outline {
   private readonly indexes = new Map<Collection, Map<Key, Offsets>>();
 
   note(collection: Collection, key: Key, keyAt: number, valueAt: number = keyAt): void {
+    needHeap(100, "the data");
     const notes = this.notes.get(collection);
     if (notes) notes.push(key, keyAt, valueAt);
     else this.notes.set(collection, [key, keyAt, valueAt]);
@@ -32,9 +34,10 @@ export class Outline {
     return index.get(key);
   }
 
-  offsetOf(documents: Data[], index: number, path: Path, part: "key" | "value"): number {
+  /** `start` stands in for a document whose own offset was not noted. */
+  offsetOf(documents: Data[], index: number, path: Path, part: "key" | "value", start: number): number {
     let data = documents[index];
-    let offsets: Offsets = this.find(documents, index) ?? [0, 0];
+    let offsets: Offsets = this.find(documents, index) ?? [start, start];
     for (const step of path) {
       if (!(data instanceof Map || Array.isArray(data))) return offsets[0];
       const found = this.find(data, data instanceof Map ? String(step) : Number(step));
@@ -55,7 +58,7 @@ export function documentsOf(input: DataText, read: DocumentReader, textual: bool
     textual,
     locate(path, part = "value") {
       outlined ??= read(outline);
-      return input.place(outline.offsetOf(outlined, index, path, part));
+      return input.place(outline.offsetOf(outlined, index, path, part, Math.max(input.text.search(/\S/), 0)));
     },
   }));
 }

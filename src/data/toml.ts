@@ -19,13 +19,13 @@ interface Token {
 /** Lazy loops, because one that repeats for each escape would overflow the stack on a long string. */
 const STRING = /"""[^]*?(?<!\\)(?:\\\\)*"{3,5}|'{3}[^]*?'{3,5}|"[^]*?(?<!\\)(?:\\\\)*"|'[^']*'/;
 const BARE = /\d{4}-\d\d-\d\d \d\d:[\w:.+-]+|[\w:.+-]+/;
-const TOKEN = new RegExp(`#[^\\n]*|${STRING.source}|${BARE.source}|[[\\]{}=,\\n]`, "g");
 
-export function readToml(input: DataText): Document {
-  return documentsOf(input, (outline) => [convert(input, outline)])[0]!;
+export function readToml(input: DataText): Document[] {
+  return documentsOf(input, (outline) => [convert(input, outline)]);
 }
 
 function convert(input: DataText, outline?: Outline): Data {
+  input.willTake({ "=": 600, ",": 250, "[": 500, "{": 500, ".": 100 });
   const parsed = parse(input, input.text);
   const tokens: Token[] = [];
   const markedRoot = parse(input, mark(input.text, tokens)) as Marked;
@@ -44,6 +44,7 @@ function convert(input: DataText, outline?: Outline): Data {
     for (const [markedKey, member] of Object.entries(marked)) {
       const key = Array.isArray(collection) ? collection.length : markedKey.slice(1);
       const data = build((value as Record<string, unknown>)[key], member, depth + 1);
+      input.took();
       if (Array.isArray(collection)) collection.push(data);
       else collection.set(String(key), data);
       const token = outline && firstToken(member);
@@ -62,7 +63,7 @@ function parse(input: DataText, text: string): unknown {
   } catch (error) {
     if (!(error instanceof toml.TomlError)) throw error;
     const { offset } = placeAt({ ...input.source, text }, error.line, error.column);
-    const message = error.message.split("\n", 1)[0]!.replace("Invalid TOML document: ", "");
+    const message = error.message.replace(/^Invalid TOML document: |\n[^]*/g, "");
     if (message.includes("excessively nested")) input.checkDepth(Infinity, offset);
     if (message.includes("redefine")) {
       input.fail(offset, {
@@ -81,7 +82,8 @@ function mark(toml: string, tokens: Token[]): string {
   const brackets: string[] = [];
   let inKey = true;
   let keyAt: number | undefined;
-  return toml.replace(TOKEN, (text, offset: number) => {
+  const token = new RegExp(`#[^\\n]*|${STRING.source}|${BARE.source}|[[\\]{}=,\\n]`, "g");
+  return toml.replace(token, (text, offset: number) => {
     if (text === "=") inKey = false;
     else if (text === "{" || (text === "[" && !inKey)) brackets.push(text);
     else if (text === "}" || (text === "]" && !inKey)) {
@@ -93,7 +95,10 @@ function mark(toml: string, tokens: Token[]): string {
       return /^["']/.test(text) ? `${text[0]}_${text.slice(1)}` : text.replace(/[^.]+/g, "_$&");
     }
     const startsKey = text === "{" || (text === "," && brackets.at(-1) === "{") || (text === "\n" && !brackets.length);
-    if (startsKey) [inKey, keyAt] = [true, undefined];
+    if (startsKey) {
+      inKey = true;
+      keyAt = undefined;
+    }
     return text;
   });
 }

@@ -26,6 +26,11 @@ export function needHeap(bytes: number, subject: string): void {
   fail({ code: "limit", message, hint, safe: true });
 }
 
+/** Whether a rough upper bound fits, so that no closer one need be worked out. */
+export function hasHeap(bytes: number): boolean {
+  return bytes < LOOK_EVERY || hasRoomFor(bytes);
+}
+
 function hasRoomFor(bytes: number): boolean {
   return library("node:v8").getHeapStatistics().used_heap_size + bytes < capacity() * USABLE;
 }

@@ -37,6 +37,17 @@ test("a stray byte does not garble a file that is otherwise UTF-8", () => {
   assert.equal(decode(Buffer.from("\x84Spa\xdf\x93", "latin1")).text, "„Spaß“");
 });
 
+test("a stated encoding is followed, unless a mark says otherwise", () => {
+  const from = (bytes, encoding) => decode(Buffer.from(bytes, "latin1"), encoding);
+  assert.deepEqual(from("\xa3\xf3d\x9f", "windows-1250"), { text: "Łódź", bom: false });
+  assert.equal(from("\x93\xfa\x96\x7b", "Shift-JIS").text, "日本");
+  assert.equal(from("\xc3\xa9\x80", "latin_1").text, "Ã©€");
+  assert.equal(from("\xef\xbb\xbf\xc3\xa9", "cp1251").text, "é");
+  assert.equal(from("\xfe\xff\0a", "utf-16").text, "a");
+  assert.equal(problemOf(() => from("a\nb\xff", "utf8")).message, "line 2 is not valid utf-8");
+  assert.match(problemOf(() => from("a", "klingon")).message, /'klingon' is not known/);
+});
+
 test("UTF-32 and broken UTF-16 are refused", () => {
   const utf32 = ["\xff\xfe\0\0a\0\0\0", "a\0\0\0b\0\0\0", "\0\0\0a\0\0\0b"].map((text) => Buffer.from(text, "latin1"));
   for (const bytes of [...utf32, utf16("\ufeffabc").subarray(0, -1), utf16("\ufeffa\ud83d")]) {

@@ -48,7 +48,7 @@ test("the fast path answers for ordinary JSON, and never differently", () => {
     const data = viewOf(text);
     if (data)
       assert.equal(
-        show([new SecretTracker().reveal(data)]),
+        show(new SecretTracker().reveal(data)),
         show(readFullJson(new DataText({ name: "a.json", text }))),
         text,
       );

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { Failure } from "../../src/diagnostics/problem.js";
 import { positionOf } from "../../src/diagnostics/source.js";
-import { readData } from "../../src/data/index.js";
-import { Typed } from "../../src/values/value.js";
+import { readData, readValue } from "../../src/data/index.js";
+import { SecretTracker } from "../../src/values/secrets.js";
+import { Typed, withoutGuess } from "../../src/values/value.js";
 import { SEED } from "../support/campaign.js";
 
 export function read(name, text) {
@@ -10,10 +11,16 @@ export function read(name, text) {
 }
 
 /** Data on one line, in key order: `{a: 1, b: "x"}`, and `<1.10=1.1>` for a scalar that keeps its spelling. */
-export function show(data) {
+export function show(guessed) {
+  const data = withoutGuess(guessed);
   if (data instanceof Map) return `{${[...data].map(([key, value]) => `${key}: ${show(value)}`).join(", ")}}`;
   if (Array.isArray(data)) return `[${data.map(show).join(", ")}]`;
   return data instanceof Typed ? `<${data.text}=${data.value}>` : JSON.stringify(data);
+}
+
+/** What `dataFiles` gives. */
+export function showValue(name, text, format) {
+  return show(new SecretTracker().reveal(readValue({ name, text, secret: false }, format)));
 }
 
 export function lineAndColumn(place) {

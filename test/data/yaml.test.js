@@ -3,7 +3,7 @@ import { describe, test } from "node:test";
 import { parse } from "yaml";
 import { plainScalar } from "../../src/data/yaml/meaning.js";
 import { readYaml } from "../../src/data/yaml/index.js";
-import { checksFor, problemOf, randomness, read, show } from "./support.js";
+import { checksFor, problemOf, randomness, read, show, showValue } from "./support.js";
 
 const plain = checksFor("a.yml");
 const PADDING = `\n#${"-".repeat(40_000)}\n`;
@@ -65,6 +65,22 @@ for (const [size, { gives, refuses, locates }] of Object.entries({ small: plain,
       refuses("a: b: c", /^1:4 .*quote a value that holds ': '/);
     });
 
+    test("the next lines of quotes and brackets need no indentation, as in PyYAML", () => {
+      gives('x:\n  k: "one\ntwo" # c\n  l: 1', '{x: {k: "one two", l: 1}}');
+      gives("x:\n  - 'it''s\n\n# two\n'\n  - b", '{x: ["it\'s\\n# two ", "b"]}');
+      gives('x:\n  k: "a\\\nb"\ny: 1', '{x: {k: "ab"}, y: 1}');
+      gives('x:\n  k: [\n"a]",\n{b:\n1}\n]\n  l: c\n   d\ny: 1', '{x: {k: ["a]", {b: 1}], l: "c d"}, y: 1}');
+      refuses('a: "open\nb: "x"\n', /^1:4 syntax: found a quote that is not closed/);
+      refuses('a: "open\n---\nb"\n', /^1:4 syntax: found a quote that is not closed/);
+      refuses("a: [1, 2\nb: [3]\nc: 4\n", /^2:1 syntax: .*end with a \]/);
+    });
+
+    test("an alias takes no anchor", () => {
+      for (const text of ["b: &b *a", "b: &b\n  *a", "b:\n- &b *a", "b: [&b *a]"]) {
+        refuses(`a: &a 1\n${text}`, /^[23]:\d syntax: found an anchor or tag on an alias/);
+      }
+    });
+
     test("nesting is limited, through aliases too", () => {
       const nest = (depth, inner = "1") => "[".repeat(depth) + inner + "]".repeat(depth);
       gives(nest(200), nest(200));
@@ -96,7 +112,16 @@ test("every document that holds something is given", () => {
   assert.deepEqual(documents("---\na: 1\n---\n---\nb: 2\n---\n"), ["{a: 1}", "{b: 2}"]);
   assert.deepEqual(documents("# nothing\n"), []);
   plain.gives("", "{}");
-  plain.refuses("a: 1\n---\nb: 2\n", /^3:1 invalid-data: found a second YAML document/);
+});
+
+test("several documents are merged in order, or are a list", () => {
+  const text = "a: &a {x: 1, y: [1]}\nb: *a\n---\na: {y: [2]}\nc: 3\n";
+  plain.gives(text, "{a: {x: 1, y: [2]}, b: {x: 1, y: [1]}, c: 3}");
+  plain.locates(text, ["a", "y"], "4:8");
+  plain.locates(text, ["a", "x"], "1:11");
+  plain.refuses("a: 1\n---\n- 2\n", /^3:1 invalid-data: found a list as one of several documents/);
+  assert.equal(showValue("a.yml", "a: 1\n---\n- 2\n---\n"), "[{a: 1}, [2]]");
+  assert.equal(showValue("a.yml", "---\na: 1\n"), "{a: 1}");
 });
 
 test("plain scalars mean what the core schema says", () => {

@@ -1,7 +1,7 @@
 import { library } from "../../libraries.js";
-import { asTyped, type Data } from "../../values/value.js";
+import { asTyped, type Data, ObjectView, type Value } from "../../values/value.js";
 import type { Document } from "../document.js";
-import { documentsOf, type Outline } from "../outline.js";
+import { type Collection, documentsOf, type Outline } from "../outline.js";
 import { type DataText, repeatedKey } from "../text.js";
 import { readPlainJson } from "./fast.js";
 
@@ -23,53 +23,84 @@ const MESSAGES: Record<string, string> = {
   InvalidCharacter: "found a control character in this string, expected an escape such as \\t",
 };
 
-export function readJson(input: DataText): Document {
-  return documentsOf(input, (outline) => {
-    const data = outline ? undefined : readPlainJson<Data>(input.text, (object) => new Map(Object.entries(object)));
-    return data === undefined ? readFullJson(input, outline) : [data];
-  })[0]!;
+/** What `JSON.parse` takes of the heap for each of these. */
+export const HEAP_COSTS = { "{": 64, "[": 56, ",": 16, ":": 24 };
+
+export function readJson(input: DataText): Document[] {
+  input.willTake(HEAP_COSTS);
+  return documentsOf(input, (outline) => [jsonAt(input, 0, input.text, outline)]);
 }
 
-export function readFullJson(input: DataText, outline?: Outline): Data[] {
+export function viewJson(input: DataText): Value | undefined {
+  input.willTake(HEAP_COSTS);
+  return readPlainJson<Value>(input.text, (object) => {
+    input.took();
+    return new ObjectView(object);
+  });
+}
+
+/** The one value in `text`, which stands at `start` in the input. */
+export function jsonAt(input: DataText, start: number, text: string, outline?: Outline): Data {
+  const mapOf = (object: Record<string, Data>): Data => {
+    const map = new Map<string, Data>();
+    for (const key in object) {
+      input.took();
+      map.set(key, object[key] ?? null);
+    }
+    input.took();
+    return map;
+  };
+  return (outline ? undefined : readPlainJson(text, mapOf)) ?? readFullJson(input, outline, start, text);
+}
+
+export function readFullJson(input: DataText, outline?: Outline, start = 0, text = input.text): Data {
   const { visit, printParseErrorCode } = library("jsonc-parser");
-  const documents: Data[] = [];
-  const open: (Data[] | Map<string, Data>)[] = [documents];
-  let [key, keyAt] = ["", 0];
+  const root: Data[] = [];
+  const outer: Collection[] = [];
+  let parent: Collection = root;
+  let key = { name: "", at: 0 };
 
   function add(value: Data, offset: number): void {
-    const parent = open.at(-1)!;
-    if (Array.isArray(parent)) outline?.note(parent, parent.length, offset);
-    else outline?.note(parent, key, keyAt, offset);
-    if (Array.isArray(parent)) parent.push(value);
-    else parent.set(key, value);
+    input.took();
+    if (parent instanceof Map) {
+      outline?.note(parent, key.name, key.at, start + offset);
+      parent.set(key.name, value);
+    } else {
+      outline?.note(parent, parent.length, start + offset);
+      parent.push(value);
+    }
   }
 
-  function begin(collection: Data[] | Map<string, Data>, offset: number): void {
-    input.checkDepth(open.length, offset);
+  function begin(collection: Collection, offset: number): void {
     add(collection, offset);
-    open.push(collection);
+    input.checkDepth(outer.push(parent), start + offset);
+    parent = collection;
+  }
+
+  function end(): void {
+    parent = outer.pop() ?? root;
   }
 
   visit(
-    input.text,
+    text,
     {
       onObjectBegin: (offset) => begin(new Map(), offset),
       onArrayBegin: (offset) => begin([], offset),
-      onObjectEnd: () => void open.pop(),
-      onArrayEnd: () => void open.pop(),
+      onObjectEnd: end,
+      onArrayEnd: end,
       onObjectProperty(name, offset) {
-        if ((open.at(-1) as Map<string, Data>).has(name)) input.fail(offset, repeatedKey(name));
-        [key, keyAt] = [name, offset];
+        key = { name, at: start + offset };
+        if (parent instanceof Map && parent.has(name)) input.fail(key.at, repeatedKey(name));
       },
       onLiteralValue(value: Data, offset, length) {
-        add(typeof value === "number" ? asTyped(value, input.text.slice(offset, offset + length)) : value, offset);
+        add(typeof value === "number" ? asTyped(value, text.slice(offset, offset + length)) : value, offset);
       },
       onError(code, offset) {
         const message = MESSAGES[printParseErrorCode(code)] ?? "found a mistake, expected JSON";
-        input.fail(offset, { message, safe: true });
+        input.fail(start + offset, { message, safe: true });
       },
     },
     { allowTrailingComma: true },
   );
-  return documents;
+  return root[0] ?? null;
 }

@@ -22,10 +22,7 @@ export const COMPLAINTS = {
   },
 } satisfies Record<string, Complaint>;
 
-const UNCLOSED_QUOTE = fixed(
-  "found a quote that is not closed, expected a closing quote",
-  "indent a value's next lines",
-);
+const UNCLOSED_QUOTE = fixed("found a quote that is not closed, expected a closing quote");
 
 /** The commonest slips, which the parser words in the terms of the YAML specification. */
 const REWORDED: Partial<Record<ErrorCode, Complaint>> = {
@@ -43,6 +40,10 @@ const REWORDED: Partial<Record<ErrorCode, Complaint>> = {
     "found a stray backslash, expected an escape such as \\n or \\\\",
     "'single quotes' keep backslashes",
   ),
+  ALIAS_PROPS: fixed(
+    "found an anchor or tag on an alias, expected the alias alone",
+    "use the first anchor's name again",
+  ),
   TAG_RESOLVE_FAILED: COMPLAINTS.unknownTag,
 };
 
@@ -54,7 +55,7 @@ export function failToParse(input: DataText, document: Document, error: YAMLErro
   const offset = error.pos[0];
   const quoteAt = openQuote(document, error);
   if (quoteAt !== undefined) input.fail(quoteAt, UNCLOSED_QUOTE);
-  const wording = error.message.split("\n", 1)[0]!.slice(0, 120);
+  const wording = error.message.replace(/\n[^]*/, "").slice(0, 120);
   const message = wording.replace(/^[A-Z](?![A-Z])/, (letter) => letter.toLowerCase());
   failWithHint(input, offset, REWORDED[error.code] ?? { message });
 }

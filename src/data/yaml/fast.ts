@@ -1,8 +1,9 @@
 // One pass over the YAML that people and programs commonly write. It words no errors: it answers or gives up.
+import { needHeap } from "../../diagnostics/heap.js";
 import { LIMITS } from "../../diagnostics/limits.js";
 import type { Data } from "../../values/value.js";
 import type { Outline } from "../outline.js";
-import { withLineFeeds } from "../text.js";
+import { BYTES_PER_VALUE, withLineFeeds } from "../text.js";
 import { Anchors, plainScalar, type AliasFault } from "./meaning.js";
 import { AMPERSAND, APOSTROPHE, CLOSE_LIST, CLOSE_MAP, COLON, COMMA, DASH, GaveUp, GREATER } from "./scanner.js";
 import { NEWLINE, OPEN_LIST, OPEN_MAP, PIPE, QUOTE, YamlScanner, STAR } from "./scanner.js";
@@ -71,6 +72,7 @@ class FastReader extends YamlScanner {
     if (dashAt >= 0 && this.text[this.at + this.indentAt(this.at)] === "\t") this.giveUp();
     const anchor = this.skipSpaces() === AMPERSAND ? this.anchors.open(this.anchorName()) : undefined;
     let data: Data = null;
+    needHeap(BYTES_PER_VALUE, "the data");
     if (this.skipSpaces() !== NEWLINE) {
       data = this.content(parent, dashAt >= 0 && !anchor ? parent + this.at - dashAt : -1);
     } else {
@@ -79,6 +81,7 @@ class FastReader extends YamlScanner {
       if (this.indent > parent || isFlushList) data = this.content(parent, this.indent);
       else this.nodeAt = -1;
     }
+    if (anchor && this.text.charCodeAt(this.nodeAt) === STAR) throw new GaveUp(this.nodeAt);
     if (anchor) anchor.data = data;
     return data;
   }
@@ -101,7 +104,7 @@ class FastReader extends YamlScanner {
   private scalarOrMap(parent: number, column: number): Data {
     const start = this.at;
     const quoted = this.atQuote();
-    const text = quoted ? this.quoted(parent) : this.plain(false);
+    const text = quoted ? this.quoted() : this.plain(false);
     const end = this.at;
     if (this.skipSpaces() === COLON && column >= 0) return this.blockMap(column, text, start);
     this.nextLine();
@@ -135,7 +138,7 @@ class FastReader extends YamlScanner {
       if (this.indent < column) break;
       if (this.indent > column) this.giveUp();
       keyAt = this.at;
-      key = this.atQuote() ? this.quoted(column) : this.plain(false);
+      key = this.atQuote() ? this.quoted() : this.plain(false);
       this.skipSpaces();
     }
     this.depth--;
@@ -146,8 +149,9 @@ class FastReader extends YamlScanner {
     const anchor = this.peek() === AMPERSAND ? this.anchors.open(this.anchorName()) : undefined;
     const code = this.skipSpaces();
     const start = this.at;
+    needHeap(BYTES_PER_VALUE, "the data");
     let data: Data;
-    if (code === QUOTE || code === APOSTROPHE) data = this.quoted(parent);
+    if (code === QUOTE || code === APOSTROPHE) data = this.quoted();
     else if (code === OPEN_MAP) data = this.flowMap(parent, outermost);
     else if (code === OPEN_LIST) data = this.flowList(parent, outermost);
     else if (code === STAR && !anchor) data = this.anchors.resolve(this.anchorName(), this.depth, start);
@@ -172,7 +176,7 @@ class FastReader extends YamlScanner {
     let merges = false;
     for (let first = true; this.nextInFlow(first, CLOSE_MAP, parent, outermost); first = false) {
       const keyAt = this.at;
-      const key = this.atQuote() ? this.quoted(parent) : this.plain(true);
+      const key = this.atQuote() ? this.quoted() : this.plain(true);
       if (this.skipSpaces() !== COLON) this.giveUp();
       this.at++;
       this.skipInFlow(parent, false);

@@ -1,26 +1,18 @@
 // All of YAML, through the `yaml` package: the authority on what is valid, and the source of every error.
-import {
-  Composer,
-  type CST,
-  type Document,
-  isAlias,
-  isMap,
-  isScalar,
-  isSeq,
-  Lexer,
-  type ParsedNode,
-  Parser,
-} from "yaml";
+import { Composer, type CST, type Document, isAlias, isMap, isScalar, isSeq, type ParsedNode, Parser } from "yaml";
 import type { Scalar as ScalarNode, YAMLMap, YAMLSeq } from "yaml";
 import { passLimit } from "../../diagnostics/limits.js";
 import { type Data, kindOf, type Scalar, scalarText } from "../../values/value.js";
 import type { Outline } from "../outline.js";
 import { type DataText, repeatedKey } from "../text.js";
 import { COMPLAINTS, failToParse, failWithHint } from "./errors.js";
+import { yamlLexemes } from "./lexer.js";
 import { Anchors, plainScalar } from "./meaning.js";
 
 /** The package only finds the structure: its own check for repeated keys is quadratic, and its scalars lose their text. */
 const OPTIONS = { schema: "failsafe", resolveKnownTags: false, uniqueKeys: false, logLevel: "silent" } as const;
+/** What the package takes of the heap, all at once, to make a document of its tokens. */
+const BYTES_PER_LEXEME = 120;
 const STANDARD_TAG = "tag:yaml.org,2002:";
 const KINDS_BY_TAG = new Map([
   ...["str", "binary", "timestamp", "merge"].map((tag) => [tag, "text"] as const),
@@ -44,14 +36,22 @@ export function readFullYaml(input: DataText, outline?: Outline): Data[] {
 /** Stops deep nesting while it is being parsed, before the package recurses into it, and stops at stray text. */
 function* tokens(input: DataText): Generator<CST.Token> {
   const parser = new Parser();
-  for (const lexeme of new Lexer().lex(input.text)) {
+  let lexemes = 0;
+  for (const lexeme of yamlLexemes(input.text)) {
     const { offset } = parser;
     const finished = [...parser.next(lexeme)];
+    input.took();
+    lexemes++;
+    if (finished.length > 0) {
+      input.took(lexemes * BYTES_PER_LEXEME);
+      lexemes = 0;
+    }
     yield* finished;
     if (finished.some(({ type }) => type === "error")) break;
     // The stack also holds the document and a scalar.
     input.checkDepth(parser.stack.length - 2, offset);
   }
+  input.took(lexemes * BYTES_PER_LEXEME);
   yield* parser.end();
 }
 
@@ -71,6 +71,7 @@ class Converter {
 
   node(node: ParsedNode | null, depth: number): Data {
     if (!node) return null;
+    this.input.took();
     if (isAlias(node)) return this.anchors.resolve(node.source, depth, node.range[0]);
     const anchor = node.anchor ? this.anchors.open(node.anchor) : undefined;
     const kind = this.taggedKind(node);

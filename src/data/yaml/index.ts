@@ -3,6 +3,7 @@ import type { Source } from "../../diagnostics/source.js";
 import type { Data } from "../../values/value.js";
 import type { Document } from "../document.js";
 import { documentsOf, type Outline } from "../outline.js";
+import { refuseEncrypted } from "../sops.js";
 import { DataText } from "../text.js";
 import { readPlainYaml } from "./fast.js";
 import { readFullYaml } from "./full.js";
@@ -13,6 +14,7 @@ const FULL_UP_TO = { characters: 8 * 1024 * 1024, marks: 600_000 };
 
 /** Every document that holds something: a stray `---` makes none. */
 export function readYaml(source: Source): Document[] {
+  refuseEncrypted(source);
   return yamlDocuments(new DataText(source));
 }
 

@@ -1,4 +1,5 @@
 // What YAML's scalars, aliases and merges mean. Both readers use this, so they can differ only in syntax.
+import { needHeap } from "../../diagnostics/heap.js";
 import { LIMITS } from "../../diagnostics/limits.js";
 import { asTyped, type Data, type Scalar, scalarText } from "../../values/value.js";
 import type { Outline } from "../outline.js";
@@ -72,6 +73,7 @@ export class Anchors {
       }
       for (const base of Array.isArray(value) ? value : [value]) {
         if (!(base instanceof Map)) return this.refuse("unmergeable", offset);
+        needHeap(base.size * 64, "the data");
         this.count(base.size * VALUES_PER_MERGED_KEY, offset);
         for (const inherited of base.keys()) if (!merged.has(inherited)) this.copy(inherited, base, merged);
       }

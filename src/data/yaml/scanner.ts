@@ -155,7 +155,7 @@ export class YamlScanner {
     return this.decode({ type: "scalar", offset: 0, indent: 0, source: this.text.slice(start, end) });
   }
 
-  quoted(parent: number): string {
+  quoted(): string {
     const { text, at: start } = this;
     const quote = text.charCodeAt(start);
     let at = start + 1;
@@ -173,8 +173,7 @@ export class YamlScanner {
       } else if (code === NEWLINE) {
         simple = false;
         this.lastBreakInQuotes = at;
-        const indent = this.indentAt(at + 1);
-        if (indent <= Math.max(parent, 0) && text.charCodeAt(at + 1 + indent) !== NEWLINE) this.giveUp();
+        if (at + 1 === text.length || text.startsWith("---", at + 1) || text.startsWith("...", at + 1)) this.giveUp();
       }
       hash = (hash * 31 + code) & (RECENT_WORDS - 1);
     }
@@ -195,7 +194,7 @@ export class YamlScanner {
     for (; end < text.length; end = text.indexOf("\n", end) + 1) {
       const indent = this.indentAt(end);
       const code = text.charCodeAt(end + indent);
-      if (code === NEWLINE && stated && indent > least!) this.giveUp();
+      if (code === NEWLINE && stated && indent > parent + Number(stated)) this.giveUp();
       if (code !== NEWLINE && indent < (least ??= Math.max(indent, parent + 1))) break;
     }
     const source = text.slice(start, end === text.length && this.unterminated ? -1 : end);

@@ -1,0 +1,44 @@
+// A workbook's first sheet is turned into CSV, a line for each row. So it is read by the same rules, and an error
+// shows the row.
+import { needHeap } from "../../diagnostics/heap.js";
+import { LIMITS, passLimit } from "../../diagnostics/limits.js";
+import { asTyped, guessType, type Scalar } from "../../values/value.js";
+import { refuseBinary } from "../binary.js";
+import { Table, tableFormat } from "../csv/index.js";
+import type { DataFormat } from "../formats.js";
+import { visitFirstSheet } from "./sheet.js";
+
+export const xlsx: DataFormat = {
+  ...tableFormat((input) => new Table(input, 0, { separator: ",", spaced: false, quoting: true }, typeOf)),
+  unpack,
+};
+
+function unpack(bytes: Uint8Array): string {
+  // This names an .xls or password-protected workbook.
+  if (bytes[0] !== "P".charCodeAt(0)) refuseBinary(bytes, false);
+  const rows: (string[] | undefined)[] = [];
+  let left = Infinity;
+  let right = 0;
+  let size = 0;
+  visitFirstSheet(bytes, (row, column, text) => {
+    const cells = (rows[row] ??= []);
+    // One shared text may stand in every cell, so a small workbook can be a huge table.
+    const growth = text.length + Math.max(column - cells.length, 0);
+    if ((size += growth) > LIMITS.bytes) passLimit("bytes", "the unpacked workbook");
+    needHeap(growth * 8, "the workbook");
+    cells[column] = /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+    left = Math.min(left, column);
+    right = Math.max(right, column + 1);
+  });
+  size += rows.filter(Boolean).length * Math.max(right - left, 0);
+  if (size > LIMITS.bytes) passLimit("bytes", "the unpacked workbook");
+  needHeap(size * 4, "the workbook");
+  const lineOf = (cells: string[] = []): string =>
+    cells.slice(left).join() + ",".repeat(cells.length && right - cells.length);
+  return Array.from(rows, lineOf).join("\n");
+}
+
+/** A workbook, unlike CSV, has booleans. */
+function typeOf(cell: string): Scalar {
+  return cell === "TRUE" || cell === "FALSE" ? asTyped(cell === "TRUE", cell) : guessType(cell);
+}
