@@ -108,7 +108,8 @@ function lookUp({ keys, local }: Name, scope: ShapeScope): Shape {
   const [first, ...rest] = keys;
   if (first === undefined) return scope.shape;
   const shape = local ? members(scope.shape, first) : outward(first, scope);
-  return rest.reduce((found, key) => (key === "length" && found.length > 0 ? [0] : members(found, key)), shape);
+  const hasLength = (value: Value): boolean => value !== ANYTHING && !isDict(value);
+  return rest.reduce((found, key) => (key === "length" && found.some(hasLength) ? [0] : members(found, key)), shape);
 }
 
 /** An item that lacks the key lets the lookup go on outward. */
@@ -139,7 +140,7 @@ export function shapeOf(expression: Expression, scope: ShapeScope, visitor?: Ter
     visitor?.call(call, expression, scope, shape);
     const around = filter.needs ? assuming(expression, scope) : scope;
     const args = call.args.map((arg) => shapeOfTerm(arg, around, call.excused && filter.optionalArguments === true));
-    shape = afterFilter(call, shape, args.flat());
+    if (shape.length > 0 || filter.missingInput) shape = afterFilter(call, shape, args.flat());
   }
   return shape;
 }
