@@ -1,21 +1,9 @@
 import type { Diagnostic } from "./diagnostics/error.js";
+import type { EscapeMode } from "./escape/registry.js";
 
 type OneOrMore<T> = T | readonly T[];
 
-export type EscapeMode =
-  | "auto"
-  | "none"
-  | "html"
-  | "json"
-  | "yaml"
-  | "toml"
-  | "dotenv"
-  | "shell"
-  | "sql"
-  | "mysql"
-  | "xml"
-  | "csv"
-  | "properties";
+export type { EscapeMode };
 
 /** The command's flags in camelCase. Paths are relative to the current directory. */
 export interface Options {
@@ -90,7 +78,7 @@ export interface Plugin {
 }
 
 export interface RenderOptions {
-  /** With no file name to go by, `auto` is `none`. The default is `html`. */
+  /** With no file name to go by, `auto` is `none`, and `exact` goes by the first line. The default is `html`. */
   escape?: EscapeMode;
   strict?: boolean;
   /** Templates by name. */

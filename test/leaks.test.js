@@ -14,7 +14,7 @@ const PLACES = [
   ["toml", "a = {{pw}}"],
   ["shell", "a={{pw}}"],
   ["shell", 'a="{{pw}}"'],
-  ["mysql", "SELECT {{pw}}"],
+  ["mysql", "SELECT '{{pw}}'"],
   ["xml", '<a b="{{pw}}"/>'],
   ["html", "{{pw}}"],
   ["properties", "a={{pw}}"],

@@ -89,9 +89,14 @@ export class Log {
     this.write([...lines, `${counts.join(", ") || "no files"}${written ? "" : "; nothing was written"}`]);
   }
 
-  private linesOf({ severity, code, message, file, line, column, frame, hint, entry }: Diagnostic): string[] {
+  private linesOf({ severity, code, message, file, line, column, frame, hint, entry, making }: Diagnostic): string[] {
     const where = file === undefined ? "" : `${printable(file)}:${line}:${column}: `;
-    const details = [...(frame?.split("\n") ?? []), hint && `hint: ${hint}`, entry && `for the entry at ${entry}`];
+    const details = [
+      ...(frame?.split("\n") ?? []),
+      hint && `hint: ${hint}`,
+      making && `while making ${making}`,
+      entry && `for the entry at ${entry}`,
+    ];
     return [
       `${where}${this.paint(severity, severity)}: ${printable(message)} ${this.paint("dim", `[${code}]`)}`,
       ...details.flatMap((detail) => (detail ? `  ${printable(detail)}` : [])),

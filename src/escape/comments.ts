@@ -3,12 +3,9 @@ import { type CommentSigns, formatByPath } from "./registry.js";
 
 /** Languages that have no format, by the last part of a file's name, as in `main.go`, `go.mod` and `Jenkinsfile`. */
 const OTHER_LANGUAGES: [endings: RegExp, signs: CommentSigns][] = [
-  [
-    /^([cm]?[jt]sx?|php|json5|c|h|cc|[ch]pp|cs|java|kts?|go|rs|swift|scala|dart|groovy|gradle|proto|s[ac]ss|less|zig)$/,
-    ["//"],
-  ],
+  [/^(json5|c|h|cc|[ch]pp|cs|java|kts?|go|rs|swift|scala|dart|groovy|gradle|proto|s[ac]ss|less|zig)$/, ["//"]],
   [/^(mod|work|jenkinsfile|prisma|jsonnet|libsonnet|cue|bicep)$/, ["//"]],
-  [/^(xhtml?|md|markdown|vue|svelte|plist|\w+proj)$/, ["<!--", "-->"]],
+  [/^(md|markdown|vue|svelte|\w+proj)$/, ["<!--", "-->"]],
   [/^css$/, ["/*", "*/"]],
   [/^(lua|hs|elm)$/, ["--"]],
   [/^(ini|el|clj|lisp|zone)$/, [";"]],

@@ -3,7 +3,7 @@ import type { Problem } from "../diagnostics/problem.js";
 import type { Source } from "../diagnostics/source.js";
 import type { Templates } from "../load/templates/index.js";
 import { bindFormulas, type Formula } from "../template/computed.js";
-import { unprintable } from "../template/evaluate.js";
+import { unprintable } from "../template/escape.js";
 import type { Expression } from "../template/expression.js";
 import type { Kind } from "../template/filters/filter.js";
 import { expected } from "../template/filters/operands.js";
@@ -125,7 +125,7 @@ export class Tags {
 
   private print(node: Print, scope: ShapeScope, trail: Trail): void {
     const shape = this.expression(node.expression, scope, trail);
-    this.noteKind(node, shape, scope, (value) => (isDict(value) ? unprintable("a map", node.expression) : undefined));
+    this.noteKind(node, shape, scope, (value) => (isDict(value) ? unprintable(value, node.expression) : undefined));
   }
 
   private section({ branches }: Section, outer: ShapeScope, trail: Trail): void {

@@ -35,8 +35,6 @@ export interface Tree {
   unusable: ReadonlyMap<string, Problem>;
 }
 
-export { needTrust };
-
 const STANDARD_INPUT = "/dev/stdin";
 
 /** The one way to a run's inputs. It confines a fetched source, and tells a watcher all that it read or looked for. */

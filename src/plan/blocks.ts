@@ -1,6 +1,6 @@
 // Plans a file of which outputs own only blocks.
 import { fail } from "../diagnostics/problem.js";
-import { isForeignTo } from "../escape/registry.js";
+import { isForeignTo } from "../escape/modes.js";
 import { isStrictJson } from "../escape/validate.js";
 import { shownPath } from "../paths.js";
 import type { Output, OutputBlock } from "../render/output.js";

@@ -1,6 +1,5 @@
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail } from "../diagnostics/problem.js";
-import { escapingFor, isForeignTo } from "../escape/registry.js";
 import { callPlugin, engineFor, type NamedPlugin } from "../load/plugins/index.js";
 import type { TemplateFile } from "../load/templates/index.js";
 import { convertLineEnds } from "../template/buffer.js";
@@ -10,6 +9,7 @@ import { SecretTracker } from "../values/secrets.js";
 import { entriesOf, isDict } from "../values/value.js";
 import { resolveDestination } from "./destination.js";
 import type { Task } from "./expand.js";
+import { escapingOf, isForeign } from "./format.js";
 import type { Output } from "./output.js";
 
 const BOM = "\uFEFF";
@@ -35,12 +35,12 @@ export function fill(task: Task): Promise<void> | undefined {
 }
 
 function renderInto({ output, context, scope }: Task, template: Template, lead: string): void {
-  const { settings, entry, path } = output;
-  const options = context.options(template, settings, escapingFor(settings.escape, path), entry.location, output);
+  const { settings, entry } = output;
+  const options = context.options(template, settings, escapingOf(output), entry.location, output);
   const renderer = new Renderer(template, options);
   const { text, draft } = renderer.render(scope);
   setText(output, lead + text, renderer.tracker);
-  if (output.block && !isForeignTo(path, settings.escape)) output.block.draft = draft;
+  if (output.block && !isForeign(output)) output.block.draft = draft;
 }
 
 async function runEngine(

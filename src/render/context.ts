@@ -1,5 +1,5 @@
 import type { Place } from "../diagnostics/source.js";
-import type { Escaping } from "../escape/registry.js";
+import type { Escaping } from "../escape/modes.js";
 import type { LoadContext } from "../load/context.js";
 import type { Settings } from "../load/manifest/fields.js";
 import type { Manifest } from "../load/manifest/index.js";

@@ -1,7 +1,7 @@
 import type { RenderOptions } from "../api.js";
 import { fail } from "../diagnostics/problem.js";
 import type { Report } from "../diagnostics/report.js";
-import { escapingFor } from "../escape/registry.js";
+import { escapingFor } from "../escape/modes.js";
 import { Memo } from "../load/manifest/syntax.js";
 import { BuiltIns } from "../load/sources/built-ins.js";
 import { checkOptions } from "../options.js";

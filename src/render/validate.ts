@@ -7,8 +7,8 @@ import type { Output } from "./output.js";
 /** Parses `text`, the whole of the output's file, if its settings ask for that. A mere doubt goes to `report`. */
 export function validate(output: Output, text: string, secret: boolean, report?: Report): void {
   const { settings, template, path, entry } = output;
-  if (!(settings.validate ?? settings.escape === "auto")) return;
-  const fault = formatOf(output)?.validate?.(text, path);
+  if (!(settings.validate ?? (settings.escape === "auto" || settings.escape === "exact"))) return;
+  const fault = formatOf(output, text)?.validate?.(text, path);
   if (!fault) return;
   const { templates } = output.manifest;
   const maker = template === null ? "the inline content" : templates.fileNameOf(template);

@@ -1,32 +1,43 @@
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import type { Place } from "../diagnostics/source.js";
-import type { Escaping } from "../escape/registry.js";
-import { type Data, textOf } from "../values/value.js";
-import { spellAlone, type Unspelled } from "./escape.js";
+import type { PartialText, ValueOrigin } from "../escape/core/escaper.js";
+import type { Escaping } from "../escape/modes.js";
+import { type Data, Serialized, textOf } from "../values/value.js";
+import { escapeAlone, type PendingText, type WarnOnce } from "./escape.js";
 import type { Expression } from "./expression.js";
 
 export type LineEnd = "lf" | "crlf";
 
+const LINE_ENDS = { lf: "\n", crlf: "\r\n" };
+
 export interface Rendered {
   text: string;
-  /** What it was spelled from, where a format spelled values in it. */
-  draft: Unspelled | undefined;
+  /** What it was made from, where a format escaped values in it. */
+  draft: PendingText | undefined;
 }
 
 /** Joining now and then keeps a large output from being millions of small strings. */
 const PIECES_PER_JOIN = 8192;
 
-/** Collects one render's text, and the values that a format spells once it can see what surrounds them. */
+const ORDINARY: ValueOrigin = { isSecret: false, isUrlEncoded: false, partial: undefined };
+
+/** Collects one render's text, and the values that a format escapes once it can see what surrounds them. */
 export class OutputBuffer {
   private readonly texts: string[] = [];
   private readonly values: Data[] = [];
   private readonly tags: Expression[] = [];
+  private readonly origins: ValueOrigin[] = [];
+  /** Each with the number of values before it, and the length of the text since the last of those. */
+  private readonly openPartials: { partial: PartialText; values: number; start: number }[] = [];
   private joined = "";
   private recent = "";
   private pieces = 0;
   private length = 0;
 
-  constructor(private readonly at: Place) {}
+  constructor(
+    private readonly at: Place,
+    private readonly warnOnce?: WarnOnce,
+  ) {}
 
   write(text: string): void {
     this.grow(text.length);
@@ -37,22 +48,38 @@ export class OutputBuffer {
     }
   }
 
-  defer(value: Data, tag: Expression): void {
+  defer(value: Data, tag: Expression, isSecret = false): void {
     this.grow(typeof value === "string" ? value.length : Array.isArray(value) ? (textOf(value)?.length ?? 0) : 0);
     this.texts.push(this.joined + this.recent);
     this.joined = this.recent = "";
-    this.values.push(value);
+    const isUrlEncoded = value instanceof Serialized && value.syntax === "url";
+    const partial = this.openPartials.at(-1)?.partial;
+    this.values.push(isUrlEncoded ? value.text : value);
+    this.origins.push(isSecret || isUrlEncoded || partial ? { isSecret, isUrlEncoded, partial } : ORDINARY);
     this.tags.push(tag);
   }
 
+  openPartial(name: string): void {
+    const partial = { name, outer: this.openPartials.at(-1)?.partial, lead: "", trail: "" };
+    this.openPartials.push({ partial, values: this.values.length, start: this.joined.length + this.recent.length });
+  }
+
+  closePartial(): void {
+    const open = this.openPartials.pop();
+    if (!open || open.values === this.values.length) return;
+    open.partial.lead = this.texts[open.values]?.slice(open.start) ?? "";
+    open.partial.trail = this.joined + this.recent;
+  }
+
   finish(escaping: Escaping, eol: LineEnd | undefined): Rendered {
-    const { values, tags, at } = this;
+    const { values, origins, tags, at, warnOnce } = this;
     this.texts.push(this.joined + this.recent);
-    // Converted before values are spelled: a line end inside a quoted value is part of that value.
+    // Converted before values are escaped: a line end inside a quoted value is part of that value.
     const texts = eol ? this.texts.map((text) => convertLineEnds(text, eol)) : this.texts;
-    const draft =
-      typeof escaping === "function" && values.length > 0 ? { format: escaping, texts, values, tags, at } : undefined;
-    return { text: flatten(draft ? spellAlone(draft) : texts[0]!), draft };
+    if (typeof escaping !== "function" || values.length === 0)
+      return { text: flatten(texts[0] ?? ""), draft: undefined };
+    const draft = { format: escaping, texts, values, origins, tags, at, warnOnce, eol: eol && LINE_ENDS[eol] };
+    return { text: flatten(escapeAlone(draft)), draft };
   }
 
   private grow(length: number): void {
@@ -61,7 +88,7 @@ export class OutputBuffer {
 }
 
 export function convertLineEnds(text: string, eol: LineEnd): string {
-  return text.replace(/\r?\n/g, eol === "lf" ? "\n" : "\r\n");
+  return text.replace(/\r?\n/g, LINE_ENDS[eol]);
 }
 
 /** V8 keeps a concatenation as a tree of its parts until a character is read from it. */

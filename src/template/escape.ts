@@ -1,53 +1,97 @@
+// Runs a format's escaper over a rendered text, and turns what it says into diagnostics at the tags.
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
-import { fail } from "../diagnostics/problem.js";
+import { fail, type Problem } from "../diagnostics/problem.js";
 import type { Place } from "../diagnostics/source.js";
-import { type UnescapedText, type Escaper, Refusal } from "../escape/core/escaper.js";
+import {
+  type Escaped,
+  type Escaper,
+  type Explanation,
+  Refusal,
+  remainingTexts,
+  textOfEscaped,
+  type UnescapedText,
+  type ValueOrigin,
+} from "../escape/core/escaper.js";
+import { Unprintable } from "../escape/formats/unknown.js";
+import { kindOf, type Value } from "../values/value.js";
 import type { Expression } from "./expression.js";
 
-/** One render's draft, with the format that is to spell its values and the tags that they came from. */
-export interface Unspelled extends UnescapedText {
+/** Reports a warning once for its `subject`, however many files meet it. */
+export type WarnOnce = (subject: object, describe: () => Problem) => void;
+
+/** One render's text, with the escaper for its values and the tags that they came from. */
+export interface PendingText extends UnescapedText {
   readonly format: Escaper;
+  readonly origins: readonly ValueOrigin[];
   readonly tags: readonly Expression[];
   readonly at: Place;
+  readonly warnOnce: WarnOnce | undefined;
 }
 
-export function spellAlone(draft: Unspelled): string {
-  return fill(draft, spellingsOf(draft), 0);
+export function escapeAlone(pending: PendingText): string {
+  return reporting(pending, (results) => fill(pending, results, 0));
 }
 
 /**
- * Spells drafts of one format that are parts of one file, in a single pass over it. `gaps` is the rest of the file: what
- * stands before each draft, and after the last.
+ * Escapes texts of one format that are parts of one file, in a single pass over it. `gaps` is the rest of the file: what
+ * stands before each part, and after the last.
  */
-export function spellTogether(drafts: readonly Unspelled[], gaps: readonly string[]): string[] {
-  const texts = [gaps[0]!];
-  drafts.forEach((draft, i) => {
-    texts[texts.length - 1] += draft.texts[0]!;
-    for (const text of draft.texts.slice(1)) texts.push(text);
-    texts[texts.length - 1] += gaps[i + 1]!;
+export function escapeTogether(parts: readonly PendingText[], gaps: readonly string[]): string[] {
+  const texts = [gaps[0] ?? ""];
+  parts.forEach((part, i) => {
+    texts[texts.length - 1] += part.texts[0] ?? "";
+    for (const text of part.texts.slice(1)) texts.push(text);
+    texts[texts.length - 1] += gaps[i + 1] ?? "";
   });
-  const [values, tags] = [drafts.flatMap((draft) => draft.values), drafts.flatMap((draft) => draft.tags)];
-  const spellings = spellingsOf({ ...drafts[0]!, texts, values, tags });
+  const whole: PendingText = {
+    ...parts[0]!,
+    texts,
+    values: parts.flatMap(({ values }) => values),
+    origins: parts.flatMap(({ origins }) => origins),
+    tags: parts.flatMap(({ tags }) => tags),
+  };
   let end = 0;
-  return drafts.map((draft) => fill(draft, spellings, (end += draft.values.length) - draft.values.length));
+  return reporting(whole, (results) =>
+    parts.map((part) => fill(part, results, (end += part.values.length) - part.values.length)),
+  );
 }
 
-function spellingsOf(draft: Unspelled): string[] {
+export { escapeAlone as spellAlone, escapeTogether as spellTogether, type PendingText as Unspelled };
+
+function reporting<T>(pending: PendingText, use: (results: Escaped[]) => T): T {
+  const { texts, values, origins, eol, tags, warnOnce } = pending;
+  const warn = (index: number, explanation: Explanation): void => {
+    const tag = tags[index]!;
+    // The tag itself is the subject of the warning that its name is missing.
+    warnOnce?.(tag.at, () => problemAt(tag, "misread", explanation));
+  };
   try {
-    return draft.format(draft);
+    return use(pending.format({ texts, values, origins, eol, warn }));
   } catch (error) {
-    if (error instanceof RangeError) passLimit("bytes", "the rendered text", draft.at);
+    if (error instanceof RangeError) passLimit("bytes", "the rendered text", pending.at);
     if (!(error instanceof Refusal)) throw error;
-    const { name, at } = draft.tags[error.index]!;
-    fail({ code: "unspellable", message: `the value of '${name.text}' cannot ${error.reason}`, at, hint: error.hint });
+    const tag = tags[error.index]!;
+    if (error instanceof Unprintable) fail(unprintable(values[error.index] ?? null, tag));
+    fail(problemAt(tag, "unspellable", [error.reason, error.hint]));
   }
 }
 
-function fill({ texts, at }: Unspelled, spellings: readonly string[], first: number): string {
-  let whole = texts[0]!;
+function problemAt({ name, at }: Expression, code: Problem["code"], [reason, hint]: Explanation): Problem {
+  const message = `the value of '${name.text}' cannot ${reason}`;
+  return { code, message, at, hint: hint.replace(/\{\{name\b/g, () => `{{${name.text}`) };
+}
+
+export function unprintable(data: Value, { name, at }: Expression): Problem {
+  const message = `'${name.text}' is ${Array.isArray(data) ? "a list that holds a map" : kindOf(data)}, which has no text`;
+  return { code: "unprintable", message, at, hint: `print one of its keys, or write ${name.text} | json` };
+}
+
+function fill(pending: PendingText, results: readonly Escaped[], first: number): string {
+  const texts = remainingTexts(pending.texts, results, first);
+  let whole = texts[0] ?? "";
   for (let i = 1; i < texts.length; i++) {
-    whole += spellings[first + i - 1]! + texts[i]!;
-    if (whole.length > LIMITS.bytes) passLimit("bytes", "the rendered text", at);
+    whole += textOfEscaped(results[first + i - 1] ?? "") + texts[i];
+    if (whole.length > LIMITS.bytes) passLimit("bytes", "the rendered text", pending.at);
   }
   return whole;
 }

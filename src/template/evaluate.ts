@@ -5,6 +5,7 @@ import type { Place } from "../diagnostics/source.js";
 import { SecretTracker } from "../values/secrets.js";
 import { booleanOf, type Data, Secret, Serialized, textOf, type Value } from "../values/value.js";
 import { Budget, CHARACTERS_PER_STEP } from "./budget.js";
+import { unprintable } from "./escape.js";
 import { type Call, Embedding, Expression, Name, type Term } from "./expression.js";
 import { FilterFault, Operands } from "./filters/operands.js";
 import { adviceOnForeignSyntax, OPERATOR } from "./foreign-syntax.js";
@@ -12,8 +13,6 @@ import { ADD_FALLBACK, missingName, missingPartial } from "./missing.js";
 import type { Inclusion } from "./parse.js";
 import { contextsOf, descend, isTruthy, member, ownContextOf, rootOf, type Scope } from "./scope.js";
 import { concealWhole, noteShape } from "./secrecy.js";
-
-export { missingName };
 
 /** What an expression can reach besides its scope. */
 export interface EvaluatorOptions {
@@ -265,12 +264,7 @@ export class Evaluator {
 }
 
 export function printable(data: Data, expression: Expression): string {
-  return textOf(data) ?? fail(unprintable(Array.isArray(data) ? "a list that holds a map" : "a map", expression));
-}
-
-export function unprintable(kind: string, { name, at }: Expression): Problem {
-  const hint = `print one of its keys, or write ${name.text} | json`;
-  return { code: "unprintable", message: `'${name.text}' is ${kind}, which has no text`, at, hint };
+  return textOf(data) ?? fail(unprintable(data, expression));
 }
 
 function lengthOf(value: Value | undefined): number {

@@ -1,7 +1,7 @@
 import Mustache from "mustache";
 import { fail, isRecoverable, type Problem } from "../diagnostics/problem.js";
 import type { Place, Source } from "../diagnostics/source.js";
-import type { Escaping } from "../escape/registry.js";
+import type { Escaping } from "../escape/modes.js";
 import { Secret, Serialized, type Value } from "../values/value.js";
 import { type LineEnd, OutputBuffer, type Rendered } from "./buffer.js";
 import { Evaluator, type EvaluatorOptions, printable } from "./evaluate.js";
@@ -44,7 +44,9 @@ export class Renderer extends Evaluator {
     private readonly options: RendererOptions,
   ) {
     super(options);
-    this.output = new OutputBuffer({ source: template.source, offset: 0 });
+    this.output = new OutputBuffer({ source: template.source, offset: 0 }, (tag, describe) =>
+      this.complain(tag, false, describe),
+    );
   }
 
   render(scope: Scope): Rendered {
@@ -100,18 +102,17 @@ export class Renderer extends Evaluator {
     const { expression, raw } = node;
     const { escaping } = this.options;
     const value = this.need(expression, scope);
-    const guardedReads = this.tracker.guardedReads;
+    const { guardedReads } = this.tracker;
     const data = value === undefined ? null : this.tracker.reveal(value);
     if (typeof data === "string" && !data.isWellFormed()) fail(halfCharacter(expression));
+    const isSecret = this.tracker.guardedReads > guardedReads;
     this.openLine();
-    if (typeof escaping === "function" && !raw) return this.output.defer(data, expression);
+    if (typeof escaping === "function" && !raw) return this.output.defer(data, expression, isSecret);
     const text = printable(data, expression);
     const isKept = raw || escaping === "none" || data instanceof Serialized || !UNUSUAL.test(text);
-    const spelled = isKept ? text : escapeHtml(text);
-    if (escaping === "unchosen" && spelled !== text) {
-      this.complain(node, this.tracker.guardedReads > guardedReads, () => htmlEscaped(expression));
-    }
-    this.output.write(spelled);
+    const escaped = isKept ? text : escapeHtml(text);
+    if (escaping === "unchosen" && escaped !== text) this.complain(node, isSecret, () => htmlEscaped(expression));
+    this.output.write(escaped);
   }
 
   private section({ branches, unsplit, otherwise, at }: Section, scope: Scope): void {
@@ -162,7 +163,9 @@ export class Renderer extends Evaluator {
     if (standalone) this.atLineStart = true;
     else this.openLine();
     this.indent = standalone ? indent + node.indent : "";
+    this.output.openPartial(wanted.name);
     this.descend(partial.nodes, scope, at);
+    this.output.closePartial();
     this.atLineStart &&= standalone;
     this.indent = indent;
     this.blocks = blocks;
@@ -202,7 +205,7 @@ export function renderAsValue(template: Template, options: RendererOptions, scop
 function htmlEscaped({ name, at }: Expression): Problem {
   const message = `HTML escaping changes the value of '${name.text}', and this file is not HTML or XML`;
   const raw = at.source.text.startsWith("{{", at.offset) ? `write {{{${name.text}}}}` : "make the tag raw with &";
-  const hint = `set escape: auto (or --escape auto), or ${raw}; if it is wanted, say so with escape: html`;
+  const hint = `set escape: exact (or --escape exact), or ${raw}; if it is wanted, say so with escape: html`;
   return { code: "html-escaped", message, at, hint };
 }
 

@@ -5,6 +5,7 @@ import {
   isDict,
   Secret,
   secretShapeOf,
+  Serialized,
   Typed,
   type Value,
   withoutGuess,
@@ -69,7 +70,7 @@ export function descend(value: Value | undefined, key: string, tracker: SecretTr
   if (value instanceof Secret) return tracker.derive(() => descend(tracker.open(value), key, tracker));
   const shape = secretShapeOf(value);
   if (shape && Array.isArray(value)) return new Secret(value.length, shape.guarded);
-  const text = withoutGuess(value);
+  const text = value instanceof Serialized ? value.text : withoutGuess(value);
   return typeof text === "string" ? text.length : member(value, key);
 }
 

@@ -14,11 +14,11 @@ export class Typed {
  */
 export class GuessedText extends Typed {}
 
-/** Text made by the `json` or `yaml` filter, which is already in its format's syntax. */
+/** Text made by the `json`, `yaml` or `urlencode` filter, which is already in that syntax. */
 export class Serialized {
   constructor(
     readonly text: string,
-    readonly syntax: "json" | "yaml",
+    readonly syntax: "json" | "yaml" | "url",
   ) {}
 }
 

@@ -6,7 +6,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
 import fc from "fast-check";
-import { Refusal } from "../../src/escape/core/escaper.js";
+import { Refusal, remainingTexts, textOfEscaped } from "../../src/escape/core/escaper.js";
 import { campaign } from "../support/campaign.js";
 
 const AWKWARD = [..." \t\n\r\0'\"`\\$#;&|<>(){}[]*?~!=:,-+%@/.^_aE1é€😀\x01\x7f\x85\xa0\u2028\ufeff", "\r\n"];
@@ -29,7 +29,7 @@ export function render(format, template, ...values) {
   const texts = template.split("§");
   const spellings = format({ texts, values: texts.slice(1).map((_, index) => values[index % values.length]) });
   assert.equal(spellings.length, texts.length - 1);
-  return texts.reduce((output, text, index) => output + spellings[index - 1] + text);
+  return remainingTexts(texts, spellings).reduce((file, text, i) => file + textOfEscaped(spellings[i - 1]) + text);
 }
 
 /** The template with the values put in as they are. */

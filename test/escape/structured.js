@@ -1,10 +1,10 @@
 // What the JSON, YAML and TOML tests share.
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { getNodeValue, parseTree } from "jsonc-parser";
 import jsYaml from "js-yaml";
+import { getNodeValue, parseTree } from "jsonc-parser";
 import { parse } from "yaml";
-import { Refusal } from "../../src/escape/core/escaper.js";
+import { Refusal, remainingTexts, textOfEscaped } from "../../src/escape/core/escaper.js";
 import { campaign } from "../support/campaign.js";
 
 /** Runs a property with a fixed seed. */
@@ -94,7 +94,7 @@ export function fill(format, template, ...values) {
   const texts = template.split("§");
   const spellings = format({ texts, values });
   assert.equal(spellings.length, values.length);
-  return spellings.reduce((file, spelling, i) => file + spelling + texts[i + 1], texts[0]);
+  return remainingTexts(texts, spellings).reduce((file, text, i) => file + textOfEscaped(spellings[i - 1]) + text);
 }
 
 /** The same, or the refusal. */

@@ -1,20 +1,23 @@
 // Reads a template's text from left to right, handing out the pieces that hold values.
 import { textOf } from "../../values/value.js";
-import { type Explanation, lineEndOf, refuse, type UnescapedText } from "./escaper.js";
+import { type Escaped, type Explanation, lineEndOf, refuse, type UnescapedText } from "./escaper.js";
 import { type Rule, type ScanState, Span, TAG } from "./span.js";
 
 export { TAG };
 
 /** Has `read` go over the text and escape each value in turn. */
-export function scan(input: UnescapedText, read: (cursor: Cursor) => void): string[] {
+export function scan(input: UnescapedText, read: (cursor: Cursor) => void): Escaped[] {
   if (input.values.length === 0) return [];
   const source = input.texts.map((text) => text.replaceAll(TAG, "\ufffd")).join(TAG);
-  const results: string[] = [];
-  read(new Cursor(source, { input, results, eol: lineEndOf(source) }));
-  if (results.length < input.values.length) {
-    refuse(results.length, "be placed, because the text before it is malformed", "check the template's quotes");
-  }
-  return results;
+  const state: ScanState = { input, results: [], rewrites: [], eol: lineEndOf(source) };
+  read(new Cursor(source, state));
+  return input.values.map((_, index) => {
+    const text =
+      state.results[index] ??
+      refuse(index, "be placed, because the text before it is malformed", "check the template's quotes");
+    const rewrite = state.rewrites[index];
+    return rewrite ? { ...rewrite, text } : text;
+  });
 }
 
 /** Every piece taken that holds a tag must be escaped before the next one is. */
@@ -114,6 +117,11 @@ export class Cursor {
   spanSince(start: number): Span {
     const piece = this.source.slice(start, this.at);
     return new Span(piece, this.state.results.length - piece.split(TAG).length + 1, this.state);
+  }
+
+  /** A cursor for a span whose values are the next to be escaped. */
+  static within(span: Span): Cursor {
+    return new Cursor(span.own, span.state);
   }
 
   escape(piece: string, rule: Rule): void {

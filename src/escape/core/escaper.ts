@@ -9,10 +9,44 @@ import { type Data, textOf, Typed } from "../../values/value.js";
 export interface UnescapedText {
   readonly texts: readonly string[];
   readonly values: readonly Data[];
+  /**
+   * How the format was chosen; `auto` if absent. The other two quote a word afresh where `auto` refuses. Only `exact`
+   * may write differently what `auto` accepts.
+   */
+  readonly mode?: "auto" | "named" | "exact";
+  readonly origins?: readonly ValueOrigin[];
+  /** The `eol` setting, which the texts already follow. */
+  readonly eol?: string;
+  readonly warn?: (index: number, explanation: Explanation) => void;
 }
 
+export interface ValueOrigin {
+  readonly isSecret: boolean;
+  readonly isUrlEncoded: boolean;
+  /** The innermost one that printed it. */
+  readonly partial: PartialText | undefined;
+}
+
+/** One use of a partial that printed values. */
+export interface PartialText {
+  readonly name: string;
+  readonly outer: PartialText | undefined;
+  /** What it wrote before its first value, and after its last. */
+  lead: string;
+  trail: string;
+}
+
+/** Takes the place of a value, and of so many characters of the template's text before and after it. */
+export interface Rewrite {
+  readonly text: string;
+  readonly before: number;
+  readonly after: number;
+}
+
+export type Escaped = string | Rewrite;
+
 /** Gives what to write for each value, or calls `refuse`. */
-export type Escaper = (input: UnescapedText) => string[];
+export type Escaper = (input: UnescapedText) => Escaped[];
 
 /** Completes "this value cannot …", and says what to write instead. Fixed text, since the value may be secret. */
 export type Explanation = readonly [reason: string, hint: string];
@@ -43,4 +77,35 @@ export function isNumber(value: Data): boolean {
 /** The line end that the template uses. */
 export function lineEndOf(text: string): string {
   return text[text.indexOf("\n") - 1] === "\r" ? "\r\n" : "\n";
+}
+
+export function textOfEscaped(result: Escaped): string {
+  return typeof result === "string" ? result : result.text;
+}
+
+/** Puts `text` in place of a word whose own text is `parts`, and of `margin` more characters on each side. */
+export function rewriteAs(text: string, parts: readonly string[], margin = 0): Rewrite[] {
+  const [lead = "", ...rest] = parts;
+  return rest.map((part, i) => ({
+    text: i === 0 ? text : "",
+    before: i === 0 ? lead.length + margin : 0,
+    after: part.length + (i === rest.length - 1 ? margin : 0),
+  }));
+}
+
+/** The texts without what rewrites replace. `first` is the index of the value that follows the first text. */
+export function remainingTexts(texts: readonly string[], results: readonly Escaped[], first = 0): readonly string[] {
+  let remaining: string[] | undefined;
+  for (let i = 0; i < texts.length - 1; i++) {
+    const result = results[first + i];
+    if (typeof result !== "object") continue;
+    remaining ??= [...texts];
+    const [left = "", right = ""] = remaining.slice(i, i + 2);
+    if (result.before > left.length || result.after > right.length) {
+      refuse(first + i, "be quoted, because its word goes on outside the block", "move the whole word into the block");
+    }
+    remaining[i] = left.slice(0, left.length - result.before);
+    remaining[i + 1] = right.slice(result.after);
+  }
+  return remaining ?? texts;
 }

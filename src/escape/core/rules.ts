@@ -70,3 +70,35 @@ const SHORT_ESCAPES: Record<string, string> = { "\n": "\\n", "\r": "\\r", "\t": 
 export function unicodeEscape(character: string): string {
   return SHORT_ESCAPES[character] ?? `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
 }
+
+export const NO_NUL = [/\0/, HOLDS_NUL] as const;
+
+export const SEVERAL_LINES: Explanation = [
+  "stand here, because it holds a line break, for which this place has no escape",
+  "add `| trim` if the line break is at its end, or encode it with `| base64`",
+];
+
+export const NOT_A_NAME: Explanation = [
+  "be part of a name here, which has no escapes",
+  "put it after the `=`, or write `{{{name}}}` for whole lines that you trust",
+];
+
+/** As `commented`, where a backslash at the end would join the next line to the comment. */
+export const inJoiningComment: Rule = (placed) => commented("#")(placed).replace(/\\(?=[\r\n]|$)/g, "\\ ");
+
+/** Has a backslash of the template's refuse the value that it would make an escape of. */
+export function afterNoEscape(rule: Rule): Rule {
+  return (placed) => (endsInEscape(placed.before) ? refuse(placed.index, ...AFTER_BACKSLASH) : rule(placed));
+}
+
+/** Puts a backslash before each `special` character. Line breaks and tabs become `\n`, `\r` and `\t`. */
+export function backslashing(special: RegExp): Rule {
+  return afterNoEscape(({ text }) =>
+    text.replace(special, (character) => SHORT_ESCAPES[character] ?? `\\${character}`),
+  );
+}
+
+/** `\x1b`, for a character of one byte. */
+export function hexEscape(character: string): string {
+  return `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`;
+}

@@ -1,5 +1,13 @@
 import type { Data } from "../../values/value.js";
-import { type Explanation, isNumber, refuse, textOrRefuse, type UnescapedText } from "./escaper.js";
+import {
+  type Explanation,
+  isNumber,
+  refuse,
+  type Rewrite,
+  rewriteAs,
+  textOrRefuse,
+  type UnescapedText,
+} from "./escaper.js";
 
 /** Stands for a value in the text that a cursor reads, so that patterns can see across values. */
 export const TAG = "\0";
@@ -25,6 +33,8 @@ export type Rule = (placed: PlacedValue) => string;
 export interface ScanState {
   readonly input: UnescapedText;
   readonly results: string[];
+  /** For the values of words that were quoted afresh. */
+  readonly rewrites: Rewrite[];
   readonly eol: string;
 }
 
@@ -39,10 +49,18 @@ export class Span {
     readonly own: string,
     /** The index of its first value. */
     readonly first: number,
-    private readonly state: ScanState,
+    readonly state: ScanState,
   ) {
     this.parts = own.split(TAG);
     this.tagCount = this.parts.length - 1;
+  }
+
+  get isExact(): boolean {
+    return this.state.input.mode === "exact";
+  }
+
+  get mayRewrite(): boolean {
+    return (this.state.input.mode ?? "auto") !== "auto";
   }
 
   get isLoneTag(): boolean {
@@ -58,6 +76,11 @@ export class Span {
     return this.state.input.values.slice(this.first, this.first + this.tagCount).every(isNumber);
   }
 
+  /** Of its values, as they would be written now. */
+  get texts(): string[] {
+    return Array.from({ length: this.tagCount }, (_, position) => this.textAt(position));
+  }
+
   /** As it would be written now. */
   get text(): string {
     return this.parts.reduce((text, part, position) => text + this.textAt(position - 1) + part);
@@ -66,6 +89,41 @@ export class Span {
   /** A value at each end can put quotes around the whole span. */
   get isBetweenTags(): boolean {
     return this.tagCount > 0 && this.parts[0] === "" && this.parts.at(-1) === "";
+  }
+
+  /** The same values in other text, which must have as many tags. */
+  over(own: string): Span {
+    return new Span(own, this.first, this.state);
+  }
+
+  /** The pieces that the global `pattern` matches. Together they must hold every tag. */
+  split(pattern: RegExp): Span[] {
+    let first = this.first;
+    return (this.own.match(pattern) ?? []).map((own) => {
+      const piece = new Span(own, first, this.state);
+      first += piece.tagCount;
+      return piece;
+    });
+  }
+
+  /** Writes `text` in place of the whole span, the template's own part of it included. */
+  rewrite(text: string): void {
+    rewriteAs(text, this.parts).forEach((rewrite, position) => {
+      this.state.results[this.first + position] = rewrite.text;
+      this.state.rewrites[this.first + position] = rewrite;
+    });
+  }
+
+  /** Has `escape` do the span. A list that is all of it gives one word for each item, and so a call for each. */
+  escapeWords(escape: (word: Span) => void, separator = " "): void {
+    const { value, first } = this;
+    if (!this.isLoneTag || !this.isExact || !Array.isArray(value)) return escape(this);
+    const words = value.flat().map((item) => {
+      this.set(textOrRefuse(item, first));
+      escape(this);
+      return this.text;
+    });
+    this.set(words.join(separator));
   }
 
   /** For a span that `isLoneTag`. */
@@ -133,6 +191,22 @@ export class Span {
     const index = this.culprit(pattern);
     if (index !== undefined) refuse(index, ...explanation);
     return this.keep();
+  }
+
+  /** Warns of each value that the reader may misread. Of a secret nobody will check the result, so that is refused. */
+  doubt(pattern: RegExp, explanation: Explanation): this {
+    const { origins, warn } = this.state.input;
+    return this.escape(({ index, text }) => {
+      if (!pattern.test(text) || origins?.[index]?.isUrlEncoded) return text;
+      if (origins?.[index]?.isSecret) refuse(index, ...explanation);
+      warn?.(index, explanation);
+      return text;
+    });
+  }
+
+  /** About its first value. */
+  warn(explanation: Explanation): void {
+    this.state.input.warn?.(this.first, explanation);
   }
 
   /** Refuses the first value that reaches `offset` in the span's text, or else the last. */

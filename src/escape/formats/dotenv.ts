@@ -2,8 +2,8 @@
 // compose-go) and a POSIX shell.
 import { type Cursor, scan, TAG } from "../core/cursor.js";
 import { type Escaper, type Explanation, refuse } from "../core/escaper.js";
-import type { Span } from "../core/span.js";
 import { commented, HOLDS_NUL, unless } from "../core/rules.js";
+import type { Span } from "../core/span.js";
 
 // The three share no escape at all, so a value is written as it is, and only the quotes around it can be chosen. These
 // patterns match what one of them would read differently.
@@ -16,7 +16,7 @@ const BRACES = /[{}]/g;
 const NO_AGREED_FORM: Explanation = [
   "be written so that the dotenv package, Docker Compose and sh all read it back: it holds a carriage return, ends " +
     'in a backslash, or has an apostrophe together with ", $, ` or a backslash',
-  "encode it with `| base64`, or write `{{{name}}}` with the quoting that your reader takes",
+  "name the one reader with escape: compose-env, env-file or shell; or encode it with `| base64`",
 ];
 const WRONG_QUOTES: Explanation = [
   "stand in these quotes so that the dotenv package, Docker Compose and sh all read it back",
@@ -29,6 +29,10 @@ const PART_OF_BARE: Explanation = [
 const IN_EXPANSION: Explanation = [
   "share a value with ${…}, $(…) or backticks, unless it is a plain word",
   "give it a key of its own",
+];
+const BESIDE_VARIABLE: Explanation = [
+  "share a value with the template's variables or escapes so that the dotenv package, Docker Compose and sh all read it back",
+  "give it a key of its own, or name the one reader with escape: compose-env, env-file or shell",
 ];
 const NOT_A_KEY: Explanation = [
   "be part of a key, which is letters, digits and _ and does not start with a digit",
@@ -80,8 +84,25 @@ function readEntry(cursor: Cursor): void {
 
   const value = cursor.span(quoted + bare);
   if (quote !== "'" && holdsTagInExpansion(quoted + bare)) value.escape(unless(/[^\w.,:/@%+=-]/, IN_EXPANSION));
-  if (quote) value.forbid(quote === "'" ? NOT_IN_SINGLE_QUOTES : NOT_IN_DOUBLE_QUOTES, WRONG_QUOTES);
-  else escapeBare(value, exported, /[ \t]/.test(cursor.next));
+  const unfit = quote === "'" ? NOT_IN_SINGLE_QUOTES : NOT_IN_DOUBLE_QUOTES;
+  if (!quote) escapeBare(value, exported, /[ \t]/.test(cursor.next));
+  else if (value.mayRewrite && value.culprit(unfit) !== undefined) requote(value, quote, WRONG_QUOTES);
+  else value.forbid(unfit, WRONG_QUOTES);
+}
+
+/** Puts the whole value in the quotes that can hold it and leave the template's own text its meaning. */
+function requote(value: Span, oldQuote: string, explanation: Explanation): void {
+  const inside = value.over(oldQuote ? value.own.slice(1, -1) : value.own);
+  const { own, text } = inside;
+  const isLiteral = oldQuote === "'" || !/["'`\\$]/.test(own);
+  const isVariablesOnly = oldQuote !== "'" && !/["'`\\]|\$\(/.test(own);
+  const fitsDouble = isLiteral
+    ? `${text}"`.search(NOT_IN_DOUBLE_QUOTES) === text.length
+    : isVariablesOnly && inside.over(`${own}"`).culprit(NOT_IN_DOUBLE_QUOTES) === undefined;
+  if (!oldQuote && /(?:^|:)~/.test(own)) refuse(value.first, ...explanation);
+  else if (isLiteral && !/['\r]|\\$/.test(text)) value.rewrite(`'${text}'`);
+  else if (fitsDouble) value.rewrite(`"${text}"`);
+  else refuse(value.first, ...(isLiteral ? NO_AGREED_FORM : BESIDE_VARIABLE));
 }
 
 function holdsTagInExpansion(value: string): boolean {
@@ -89,7 +110,7 @@ function holdsTagInExpansion(value: string): boolean {
 }
 
 function escapeBare(value: Span, exported: boolean, hasComment: boolean): void {
-  const own = value.parts.join(TAG);
+  const { own } = value;
   const breaksShell = /[\s"'`\\#;&|<>()]/.test(own);
   const culprit = value.culprit(NOT_BARE) ?? (exported ? value.culprit(BRACES) : undefined);
   // Compose takes a comment that follows nothing for the value.
@@ -98,7 +119,8 @@ function escapeBare(value: Span, exported: boolean, hasComment: boolean): void {
   if (!needsQuotes) {
     value.keep();
   } else if (!value.isBetweenTags || /["'`\\$~]/.test(own)) {
-    refuse(culprit ?? value.first, ...PART_OF_BARE);
+    if (value.mayRewrite) requote(value, "", PART_OF_BARE);
+    else refuse(culprit ?? value.first, ...PART_OF_BARE);
   } else if (!/['\r]|\\$/.test(value.text)) {
     value.enclose("'");
   } else if (`${value.text}"`.search(NOT_IN_DOUBLE_QUOTES) === value.text.length) {

@@ -1,12 +1,13 @@
 // SQL as PostgreSQL's manual has it under "Lexical Structure", and MySQL's under "Language Structure".
 import { type Cursor, scan, TAG } from "../core/cursor.js";
 import { type Escaper, type Explanation, refuse } from "../core/escaper.js";
-import type { Rule } from "../core/span.js";
 import { AFTER_BACKSLASH, commented, endsInBackslash, endsInEscape, HOLDS_NUL, unless } from "../core/rules.js";
+import type { Rule } from "../core/span.js";
 
 const WORD = /[\w$\0\x80-\ufefe\uff00-\uffff]+/y;
 const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const NOT_IN_IDENTIFIER = /[^\p{L}\p{M}\d_]/u;
+const QUALIFIED_NAME = /^[\p{L}_][\p{L}\p{M}\d_]*(?:\.[\p{L}_][\p{L}\p{M}\d_]*)+$/u;
 const DOLLAR_QUOTE = /\$(?:[A-Za-z_\x80-\uffff][\w\x80-\uffff]*)?\$/y;
 const MAX_BODY_DEPTH = 8;
 const MYSQL_ESCAPES: Record<string, string> = { "\\": "\\\\", "\0": "\\0", "\r": "\\r", "\x1a": "\\Z" };
@@ -156,10 +157,13 @@ function readWord(cursor: Cursor, opensQuote?: RegExp): string {
   const word = cursor.take(WORD) || cursor.take(/[^]/y);
   if (!word.includes(TAG)) return word;
   if (cursor.peek(/&?'|&"/y)) cursor.reject(word, BEFORE_QUOTE);
-  if (word === TAG) {
+  const span = cursor.span(word);
+  if (span.mayRewrite && QUALIFIED_NAME.test(span.text)) {
+    span.keep();
+  } else if (word === TAG) {
     cursor.escape(word, wholeWord(cursor.source.slice(Math.max(0, start - 3), start)));
   } else {
-    const span = cursor.span(word).escape(unless(NOT_IN_IDENTIFIER, NOT_BARE));
+    span.escape(unless(NOT_IN_IDENTIFIER, NOT_BARE));
     if (span.text === "" || opensQuote?.test(span.text)) span.refuseAt(0, NOT_BARE);
   }
   return word;

@@ -10,6 +10,7 @@ import { decimalOf } from "../serialize.js";
 const KEY_TOKEN = /#[^\r\n]*|[^\s"'#=,.[\]{}]+|[^]/y;
 const VALUE_TOKEN = /#[^\r\n]*|[^\s"'#=,[\]{}]+|[^]/y;
 const BARE_KEY = /^[\w-]+$/;
+const PATH = /^[\w-]+(?:\.[\w-]+)+$/;
 const DECIMAL = /^[-+]?(?:0|[1-9](?:_?\d)*)(?:\.\d(?:_?\d)*)?(?:[eE][-+]?\d(?:_?\d)*)?$/;
 const OTHER_BASE = /^0(?:x[\da-fA-F](?:_?[\da-fA-F])*|o[0-7](?:_?[0-7])*|b[01](?:_?[01])*)$/;
 const DATE_OR_TIME = /^(?:\d{4}-\d\d-\d\d|(?:\d{4}-\d\d-\d\dT)?\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[-+]\d\d:\d\d)?)$/;
@@ -29,15 +30,16 @@ function readToml(cursor: Cursor): void {
     if (char === '"' || char === "'") {
       const delimiter = cursor.take(/"""|'{3}|["']/y);
       const inside = cursor.takeTo(closingDelimiter(source, cursor.at, delimiter));
-      if (inside.includes(TAG)) escapeString(cursor.span(inside), delimiter, eol);
-      cursor.skip(delimiter);
+      const closer = cursor.skip(delimiter) ? delimiter : "";
+      if (inside.includes(TAG)) escapeString(cursor.span(inside), delimiter, closer, eol);
       continue;
     }
     const token = cursor.take(expected === "key" ? KEY_TOKEN : VALUE_TOKEN);
     if (char === "#") cursor.escape(token, printableComment(`${eol}# `));
     else if (token.includes(TAG)) {
       if (/["']/.test(source.charAt(start - 1) + cursor.next)) cursor.reject(token, TOUCHES_STRING);
-      if (expected === "key") escapeKey(cursor.span(token));
+      if (expected === "key")
+        escapeKey(cursor.span(token), /\[[ \t]*$/.test(source.slice(Math.max(0, start - 8), start)));
       else escapeValue(cursor.span(token), eol);
     }
     // Where a key is due, `[` starts a table's name.
@@ -58,11 +60,23 @@ function closingDelimiter(text: string, from: number, delimiter: string): number
   return at;
 }
 
-function escapeString(string: Span, delimiter: string, eol: string): void {
+function escapeString(string: Span, delimiter: string, closer: string, eol: string): void {
+  const isUnfit = delimiter === "'" ? /['\0-\x08\n-\x1f\x7f]/g : /'{3}|[\0-\x08\x0b-\x1f\x7f]/g;
+  if (string.mayRewrite && closer[0] === "'" && string.over(`${string.own}''`).culprit(isUnfit) !== undefined) {
+    return makeBasic(string, delimiter, eol);
+  }
   if (delimiter[0] === "'") string.escape(unless(/[\0-\x08\x0b-\x1f\x7f]/, CONTROL_IN_LITERAL));
   if (delimiter === '"') string.escape(inJsonString);
   else if (delimiter === "'") string.escape(unless(/['\n]/, ENDS_LITERAL));
   else escapeMultiline(string, delimiter, eol);
+}
+
+/** Turns a literal string into one with escapes. */
+function makeBasic(literal: Span, delimiter: string, eol: string): void {
+  const basic = literal.over(literal.own.replace(/["\\]/g, "\\$&"));
+  const quotes = '"'.repeat(delimiter.length);
+  escapeString(basic, quotes, quotes, eol);
+  literal.over(delimiter + literal.own + delimiter).rewrite(quotes + basic.text + quotes);
 }
 
 function escapeMultiline(string: Span, delimiter: string, eol: string): void {
@@ -96,11 +110,11 @@ function inMultilineBasic({ index, text, before, after }: PlacedValue, left: str
   return result.replace(/^[ \t\n]/, (blank) => (blank === " " ? "\\u0020" : escapeText(blank)));
 }
 
-function escapeKey(key: Span): void {
+function escapeKey(key: Span, startsHeader: boolean): void {
   const { value } = key;
   if (key.isLoneTag && value instanceof Serialized && value.text.startsWith('"'))
     key.set(escapeUnprintable(value.text));
-  else if (BARE_KEY.test(key.text)) key.keep();
+  else if (BARE_KEY.test(key.text) || (startsHeader && key.isExact && PATH.test(key.text))) key.keep();
   else putInQuotes(key, "be part of a bare key");
 }
 
@@ -112,9 +126,10 @@ function escapeValue(word: Span, eol: string): void {
 }
 
 function putInQuotes(word: Span, reason: string): void {
-  if (!word.isBetweenTags || word.own.includes("\\"))
-    refuse(word.first, reason, 'put the whole text in "double quotes"');
-  word.escape(inJsonString).enclose('"');
+  const needsRewrite = !word.isBetweenTags || word.own.includes("\\");
+  if (needsRewrite && !word.mayRewrite) refuse(word.first, reason, 'put the whole text in "double quotes"');
+  if (needsRewrite) word.rewrite(quote(word.text));
+  else word.escape(inJsonString).enclose('"');
 }
 
 /** JSON with no object and no null in it is TOML as well. */

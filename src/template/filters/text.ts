@@ -2,6 +2,7 @@ import { isUtf8 } from "node:buffer";
 import path from "node:path";
 import { camelCase, capitalCase, constantCase, kebabCase, pascalCase, snakeCase } from "change-case";
 import { LIMITS, passLimit } from "../../diagnostics/limits.js";
+import { percentEncode } from "../../escape/urls.js";
 import { library } from "../../libraries.js";
 import { Serialized } from "../../values/value.js";
 import { type Filter, onKind, onText, strictOnNull } from "./filter.js";
@@ -30,7 +31,10 @@ export const TEXT: Record<string, Filter> = {
   dirname: strictOnNull(onText((text) => path.posix.dirname(text))),
   base64: onText((text) => Buffer.from(text).toString("base64")),
   unbase64: strictOnNull(onText(decodeBase64)),
-  urlencode: onText((text) => encodeURIComponent(text.toWellFormed()).replace(/[!'()*]/g, percentEncode)),
+  urlencode: onText((text) => {
+    const encoded = percentEncode(text);
+    return encoded === text ? text : new Serialized(encoded, "url");
+  }),
   sha256: onText((text) => library("node:crypto").createHash("sha256").update(text).digest("hex")),
 };
 
@@ -68,8 +72,4 @@ function decodeBase64(text: string): string {
   if (/[^\w+/-]/.test(digits) || digits.length % 4 === 1) refuse("expected base64");
   const bytes = Buffer.from(digits, "base64");
   return isUtf8(bytes) ? bytes.toString() : refuse("the bytes are not UTF-8 text", "a binary file needs copy:");
-}
-
-function percentEncode(char: string): string {
-  return `%${char.charCodeAt(0).toString(16).toUpperCase()}`;
 }

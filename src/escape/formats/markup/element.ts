@@ -1,8 +1,8 @@
 import { type Cursor, TAG } from "../../core/cursor.js";
-import type { Span, Rule, PlacedValue } from "../../core/span.js";
 import type { Explanation } from "../../core/escaper.js";
 import { unless } from "../../core/rules.js";
-import { readScript } from "./script.js";
+import type { PlacedValue, Rule, Span } from "../../core/span.js";
+import { readPageScript } from "./script.js";
 
 /** How XML and HTML differ inside a tag. */
 export interface Dialect {
@@ -91,7 +91,7 @@ function readAttribute(cursor: Cursor, dialect: Dialect): [name: string, value: 
   if (!text.includes(TAG)) return [name, text];
   const value = cursor.span(text);
   const plain = value.text;
-  if (dialect.isWeb && name.startsWith("on")) readScript(cursor.over(decodeReferences(text)), false);
+  if (dialect.isWeb && name.startsWith("on")) readPageScript(cursor.over(decodeReferences(text)), false);
   else if (dialect.isWeb) keepCodeOut(name, value);
   if (quote) value.escape(inQuotes(quote, dialect));
   else escapeUnquoted(value, dialect);

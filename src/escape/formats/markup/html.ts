@@ -1,10 +1,10 @@
 // HTML as the WHATWG standard has it, under "Tokenization".
 import { type Cursor, scan, TAG } from "../../core/cursor.js";
 import type { Escaper, Explanation } from "../../core/escaper.js";
-import type { Rule, PlacedValue } from "../../core/span.js";
 import { HOLDS_NUL, unless } from "../../core/rules.js";
+import type { PlacedValue, Rule } from "../../core/span.js";
 import { type Dialect, type Element, inDeclaration, readElement, reference } from "./element.js";
-import { readScript, readStyle } from "./script.js";
+import { readPageScript, readStyle } from "./script.js";
 
 const SCRIPT_TYPE =
   /^(?:|module|importmap|speculationrules|(?:text|application)\/(?:(?:java|ecma)script|[\w.+-]*json))$/i;
@@ -66,7 +66,7 @@ function readContent(cursor: Cursor, { name, type }: Element, isForeign: boolean
   if (isText) span.escape(inText(name));
   else if (name === "style") readStyle(cursor.over(content), isForeign);
   else if (name === "script" && SCRIPT_TYPE.test(type.split(";")[0]!.trim()))
-    readScript(cursor.over(content), isForeign);
+    readPageScript(cursor.over(content), isForeign);
   else span.escape(unless(/[<>&"'`\\\r]/, IN_RAW_TEXT));
   span.forbid(name === "script" ? /<\/?script[ \t\r\n\f/>]|<!--|-->/gi : endTag, ENDS_ELEMENT);
 }

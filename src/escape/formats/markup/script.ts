@@ -1,13 +1,12 @@
 import { Serialized } from "../../../values/value.js";
 import { type Cursor, TAG } from "../../core/cursor.js";
 import { type Explanation, refuse } from "../../core/escaper.js";
-import type { Rule } from "../../core/span.js";
-import { AFTER_BACKSLASH, endsInEscape, unicodeEscape, unless } from "../../core/rules.js";
+import { AFTER_BACKSLASH, unicodeEscape, unless } from "../../core/rules.js";
+import type { Rule, Span } from "../../core/span.js";
 import { isJsonWord } from "../../serialize.js";
+import { inString, readScript } from "../code/script.js";
 
 // JavaScript and CSS inside markup. What is written for a value holds no < or >, and no & either where `decodesReferences`.
-
-const BEFORE_REGEX = /^(?:[^\w$\0\x80-\uffff.\])'"`]|return|typeof|case|do|else|in|of|void|delete|throw|yield|await|)$/;
 
 const IN_CODE: Explanation = [
   "stand in a script outside a string, unless it is a number or a boolean",
@@ -23,42 +22,15 @@ const IN_STYLE: Explanation = [
   "put the tag in a string, or write `{{{name}}}` for CSS that you trust",
 ];
 
-export function readScript(cursor: Cursor, decodesReferences: boolean): void {
+export function readPageScript(cursor: Cursor, decodesReferences: boolean): void {
   const unsafe = decodesReferences ? /[<>&\u2028\u2029\x7f-\x9f]/g : /[<>\u2028\u2029]/g;
-  /** For each open bracket, the token before it. */
-  const brackets: string[] = [];
-  let previous = "";
-  while (!cursor.done) {
-    let token = cursor.take(/\s+|\/[/*]|<!--|\+\+|--|\.?[\w$\x80-\u2027\u202a-\uffff]+|[^]/y);
-    if (/^\s/.test(token)) continue;
-    if (token === "//" || token === "<!--") {
-      cursor.escape(cursor.take(/.*/y), unless(/[<>&\r\n\u2028\u2029]/, IN_COMMENT));
-      continue;
-    }
-    if (token === "/*") {
-      readBlockComment(cursor);
-      continue;
-    }
-
-    if (token === TAG) {
-      cursor.escape(TAG, inCode(previous, unsafe));
-    } else if (token === '"' || token === "'") {
-      cursor.escape(cursor.takeQuoted(token, { backslashes: true }), inString(token, unsafe));
-    } else if (token === "`" || (token === "}" && brackets.at(-1) === "${")) {
-      if (token === "}") brackets.pop();
-      token = readTemplateText(cursor, unsafe);
-      if (token === "{") brackets.push("${");
-    } else if (token === "/" && BEFORE_REGEX.test(previous)) {
-      cursor.escape(takeRegex(cursor), unless(/[^\w ]|^$/, IN_REGEX));
-      token = ")";
-    } else if (token === "(" || token === "{") {
-      brackets.push(previous);
-    } else if (token === ")" || token === "}") {
-      // After the condition of an `if` a statement starts, so a slash there is no division.
-      if (/^(?:if|while|for|with)$/.test(brackets.pop() ?? "")) token = ";";
-    }
-    previous = token;
-  }
+  readScript(cursor, {
+    code: (code, previous) => code.escape(TAG, inCode(previous, unsafe)),
+    string: (quote) => inString(quote, unsafe),
+    regex: unless(/[^\w ]|^$/, IN_REGEX),
+    lineComment: unless(/[<>&\r\n\u2028\u2029]/, IN_COMMENT),
+    blockComment: checkComment,
+  });
 }
 
 function inCode(previous: string, unsafe: RegExp): Rule {
@@ -70,40 +42,8 @@ function inCode(previous: string, unsafe: RegExp): Rule {
   };
 }
 
-/** In double quotes these escapes are JSON as well. */
-function inString(quote: string, unsafe: RegExp): Rule {
-  return ({ index, text, before, after, preceding }) => {
-    if (endsInEscape(before)) refuse(index, ...AFTER_BACKSLASH);
-    const escaped = text
-      .replace(/[\\\0-\x1f]/g, unicodeEscape)
-      .replace(unsafe, unicodeEscape)
-      .replaceAll(quote, `\\${quote}`);
-    if (quote !== "`") return escaped;
-    // Nothing may form `${`, not even by being empty. A backslash before a line break stands for no character.
-    const afterDollar = preceding.endsWith("$");
-    if (text === "" && afterDollar && after.startsWith("{")) return "\\\n";
-    return escaped.replace(afterDollar ? /\$|^\{/g : /\$/g, "\\$&");
-  };
-}
-
-/** Reads a template literal up to its end or its next `${`, and gives the last character read. */
-function readTemplateText(cursor: Cursor, unsafe: RegExp): string {
-  cursor.escape(cursor.takeUntilUnescaped(/[`\\]|\$\{/g), inString("`", unsafe));
-  return cursor.take(/`|\$\{/y).slice(-1);
-}
-
-function takeRegex(cursor: Cursor): string {
-  const start = cursor.at;
-  let inClass = false;
-  for (let token; (token = cursor.take(/\\?./y)) && (inClass || token !== "/");) {
-    if (token === "[" || token === "]") inClass = token === "[";
-  }
-  return cursor.source.slice(start, cursor.at);
-}
-
-function readBlockComment(cursor: Cursor): void {
-  cursor.span(cursor.takeUntil("*/")).forbid(/\*\/|[<>&]/g, IN_COMMENT);
-  cursor.skip("*/");
+function checkComment(inside: Span): void {
+  inside.forbid(/\*\/|[<>&]/g, IN_COMMENT);
 }
 
 export function readStyle(cursor: Cursor, decodesReferences: boolean): void {
@@ -123,7 +63,7 @@ export function readStyle(cursor: Cursor, decodesReferences: boolean): void {
       .forbid(/\/\*|\\[^]/g, IN_STYLE);
 
     const opener = cursor.take(/["']|\/\*|url\(/iy);
-    if (opener === "/*") readBlockComment(cursor);
+    if (opener === "/*") checkComment(cursor.span(cursor.takeUntil("*/") + cursor.take(/\*\//y)));
     else if (opener.length > 1) cursor.escape(cursor.takeQuoted(")", { backslashes: true }), escaping(/[\\"'() ]/g));
     else
       cursor.escape(cursor.takeQuoted(opener, { backslashes: true }), escaping(opener === '"' ? /[\\"]/g : /[\\']/g));

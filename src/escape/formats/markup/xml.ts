@@ -1,9 +1,9 @@
 // XML 1.0, as the W3C recommendation has it.
 import { type Cursor, scan, TAG } from "../../core/cursor.js";
 import { type Escaper, type Explanation, refuse } from "../../core/escaper.js";
-import type { Rule, PlacedValue } from "../../core/span.js";
+import type { PlacedValue, Rule } from "../../core/span.js";
 import { decodeReferences, type Dialect, inDeclaration, readElement, reference } from "./element.js";
-import { readScript, readStyle } from "./script.js";
+import { readPageScript, readStyle } from "./script.js";
 
 const NOT_XML = /[\0-\x08\v\f\x0e-\x1f\ufffe\uffff]/;
 /** Read as a line feed, or not allowed as they are, in XML 1.0 or 1.1. */
@@ -55,7 +55,7 @@ function readCode(cursor: Cursor, name: "script" | "style"): void {
   const span = cursor.span(content);
   const pieces = content.split(/<!\[CDATA\[|\]\]>/);
   const code = pieces.map((piece, number) => (number % 2 === 0 ? decodeReferences(piece) : piece)).join("");
-  (name === "script" ? readScript : readStyle)(cursor.over(code), true);
+  (name === "script" ? readPageScript : readStyle)(cursor.over(code), true);
   span.forbid(/\]\]>/g, ENDS_SECTION);
 }
 

@@ -1,8 +1,8 @@
 // The "Shell Command Language" of POSIX, and what the Bash Reference Manual adds to it.
 import { type Cursor, scan, TAG } from "../../core/cursor.js";
 import type { Escaper, Explanation } from "../../core/escaper.js";
-import type { Rule } from "../../core/span.js";
 import { AFTER_BACKSLASH, HOLDS_NUL, unless } from "../../core/rules.js";
+import type { Rule } from "../../core/span.js";
 import { checkEnd, type HereDocument, inExpandingBody, inLiteralBody, takeBody, takeOpener } from "./here-document.js";
 import * as rules from "./quoting.js";
 
@@ -33,8 +33,18 @@ export const shell: Escaper = (input) =>
   scan(input, (cursor) => {
     cursor.rejectAnywhere(/\0/, HOLDS_NUL);
     cursor.escape(cursor.take(/#![^\n]*/y), rules.onOneLine);
-    new Reader(cursor, 0, false).commands();
+    readShell(cursor);
   });
+
+/** Also for the commands in other formats. */
+export function readShell(cursor: Cursor): void {
+  new Reader(cursor, 0, false).commands();
+}
+
+/** Where a command starts. */
+function isSyntax(word: string): boolean {
+  return KEYWORD.test(word) || /^\w+\+?=/.test(word);
+}
 
 /** Follows the shell's grammar just far enough to know what quoting each value stands in. */
 class Reader {
@@ -82,7 +92,8 @@ class Reader {
         isTarget = false;
       } else {
         const start = cursor.at;
-        const word: string = this.word(role, isTested).replace(/\r$/, "");
+        const takesList = !isTested && !inPattern && wordsAfterCase !== 0;
+        const word: string = ((takesList && this.list(role)) || this.word(role, isTested)).replace(/\r$/, "");
         const startsCommand: boolean = role === "command";
         if (isTested && (COMPARISON.test(lastWord) || cursor.peek(BEFORE_COMPARISON))) {
           cursor.spanSince(start).escape(rules.inComparison);
@@ -98,6 +109,20 @@ class Reader {
         else if (startsCommand) role = DECLARATION.test(word) ? "declaration" : "argument";
       }
     }
+  }
+
+  /** Reads a word that is a list and nothing else, if one is next. */
+  private list(role: Role): string | undefined {
+    const { cursor } = this;
+    const next = cursor.source.charAt(cursor.at + 1).trim();
+    if (cursor.next !== TAG || !WORD_END.test(next)) return undefined;
+    const span = cursor.span(TAG);
+    if (!span.isExact || !Array.isArray(span.value)) return undefined;
+    span.escapeWords((item) => {
+      const mustQuote = /[<>]/.test(next) || (role === "command" && isSyntax(item.text));
+      item.escape(rules.bare({ previous: "", next: "", mustQuote, isPattern: false, afterName: false }));
+    });
+    return cursor.takeTo(cursor.at + 1);
   }
 
   /** Reads one word, and gives it as the template has it. */
@@ -139,7 +164,7 @@ class Reader {
     if (element || !unquoted.includes(TAG)) return false;
     const { text } = cursor.span(unquoted);
     if (/[<>]/.test(cursor.source.charAt(cursor.at + unquoted.length)) && /^\d+$/.test(text)) return true;
-    return role === "command" && (KEYWORD.test(text) || /^\w+\+?=/.test(text));
+    return role === "command" && isSyntax(text);
   }
 
   /** Reads a backslash or a quoted string, if one is next. */

@@ -1,38 +1,47 @@
 // YAML as yaml.org/spec/1.2.2 has it, written so that readers of YAML 1.1 take it the same way.
 import { type Data, Serialized } from "../../../values/value.js";
-import { type Escaper, isNumber, refuse } from "../../core/escaper.js";
+import { type Escaped, type Escaper, isNumber, Refusal, refuse, rewriteAs } from "../../core/escaper.js";
 import { escapeText, escapeUnprintable, quote, UNPRINTABLE } from "../../core/quoting.js";
 import { commentText, forbidOpenEscape } from "../../core/rules.js";
-import {
-  enclose,
-  forbid,
-  isWhole,
-  type ValueGroup,
-  MaskedText,
-  escapeGroups,
-  type Token,
-  textsOf,
-  fillIn,
-} from "./tokens.js";
 import { isYamlCollection, marginOf, withMargin } from "../../serialize.js";
 import { escapeBlock, STAND_ALONE } from "./block.js";
-import { hasPlainCharacters, isPlainLine, isWord, readsAsText, startsPlain, yamlInline } from "./scalar.js";
-import { type CollectionPlace, findTokens, type ScalarPlace, type PlacedToken } from "./scan.js";
+import {
+  hasPlainCharacters,
+  isPlainLine,
+  isWord,
+  readsAsText,
+  readsAsTextBySpec,
+  startsPlain,
+  yamlInline,
+} from "./scalar.js";
+import { type CollectionPlace, findTokens, type PlacedToken, type ScalarPlace } from "./scan.js";
+import {
+  enclose,
+  escapeGroups,
+  fillIn,
+  forbid,
+  isWhole,
+  MaskedText,
+  textsOf,
+  type Token,
+  type ValueGroup,
+} from "./tokens.js";
 
 const ADD_QUOTES = 'put the whole text in "double quotes"';
 const USE_DOUBLE = 'use "double quotes" around the tag';
 
 export const yaml: Escaper = (input) => {
   const masked = new MaskedText(input);
-  const results: string[] = [];
+  const mayRewrite = (input.mode ?? "auto") !== "auto";
+  const results: Escaped[] = [];
   for (const placed of findTokens(masked)) {
     if (typeof placed === "string") results.push(placed);
-    else for (const result of escapeToken(placed, masked.eol)) results.push(result);
+    else for (const result of escapeToken(placed, masked.eol, mayRewrite)) results.push(result);
   }
   return results;
 };
 
-function escapeToken(placed: PlacedToken, eol: string): string[] {
+function escapeToken(placed: PlacedToken, eol: string, mayRewrite: boolean): Escaped[] {
   const { token } = placed;
   switch (placed.style) {
     case "comment":
@@ -44,7 +53,7 @@ function escapeToken(placed: PlacedToken, eol: string): string[] {
     case "block":
       return withoutMarkers(token, escapeBlock(token, placed, eol));
     default:
-      return escapeScalar(token, placed, eol);
+      return escapeScalar(token, placed, eol, mayRewrite);
   }
 }
 
@@ -56,7 +65,7 @@ function escapeName(token: Token): string[] {
   return texts;
 }
 
-function escapeScalar(token: Token, place: ScalarPlace, eol: string): string[] {
+function escapeScalar(token: Token, place: ScalarPlace, eol: string, mayRewrite: boolean): Escaped[] {
   const { first, literals } = token;
   const { style, keyRoom } = place;
   if (!place.isExpected || (keyRoom !== undefined && literals.some((literal) => /[\r\n]/.test(literal)))) {
@@ -66,11 +75,31 @@ function escapeScalar(token: Token, place: ScalarPlace, eol: string): string[] {
       "write 'key: {{name}}', add '| yaml' to insert entries, or write {{{name}}} for raw text",
     );
   }
-  let results: string[];
-  if (style === "double") results = escapeDouble(token, textsOf(token));
-  else if (style === "single") results = escapeSingle(token, textsOf(token), place, eol);
-  else if (isWhole(token)) results = [escapeWhole(token.values[0]!, first, place, eol)];
-  else results = escapePlain(token, place, eol);
+  if (style === "double") return checked(token, escapeDouble(token, textsOf(token)), place);
+  if (style === "plain" && isWhole(token))
+    return checked(token, [escapeWhole(token.values[0]!, first, place, eol)], place);
+  try {
+    const results =
+      style === "single" ? escapeSingle(token, textsOf(token), place, eol) : escapePlain(token, place, eol);
+    return results ? checked(token, results, place) : requote(token, place);
+  } catch (error) {
+    const isListOrMap = style === "plain" && token.values.some(isYamlCollection);
+    if (!(error instanceof Refusal) || !mayRewrite || isListOrMap) throw error;
+    return requote(token, place);
+  }
+}
+
+/** Puts a plain or single-quoted scalar in double quotes, where any text can stand. Its lines fold as before. */
+function requote(token: Token, place: ScalarPlace): Escaped[] {
+  const isSingle = place.style === "single";
+  const literals = token.literals.map((own) => (isSingle ? own.replaceAll("''", "'") : own).replace(/["\\]/g, "\\$&"));
+  const quoted = { ...token, literals };
+  const results = checked(quoted, escapeDouble(quoted, textsOf(token)), place);
+  return rewriteAs(`"${fillIn(quoted, results)}"`, token.literals, isSingle ? 1 : 0);
+}
+
+function checked(token: Token, results: string[], { keyRoom }: ScalarPlace): string[] {
+  const { first } = token;
   if (keyRoom !== undefined && fillIn(token, results).length > keyRoom) {
     refuse(
       first,
@@ -100,8 +129,8 @@ function escapeWhole(value: Data, index: number, place: ScalarPlace, eol: string
   return hasPlainCharacters(text, place) && startsPlain(text, place) ? text : quote(text);
 }
 
-/** Values that share a plain scalar with other text, or with each other. */
-function escapePlain(token: Token, place: ScalarPlace, eol: string): string[] {
+/** Values that share a plain scalar with other text, or with each other. Nothing, if only Ruby needs quotes. */
+function escapePlain(token: Token, place: ScalarPlace, eol: string): string[] | undefined {
   const { first, literals, values } = token;
   const collection = values.findIndex(isYamlCollection);
   if (collection >= 0) {
@@ -115,7 +144,10 @@ function escapePlain(token: Token, place: ScalarPlace, eol: string): string[] {
   const unfit = texts.findIndex((text) => !hasPlainCharacters(text, place));
   const keepsShape = unfit < 0 && staysPlain(token, texts, place);
   const joined = fillIn(token, texts);
-  if (keepsShape && (place.isTagged || readsAsText(joined.replace(/[\r\n]/g, " ")))) return texts;
+  const line = joined.replace(/[\r\n]/g, " ");
+  if (keepsShape && (place.isTagged || readsAsText(line))) return texts;
+  // `:{{queue}}` is how a Ruby symbol is written.
+  if (keepsShape && literals[0]?.startsWith(":") && /^:[a-z_]/i.test(line)) return texts;
 
   if (!literals[0] && !literals.at(-1)) {
     const own = literals.join("");
@@ -125,6 +157,7 @@ function escapePlain(token: Token, place: ScalarPlace, eol: string): string[] {
   // `{{n}}000` and `{{n}}.0` are meant as numbers, but `1.{{minor}}` would lose a final zero.
   const makesNumber = /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/.test(joined) && (literals.at(-1) || !/\.\d+0$/.test(joined));
   if (keepsShape && makesNumber && values.every(isNumber)) return texts;
+  if (keepsShape && readsAsTextBySpec(line)) return undefined;
   if (keepsShape) refuse(first, "be part of this unquoted text: YAML would not read the result as text", ADD_QUOTES);
   const blamed = unfit < 0 ? texts.findIndex((text) => !isPlainLine(text)) : unfit;
   return refuse(first + Math.max(blamed, 0), "be part of unquoted text: YAML would read something else", ADD_QUOTES);

@@ -18,6 +18,10 @@ const NOT_TEXT = new RegExp(
   "i",
 );
 
+/** What Ruby's reader adds (psych/scalar_scanner.rb): symbols, commas in numbers, more times, and Unicode's other cases. */
+const NOT_TEXT_TO_RUBY =
+  /^(?::.|[-+]?(?:0b[01_,]+|0x[\da-f_,]+|0[0-7_,]+|[1-9](?:[,_]?\d)*|\d[\d_,]*\.\d*(?:e[-+]\d+)?)$|-?\d{4}-\d\d?-\d\d?(?:t|\s+)\d\d?:\d\d:\d\d(?:\.\d*)?(?:\s*(?:z|[-+]\d\d?:?(?:\d\d)?))?$|(?:yeſ|falſe|oﬀ)$)/is;
+
 // Tabs, and `?` in flow style, are allowed by the specification but not by PyYAML and libyaml.
 const NEVER_PLAIN = new RegExp(`[\\t\\n]|${UNPRINTABLE.source}`);
 const NEVER_PLAIN_IN_FLOW = new RegExp(`[,?[\\]{}]|${NEVER_PLAIN.source}`);
@@ -37,6 +41,10 @@ export function isWord(text: string): boolean {
 }
 
 export function readsAsText(plain: string): boolean {
+  return readsAsTextBySpec(plain) && !NOT_TEXT_TO_RUBY.test(plain);
+}
+
+export function readsAsTextBySpec(plain: string): boolean {
   return !NOT_TEXT.test(plain);
 }
 

@@ -1,0 +1,40 @@
+// Keeps values from changing the template's own `$NAME` and `${NAME:-default}`.
+import { type Explanation, refuse } from "./escaper.js";
+import { TAG } from "./span.js";
+
+const AFTER_DOLLAR: Explanation = [
+  "follow a $, which would make a variable of it",
+  "escape the dollar sign, or write `{{{name}}}` if the value names a variable",
+];
+const LENGTHENS_NAME: Explanation = [
+  "follow this variable, whose name it would lengthen",
+  "write the variable as ${NAME}",
+];
+const NOT_A_NAME: Explanation = ["be part of a variable's name, which is letters, digits and _", "add `| constant`"];
+const IN_DEFAULT: Explanation = [
+  "stand inside ${…}, because it holds a brace, a quote or a backslash",
+  "move the tag out of the braces",
+];
+
+interface TextWithValues {
+  readonly first: number;
+  readonly parts: readonly string[];
+  readonly texts: readonly string[];
+}
+
+export function checkVariables(span: TextWithValues, literalDollar: RegExp): void {
+  if (!span.parts.some((part) => part.includes("$"))) return;
+  let lead = "";
+  span.texts.forEach((text, position) => {
+    const index = span.first + position;
+    lead = (lead + span.parts[position]?.replace(literalDollar, "/")).slice(-200).replace(/\$\{[^{}]*\}/g, "/");
+    if (lead.endsWith("$")) refuse(index, ...AFTER_DOLLAR);
+    // `$upstream_{{name}}` is meant as one name, and `$host{{path}}` is not.
+    else if (/\$(?:\{[\w\0]*|\w*_)$/.test(lead)) {
+      if (/\W/.test(text)) refuse(index, ...NOT_A_NAME);
+    } else if (/\$[a-z_]\w*$/i.test(lead)) {
+      if (/^\w/.test(text || (span.parts[position + 1] ?? ""))) refuse(index, ...LENGTHENS_NAME);
+    } else if (/\$\{[^}]*$/.test(lead) && /[{}"'\\\n]/.test(text)) refuse(index, ...IN_DEFAULT);
+    if (text !== "") lead += TAG;
+  });
+}

@@ -1,0 +1,70 @@
+// Words that may be bare or in quotes, for the formats that describe their quoting in a table.
+import { type Explanation, refuse } from "./escaper.js";
+import type { Rule, Span } from "./span.js";
+import { checkVariables } from "./variables.js";
+
+/** One way to write text: bare, or in one kind of quotes. */
+export interface Style {
+  /** Global. What it has no escape for. */
+  readonly cannotHold?: RegExp;
+  /** The same for the start of a word, which may be that the word is empty. */
+  readonly cannotStart?: RegExp;
+  readonly escape?: Rule;
+  /** Global. Where `$` starts a variable: how the template writes a dollar sign that does not. */
+  readonly literalDollar?: RegExp;
+  /** Makes these the quotes to fall back on: the template's own text from another style, if it can keep its meaning. */
+  readonly adopt?: (own: string, oldQuote: string) => string | undefined;
+}
+
+export interface Quoting {
+  /** Global. Splits a word into its bare and quoted pieces. */
+  readonly pieces: RegExp;
+  /** By their quote, with "" for bare text, and in the order of preference. */
+  readonly styles: Readonly<Record<string, Style>>;
+  readonly otherwise: Explanation;
+}
+
+interface Piece {
+  readonly quote: string;
+  readonly style: Style;
+  readonly inside: Span;
+}
+
+/** Keeps the template's quoting if every value can stand in it, and else quotes the whole word afresh. */
+export function escapeWord(word: Span, { pieces: pattern, styles, otherwise }: Quoting): void {
+  const pieces = word.split(pattern).map((piece): Piece => {
+    const { own } = piece;
+    const quote = own.length > 1 && own[0] === own.at(-1) && own.charAt(0) in styles ? own.charAt(0) : "";
+    return { quote, style: styles[quote] ?? {}, inside: quote ? piece.over(own.slice(1, -1)) : piece };
+  });
+  for (const { style, inside } of pieces) {
+    if (style.literalDollar) checkVariables(inside, style.literalDollar);
+  }
+  const startsBadly = word.parts[0] === "" && styles[""]?.cannotStart?.test(word.text);
+  const unfit = startsBadly ? word.first : pieces.map(culpritIn).find((index) => index !== undefined);
+  if (unfit === undefined) return pieces.forEach(escapePiece);
+
+  for (const [quote, style] of Object.entries(styles)) {
+    const owns = pieces.map((piece) => style.adopt?.(piece.inside.own, piece.quote));
+    if (owns.includes(undefined)) continue;
+    const whole = { quote, style, inside: word.over(owns.join("")) };
+    if (culpritIn(whole) !== undefined) continue;
+    escapePiece(whole);
+    return word.rewrite(quote + whole.inside.text + quote);
+  }
+  refuse(unfit, ...otherwise);
+}
+
+function culpritIn({ quote, style, inside }: Piece): number | undefined {
+  return style.cannotHold && inside.over(inside.own + quote).culprit(style.cannotHold);
+}
+
+function escapePiece({ style, inside }: Piece): void {
+  if (style.escape) inside.escape(style.escape);
+  else inside.keep();
+}
+
+/** For `adopt`, where backslashes work the same in the old style and in double quotes. */
+export function escapeDoubleQuotes(own: string): string {
+  return own.replace(/\\[^]|"/g, (found) => (found === '"' ? '\\"' : found));
+}

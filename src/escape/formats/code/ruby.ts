@@ -1,0 +1,188 @@
+// Ruby, as syntax/literals and syntax/comments in its documentation have it. Whether `/`, `%`, `<<` and `?` start a
+// literal depends on what stands before them, which is judged as an editor judges it.
+import { type Cursor, scan, TAG } from "../../core/cursor.js";
+import { type Escaper, type Explanation, refuse } from "../../core/escaper.js";
+import { afterNoEscape, endsInBackslash, hexEscape, printableComment, unless } from "../../core/rules.js";
+import type { PlacedValue, Rule, Span } from "../../core/span.js";
+import {
+  disguiseStart,
+  escapeCode,
+  escapeLiterally,
+  IN_COMMAND,
+  type Language,
+  MAX_DEPTH,
+  TOO_DEEP,
+} from "./literals.js";
+
+const TOKEN = /[ \t\r]+|\\\r?\n|#[^\r\n]*|\$[^\w\0\s]|[@$.]*[\w\x80-\uffff]+(?:[?!](?!=))?|[^]/y;
+/** Only where a value may start. */
+const OPENER = /\/|%[qQwWiIrsx]?[^\w\0\s]|<<[-~]?(?:(["'`])[^\n\0]*?\1|[A-Za-z_]\w*)|\?(?:\\.|[^\s\0])(?![\w\0])/y;
+const BEFORE_VALUE =
+  /^(?:[^\w\0\x80-\uffff)\]}"]|if|elsif|unless|when|while|until|and|or|not|then|else|do|in|return|)$/;
+const CLOSERS: Record<string, string> = { "(": ")", "[": "]", "{": "}", "<": ">" };
+
+const ENDS_TEXT: Explanation = ["stand here, because one of its lines would end the text", "choose another end word"];
+const NO_ESCAPES: Explanation = [
+  "stand in this literal, which would lose its carriage return or its blanks, or that it is empty",
+  "put the tag in double quotes",
+];
+const OPENS_CODE: Explanation = ["be empty between # and {, $ or @", "write \\# for the #"];
+
+const RUBY: Language = {
+  name: /^(?:::)?[\p{L}_][\p{L}\p{M}\p{N}_]*(?:(?:\.|::)[\p{L}_][\p{L}\p{M}\p{N}_]*)*[?!]?$/u,
+  words: { true: "true", false: "false", null: "nil" },
+  map: ["{", " => ", "}"],
+  string: (text) => `"${escapeText(text, '"')}"`,
+};
+
+export const ruby: Escaper = (input) => scan(input, (cursor) => readCode(cursor, 0));
+
+/** Reads a file, or at a `depth` the inside of `#{…}`. */
+function readCode(cursor: Cursor, depth: number): void {
+  if (depth > MAX_DEPTH) return cursor.reject(cursor.takeTo(-1), TOO_DEEP);
+  const heredocs: string[] = [];
+  let previous = "";
+  for (let braces = 0; !cursor.done;) {
+    if (cursor.at === 0 || previous === "\n") readLinesOfText(cursor);
+    const token = (startsValue(cursor, previous) && cursor.take(OPENER)) || cursor.take(TOKEN);
+    const isLiteral = /^(?:["'`]|%..|%[^]|<<.|\?.)/s.test(token) || (token === "/" && isOpened(cursor, previous));
+    if (/^[ \t\r\\]/.test(token)) continue;
+    if (token === "}" && braces-- === 0 && depth > 0) return;
+    if (token === "{") braces++;
+    else if (token === TAG) escapeCode(cursor, RUBY);
+    else if (token.startsWith("#")) cursor.escape(token, printableComment(`${cursor.eol}# `));
+    else if (token === "\n") for (const opener of heredocs.splice(0)) readHeredoc(cursor, opener, depth);
+    else if (token.startsWith("<<")) heredocs.push(token);
+    else if (isLiteral && !token.startsWith("?")) readLiteral(cursor, token, depth);
+    previous = isLiteral ? '"' : token;
+  }
+}
+
+function isOpened(cursor: Cursor, previous: string): boolean {
+  return startsValue({ source: cursor.source, at: cursor.at - 1 }, previous);
+}
+
+/** After a method's name, `puts /a/` has an argument, and `total / 2` or `total/2` has none. */
+function startsValue({ source, at }: Pick<Cursor, "source" | "at">, previous: string): boolean {
+  if (!"/%<?".includes(source.charAt(at))) return false;
+  if (BEFORE_VALUE.test(previous)) return previous !== ":" || source[at - 1] !== ":";
+  const isMethod = /^\.?[A-Za-z_]/.test(previous) && previous !== "def" && previous !== "class";
+  return isMethod && source[at - 1] === " " && !/[\s=]/.test(source.charAt(at + 1));
+}
+
+/** A comment between `=begin` and `=end`, and the data after `__END__`. */
+function readLinesOfText(cursor: Cursor): void {
+  if (cursor.peek(/=begin\s/y)) cursor.span(cursor.takeUntil(/\n=end(?!\S)/g)).forbid(/\n=end/g, ENDS_TEXT);
+  else if (cursor.peek(/__END__\r?\n/y)) cursor.span(cursor.takeTo(-1)).keep();
+}
+
+function readLiteral(cursor: Cursor, opener: string, depth: number): void {
+  const open = opener.slice(-1);
+  const close = CLOSERS[open] ?? open;
+  const kind = { "'": "q", '"': "Q", "`": "x", "/": "r" }[opener] ?? (opener.slice(1, -1) || "Q");
+  const interpolates = /[QWIrx]/.test(kind);
+  for (let nesting = 0; nesting >= 0 && !cursor.done;) {
+    const start = cursor.at;
+    let token = "";
+    while (
+      nesting >= 0 &&
+      !(interpolates && token === "#{") &&
+      (token = cursor.take(interpolates && close !== "#" ? /\\[^]?|#\{|[\w\s]+|[^]/y : /\\[^]?|[\w\s]+|[^]/y))
+    ) {
+      if (token === close) nesting--;
+      else if (token === open) nesting++;
+    }
+    const text = cursor.span(cursor.source.slice(start, cursor.at));
+    if (text.tagCount > 0) escapeLiteral(text, kind, open + close, opener === "'");
+    if (token === "#{") readCode(cursor, depth + 1);
+  }
+}
+
+/** `kind` is the letter of the percent literal that it is, or amounts to. `text` ends with what closed it. */
+function escapeLiteral(text: Span, kind: string, delimiters: string, mayBeJoined: boolean): void {
+  if (kind === "x") text.escape(unless(/[^\w.,:/@=+-]/, IN_COMMAND));
+  else if (kind === "r") text.escapeGroups(afterNoEscape(inRegex));
+  else if (kind === "Q") text.escapeGroups(inDoubleQuotes(delimiters));
+  else if (/[wi]/i.test(kind)) {
+    const rule: Rule = /[WI]/.test(kind)
+      ? (placed) => inDoubleQuotes(delimiters)(placed).replaceAll(" ", "\\ ")
+      : ({ text: item, before }) => escapeLiterally(item, before, `${delimiters} \t\n\v\f`);
+    for (const word of text.over(text.own.slice(0, -1)).split(/(?:\\[^]|[^ \t\r\n])+/g)) {
+      word.escapeWords((item) => {
+        if (item.text === "" || item.culprit(/\r/g) !== undefined) item.refuseAt(0, NO_ESCAPES);
+        item.escapeGroups(rule);
+      });
+    }
+  } else {
+    // Ruby reads CR LF in its source as LF, and joins strings that stand side by side.
+    if (!mayBeJoined) text.forbid(/\r/g, NO_ESCAPES);
+    text.escape(({ text: value, before }) =>
+      value
+        .split("\r")
+        .map((piece, i) => escapeLiterally(piece, i === 0 ? before : "", delimiters))
+        .join(`' "\\r" '`),
+    );
+  }
+}
+
+/** The value is text to match, and no pattern. */
+const inRegex: Rule = (placed) =>
+  apartFromHash(
+    placed.text.replace(/[^\w\x80-\uffff]/g, (sign) =>
+      sign <= " " || /[<>']/.test(sign) ? hexEscape(sign) : `\\${sign}`,
+    ),
+    placed,
+  );
+
+function inDoubleQuotes(delimiters: string): Rule {
+  return afterNoEscape((placed) => apartFromHash(escapeText(placed.text, delimiters), placed));
+}
+
+/** Keeps a value from completing `#{`, `#$` or `#@`, and from lengthening the template's `#@name`. */
+function apartFromHash(escaped: string, { index, before, after }: PlacedValue): string {
+  const opens = /#(?:[@$]+\w*)?$/.test(before.slice(-80)) && /^[\w{@$]/.test(escaped || after);
+  if (!opens || (before.endsWith("#") && /^\w/.test(escaped || after))) return escaped;
+  return escaped === "" ? refuse(index, ...OPENS_CODE) : disguiseStart(escaped);
+}
+
+function escapeText(text: string, delimiters: string): string {
+  return text.replace(/[^\w \x80-\uffff]/g, (sign, at: number) => {
+    if (/[\\\n\r\t]/.test(sign)) return JSON.stringify(sign).slice(1, -1);
+    if (sign < " " || sign === "\x7f") return hexEscape(sign);
+    const opensCode = sign === "#" && /^[{@$]?$/.test(text.charAt(at + 1));
+    return opensCode || delimiters.includes(sign) ? `\\${sign}` : sign;
+  });
+}
+
+function readHeredoc(cursor: Cursor, opener: string, depth: number): void {
+  const [, flag = "", quote = "", name = ""] = /^<<([-~]?)(["'`]?)(.*?)\2$/s.exec(opener) ?? [];
+  const word = name.replace(/\W/g, "\\$&");
+  const endWord = new RegExp(`(?<![^\\n])${flag && "[ \\t]*"}${word}\\r?(?![^\\n])`, "g");
+  const body = cursor.span(cursor.takeUntil(endWord));
+  cursor.take(/[^\n]*\n?/y);
+  if (body.tagCount === 0) return;
+  const margin = flag === "~" ? marginOf(body.own) : "";
+  if (quote === "'") {
+    body.forbid(/\r/g, NO_ESCAPES).escape(({ text }) => text.replaceAll("\n", `\n${margin}`));
+    if (flag === "~" && marginOf(body.text) !== margin) body.refuseAt(0, NO_ESCAPES);
+  } else {
+    // A blank that is escaped does not count as indentation.
+    const rule: Rule = (placed) => {
+      const escaped = inDoubleQuotes("")(placed);
+      const startsLine = /(?<![^\n])[ \t]*$/.test(placed.preceding) && !endsInBackslash(placed.before);
+      return startsLine && (escaped.startsWith(" ") || escaped.startsWith(name)) ? disguiseStart(escaped) : escaped;
+    };
+    for (const inner = cursor.over(body.own); !inner.done;) {
+      const text = inner.span(inner.takeUntilUnescaped(/\\|#\{/g));
+      text.escapeGroups(quote === "`" ? unless(/[^\w.,:/@=+-]/, IN_COMMAND) : rule);
+      if (inner.skip("#{")) readCode(inner, depth + 1);
+    }
+  }
+  body.forbid(endWord, ENDS_TEXT);
+}
+
+/** What `<<~` takes off each line. */
+function marginOf(body: string): string {
+  const [first = "", ...others] = body.match(/(?<![^\n])[ \t]*(?=[^ \t\r\n])/g) ?? [];
+  return others.reduce((least, indent) => (indent.length < least.length ? indent : least), first);
+}
