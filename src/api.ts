@@ -13,6 +13,8 @@ export interface Options {
   generator?: string;
   /** A manifest or secret values; `true` reads them from standard input. */
   stdin?: boolean | string | Uint8Array;
+  /** Runs each git source in the lock again: at this ref, or with `true` at its newest version tag. */
+  update?: boolean | string;
   out?: string;
   /** Objects, or the paths of files. */
   values?: OneOrMore<string | object>;

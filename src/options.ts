@@ -12,6 +12,7 @@ const KINDS: Record<keyof Options, Kind[]> = {
   manifest: ["string"],
   generator: ["string"],
   stdin: ["boolean", "string", "object"],
+  update: ["boolean", "string"],
   out: ["string"],
   values: ["string", "object"],
   secrets: ["string", "object"],

@@ -6,6 +6,8 @@ import type { Value } from "./values/value.js";
 export interface Question {
   name: string;
   schema: Readonly<Record<string, unknown>>;
+  /** The default, which an empty answer takes. */
+  offer?: Value;
   /** Why the answer will not do, if it will not. */
   faultOf(answer: Value): string | undefined;
 }
@@ -40,15 +42,22 @@ const YIELD_EVERY_MS = 25;
 
 /** What lasts from one run to the next within a call or a watch: the options, and all that can be had only once. */
 export class Session {
-  /** By path, since a pipe cannot be read again. */
-  readonly piped = new Map<string, Uint8Array>();
   readonly answers = new Map<string, Value>();
+  /** By folder and command. A run that reads its inputs again, as after a `before` hook, does not run them again. */
+  readonly commandOutputs = new Map<string, Promise<Uint8Array>>();
   private lastYield = Date.now();
 
   constructor(
     readonly options: Options,
     readonly host: Host = {},
+    /** By path, since a pipe cannot be read again. */
+    readonly piped = new Map<string, Uint8Array>(),
   ) {}
+
+  /** For another source within the same call. */
+  with(options: Options): Session {
+    return new Session({ ...this.options, ...options }, this.host, this.piped);
+  }
 
   /** Long loops ask this for each file, and `yieldToEventLoop` when it is true. */
   get shouldYield(): boolean {
@@ -71,6 +80,10 @@ export class Session {
     await Promise.race([work, stopped]).finally(() => signal?.removeEventListener("abort", stop));
     this.stopIfInterrupted();
     return work;
+  }
+
+  shielded<T>(work: () => Promise<T>): Promise<T> {
+    return this.host.shielded?.(work) ?? work();
   }
 
   stopIfInterrupted(): void {

@@ -32,8 +32,7 @@ const POLL_MS = 20;
 export async function runShell(command: string, options: ShellOptions, session: Session): Promise<ShellResult> {
   session.stopIfInterrupted();
   session.host.progress?.("", 0, 0);
-  const work = (): Promise<ShellResult> => run(command, options, session.options.signal);
-  const result = await (session.host.shielded?.(work) ?? work());
+  const result = await session.shielded(() => run(command, options, session.options.signal));
   session.stopIfInterrupted();
   return result;
 }

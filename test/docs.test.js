@@ -7,8 +7,8 @@ import { render } from "../dist/index.js";
 import { FLAGS } from "../src/cli/flags.js";
 import { CODES } from "../src/diagnostics/codes.js";
 import { ESCAPE_MODES } from "../src/escape/registry.js";
-import { BUILT_IN_NAMES } from "../src/template/evaluate.js";
 import { BUILT_IN_FILTERS } from "../src/template/filters/index.js";
+import { BUILT_IN_NAMES } from "../src/template/missing.js";
 import { CLI, project, REPOSITORY } from "./support/project.js";
 
 const read = (file) => fs.readFileSync(path.join(REPOSITORY, file), "utf8");

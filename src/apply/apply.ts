@@ -6,12 +6,13 @@ import { codeOf, reasonOf } from "../diagnostics/system.js";
 import { statOf } from "../load/disk.js";
 import { isWithin, shownPath, upwardFrom } from "../paths.js";
 import type { Change } from "../plan/change.js";
-import { modeProblem } from "../plan/files.js";
+import { exposureOf } from "../plan/modes.js";
 import type { Changes } from "../plan/plan.js";
 import type { Session } from "../session.js";
+import { HookRunner } from "./hooks.js";
 import { Journal, JOURNAL_NAME } from "./journal.js";
-import { hasChangedOnDisk, Transaction } from "./transaction.js";
-import { makeFolder, ownerForNewIn } from "./write.js";
+import { type CommitStep, hasChangedOnDisk, Transaction } from "./transaction.js";
+import { isChown, makeFolder, ownerForNewIn } from "./write.js";
 
 const HINTS: Record<string, string> = {
   ENOSPC: "free some space: a run needs room for the new files beside the old ones",
@@ -19,15 +20,20 @@ const HINTS: Record<string, string> = {
     "a run must be able to write in the file's folder; for another user's file, or with inPlace: true, in the file",
 };
 
+const CHOWN_HINT =
+  "only root may give a file to another user, or to a group that one is not in; and not all disks keep owners";
+
 /** Makes all of the changes or none, and gives those made. If another run came in between, they are planned again. */
 export async function applyChanges(
   planned: Changes,
   planAgain: () => Promise<Changes>,
   session: Session,
   report: Report,
+  hooks = new HookRunner([], planned.root, session),
 ): Promise<Changes> {
-  const { root, lock, pendingSteps } = planned;
-  if (pendingOf(planned).length === 0 && !planned.privateDigests?.isOutOfDate && !hasJournal(planned)) return planned;
+  const { root, lock, pendingSteps, privateDigests } = planned;
+  const isIdle = stepsOf(planned).flat().length === 0 && !privateDigests?.isOutOfDate && !hooks.isDue("verify");
+  if (isIdle && !hasJournal(planned)) return planned;
   const journal = new Journal();
   return withRoot(root, async () => {
     try {
@@ -38,7 +44,7 @@ export async function applyChanges(
         pendingSteps?.last?.existing ||
         (lock && writing(lock.target, () => hasChangedOnDisk(lock)));
       const changes = isStale ? await planAgain() : planned;
-      await transact(changes, journal, session, report);
+      await transact(changes, journal, hooks, session, report);
       changes.privateDigests?.allowOnlyNew();
       warnOfModes(changes.files, report);
       for (const { effect, outputs, target } of changes.files) {
@@ -51,29 +57,52 @@ export async function applyChanges(
   });
 }
 
-async function transact(changes: Changes, journal: Journal, session: Session, report: Report): Promise<void> {
-  const pending = pendingOf(changes);
+async function transact(
+  changes: Changes,
+  journal: Journal,
+  hooks: HookRunner,
+  session: Session,
+  report: Report,
+): Promise<void> {
+  const [files, records] = stepsOf(changes);
   const transaction = new Transaction(journal);
-  const yieldToEventLoop = (stage: string, done: number, total: number): Promise<void> => {
-    journal.touch();
-    return session.yieldToEventLoop(stage, done, total);
+  const forEach = async <T>(items: readonly T[], stage: string, work: (item: T) => void): Promise<void> => {
+    for (const [done, item] of items.entries()) {
+      work(item);
+      if (!session.shouldYield) continue;
+      journal.touch();
+      await session.yieldToEventLoop(stage, done, items.length);
+    }
+    await session.yieldToEventLoop(stage, items.length, items.length);
   };
+  const stagedCopies = new Map<Change, string>();
+  const stage = (change: Change): void =>
+    writing(change.target, () => {
+      if (hooks.checksOf(change).length > 0) stagedCopies.set(change, transaction.stageForCheck(change));
+      else transaction.stage(change);
+    });
+  const commit = ({ change, commit }: CommitStep): void => writing(change.target, commit);
   try {
-    const folders = new Set(pending.map(({ target }) => path.dirname(target)));
+    const folders = new Set([...files, ...records].map(({ target }) => path.dirname(target)));
     writing(changes.root, () => journal.announce(new Set(Array.from(folders, nearestExisting))));
-    for (const [done, change] of pending.entries()) {
-      writing(change.target, () => transaction.stage(change));
-      if (session.shouldYield) await yieldToEventLoop("writing", done, pending.length);
-    }
-    await yieldToEventLoop("writing", pending.length, pending.length);
+    hooks.begin(changes);
+    await forEach(files, "writing", stage);
+    const fileSteps = transaction.steps.splice(0);
+    records.forEach(stage);
+    await journal.keepingAlive(() => hooks.runChecks(stagedCopies));
     changes.privateDigests?.allowBoth();
-    for (const [done, { change, commit }] of transaction.steps.entries()) {
-      writing(change.target, commit);
-      if (session.shouldYield) await yieldToEventLoop("moving into place", done, transaction.steps.length);
+    await forEach(fileSteps, "moving into place", commit);
+    if (hooks.isDue("verify")) {
+      writing(changes.root, () => journal.noteUnverified(transaction.unverified(files)));
+      await journal.keepingAlive(() => hooks.runVerify(changes));
+      writing(changes.root, () => journal.noteUnverified([]));
     }
-    await yieldToEventLoop("moving into place", 0, 0);
+    await forEach(transaction.steps, "moving into place", commit);
+    hooks.committed();
   } catch (error) {
-    for (const problem of transaction.rollBack()) report.error(problem);
+    const problems = transaction.rollBack();
+    for (const problem of problems) report.error(problem);
+    if (problems.length === 0) hooks.rolledBack();
     throw error;
   } finally {
     transaction.cleanUp();
@@ -84,15 +113,15 @@ function warnOfModes(files: readonly Change[], report: Report): void {
   for (const change of files) {
     const wanted = change.mode ?? (change.existing ? undefined : change.newMode);
     if (!change.sensitive || change.effect !== "write" || wanted === undefined) continue;
-    const problem = modeProblem(change, wanted, statOf(change.target)?.mode ?? wanted);
+    const problem = exposureOf(change, wanted, statOf(change.target)?.mode ?? wanted);
     if (problem) report.warn(problem);
   }
 }
 
-/** The lock comes after the files, so that it never lists what was not written. */
-function pendingOf({ files, lock, pendingSteps }: Changes): Change[] {
-  const all = [pendingSteps?.first, ...files, lock, pendingSteps?.last];
-  return all.filter((change): change is Change => change !== undefined && change.effect !== "none");
+/** The lock comes after the files and their `verify`, so that it never lists what was not written. */
+function stepsOf({ files, lock, pendingSteps }: Changes): [files: Change[], records: Change[]] {
+  const hasEffect = (change: Change | undefined): change is Change => change !== undefined && change.effect !== "none";
+  return [[pendingSteps?.first, ...files].filter(hasEffect), [lock, pendingSteps?.last].filter(hasEffect)];
 }
 
 /** The root, or where that is closed to us, the folders that files go to. */
@@ -151,6 +180,6 @@ function writing<T>(file: string, work: () => T): T {
     return work();
   } catch (error) {
     const message = `cannot write ${shownPath(file)}: ${reasonOf(error)}`;
-    fail({ code: "write-failed", message, hint: HINTS[codeOf(error)!] });
+    fail({ code: "write-failed", message, hint: isChown(error) ? CHOWN_HINT : HINTS[codeOf(error) ?? ""] });
   }
 }

@@ -4,10 +4,12 @@ import { codeOf } from "../diagnostics/system.js";
 import { shownPath } from "../paths.js";
 import { isRunning, thisMachine } from "../processes.js";
 import type { Session } from "../session.js";
+import { takeBack, type Unverified } from "./recovery.js";
 
 export const JOURNAL_NAME = ".tmpltr-writing";
 
 const POLL_MS = 25;
+const TOUCH_EVERY_MS = 1000;
 /** How long a journal may go untouched before its run counts as dead. */
 const PATIENCE_MS = { unreadable: 2000, elsewhere: 10_000, here: 120_000 };
 
@@ -16,6 +18,8 @@ interface JournalRecord {
   pid: number;
   machine: string;
   folders?: string[];
+  /** While `verify` runs. */
+  unverified?: Unverified[];
 }
 
 const openHere = new Set<string>();
@@ -53,17 +57,34 @@ export class Journal {
     }
   }
 
+  /** The folder that it lies in. */
+  get home(): string | undefined {
+    return this.held && path.dirname(this.held.file);
+  }
+
   /** Called before any temporary file is made in them. */
   announce(folders: Iterable<string>): void {
-    if (!this.held) return;
-    // Relative, since the next run may see the folder mounted somewhere else.
-    const home = path.dirname(this.held.file);
-    this.entry.folders = Array.from(folders, (folder) => path.relative(home, folder));
-    fs.writeSync(this.held.descriptor, JSON.stringify(this.entry), 0);
+    this.update({ folders: ["", ...Array.from(folders, (folder) => this.relative(folder))] });
+  }
+
+  /** What the next run must take back if this one is killed now. */
+  noteUnverified(changes: readonly Unverified[]): void {
+    const unverified = changes.map((change) => ({
+      ...change,
+      target: this.relative(change.target),
+      old: change.old && this.relative(change.old),
+    }));
+    this.update({ unverified });
   }
 
   temporaryBeside(target: string): string {
     return `${target.slice(0, target.lastIndexOf(path.sep) + 1)}.tmpltr-${this.entry.id}-${this.count++}.tmp`;
+  }
+
+  /** For a hook, which may take any time. */
+  async keepingAlive(work: () => Promise<void>): Promise<void> {
+    const timer = setInterval(() => this.touch(), TOUCH_EVERY_MS);
+    await work().finally(() => clearInterval(timer));
   }
 
   /** Shows a run in another container, which cannot see this process, that it is alive. */
@@ -77,6 +98,20 @@ export class Journal {
     fs.closeSync(this.held.descriptor);
     fs.rmSync(this.held.file, { force: true });
     this.held = undefined;
+  }
+
+  /** Since the next run may see the folder mounted somewhere else. */
+  private relative(place: string): string {
+    return path.relative(this.home ?? "", place);
+  }
+
+  private update(fields: Partial<JournalRecord>): void {
+    if (!this.held) return;
+    const text = Buffer.from(JSON.stringify(Object.assign(this.entry, fields)));
+    // Padded to the old length, so that it is valid JSON at every moment.
+    const padded = Buffer.alloc(Math.max(text.length, fs.fstatSync(this.held.descriptor).size), " ");
+    text.copy(padded);
+    fs.writeSync(this.held.descriptor, padded, 0, padded.length, 0);
   }
 
   private create(file: string): string | undefined {
@@ -102,12 +137,13 @@ function isAbandoned(file: string): boolean {
 }
 
 function clearLeftovers(file: string): boolean {
-  const { id, folders = [] } = readEntry(file) ?? {};
+  const { id, folders = [], unverified } = readEntry(file) ?? {};
   try {
+    if (Array.isArray(unverified)) takeBack(unverified, path.dirname(file), `.tmpltr-${id}-`);
     for (const folder of folders.map((name) => path.resolve(path.dirname(file), name)).filter(fs.existsSync)) {
       const leftovers = fs
         .readdirSync(folder)
-        .filter((name) => name.startsWith(`.tmpltr-${id}-`) && name.endsWith(".tmp"));
+        .filter((name) => name.startsWith(`.tmpltr-${id}-`) && name.includes(".tmp", 8));
       for (const name of leftovers) fs.rmSync(path.join(folder, name), { recursive: true, force: true });
     }
     // Another run may have cleared up at the same time, and opened its own journal since.

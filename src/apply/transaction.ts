@@ -2,20 +2,29 @@ import fs from "node:fs";
 import path from "node:path";
 import { fail, type Problem } from "../diagnostics/problem.js";
 import { codeOf, reasonOf } from "../diagnostics/system.js";
+import { library } from "../libraries.js";
 import { shownPath } from "../paths.js";
 import type { Change } from "../plan/change.js";
+import { isWritable } from "../plan/disk-traits.js";
 import { bufferOf } from "../text/lines.js";
 import type { Journal } from "./journal.js";
+import { stampOf, type Unverified } from "./recovery.js";
 import {
   backUp,
+  createFrom,
+  isChown,
   isMountPoint,
   makeFolder,
+  type Overwritten,
   type Owner,
   ownerForNewIn,
   type Undo,
   writeInPlace,
   writeNew,
 } from "./write.js";
+
+/** In characters. With the temporary prefix, a name must stay within 255 bytes. */
+const LONGEST_ENDING = 64;
 
 /** Puts something staged into place. */
 export interface CommitStep {
@@ -34,6 +43,8 @@ interface Reversal {
   undo: Undo;
   /** Where the old file waits. */
   old?: string;
+  /** What a write in place has replaced. */
+  overwritten?: Overwritten;
 }
 
 /** Stages changes beside their targets, and keeps what is needed to take each committed one back. */
@@ -42,26 +53,61 @@ export class Transaction {
   private readonly stagingFolders = new Map<string, StagingFolder>();
   private readonly temporaries = new Set<string>();
   private readonly undos: Reversal[] = [];
+  private readonly exclusive = new Map<string, Change>();
 
   constructor(private readonly journal: Journal) {}
 
-  stage(change: Change): void {
+  /** Gives the staged file. There is none for a removal, or a write in place. `ending` ends its name. */
+  stage(change: Change, ending = ""): string | undefined {
     const { target } = change;
     if (change.effect === "remove") return void this.steps.push({ change, commit: () => this.remove(change) });
+    if (change.isExclusive) this.exclusive.set(target, change);
     const { standIn, owner } = this.stagingFolderFor(path.dirname(target), change);
-    if (standIn) return writeNew(standIn + target.slice(target.lastIndexOf(path.sep)), change, undefined, owner);
+    if (standIn) {
+      const file = standIn + target.slice(target.lastIndexOf(path.sep));
+      writeNew(file, change, undefined, owner);
+      return file;
+    }
     const replaced = fs.lstatSync(target, { throwIfNoEntry: false });
-    if (replaced && !replaced.isFile()) changedMeanwhile(change);
-    let staged = replaced && change.inPlace ? undefined : this.temporary(target);
+    if (replaced && (change.isExclusive || !replaced.isFile())) changedMeanwhile(change);
+    let staged = replaced && change.inPlace ? undefined : this.temporary(target, ending);
     try {
       if (staged) writeNew(staged, change, replaced, owner);
     } catch (error) {
       // Only writing in place keeps an owner that is not ours to give, or reaches a file mounted in a closed folder.
-      const cannotChown = (error as NodeJS.ErrnoException).syscall === "fchown";
-      if (!replaced || !(cannotChown || isMountPoint(target))) throw error;
+      if (!replaced || !(isChown(error) || isMountPoint(target))) throw error;
+      if (staged && isChown(error)) fs.unlinkSync(staged);
       staged = undefined;
     }
     this.steps.push({ change, commit: () => this.put(change, staged) });
+    return staged;
+  }
+
+  /** Stages a file, and gives a copy of it whose name ends as the destination's does. */
+  stageForCheck(change: Change): string {
+    const ending = `.${path.basename(change.destination).slice(-LONGEST_ENDING)}`;
+    const staged = this.stage(change, ending);
+    if (staged) return staged;
+    // Beside the target if possible, since a checker may look for what the file includes.
+    const folder = isWritable(path.dirname(change.target)) ? path.dirname(change.target) : library("node:os").tmpdir();
+    const copy = this.temporary(path.join(folder, "file"), ending);
+    fs.writeFileSync(copy, change.content ?? "", { flag: "wx", mode: 0o600 });
+    return copy;
+  }
+
+  /** How another run could take back `changes`, which are committed. */
+  unverified(changes: readonly Change[]): Unverified[] {
+    const reversals = new Map(this.undos.toReversed().map((reversal) => [reversal.target, reversal]));
+    const files = changes.flatMap(({ target }): Unverified[] => {
+      const { old, overwritten } = reversals.get(target) ?? {};
+      if (!overwritten) return [{ target, stamp: stampOf(target), old }];
+      if (this.journal.home === undefined) return [];
+      const copy = this.temporary(path.join(this.journal.home, "file"));
+      fs.writeFileSync(copy, overwritten.content, { flag: "wx", mode: 0o600 });
+      return [{ target, stamp: stampOf(target), old: copy, oldMode: overwritten.mode }];
+    });
+    const folders = [...this.stagingFolders].filter(([, { standIn }]) => standIn).reverse();
+    return [...files, ...folders.map(([target]) => ({ target, stamp: "folder" }))];
   }
 
   /** Gives what could not be put back. */
@@ -132,10 +178,15 @@ export class Transaction {
     } catch (error) {
       if (codeOf(error) !== "EBUSY" && !isMountPoint(target)) throw error;
     }
-    writeInPlace(change, (undo) => this.undos.push({ target, undo }));
+    writeInPlace(change, (undo, overwritten) => this.undos.push({ target, undo, overwritten }));
   }
 
   private moveFile(staged: string, target: string, backup?: string): void {
+    const exclusive = this.exclusive.get(target);
+    if (exclusive) {
+      if (!createFrom(staged, target)) changedMeanwhile(exclusive);
+      return void this.undos.push({ target, undo: () => fs.unlinkSync(target) });
+    }
     const old = fs.existsSync(target) ? (backup ?? this.temporary(target)) : undefined;
     if (old) backUp(target, old);
     fs.renameSync(staged, target);
@@ -163,8 +214,8 @@ export class Transaction {
     return { target, undo, old };
   }
 
-  private temporary(target: string): string {
-    const name = this.journal.temporaryBeside(target);
+  private temporary(target: string, ending = ""): string {
+    const name = this.journal.temporaryBeside(target) + ending;
     this.temporaries.add(name);
     return name;
   }

@@ -2,10 +2,16 @@ import fs from "node:fs";
 import { codeOf, fromProc } from "../diagnostics/system.js";
 import type { Change } from "../plan/change.js";
 import { isChmodDenied } from "../plan/disk-traits.js";
+import { isOwnedBy, type WantedOwner } from "../plan/owner.js";
 import { bufferOf } from "../text/lines.js";
 
 export type Owner = Pick<fs.Stats, "uid" | "gid">;
 export type Undo = () => void;
+
+export interface Overwritten {
+  content: Buffer;
+  mode: number;
+}
 
 /** Root in a container would otherwise leave files that the folder's owner cannot edit. The image sets the variable. */
 export function ownerForNewIn(folder: string): Owner | undefined {
@@ -35,19 +41,18 @@ export function writeNew(
 ): void {
   const { content = "" } = change;
   const mode = change.mode ?? (replaced && replaced.mode & 0o7777);
-  const owner = replaced ?? newOwner;
+  const inherited = replaced ?? newOwner;
+  const owner = change.owner
+    ? { uid: change.owner.uid ?? inherited?.uid, gid: change.owner.gid ?? inherited?.gid }
+    : inherited;
   if (mode === undefined && !owner && !change.fsync) {
     return fs.writeFileSync(file, content, { flag: "wx", mode: change.newMode, encoding: "utf8" });
   }
   const create = (firstMode: number, finalMode?: number): boolean => {
     const descriptor = fs.openSync(file, "wx", firstMode);
     try {
-      const made = owner && fs.fstatSync(descriptor);
-      if (made && (made.uid !== owner.uid || made.gid !== owner.gid)) {
-        const chown = (): void => fs.fchownSync(descriptor, owner.uid, owner.gid);
-        if (replaced) chown();
-        else ifAllowed(chown);
-      }
+      if (replaced || change.owner) setOwner(descriptor, owner);
+      else ifAllowed(() => setOwner(descriptor, owner));
       fs.writeFileSync(descriptor, content);
       const hasMode = finalMode === undefined || setMode(descriptor, finalMode);
       if (change.fsync) fs.fsyncSync(descriptor);
@@ -74,30 +79,58 @@ function setMode(descriptor: number, mode: number): boolean {
   }
 }
 
+function setOwner(descriptor: number, owner: WantedOwner | undefined): void {
+  if (!owner || isOwnedBy(fs.fstatSync(descriptor), owner)) return;
+  fs.fchownSync(descriptor, owner.uid ?? -1, owner.gid ?? -1);
+}
+
+export function isChown(error: unknown): boolean {
+  return (error as NodeJS.ErrnoException).syscall === "fchown";
+}
+
 /** Hands over its undo before it writes, since a full disk can stop it halfway. */
-export function writeInPlace({ target, content = "", mode }: Change, onUndo: (undo: Undo) => void): void {
+export function writeInPlace(change: Change, onUndo: (undo: Undo, overwritten: Overwritten) => void): void {
+  const { target, content = "", mode, owner } = change;
   fs.accessSync(target, fs.constants.W_OK);
   const before = fs.readFileSync(target);
   const stats = fs.statSync(target);
-  onUndo(() => {
-    // First, since the new mode may not allow writing.
+  const undo = (): void => {
+    if (!isOwnedBy(fs.statSync(target), stats)) fs.chownSync(target, stats.uid, stats.gid);
+    // Before the content, since the new mode may not allow writing.
     if (fs.statSync(target).mode !== stats.mode) fs.chmodSync(target, stats.mode);
     if (!fs.readFileSync(target).equals(before)) overwrite(target, before);
+  };
+  onUndo(undo, { content: before, mode: stats.mode });
+  overwrite(target, bufferOf(content), (descriptor) => {
+    setOwner(descriptor, owner);
+    // A change of owner clears the setuid bit.
+    const wanted = mode ?? stats.mode & 0o7777;
+    if (wanted !== (fs.fstatSync(descriptor).mode & 0o7777)) setMode(descriptor, wanted);
   });
-  overwrite(target, bufferOf(content), mode === (stats.mode & 0o7777) ? undefined : mode);
 }
 
 /** Truncates last, so that the old content's space on the disk is still ours if it must be put back. */
-function overwrite(file: string, bytes: Buffer, mode?: number): void {
+function overwrite(file: string, bytes: Buffer, prepare?: (descriptor: number) => void): void {
   const descriptor = fs.openSync(file, "r+");
   try {
-    if (mode !== undefined) setMode(descriptor, mode);
+    prepare?.(descriptor);
     fs.writeFileSync(descriptor, bytes);
     fs.ftruncateSync(descriptor, bytes.length);
     fs.fsyncSync(descriptor);
   } finally {
     fs.closeSync(descriptor);
   }
+}
+
+/** Gives `staged` its name, unless that is taken. A link does both at once, where the disk has links. */
+export function createFrom(staged: string, target: string): boolean {
+  try {
+    fs.linkSync(staged, target);
+  } catch {
+    if (fs.existsSync(target)) return false;
+    fs.renameSync(staged, target);
+  }
+  return true;
 }
 
 /** A second name for the file costs no space and keeps its times; not every file system allows one. */

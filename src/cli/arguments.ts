@@ -12,7 +12,9 @@ const MODES = ["init", "list", "lint", "show-values", "watch"] as const;
 const keyOf = (name: string): string => name.replace(/^no-/, "");
 
 /** With yargs' parser alone: the rest of yargs takes longer to load than a small run takes. */
-export function parseArguments(argv: readonly string[]): Flags {
+export function parseArguments(line: readonly string[]): Flags {
+  const { argv, exec } = splitAtExec(line);
+  if (exec && !exec[0]) reject("--exec needs a command after it");
   const withValue = TABLE.filter(([, flag]) => flag.takes).map(([name]) => name);
   const { _: positionals, ...parsed } = parser(withPlainSwitches(argv), {
     string: withValue,
@@ -30,17 +32,28 @@ export function parseArguments(argv: readonly string[]): Flags {
   if (positionals.length > 1)
     reject(`expected one folder, template or git source, found ${positionals.length} arguments`);
   if (positionals[0] === "") reject("the argument is empty");
-  const flags: Record<string, unknown> = { argument: positionals[0] };
+  const flags: Record<string, unknown> = { argument: positionals[0], exec };
   for (const [name, { takes, repeats }] of TABLE) {
     if (parsed[keyOf(name)] === undefined) continue;
     const given: unknown[] = [parsed[keyOf(name)]].flat();
-    if (takes && !given.every((value) => typeof value === "string" && value !== ""))
+    if (takes?.startsWith("[") && given.at(-1) === "") given.push(true);
+    else if (takes && !given.every((value) => typeof value === "string" && value !== ""))
       reject(`--${name} needs ${takes} after it`);
     flags[name] = repeats ? given : name === keyOf(name) ? given.at(-1) : !given.at(-1);
   }
   const [mode, clash] = MODES.filter((name) => flags[name]);
   if (clash) reject(`--${mode} and --${clash} cannot go together`);
+  if (flags.update && mode) reject(`--update and --${mode} cannot go together`);
   return flags;
+}
+
+/** All that follows `--exec` is the command's, flags too. */
+export function splitAtExec(line: readonly string[]): { argv: readonly string[]; exec?: string[] } {
+  const at = line.findIndex((word) => word === "--" || /^--exec(=|$)/.test(word));
+  const flag = line[at];
+  if (flag === undefined || flag === "--") return { argv: line };
+  const words = [...(flag.includes("=") ? [flag.slice("--exec=".length)] : []), ...line.slice(at + 1)];
+  return { argv: line.slice(0, at), exec: words[0] === "--" ? words.slice(1) : words };
 }
 
 /** The parser takes any value of a switch but `true` for false, so that `--dryrun=1` would write. */

@@ -1,16 +1,23 @@
 import fs from "node:fs";
 import path from "node:path";
-import type { Manifest } from "../load/manifest/index.js";
 import { relativePath, upwardFrom } from "../paths.js";
 import type { Change } from "../plan/change.js";
+import type { Run } from "../runner.js";
 import { type Edit, editsBetween } from "../text/diff.js";
 import { bufferOf, linesOf, toBytes } from "../text/lines.js";
-import { secretTexts } from "../values/secrets.js";
-import { printable } from "./log.js";
+import { secretFinder } from "../values/leaks.js";
+import { printable, wantsColour } from "./log.js";
 
 const CONTEXT = 3;
-/** Shorter text is in too many files by chance. */
-const SHORTEST_SECRET = 6;
+const COLOURS: [start: RegExp, code: number][] = [
+  [/^(diff|new|old|deleted|#|--- (a\/|"|\/dev)|\+\+\+ (b\/|"|\/dev))/, 1],
+  [/^@/, 36],
+  [/^-/, 31],
+  [/^\+/, 32],
+];
+
+/** Whether a text holds one of the run's secrets. */
+export type SecretTest = (text: string) => boolean;
 
 let top: string | undefined;
 
@@ -21,7 +28,7 @@ function topFolder(): string {
 }
 
 /** The change as git would show it, or a comment that says why it is not shown. Bytes, since a file need not be UTF-8. */
-export function patchOf(change: Change, secretLines: readonly string[]): Buffer | undefined {
+export function patchOf(change: Change, holdsSecret: SecretTest): Buffer | undefined {
   const { existing, content, effect, target, mode, newMode } = change;
   if (effect === "none") return undefined;
   const name = relativePath(topFolder(), target);
@@ -30,16 +37,18 @@ export function patchOf(change: Change, secretLines: readonly string[]): Buffer 
   if (change.sensitive) return note("the diff is withheld, because the file may hold a secret");
   if (existing && (existing.mode & 0o044) === 0)
     return note("the diff is withheld, because only its owner may read the file");
-  const [before, after] = [existing ? existing.read() : "", content ?? ""].map((bytes) => bytes && toBytes(bytes));
-  if (before === undefined) return note("the file cannot be read, or is over 256 MiB");
-  if (secretLines.some((secret) => before.includes(secret)))
-    return note("the diff is withheld, because the old text holds a secret");
-  if (before.includes("\0") || after!.includes("\0")) return note("binary files differ");
+  const bytes = existing ? existing.read() : Buffer.alloc(0);
+  if (!bytes) return note("the file cannot be read, or is over 256 MiB");
+  if (holdsSecret(bytes.toString())) return note("the diff is withheld, because the old text holds a secret");
+  const before = toBytes(bytes);
+  const after = toBytes(content ?? "");
+  if (before.includes("\0") || after.includes("\0")) return note("binary files differ");
 
   const gitMode = (bits: number): string => (bits & 0o100 ? "100755" : "100644");
-  const [from, to] = [existing && gitMode(existing.mode), gitMode(mode ?? existing?.mode ?? newMode)];
+  const from = existing && gitMode(existing.mode);
+  const to = gitMode(mode ?? existing?.mode ?? newMode);
   const old = linesOf(before);
-  const hunks = hunksOf(old, editsBetween(old, linesOf(after!)));
+  const hunks = hunksOf(old, editsBetween(old, linesOf(after)));
   const modeLines = !from
     ? `new file mode ${to}\n`
     : effect === "remove"
@@ -47,23 +56,37 @@ export function patchOf(change: Change, secretLines: readonly string[]): Buffer 
       : from === to
         ? ""
         : `old mode ${from}\nnew mode ${to}\n`;
-  if (!hunks && !modeLines) return note(`the mode changes to ${mode!.toString(8)}`);
-  const [a, b] = [quoted(`a/${name}`), quoted(`b/${name}`)];
+  if (!hunks && !modeLines) return note(otherChangeOf(change));
+  const a = quoted(`a/${name}`);
+  const b = quoted(`b/${name}`);
   const header = `diff --git ${a} ${b}\n${modeLines}`;
   const tab = name.includes(" ") ? "\t" : "";
   const sides = hunks && `--- ${from ? a + tab : "/dev/null"}\n+++ ${effect === "remove" ? "/dev/null" : b + tab}\n`;
   return Buffer.concat([bufferOf(header + sides), Buffer.from(hunks, "latin1")]);
 }
 
-export function diffOf(changes: readonly Change[], secretLines: readonly string[]): Buffer {
-  return Buffer.concat(changes.flatMap((change) => patchOf(change, secretLines) ?? []));
+function otherChangeOf({ existing, mode, isMisnamed }: Change): string {
+  if (mode !== undefined && mode !== ((existing?.mode ?? 0) & 0o7777)) return `the mode changes to ${mode.toString(8)}`;
+  return isMisnamed ? "the spelling of its name changes" : "the owner changes";
 }
 
-/** The lines of the run's secrets. Nothing else may tell of a file that read one last time, and does not now. */
-export function secretLinesOf(manifests: readonly Manifest[]): string[] {
-  const layers = new Set(manifests.flatMap(({ layers: { under, over } }) => [...under, ...over]));
-  const lines = [...layers].flatMap(({ values }) => secretTexts(values)).flatMap((text) => text.split("\n"));
-  return [...new Set(lines.map((line) => toBytes(line.trim())))].filter((line) => line.length >= SHORTEST_SECRET);
+export function diffOf(changes: readonly Change[], holdsSecret: SecretTest): Buffer {
+  return Buffer.concat(changes.flatMap((change) => patchOf(change, holdsSecret) ?? []));
+}
+
+/** Nothing else may tell of a file that read a secret last time, and does not now. */
+export function secretTestFor({ jobs }: Run): SecretTest {
+  return secretFinder(jobs.flatMap(({ loading }) => loading.secrecy.texts()));
+}
+
+/** For a terminal, which a file's text must not steer. */
+export function forTerminal(diff: Buffer): string {
+  const paint = (line: string): string => {
+    const code = wantsColour() ? COLOURS.find(([start]) => start.test(line))?.[1] : undefined;
+    const text = printable(line.replace(/\r$/, "^M"));
+    return code ? `\x1b[${code}m${text}\x1b[0m` : text;
+  };
+  return diff.toString().split("\n").map(paint).join("\n");
 }
 
 function hunksOf(old: readonly string[], edits: readonly Edit[]): string {
@@ -72,10 +95,13 @@ function hunksOf(old: readonly string[], edits: readonly Edit[]): string {
       .map((line) => (line.endsWith("\n") ? sign + line : `${sign}${line}\n\\ No newline at end of file\n`))
       .join("");
   const range = (start: number, count: number): string => `${count === 0 ? start : start + 1},${count}`;
-  let [text, shift] = ["", 0];
+  let text = "";
+  let shift = 0;
   for (let i = 0; i < edits.length;) {
     const start = Math.max(0, edits[i]!.start - CONTEXT);
-    let [body, position, growth] = ["", start, 0];
+    let body = "";
+    let position = start;
+    let growth = 0;
     do {
       const edit = edits[i]!;
       body +=

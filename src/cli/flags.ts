@@ -1,7 +1,7 @@
 interface Flag {
   group: string;
   describe: string;
-  /** What follows the flag. Absent for a switch. */
+  /** What follows the flag, in brackets if it may be left out. Absent for a switch. */
   takes?: string;
   repeats?: true;
   alias?: string;
@@ -18,18 +18,30 @@ export const FLAGS = {
   manifest: { group: SOURCES, alias: "m", takes: "FILE", repeats: true, describe: "run this manifest" },
   stdin: { group: SOURCES, alias: "s", describe: "read a manifest, or secret values, from standard input" },
   generator: { group: SOURCES, alias: "g", takes: "NAME", describe: "run the manifest in .tmpltr/NAME/" },
+  update: { group: SOURCES, takes: "[REF]", describe: "run the lock's git sources again, at their newest version" },
   tag: { group: SOURCES, takes: "TAG", repeats: true, describe: "run only the entries with this tag" },
   shard: { group: SOURCES, takes: "I/N", describe: "make a stable Nth of the files" },
   trust: { group: SOURCES, describe: "let a piped or fetched manifest do all that a local one may" },
-  values: { group: VALUES, takes: "FILE", repeats: true, describe: "values over the manifest's own" },
-  secrets: { group: VALUES, takes: "FILE", repeats: true, describe: "values that reach files and nothing else" },
+  values: {
+    group: VALUES,
+    takes: "PATH",
+    repeats: true,
+    describe: "a file or folder of values, over the manifest's own",
+  },
+  secrets: {
+    group: VALUES,
+    takes: "PATH",
+    repeats: true,
+    describe: "the same, for values that reach files and nothing else",
+  },
   set: { group: VALUES, takes: "a.b=VALUE", repeats: true, describe: "one value, over all others" },
-  "no-input": { group: VALUES, describe: "never ask for a missing input" },
+  "no-input": { group: VALUES, describe: "never ask a question" },
   out: { group: OUTPUT, alias: "o", takes: "DIR", describe: "write under this folder (for one template: this file)" },
-  escape: { group: OUTPUT, takes: "MODE", describe: "auto, none, html, or a format's name" },
+  escape: { group: OUTPUT, takes: "MODE", describe: "exact, auto, none, html, or a format's name" },
   strict: { group: OUTPUT, describe: "make a missing name an error (--no-strict: a warning)" },
   force: { group: OUTPUT, describe: "overwrite refused files, losing what they hold" },
   watch: { group: OUTPUT, describe: "run again whenever an input changes" },
+  exec: { group: OUTPUT, takes: "COMMAND…", describe: "then become this command; takes the rest of the line" },
   dryrun: { group: PREVIEW, alias: "dry-run", describe: "render and report; write nothing" },
   console: { group: PREVIEW, describe: "also print each file" },
   "no-headers": { group: PREVIEW, describe: "with --console, print the contents alone" },
@@ -51,18 +63,26 @@ export const TABLE: [string, Flag][] = Object.entries(FLAGS);
 
 type Table = typeof FLAGS;
 
-export type Flags = {
-  [Name in keyof Table]?: Table[Name] extends { repeats: true }
-    ? string[]
-    : Table[Name] extends { takes: string }
+type Given<Row> = Row extends { repeats: true } | { takes: `${string}…` }
+  ? string[]
+  : Row extends { takes: `[${string}]` }
+    ? string | true
+    : Row extends { takes: string }
       ? string
       : boolean;
-} & { argument?: string };
+
+export type Flags = { [Name in keyof Table]?: Given<Table[Name]> } & { argument?: string };
 
 export const EXAMPLES: [command: string, purpose: string][] = [
   ["tmpltr --init && tmpltr", "start a project, and run it"],
   ["tmpltr templates -m prod.yml", "run a manifest on a folder"],
   ["sops -d secrets.yml | tmpltr --stdin", "pipe secrets in"],
   ["tmpltr --check --diff", "fail CI if the files have drifted"],
+  ["tmpltr --secrets /run/secrets --exec nginx", "render, then start the server"],
   ["tmpltr page.mustache --values data.json", "render one template"],
 ];
+
+/** A preview writes nothing, and runs no hook and no `--exec`. */
+export function isPreview({ dryrun, diff, check }: Flags): boolean {
+  return Boolean(dryrun || diff || check);
+}

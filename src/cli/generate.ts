@@ -4,9 +4,10 @@ import { Report } from "../diagnostics/report.js";
 import { type Change, isOutOfDate } from "../plan/change.js";
 import type { Changes } from "../plan/plan.js";
 import { diagnosticsOf } from "../plan/public.js";
-import { execute, prepare, resultOf, type Run } from "../runner.js";
+import { choose, execute, prepare, resultOf, type Run } from "../runner.js";
 import { bufferOf } from "../text/lines.js";
-import { secretLinesOf, diffOf, patchOf } from "./diff.js";
+import { diffOf, forTerminal, patchOf, type SecretTest, secretTestFor } from "./diff.js";
+import { isPreview } from "./flags.js";
 import { EXIT, type Invocation } from "./invocation.js";
 import { printJson } from "./json.js";
 
@@ -19,13 +20,26 @@ export async function generate(
   if (flags.stdin && streams.inIsTerminal()) log.info("reading standard input; end it with Ctrl-D");
   let run = await prepare(session);
   onPlanned?.(run.changes.files);
-  const printsOnly = run.loading.origin.template !== undefined && flags.out === undefined;
-  const writes = !(flags.dryrun || flags.diff || flags.check || printsOnly) && run.changes.refusals.length === 0;
+  const printsOnly = run.jobs[0]?.loading.origin.template !== undefined && flags.out === undefined;
+  const mayWrite = !isPreview(flags) && !printsOnly;
+  if (mayWrite && run.changes.refusals.length > 0 && session.host.ask && !flags.watch) {
+    run = await choose(run, await (await import("./refusals.js")).askAboutRefusals(run, invocation));
+  }
+  const writes = mayWrite && run.changes.refusals.length === 0;
+  const overdue = writes ? [] : run.hooks.overdue;
+  for (const { kind, at } of overdue) {
+    const message = `this '${kind}' hook is still due, because it did not succeed in an earlier run`;
+    run.report.warn({ code: "still-due", message, at, hint: "the next real run tries it again", safe: true });
+  }
+
+  const summarise = (): void => {
+    if (!printsOnly) log.changes(worthListing(run.changes), writes);
+  };
   const announce = (final: Run): void => {
     run = final;
     invocation.hasWritten ||= writes;
-    log.diagnostics(diagnosticsOf(run.changes, run.loading.report));
-    if (!printsOnly) log.changes(worthListing(run.changes), writes);
+    log.diagnostics(diagnosticsOf(run.changes, run.report));
+    if (!flags.diff) summarise();
   };
   let lateFailure: TmpltrError | undefined;
   try {
@@ -38,23 +52,30 @@ export async function generate(
     lateFailure = error;
   }
 
-  const { files, refusals, conflicts } = run.changes;
   const printing = new Report();
-  printing.attempt(() => {
-    const prints = flags.console || printsOnly;
-    const secretLines = flags.diff ? secretLinesOf(run.manifests) : undefined;
-    if (flags.json) {
-      const result = resultOf(run);
-      const listed = filesAsJson(result, files, prints, secretLines);
-      return printJson(streams, (lateFailure ?? result).diagnostics, { files: listed });
-    }
-    if (prints && refusals.length === 0) printFiles(files, invocation, !flags["no-headers"] && flags.console);
-    if (secretLines) streams.out(diffOf(files, secretLines));
-  });
+  printing.attempt(() => print(run, invocation, flags.console === true || printsOnly, lateFailure));
   log.diagnostics(printing.diagnostics());
+  if (flags.diff) summarise();
+  const { refusals, conflicts } = run.changes;
   if (lateFailure || printing.failed) return writes ? EXIT.afterWriting : EXIT.failed;
-  if (flags.check) return worthListing(run.changes).some(isOutOfDate) ? EXIT.attention : EXIT.done;
+  if (flags.check)
+    return overdue.length > 0 || worthListing(run.changes).some(isOutOfDate) ? EXIT.attention : EXIT.done;
   return refusals.length > 0 ? EXIT.failed : conflicts.length > 0 ? EXIT.attention : EXIT.done;
+}
+
+/** All that goes to standard output. */
+function print(run: Run, invocation: Invocation, withContent: boolean, lateFailure: TmpltrError | undefined): void {
+  const { flags, streams } = invocation;
+  const { files, refusals } = run.changes;
+  const holdsSecret = flags.diff ? secretTestFor(run) : undefined;
+  if (flags.json) {
+    const result = resultOf(run);
+    const listed = filesAsJson(result, files, withContent, holdsSecret);
+    return printJson(streams, (lateFailure ?? result).diagnostics, { files: listed });
+  }
+  if (withContent && refusals.length === 0) printFiles(files, invocation, !flags["no-headers"] && flags.console);
+  const diff = holdsSecret && diffOf(files, holdsSecret);
+  if (diff) streams.out(streams.outIsTerminal() ? forTerminal(diff) : diff);
 }
 
 /** The lock is worth a line only where it alone is out of date. */
@@ -74,7 +95,7 @@ function filesAsJson(
   plan: Plan,
   changes: readonly Change[],
   withContent: boolean,
-  secretLines: readonly string[] | undefined,
+  holdsSecret: SecretTest | undefined,
 ): object[] {
   return plan.files.map(({ destination, template, action, tags }, i) => {
     const change = changes[i]!;
@@ -86,7 +107,7 @@ function filesAsJson(
       action,
       tags,
       content,
-      diff: secretLines && patchOf(change, secretLines)?.toString(),
+      diff: holdsSecret && patchOf(change, holdsSecret)?.toString(),
     };
   });
 }

@@ -1,25 +1,32 @@
-import yargs from "yargs";
 import { ESCAPE_MODES } from "../escape/registry.js";
 import { generatorsFrom } from "../load/origin/generators.js";
 import { EXAMPLES, TABLE } from "./flags.js";
 
-export async function helpText(): Promise<string> {
-  const program = yargs().scriptName("tmpltr").locale("en").help(false).version(false).wrap(100);
-  for (const [name, { group, describe, alias, takes, repeats }] of TABLE) {
-    program.option(name, {
+export function helpText(): string {
+  const rows = TABLE.map(([name, { group, describe, alias = "", takes, repeats }]) => {
+    const spellings = alias.length === 1 ? `-${alias}, --${name}` : `    --${name}${alias && `, --${alias}`}`;
+    return {
       group,
-      alias,
-      describe: `${takes ? `${takes}: ` : ""}${describe}${repeats ? " (repeatable)" : ""}`,
-    });
-  }
-  const usage =
-    "tmpltr [folder | template | git source] [flags]\n\nRenders the files that a YAML manifest lists, all or nothing.";
-  return `${await program.usage(usage).example(EXAMPLES).getHelp()}\n`;
+      left: takes ? `${spellings} ${takes}` : spellings,
+      right: `${describe}${repeats ? " (repeatable)" : ""}`,
+    };
+  });
+  const examples = EXAMPLES.map(([left, right]) => ({ group: "Examples:", left, right }));
+  const sections = [rows, examples].flatMap((table) => {
+    const width = Math.max(...table.map(({ left }) => left.length));
+    return table.flatMap(({ group, left, right }, i) => [
+      ...(group === table[i - 1]?.group ? [] : ["", group]),
+      `  ${left.padEnd(width)}  ${right}`,
+    ]);
+  });
+  const usage = "Usage: tmpltr [folder | template | git source | -] [flags]";
+  return [usage, "", "Renders the files that a YAML manifest lists, all or nothing.", ...sections, ""].join("\n");
 }
 
 /** The script for the shell, or with `--get-yargs-completions` first, the answer to that script's call. */
 export async function completion(argv: readonly string[]): Promise<string> {
   if (argv[0] === "--get-yargs-completions") return candidates(argv).join("\n");
+  const { default: yargs } = await import("yargs");
   const program = yargs().scriptName("tmpltr").completion("completion");
   return new Promise((resolve) => {
     void program.parse(["completion"], {}, (_error, _parsed, script) =>

@@ -10,12 +10,13 @@ import { newChange, setContent } from "../plan/change.js";
 import { Destinations } from "../plan/destinations.js";
 import { reject } from "./arguments.js";
 import { diffOf } from "./diff.js";
+import { isPreview } from "./flags.js";
 import { EXIT, type Invocation } from "./invocation.js";
 import { printJson } from "./json.js";
 
 const STARTER = {
   "manifest.yml": `# yaml-language-server: $schema=manifest.schema.json
-escape: auto # {{x}} is quoted as each file's format needs
+escape: exact # {{x}} is quoted as each file's format needs
 strict: true # a misspelt name is an error
 
 values:
@@ -58,7 +59,7 @@ export async function init(invocation: Invocation): Promise<number> {
     return change;
   });
   const changes = { root, files, lock: undefined, refusals: [], conflicts: [] };
-  const writes = !(flags.dryrun || flags.diff || flags.check);
+  const writes = !isPreview(flags);
   if (writes) await invocation.shielded(() => applyChanges(changes, async () => changes, session, new Report()));
   log.changes(files, writes);
   if (writes) log.info(`next, run: tmpltr${root === process.cwd() ? "" : ` ${shownPath(root)}`}`);
@@ -66,6 +67,6 @@ export async function init(invocation: Invocation): Promise<number> {
     printJson(streams, [], {
       files: files.map(({ destination, action }) => ({ destination, template: null, action, tags: [] })),
     });
-  else if (flags.diff) streams.out(diffOf(files, []));
+  else if (flags.diff) streams.out(diffOf(files, () => false));
   return flags.check ? EXIT.attention : EXIT.done;
 }

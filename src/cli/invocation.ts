@@ -20,6 +20,7 @@ export class Invocation {
   readonly session: Session;
   hasWritten = false;
   private readonly interruption = new AbortController();
+  private stopsOnSignals = true;
 
   constructor(
     readonly flags: Flags,
@@ -27,7 +28,7 @@ export class Invocation {
   ) {
     const log = (this.log = new Log(streams, flags));
     const host: Host = {
-      debug: (message) => log.debug(message),
+      debug: flags.verbose ? (message) => log.debug(message) : undefined,
       progress: (stage, done, total) => log.progress(stage, done, total),
       hookOutput: 2,
       shielded: (work) => this.shielded(work),
@@ -40,13 +41,23 @@ export class Invocation {
 
   /** Turns signals into an orderly stop during `work`. At other times there is nothing to undo, and they just kill. */
   async shielded<T>(work: () => Promise<T>): Promise<T> {
-    const stop = (): void => this.interruption.abort();
+    const stop = (): unknown => this.stopsOnSignals && this.interrupt();
     for (const signal of SIGNALS) process.on(signal, stop);
     try {
       return await work();
     } finally {
       for (const signal of SIGNALS) process.off(signal, stop);
     }
+  }
+
+  interrupt(): void {
+    this.interruption.abort();
+  }
+
+  /** For when they are passed on to a command, which may take SIGHUP as an order to reload. */
+  leaveSignalsAlone(): void {
+    this.stopsOnSignals = false;
+    this.session.host.ask = undefined;
   }
 
   /** Left to Node, such an error would end the process in mid-write, and print a message that may quote a secret. */

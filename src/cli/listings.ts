@@ -2,24 +2,27 @@ import path from "node:path";
 import { type Diagnostic, TmpltrError } from "../diagnostics/error.js";
 import { toJson } from "../escape/serialize.js";
 import { inspect, type Inspection } from "../inspect/inspect.js";
-import { MASK, originsOf } from "../inspect/origins.js";
-import { holdsSecret, type Input } from "../load/inputs/schema.js";
+import { MASK, MISSING, UNKNOWN } from "../inspect/origins.js";
+import { holdsSecret, type Input, providerOf } from "../load/inputs/schema.js";
 import { generatorsFrom } from "../load/origin/generators.js";
 import { parseGitSource } from "../load/origin/git.js";
 import { shownPath } from "../paths.js";
+import { Computed } from "../template/computed.js";
 import { PlainView } from "../values/plain.js";
 import { EXIT, type Invocation } from "./invocation.js";
 import { printJson } from "./json.js";
 import { printable } from "./log.js";
 
 export async function showValues(invocation: Invocation): Promise<number> {
-  const { manifests, diagnostics } = await inspect(invocation.session, "values");
-  const rows = manifests.flatMap(originsOf);
-  const lines = rows.flatMap(({ manifest, entry, name, value, secret, origin }, i) => {
+  const { values: rows, diagnostics } = await inspect(invocation.session, "values");
+  const lines = rows.flatMap(({ manifest, entry, name, value, origin }, i) => {
     const opensGroup = rows[i - 1]?.manifest !== manifest || rows[i - 1]?.entry !== entry;
     const heading =
       opensGroup && manifest ? [entry === undefined ? `# ${manifest}` : `# ${manifest}, for ${entry}`] : [];
-    return [...heading, `${name} = ${secret && value === MASK ? MASK : toJson(value)}  # ${origin}`];
+    return [
+      ...heading,
+      `${name} = ${value === MASK || value === MISSING || value === UNKNOWN ? value : toJson(value)}  # ${origin}`,
+    ];
   });
   return finish(invocation, diagnostics, lines, {
     values: rows.map((row) => ({ ...row, value: new PlainView().of(row.value) })),
@@ -41,14 +44,19 @@ export async function list(invocation: Invocation): Promise<number> {
   const found = await inspect(invocation.session, "names").catch((error: unknown): Inspection => {
     // Generators are worth listing where there is no manifest.
     const lacksManifest = error instanceof TmpltrError && error.diagnostics.every(({ code }) => code === "no-manifest");
-    if (lacksManifest && generators.length > 0) return { manifests: [], names: new Map(), diagnostics: [] };
+    if (lacksManifest && generators.length > 0)
+      return { manifests: [], names: new Map(), formats: [], values: [], diagnostics: [] };
     throw error;
   });
   const manifests = [...new Set(found.manifests.map(({ file }) => file.source.name))].filter(Boolean);
   const uses = (name: string): string[] => [...(found.names.get(name) ?? [])];
   const templates = [...found.names.keys()].filter((name) => name !== "" && !manifests.includes(name));
   const withUses = (name: string): string => (uses(name).length > 0 ? `${name}: ${uses(name).join(", ")}` : name);
-  const inputs = found.manifests.flatMap(({ inputs, file }) => inputs.map((input) => describeInput(input, file.piped)));
+  const inputs = found.manifests.flatMap(({ inputs, file, layers }) =>
+    inputs.map((input) =>
+      describeInput(input, file.piped, providerOf(input.name, layers.under)?.values instanceof Computed),
+    ),
+  );
   const section = (title: string, lines: string[]): string[] =>
     lines.length > 0 ? [`${title}:`, ...lines.map((line) => `  ${line}`)] : [];
   const lines = [
@@ -59,6 +67,10 @@ export async function list(invocation: Invocation): Promise<number> {
     ),
     ...section("templates", templates.map(withUses)),
     ...section(
+      "files",
+      found.formats.map(({ destination, format }) => `${destination}  (escaped as ${format})`),
+    ),
+    ...section(
       "inputs",
       inputs.map(
         ({ name, traits, description }) => `${name} (${traits.join(", ")})${description ? `: ${description}` : ""}`,
@@ -66,22 +78,38 @@ export async function list(invocation: Invocation): Promise<number> {
     ),
   ];
   const described = (names: string[]): object[] => names.map((name) => ({ name, uses: uses(name) }));
-  const members = { manifests: described(manifests), generators, templates: described(templates), inputs };
+  const members = {
+    manifests: described(manifests),
+    generators,
+    templates: described(templates),
+    formats: found.formats,
+    inputs,
+  };
   return finish(invocation, found.diagnostics, lines, members);
 }
 
 function describeInput(
   { name, schema }: Input,
   piped: boolean | undefined,
+  isComputed: boolean,
 ): { name: string; traits: string[]; description?: string } {
   const isHidden = piped || holdsSecret(schema);
   const traits = [
     [schema.type ?? []].flat().join(" or "),
     !isHidden && schema.enum && `one of ${schema.enum.join(" | ")}`,
     holdsSecret(schema) && "secret",
-    !("default" in schema) ? "required" : isHidden ? "has a default" : `default ${JSON.stringify(schema.default)}`,
+    isComputed
+      ? "computed by default"
+      : !("default" in schema)
+        ? "required"
+        : isHidden
+          ? "has a default"
+          : `default ${JSON.stringify(schema.default)}`,
     !piped && schema.when !== undefined && `when ${schema.when}`,
     !piped && schema.env && `from $${schema.env}`,
+    !piped && schema.file && `from ${schema.file}`,
+    schema.command && "from a command",
+    schema.generate && "generated",
   ];
   return {
     name,

@@ -39,7 +39,7 @@ export class Log {
     private readonly streams: Streams,
     private readonly flags: Flags,
   ) {
-    this.colours = streams.errIsTerminal && !process.env.NO_COLOR && process.env.TERM !== "dumb";
+    this.colours = streams.errIsTerminal && wantsColour();
   }
 
   info(message: string): void {
@@ -47,7 +47,7 @@ export class Log {
   }
 
   debug(message: string): void {
-    if (this.flags.verbose) this.write([this.paint("dim", printable(message))]);
+    this.write([this.paint("dim", printable(message))]);
   }
 
   progress(stage: string, done: number, total: number): void {
@@ -117,4 +117,8 @@ export class Log {
 /** Text from an input must not steer the terminal or forge a line of the log. */
 export function printable(text: string): string {
   return text.replace(/[\0-\x08\n-\x1f\x7f-\x9f]/g, "\uFFFD");
+}
+
+export function wantsColour(): boolean {
+  return !process.env.NO_COLOR && process.env.TERM !== "dumb";
 }

@@ -8,6 +8,7 @@ export interface Streams {
   err(text: string): void;
   errIsTerminal: boolean;
   inIsTerminal(): boolean;
+  outIsTerminal(): boolean;
 }
 
 /** Writes are synchronous: all of the output has left when the run ends, and Node's streams need not be loaded. */
@@ -20,6 +21,7 @@ export function processStreams(): Streams {
     },
     err: (text) => void writeAll(2, text),
     errIsTerminal,
+    outIsTerminal: () => isDevice(1) && process.stdout.isTTY === true,
     inIsTerminal: () => isDevice(0) && process.stdin.isTTY === true,
   };
 }

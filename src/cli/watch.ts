@@ -3,6 +3,8 @@ import { watch as watchFolders } from "chokidar";
 import { parseGitSource } from "../load/origin/git.js";
 import { reject } from "./arguments.js";
 import { Dependencies } from "./dependencies.js";
+import { startBeside } from "./exec.js";
+import { isPreview } from "./flags.js";
 import { generate } from "./generate.js";
 import { EXIT, type Invocation } from "./invocation.js";
 
@@ -10,8 +12,18 @@ import { EXIT, type Invocation } from "./invocation.js";
 const SETTLE_MS = 60;
 
 export async function watch(invocation: Invocation): Promise<number> {
-  const { session, flags, log } = invocation;
+  const { flags } = invocation;
   if (parseGitSource(flags.argument)) reject("--watch cannot follow a git source", "clone it, and watch the clone");
+  const { exec } = flags;
+  let command: Promise<number> | undefined;
+  const status = await runOnEachChange(invocation, () => {
+    if (exec && !isPreview(flags)) command ??= startBeside(exec, invocation).finally(() => invocation.interrupt());
+  });
+  return command ?? status;
+}
+
+async function runOnEachChange(invocation: Invocation, onSuccess: () => void): Promise<number> {
+  const { session, log } = invocation;
   const signal = session.options.signal!;
   let unsettledRuns = 0;
   while (!signal.aborted) {
@@ -19,10 +31,13 @@ export async function watch(invocation: Invocation): Promise<number> {
     let hasHooks = false;
     const status = await invocation.reporting(() =>
       generate(invocation, (files) => {
-        dependencies.ignore(files.flatMap(({ target, outputs }) => [target, outputs[0]?.path ?? target]));
-        hasHooks = files.some(({ outputs }) => outputs[0]?.manifest.hooks);
+        // A generated secret is an input from now on.
+        const made = files.filter(({ isExclusive }) => !isExclusive);
+        dependencies.ignore(made.flatMap(({ target, outputs }) => [target, outputs[0]?.path ?? target]));
+        hasHooks = files.some(({ outputs }) => outputs[0]?.manifest.hooks ?? outputs[0]?.entry.hooks);
       }),
     );
+    if (status === EXIT.done && !signal.aborted) onSuccess();
     // No edit can mend bad usage, or a folder that is not there to watch.
     if (signal.aborted || status === EXIT.usage || dependencies.extent.folders.length === 0) return status;
     // Once may be a person saving during the run. Twice in a row is a hook, which would go on for ever.

@@ -66,6 +66,14 @@ export function escapingForPartial(mode: EscapeMode | undefined, name: string): 
   return escapingFor(mode !== "html" && formatNamed(mode) ? "exact" : mode, name.replace(/\.mustache$/, ""), name);
 }
 
+/** For a computed value. It is in no format yet, but once it is printed its URL can no longer be told apart. */
+export function escapingForText(mode: EscapeMode | undefined, text: string): Escaping {
+  if (!/:\/\/.*@/.test(text) || (mode !== "exact" && mode !== "auto")) return "none";
+  return mode === "exact"
+    ? (input) => asItIs(encodeCredentials(input))
+    : (input) => (warnOfCredentials(input), asItIs(input));
+}
+
 /** For a hook, which is always a shell command. */
 export function escapingForCommand(mode: EscapeMode | undefined): Escaping {
   return mode === "exact" ? escapingFor(mode, "hook.sh") : shell;

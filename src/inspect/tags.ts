@@ -32,6 +32,8 @@ export interface Findings {
   /** By the part of a tag that is at fault: null once some entry could satisfy it. */
   faults: Map<object, Problem | null>;
   warnings: Set<Problem>;
+  /** How each file is escaped. A destination still has its tags. */
+  formats: { destination: string; format: string }[];
 }
 
 /** A template being walked, and the partials on the way to the current one. */
@@ -152,7 +154,7 @@ export class Tags {
     const around = typeof name === "string" ? scope : { ...scope, isConditional: true };
     for (const candidate of typeof name === "string" ? [name] : this.expression(name, scope, trail)) {
       if (typeof candidate !== "string" || candidate === "" || candidate === SOME_TEXT) continue;
-      const partial = this.templates.partial(candidate, node, trail.top, trail.delimiters);
+      const partial = this.templates.partial(candidate, node, trail.top)?.parsed(trail.delimiters);
       if (typeof name === "string") this.note(node, excused || partial !== undefined, () => missingPartial(name, node));
       if (!partial) continue;
       if (trail.partials.includes(partial.source) && !bringsMore(node, scope, trail)) continue;

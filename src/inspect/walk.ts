@@ -1,14 +1,34 @@
-import { type Entry, type Located, overlaySettings, type Settings } from "../load/manifest/fields.js";
-import { lineageOf } from "../load/manifest/index.js";
+import { posix, resolve } from "node:path";
+import {
+  type Entry,
+  type EntryHooks,
+  type Hooks,
+  type Located,
+  overlaySettings,
+  type Settings,
+  type SourceFields,
+} from "../load/manifest/fields.js";
+import { lineageOf, type Manifest } from "../load/manifest/index.js";
 import { engineFor } from "../load/plugins/index.js";
-import type { EntryContent } from "../load/templates/entry-content.js";
+import type { EntryContent, FileContent } from "../load/templates/entry-content.js";
 import type { ManifestContext } from "../render/context.js";
 import { type Controls, Selection } from "../render/each.js";
-import { HOOK_KINDS } from "../render/hooks.js";
-import { destinationOf, nameOnDisk } from "../render/names.js";
+import { formatNameOf } from "../render/format.js";
+import { ENTRY_HOOK_KINDS, type Hook, HOOK_KINDS } from "../render/hooks.js";
+import { destinationOf, nameOnDisk, type PathName } from "../render/names.js";
 import { listOf } from "../session.js";
-import type { Template } from "../template/render.js";
-import { assuming, changeRoot, inside, itemsOf, samplesOf, type Shape, shapeOf, type ShapeScope } from "./shapes.js";
+import {
+  ANYTHING,
+  assuming,
+  changeRoot,
+  inside,
+  itemsOf,
+  samplesOf,
+  type Shape,
+  shapeOf,
+  type ShapeScope,
+  SOME_TEXT,
+} from "./shapes.js";
 import { type Findings, Tags } from "./tags.js";
 
 /** Leads to every template and expression of one manifest, with what could be in scope there instead of what is. */
@@ -18,32 +38,72 @@ export class Walk {
 
   constructor(
     private readonly context: ManifestContext,
-    findings: Findings,
+    private readonly findings: Findings,
   ) {
     this.tags = new Tags(context.manifest.templates, findings);
     const inputs = lineageOf(context.manifest).flatMap((manifest) => manifest.inputs);
-    this.samples = inputs.flatMap(({ name, schema }) => samplesOf(schema).map((value) => new Map([[name, value]])));
+    const samples = inputs.flatMap(({ name, schema }) => samplesOf(schema).map((value) => new Map([[name, value]])));
+    const fromFiles = lineageOf(context.manifest).flatMap((manifest) => {
+      const { include, parent } = manifest.includedBy ?? {};
+      const unread = listOf(manifest.top.valueFiles).filter(({ file }) => file?.includes("{{") ?? true);
+      return [...possibleValues(manifest, unread), ...(parent ? possibleValues(parent, include?.valueFiles) : [])];
+    });
+    this.samples = [...samples, ...fromFiles];
   }
 
   run(): void {
-    const { context } = this;
-    const { entries, includes, inputs, hooks, syntax, settings } = context.manifest;
+    const { context, tags } = this;
+    const { manifest } = context;
+    const { top, entries, includes, inputs, hooks } = manifest;
     const { report } = context.run;
-    const isConditional = lineageOf(context.manifest).some(({ includedBy }) => includedBy?.include.when !== undefined);
-    const root = (values: Entry["values"]): ShapeScope =>
-      this.tags.withComputed({ shape: [context.values(undefined, values), ...this.samples], isConditional });
+    const isConditional = lineageOf(manifest).some(({ includedBy }) => includedBy?.include.when !== undefined);
+    const root = ({ values, valueFiles }: Pick<Entry, "values" | "valueFiles"> = {}): ShapeScope => {
+      const shape = [context.values(undefined, values), ...possibleValues(manifest, valueFiles), ...this.samples];
+      return tags.withComputed({ shape, isConditional });
+    };
+    this.sources([...listOf(top.valueFiles), ...(top.dataFiles?.values() ?? [])], root());
     for (const { schema, location } of inputs)
-      report.attempt(() => this.select({ when: schema.when, location }, root(null)));
-    for (const include of includes) {
       report.attempt(() =>
-        this.tags.template(destinationOf(include, true, context).parsed, this.select(include, root(include.values))),
+        this.sources([{ ...schema, location }], this.select({ when: schema.when, location }, root())),
       );
+    for (const include of includes) {
+      report.attempt(() => {
+        const scope = this.select(include, root(include));
+        tags.template(destinationOf(include, true, context).parsed, scope);
+        this.sources(listOf(include.valueFiles), scope);
+      });
     }
-    for (const entry of entries) report.attempt(() => this.entry(entry, root(entry.values)), entry.location);
-    for (const kind of HOOK_KINDS) {
-      listOf(hooks?.[kind]).forEach((text, i) =>
-        report.attempt(() =>
-          this.tags.template(syntax.template(text, hooks!.location, [kind, i], settings.delimiters), root(null)),
+    for (const entry of entries) report.attempt(() => this.entry(entry, root(entry)), entry.location);
+    if (hooks) this.hooks(hooks, HOOK_KINDS, root(), manifest.settings);
+  }
+
+  private sources(list: readonly Located<Pick<SourceFields, "file" | "command">>[], scope: ShapeScope): void {
+    const { manifest, run } = this.context;
+    for (const { file, command, location } of list) {
+      run.report.attempt(() => {
+        if (file?.includes("{{")) this.tags.template(manifest.syntax.template(file, location, ["file"]), scope);
+        if (command)
+          this.tags.template(
+            manifest.syntax.template(command, location, ["command"], manifest.settings.delimiters),
+            scope,
+          );
+      });
+    }
+  }
+
+  private hooks(
+    hooks: Located<Hooks & EntryHooks>,
+    kinds: readonly Hook["kind"][],
+    scope: ShapeScope,
+    { delimiters }: Settings,
+  ): void {
+    const { manifest, run } = this.context;
+    for (const kind of kinds) {
+      const inner =
+        kind === "check" ? changeRoot(scope, (shape) => [...shape, new Map([["@file", SOME_TEXT]])]) : scope;
+      listOf(hooks[kind]).forEach((text, i) =>
+        run.report.attempt(() =>
+          this.tags.template(manifest.syntax.template(text, hooks.location, [kind, i], delimiters), inner),
         ),
       );
     }
@@ -52,12 +112,7 @@ export class Walk {
   private entry(entry: Located<Entry>, root: ShapeScope): void {
     const { context } = this;
     const { contents, syntax, settings, plugins } = context.manifest;
-    const visit = (
-      body: EntryContent,
-      outer: ShapeScope,
-      inherited: Settings,
-      names: (Template | undefined)[],
-    ): void => {
+    const visit = (body: EntryContent, outer: ShapeScope, inherited: Settings, names: PathName[]): void => {
       const { header } = body;
       const scope = header
         ? this.select(
@@ -66,18 +121,25 @@ export class Walk {
           )
         : outer;
       const own = header ? overlaySettings(inherited, header) : inherited;
-      const { delimiters } = overlaySettings(own, entry);
-      const path = header ? [...names, destinationOf(header, true, context).parsed] : names;
+      const final = overlaySettings(own, entry);
+      const { delimiters } = final;
+      const path = header ? [...names, destinationOf(header, true, context)] : names;
       if (body.kind === "folder") {
         for (const [name, item] of body.items) {
           context.run.report.attempt(
-            () => visit(item, scope, own, [...path, nameOnDisk(name, entry.location, context).parsed]),
+            () =>
+              visit(item, scope, own, [
+                ...path,
+                nameOnDisk(item.header?.destination ? "." : name, entry.location, context),
+              ]),
             entry.location,
           );
         }
         return;
       }
-      for (const name of path) this.tags.template(name, scope);
+      for (const { parsed } of path) this.tags.template(parsed, scope);
+      if (entry.hooks) this.hooks(entry.hooks, ENTRY_HOOK_KINDS, scope, overlaySettings(settings, entry));
+      this.noteFormat(entry, body, final, path);
       this.tags.unusedComputed(scope);
       for (const key of ["block", "after", "content"] as const) {
         const syntaxOfKey = key === "content" ? delimiters : undefined;
@@ -88,7 +150,18 @@ export class Walk {
       this.tags.namesIn(body.file.source);
       if (!engineFor(body.file.path, plugins)) this.tags.template(body.file.parsed(delimiters), scope, delimiters);
     };
-    visit(contents.of(entry), this.select(entry, root), settings, [destinationOf(entry, true, context).parsed]);
+    const selected = this.select(entry, root);
+    this.sources(listOf(entry.valueFiles), selected);
+    visit(contents.of(entry), selected, settings, [destinationOf(entry, true, context)]);
+  }
+
+  private noteFormat(entry: Located<Entry>, body: FileContent, settings: Settings, names: readonly PathName[]): void {
+    const { manifest, run } = this.context;
+    if (manifest.file.piped || body.kind === "copy" || body.kind === "remove") return;
+    const destination = posix.join(...names.map(({ text }) => text));
+    const text = body.kind === "template" ? body.file.source.text.slice(body.file.start) : (entry.content ?? "");
+    const file = { settings, manifest, template: body.name, path: resolve(run.origin.root, destination) };
+    this.findings.formats.push({ destination, format: formatNameOf(file, text) });
   }
 
   private select(controls: Controls, outer: ShapeScope): ShapeScope {
@@ -111,4 +184,10 @@ export class Walk {
     if (condition) tags.expression(condition, scope);
     return scope;
   }
+}
+
+/** A command may print any names. */
+function possibleValues({ valueFiles }: Manifest, list: readonly Located<SourceFields>[] | undefined): Shape {
+  if (list?.some(({ command }) => command !== undefined)) return [ANYTHING];
+  return valueFiles.possibleValues(list).map(({ values }) => values);
 }

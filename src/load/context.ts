@@ -3,6 +3,7 @@ import { checkOptions } from "../options.js";
 import type { Session } from "../session.js";
 import type { Dict, Value } from "../values/value.js";
 import { Disk } from "./disk.js";
+import type { Declaration } from "./manifest/declarations.js";
 import type { InputSchema } from "./manifest/fields.js";
 import { type Origin, withOrigin } from "./origin/index.js";
 import { Secrecy } from "./secrecy.js";
@@ -22,6 +23,10 @@ export interface LoadContext {
   /** The answers that the lock keeps for a git source. */
   remembered?: Dict;
   secrecy: Secrecy;
+  /** The inputs of all manifests, known before any value is read. */
+  declared: Declaration[];
+  /** The text for each file that `generate` is to make, by path. */
+  generated: Map<string, string>;
 }
 
 /** Runs `work` on the origin that the options name, and turns whatever stops it into the library's error. */
@@ -37,7 +42,8 @@ export async function withLoading<T>(
       const secrecy = new Secrecy();
       const disk = new Disk(session, report, origin.fetched, secrecy);
       const builtIns = new BuiltIns(origin.fetched?.confined ?? false, secrecy);
-      return session.unlessInterrupted(work({ session, report, disk, origin, builtIns, inspecting, secrecy }));
+      const shared = { session, report, disk, origin, builtIns, inspecting, secrecy };
+      return session.unlessInterrupted(work({ ...shared, declared: [], generated: new Map() }));
     });
   } catch (error) {
     throw report.errorFor(error);

@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { decode } from "../data/decode.js";
+import { type DataOptions, decodeData } from "../data/index.js";
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail, Failure, type Problem } from "../diagnostics/problem.js";
 import type { Report } from "../diagnostics/report.js";
@@ -18,6 +19,10 @@ export interface Reading {
   secret?: boolean;
   /** Named on the command line, so not subject to confinement. */
   given?: boolean;
+  /** Set for a file of values, which may be of any data format. */
+  data?: DataOptions;
+  /** What errors call it, where its path may be a secret in the wrong variable. */
+  shownAs?: string;
 }
 
 export interface FileSource extends Source {
@@ -35,6 +40,8 @@ export interface Tree {
   unusable: ReadonlyMap<string, Problem>;
 }
 
+/** As messages name standard input. */
+export const STDIN = "<stdin>";
 const STANDARD_INPUT = "/dev/stdin";
 
 /** The one way to a run's inputs. It confines a fetched source, and tells a watcher all that it read or looked for. */
@@ -63,9 +70,19 @@ export class Disk {
     return this.probed.get(file);
   }
 
+  /** What may not be looked at counts as there, so that reading it says why not. */
+  exists(file: string): boolean {
+    try {
+      return this.stat(file) !== undefined || fs.lstatSync(file, { throwIfNoEntry: false }) !== undefined;
+    } catch {
+      return true;
+    }
+  }
+
   /** Checks that the run may use the file, and gives its real path. */
-  claim(file: string, { at, given }: Reading = {}): string {
-    const real = this.attempt(file, at, () => fs.realpathSync.native(file));
+  claim(file: string, reading: Reading = {}): string {
+    const { at, given } = reading;
+    const real = this.attempt(file, reading, () => fs.realpathSync.native(file));
     if (this.tree?.confined && !given && !isWithin(this.tree.folder, real)) {
       needTrust(`read ${this.nameOf(file)}, which is outside its own tree`, at);
     }
@@ -75,10 +92,16 @@ export class Disk {
   }
 
   /** A file that the shell has redirected into the run is an input too, where the system tells which it is. */
-  claimStandardInput(): void {
-    if (!statOf(STANDARD_INPUT)?.isFile()) return;
-    this.inputs.add(realPathOf(STANDARD_INPUT));
-    this.secrecy.addFile(realPathOf(STANDARD_INPUT), "all");
+  claimStandardInput(): string | undefined {
+    const real = statOf(STANDARD_INPUT)?.isFile() ? realPathOf(STANDARD_INPUT) : undefined;
+    if (real) this.inputs.add(real);
+    return real;
+  }
+
+  /** Has `file`, which is not on the disk, read as a pipe that gave these bytes. */
+  standIn(file: string, bytes: Uint8Array): void {
+    this.session.piped.set(file, bytes);
+    this.probed.set(file, Object.assign(Object.create(fs.Stats.prototype), { mode: fs.constants.S_IFIFO, size: 0 }));
   }
 
   bytes(file: string, reading: Reading = {}): Uint8Array {
@@ -93,7 +116,7 @@ export class Disk {
   }
 
   source(file: string, reading: Reading = {}): FileSource {
-    this.session.host.debug?.(`reading ${this.nameOf(file)}`);
+    this.session.host.debug?.(`reading ${reading.shownAs ?? this.nameOf(file)}`);
     const { bytes, real } = this.read(file, reading);
     this.inputs.add(real);
     if (reading.secret) this.secrecy.addFile(real, "all");
@@ -102,11 +125,11 @@ export class Disk {
   }
 
   /** Files, and links to anything, as paths from the search's folder, in order. */
-  search(search: Search, at?: Place): string[] {
+  search(search: Search, reading: Reading = {}): string[] {
     for (const { base } of library("fast-glob").generateTasks(search.pattern)) {
-      if (this.stat(path.resolve(search.folder, base))) this.claim(path.resolve(search.folder, base), { at });
+      if (this.stat(path.resolve(search.folder, base))) this.claim(path.resolve(search.folder, base), reading);
     }
-    const found = this.attempt(search.folder, at, () => find(search));
+    const found = this.attempt(search.folder, reading, () => find(search));
     this.session.host.observer?.searched(search, found);
     return found;
   }
@@ -118,18 +141,17 @@ export class Disk {
     // A pipe may have no real path, so it is claimed only where that keeps a fetched source from it.
     const real = !isPipe || (this.tree?.confined && !reading.given) ? this.claim(file, reading) : file;
     if (stats && stats.size > LIMITS.bytes) passLimit("bytes", this.nameOf(file), reading.at);
-    const bytes =
-      piped.get(file) ?? this.attempt(file, reading.at, () => (isPipe ? drain(file) : fs.readFileSync(file)));
+    const bytes = piped.get(file) ?? this.attempt(file, reading, () => (isPipe ? drain(file) : fs.readFileSync(file)));
     if (bytes.length > LIMITS.bytes) passLimit("bytes", this.nameOf(file), reading.at);
     if (isPipe) piped.set(file, bytes);
     return { bytes, real };
   }
 
-  private attempt<T>(file: string, at: Place | undefined, work: () => T): T {
+  private attempt<T>(file: string, { at, shownAs }: Reading, work: () => T): T {
     try {
       return work();
     } catch (error) {
-      const name = this.nameOf(file);
+      const name = shownAs ?? this.nameOf(file);
       if (codeOf(error) === "ENOENT") fail({ code: "not-found", message: `${name} does not exist`, at, safe: true });
       const reason = codeOf(error) === "EISDIR" ? "it is a folder" : reasonOf(error);
       fail({ code: "unreadable", message: `cannot read ${name}: ${reason}`, at, safe: true });
@@ -139,7 +161,7 @@ export class Disk {
 
 export function sourceOf(name: string, bytes: Uint8Array, report: Report, reading: Reading): Source & { bom: boolean } {
   try {
-    const { text, bom, legacyAt } = decode(bytes);
+    const { text, bom, legacyAt } = reading.data ? decodeData(name, bytes, reading.data) : decode(bytes);
     const source = { name, text, bom, secret: reading.secret ?? false };
     if (legacyAt !== undefined) {
       const message = "this is not UTF-8, so it was read as Windows-1252";

@@ -3,15 +3,16 @@ import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail } from "../diagnostics/problem.js";
 import { relativePath } from "../paths.js";
 import { listOf } from "../session.js";
-import { mergeLayers } from "../values/layer.js";
-import type { Data } from "../values/value.js";
+import { type Layer, mergeLayers } from "../values/layer.js";
+import type { Data, Dict } from "../values/value.js";
 import type { LoadContext } from "./context.js";
+import { STDIN } from "./disk.js";
 import { findDeclarations } from "./manifest/declarations.js";
 import type { Include, Located } from "./manifest/fields.js";
 import { findManifests, looksLikeManifest, type ManifestFile, readManifestFile } from "./manifest/find.js";
-import { type Inherited, holds, lineageOf, loadManifest, type Manifest } from "./manifest/index.js";
+import { type Inherited, lineageOf, loadManifest, type Manifest } from "./manifest/index.js";
 import { checkPlugin } from "./plugins/index.js";
-import { readGiven, readPiped } from "./sources/given.js";
+import { readGiven, readPiped, readStdin } from "./sources/given.js";
 import { EXTENSION } from "./templates/index.js";
 
 /** The run's manifests, each followed by those that it includes. */
@@ -33,8 +34,10 @@ class Loader {
     const piped = await readPiped(this.loading);
     const plugins = listOf(session.options.plugins).map((plugin, i) => checkPlugin(plugin, `plugins[${i}]`));
     const errors = report.errorsMet;
+    if (origin.template === STDIN) await this.readTemplate();
     const files = this.topFiles(piped.manifest);
     const { inputs, isComplete } = findDeclarations(files, this.loading);
+    this.loading.declared.push(...inputs);
     secrecy.declare(inputs, isComplete && report.errorsMet === errors);
     const layers = readGiven(piped, this.loading);
     for (const file of files) {
@@ -43,6 +46,18 @@ class Loader {
       const folder = origin.workingDirectory;
       await this.loadFile(file, { folder, owner, track: false, trusted, layers: { under: [], over: layers }, plugins });
     }
+  }
+
+  private async readTemplate(): Promise<void> {
+    const { session, disk, origin } = this.loading;
+    if (session.options.stdin)
+      fail({
+        code: "usage",
+        message: "standard input cannot be both the template and --stdin",
+        hint: "pass the values with --secrets FILE",
+      });
+    disk.claimStandardInput();
+    disk.standIn(path.join(origin.workingDirectory, STDIN), await readStdin(session));
   }
 
   private topFiles(piped: ManifestFile | undefined): ManifestFile[] {
@@ -87,11 +102,16 @@ class Loader {
 
   private async include(parent: Manifest, include: Located<Include>): Promise<void> {
     const { disk, inspecting } = this.loading;
-    const { layers, syntax, owner, track, trusted, plugins } = parent;
-    const values = mergeLayers([...layers.under, { origin: "", values: include.values ?? new Map() }, ...layers.over]);
-    const verdict = holds(include.when, values, include.location, syntax, this.loading);
+    const { layers, inline, valueFiles, owner, track, trusted, plugins } = parent;
+    const own = include.values ? [{ origin: parent.file.source.name, values: include.values }] : [];
+    const valuesWith = (files: Layer[]): Dict => mergeLayers([...layers.under, ...files, ...own, ...layers.over]);
+    const scope = { value: valuesWith([]) };
+    const available = valueFiles.readAvailable(listOf(include.valueFiles), scope);
+    const verdict = inline.holds(include.when, valuesWith(available), include.location);
     parent.hasDoubtfulCondition ||= verdict === "doubtful";
     if (verdict !== true && !inspecting) return;
+    const files = inspecting ? available : valueFiles.read(listOf(include.valueFiles), scope);
+    const includedBy = { parent, include, layers: [...files, ...own] };
     const at = include.location.at("manifest");
     const target = path.resolve(parent.folder, include.manifest);
     const chain = lineageOf(parent)
@@ -106,7 +126,7 @@ class Loader {
       }
       if (!this.filesByPath.has(name)) this.filesByPath.set(name, readManifestFile(name, this.loading, { at }));
       const inherited = { folder: path.dirname(name), owner, track, trusted, layers, plugins };
-      await this.loadFile(this.filesByPath.get(name)!, { ...inherited, includedBy: { parent, include } });
+      await this.loadFile(this.filesByPath.get(name)!, { ...inherited, includedBy });
     }
   }
 }

@@ -1,54 +1,71 @@
-// Plans a file of which outputs own only blocks.
+// Plans the blocks of a file.
 import { fail } from "../diagnostics/problem.js";
-import { isForeignTo } from "../escape/modes.js";
 import { isStrictJson } from "../escape/validate.js";
 import { shownPath } from "../paths.js";
+import { isForeign } from "../render/format.js";
 import type { Output, OutputBlock } from "../render/output.js";
-import { spellAlone, spellTogether, type Unspelled } from "../template/escape.js";
+import { escapeAlone, escapeTogether, type PendingText } from "../template/escape.js";
 import { BlockFile, holdsMarker } from "../text/blocks.js";
-import { fromBytes, toBytes, withLineEnd } from "../text/lines.js";
+import { type Content, fromBytes, toBytes, withLineEnd } from "../text/lines.js";
 import type { Change } from "./change.js";
 import { decide, type Verdict } from "./decide.js";
-import { conclude, type Planning } from "./files.js";
+import type { Planning } from "./planning.js";
 
 type BlockOutput = Output & { block: OutputBlock };
 
-/** `drop` removes what former outputs left in the file. */
-export function planBlocks(change: Change, planning: Planning, drop?: (file: BlockFile) => void): void {
-  const { existing, target } = change;
-  const rendered = change.outputs as BlockOutput[];
-  const before = existing ? existing.read() : "";
-  if (before === undefined || toBytes(before).includes("\0")) {
-    const message = `${shownPath(target)} cannot hold a block: it ${before ? "is binary or UTF-16" : "cannot be read, or is over 256 MiB"}`;
+/** `before` with the change's blocks in it. `drop` removes those of former outputs. */
+export function withBlocks(
+  before: Content | undefined,
+  change: Change,
+  verdicts: Verdict[],
+  planning: Planning,
+  drop?: (file: BlockFile) => void,
+): Content | undefined {
+  if (change.outputs.some(({ block, settings }) => block && settings.exists === "patch")) {
+    const at = change.outputs.find(({ block }) => block)?.entry.location.at("block");
+    fail({
+      code: "bad-block",
+      message: "a block cannot be a patch",
+      at,
+      hint: "set another exists: on this entry",
+      safe: true,
+    });
+  }
+  const rendered = change.outputs.filter((output): output is BlockOutput => output.block !== undefined);
+  const text = toBytes(before ?? "");
+  if (text.includes("\0")) {
+    const message = `${shownPath(change.target)} cannot hold a block: it is binary or UTF-16`;
     fail({ code: "bad-block", message, at: rendered[0]?.entry.location.at("block"), safe: true });
   }
-  const file = new BlockFile(target, toBytes(before));
+  const file = new BlockFile(change.target, text);
   drop?.(file);
   // A block from another run may hold a secret, and unless the lock knows it there is no telling.
   const ours = new Set(rendered.map(({ block }) => block.name));
   change.sensitive ||= file.names.some(
     (name) => !ours.has(name) && !planning.history?.recall(change.destination, name),
   );
-  const outputs = (change.outputs = fittedTo(file, rendered));
-  const verdicts = outputs.map((output) => planBlock(file, output, planning));
+  const fitted = fittedTo(file, rendered);
+  change.outputs = [...change.outputs.filter(({ block }) => !block), ...fitted];
+  for (const output of fitted) verdicts.push(planBlock(file, output, planning));
   const content = fromBytes(file.toString());
-  conclude(change, { content: existing || content !== "" ? content : undefined, isMixed: true }, verdicts, planning);
+  return before === undefined && content === "" ? undefined : content;
 }
 
-function planBlock(file: BlockFile, output: BlockOutput, { history, force, report }: Planning): Verdict {
+function planBlock(file: BlockFile, output: BlockOutput, planning: Planning): Verdict {
   const { name, after } = output.block;
   const present = file.get(name);
   const body = output.content === undefined ? undefined : withLineEnd(toBytes(output.content), file.lineEndFor(""));
   if (body !== undefined) checkBlock(output, body, present === undefined);
+  const current = present === undefined ? undefined : { matches: present === body, read: () => fromBytes(present) };
+  const verdict = decide(output, body && fromBytes(body), current, planning);
+  if (verdict.kind === "skip") return verdict;
   if (body !== undefined && present === undefined && after !== undefined && !file.holds(after)) {
     const message = `no line of ${shownPath(output.path)} holds '${output.entry.after}', so the block goes at the end`;
     const hint = "mend after:, or move the block with its two marker lines; it stays where you put it";
-    report.warn({ code: "missing-anchor", message, at: output.entry.location.at("after"), hint });
+    planning.report.warn({ code: "missing-anchor", message, at: output.entry.location.at("after"), hint });
   }
-  const current = present === undefined ? undefined : { matches: present === body, read: () => fromBytes(present) };
-  const verdict = decide(output, body && fromBytes(body), current, history, force);
   if (verdict.content === undefined) file.remove(name);
-  else if (verdict.kind !== "skip") file.set(name, toBytes(verdict.content), after);
+  else file.set(name, toBytes(verdict.content), after);
   return verdict;
 }
 
@@ -65,42 +82,42 @@ function checkBlock({ block, path, settings, entry }: BlockOutput, body: string,
 
 /**
  * The outputs as they will stand in the file: with its line ends, which those in a quoted value do not take, and with
- * their values spelled for their places, such as inside a here-document.
+ * their values escaped for their places, such as inside a here-document.
  */
 function fittedTo(file: BlockFile, outputs: BlockOutput[]): BlockOutput[] {
   const [sample] = outputs.flatMap(({ block, content }) => block.draft?.texts.join("") ?? content ?? []);
   const eol = file.lineEndFor(toBytes(sample ?? ""));
   const convert = (text: string): string => text.replace(/\r?\n/g, eol);
-  const drafts = new Map<BlockOutput, Unspelled>();
+  const drafts = new Map<BlockOutput, PendingText>();
   for (const output of outputs) {
     const { draft, transformed } = output.block;
     if (draft) drafts.set(output, transformed ? draft : { ...draft, texts: draft.texts.map(convert) });
   }
-  const spelled = spellInPlace(file, outputs, drafts);
+  const escaped = escapeInPlace(file, outputs, drafts);
   return outputs.map((output) => {
     const { content, block, entry } = output;
-    const text = spelled.get(output);
+    const text = escaped.get(output);
     if (text !== undefined && !block.transformed) return { ...output, content: text };
     if (text !== undefined && block.transformed && convert(text) !== convert(block.transformed.from)) {
-      const message = `this block's values need another spelling where it stands, and plugin ${block.transformed.by} has changed it`;
+      const message = `this block's values need other escaping where it stands, and plugin ${block.transformed.by} has changed it`;
       fail({ code: "unspellable", message, at: entry.location.at("block"), safe: true });
     }
     return content === undefined ? output : { ...output, content: fromBytes(convert(toBytes(content))) };
   });
 }
 
-function spellInPlace(
+function escapeInPlace(
   file: BlockFile,
   outputs: BlockOutput[],
-  drafts: Map<BlockOutput, Unspelled>,
+  drafts: Map<BlockOutput, PendingText>,
 ): Map<Output, string> {
-  const spelled = new Map<Output, string>();
-  const native: { output: BlockOutput; draft: Unspelled }[] = [];
+  const escaped = new Map<Output, string>();
+  const native: { output: BlockOutput; draft: PendingText }[] = [];
   for (const [output, draft] of drafts) {
-    if (isForeignTo(output.path, output.settings.escape)) spelled.set(output, spellAlone(draft));
+    if (isForeign(output)) escaped.set(output, escapeAlone(draft));
     else native.push({ output, draft });
   }
-  if (native.length === 0) return spelled;
+  if (native.length === 0) return escaped;
   const future = file.copy();
   for (const { block, content } of outputs) {
     if (content === undefined) future.remove(block.name);
@@ -113,11 +130,11 @@ function spellInPlace(
       const lacksLineEnd = i > 0 && !String(owners[i - 1]?.output.content).endsWith("\n");
       return (lacksLineEnd ? file.lineEndFor("") : "") + Buffer.from(bytes, "latin1").toString();
     });
-    const texts = spellTogether(
+    const texts = escapeTogether(
       owners.map(({ draft }) => draft),
       around,
     );
-    owners.forEach(({ output }, i) => spelled.set(output, texts[i] ?? ""));
+    owners.forEach(({ output }, i) => escaped.set(output, texts[i] ?? ""));
   }
-  return spelled;
+  return escaped;
 }

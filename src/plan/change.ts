@@ -1,10 +1,13 @@
 import type { Action } from "../api.js";
 import type { Output } from "../render/output.js";
 import type { Content } from "../text/lines.js";
+import { isOwnedBy, type WantedOwner } from "./owner.js";
 
 /** A file as it was when the plan was made. */
 export interface Existing {
   mode: number;
+  uid: number;
+  gid: number;
   isLink: boolean;
   /** The same for every name of one file. */
   identity: string;
@@ -33,14 +36,17 @@ export interface Change {
   mode: number | undefined;
   /** Otherwise a new file gets this, less the umask. */
   newMode: number;
+  owner: WantedOwner | undefined;
   inPlace: boolean;
   /** The old or the new content may hold a secret. */
   sensitive: boolean;
   /** The plan rests on `existing`, so the run fails if the file has changed since. */
   guarded: boolean;
+  /** It is written only where there is still no file. */
+  isExclusive?: boolean;
   /** It cannot be made again, so it is flushed to the disk. */
   fsync: boolean;
-  /** One, several blocks, or none for a former output and the lock. */
+  /** One, several blocks or patches, or none for a former output and the lock. */
   outputs: Output[];
 }
 
@@ -54,6 +60,7 @@ export function newChange(destination: string, target: string, existing: Existin
     existing,
     mode: undefined,
     newMode: 0o666,
+    owner: undefined,
     inPlace: false,
     sensitive: false,
     guarded: false,
@@ -65,10 +72,20 @@ export function newChange(destination: string, target: string, existing: Existin
 /** Sets the change's content, and with it what is to be done. */
 export function setContent(change: Change, content: Content, same = change.existing?.holds(content)): void {
   const { existing, mode } = change;
-  const isRight = existing && same && !change.isMisnamed && (mode === undefined || mode === (existing.mode & 0o7777));
+  const isRight =
+    existing &&
+    same &&
+    !change.isMisnamed &&
+    isOwnedBy(existing, change.owner) &&
+    (mode === undefined || mode === (existing.mode & 0o7777));
   change.content = content;
   change.action = isRight ? "unchanged" : existing ? "update" : "create";
   change.effect = isRight ? "none" : "write";
+}
+
+/** What an output has of its file. */
+export function partOf({ block, settings }: Output): "whole" | "block" | "patch" {
+  return block ? "block" : settings.exists === "patch" ? "patch" : "whole";
 }
 
 export function isOutOfDate({ action }: Change): boolean {

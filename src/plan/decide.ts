@@ -5,6 +5,7 @@ import { type Content, fromBytes, toBytes } from "../text/lines.js";
 import { hasConflictMarkers, mergeThreeWays } from "../text/merge.js";
 import { digest, type Written } from "./lock/format.js";
 import type { History } from "./lock/history.js";
+import { choiceKeyOf, type Planning } from "./planning.js";
 
 /** What stands where an output goes: a whole file, or a block of one. */
 export interface Current {
@@ -15,6 +16,7 @@ export interface Current {
 
 export interface Verdict {
   kind: "take" | "skip" | "merge" | "conflict" | "refuse";
+  output: Output;
   /** What is to stand there, unless that is nothing. For a refusal, what `--force` would put there. */
   content: Content | undefined;
   problem?: Problem;
@@ -30,35 +32,41 @@ export function decide(
   output: Output,
   wanted: Content | undefined,
   current: Current | undefined,
-  history: History | undefined,
-  force: boolean,
+  planning: Planning,
 ): Verdict {
-  const tracked = output.manifest.track ? history : undefined;
-  if (output.settings.exists === "merge" && !tracked) {
+  const { history, force, choices, keepsDeletions } = planning;
+  const { destination, block, manifest, settings } = output;
+  const tracked = manifest.track ? history : undefined;
+  if (settings.exists === "merge" && !tracked) {
     const message = "exists: merge needs the last rendered text, which the lock keeps";
     fail({ code: "invalid-manifest", message, at: output.entry.location, hint: "set track: true", safe: true });
   }
-  let verdict = current && compare(output, wanted, current, tracked);
-  if (!verdict || (force && verdict.kind === "refuse")) verdict = { kind: "take", content: wanted };
+  if (!current && keepsDeletions && wanted !== undefined && tracked?.recall(destination, block?.name))
+    return { kind: "skip", output, content: undefined };
+  let verdict: Verdict = { kind: "take", output, content: wanted };
+  const compared = current && compare(verdict, current, tracked);
+  const choice = force ? "overwrite" : compared?.kind === "refuse" && choices.get(choiceKeyOf(output));
+  if (choice === "skip") return { ...verdict, kind: "skip" };
+  if (compared && !(compared.kind === "refuse" && choice)) verdict = compared;
   if (verdict.keepsRecord) return verdict;
   if (tracked && wanted !== undefined) tracked.record(output, wanted, verdict.content);
-  else history?.forget(output.destination, output.block?.name);
+  else history?.forget(destination, block?.name);
   return verdict;
 }
 
-function compare(output: Output, wanted: Content | undefined, current: Current, history: History | undefined): Verdict {
+function compare(take: Verdict, current: Current, history: History | undefined): Verdict {
+  const { output, content: wanted } = take;
   const { exists } = output.settings;
   const last = history?.recall(output.destination, output.block?.name);
-  const take: Verdict = { kind: "take", content: wanted };
   const refuse = (code: "exists" | "edited", fault: string, remedy: string): Verdict => {
     const look = output.sensitive || last?.sensitive ? "" : "see the difference with --diff; then ";
     const loss = code === "edited" ? "the edit" : `all that the ${output.block ? "block" : "file"} holds now`;
     const hint = `${look}${remedy}, or ${wanted === undefined ? "remove" : "overwrite"} it with --force, which loses ${loss}`;
-    return { kind: "refuse", content: wanted, problem: about(output, code, fault, hint), keepsRecord: true };
+    return { ...take, kind: "refuse", problem: about(output, code, fault, hint), keepsRecord: true };
   };
   // A file that is made only once, and was there before, is people's own even if it holds our text.
-  if (current.matches) return { kind: "take", content: wanted, keepsRecord: exists === "skip" && history && !last };
-  if (exists === "skip" && wanted !== undefined) return { kind: "skip", content: wanted, keepsRecord: true };
+  if (current.matches) return { ...take, keepsRecord: exists === "skip" && history && !last };
+  if (exists === "skip" && wanted !== undefined) return { ...take, kind: "skip", keepsRecord: true };
   if (exists === "error")
     return refuse("exists", wanted === undefined ? "is there" : "is there and differs", "move it away");
   if (!history) return take;
@@ -78,12 +86,14 @@ function compare(output: Output, wanted: Content | undefined, current: Current, 
 function merge(output: Output, last: Written, content: Content, wanted: Content): Verdict | undefined {
   const edited = toBytes(content);
   const problem = about(output, "conflict", "has merge conflicts", "edit it, and remove the <<<<<<< and >>>>>>> lines");
-  if (hasConflictMarkers(edited)) return { kind: "conflict", content, problem, keepsRecord: true };
+  if (hasConflictMarkers(edited)) return { kind: "conflict", output, content, problem, keepsRecord: true };
   const isAsBefore = last.base === undefined ? digest(wanted) === last.sha256 : toBytes(last.base) === toBytes(wanted);
-  if (isAsBefore) return { kind: "merge", content };
+  if (isAsBefore) return { kind: "merge", output, content };
   if (last.base === undefined || edited.includes("\0")) return undefined;
   const { text, clean } = mergeThreeWays(toBytes(last.base), edited, toBytes(wanted));
-  return clean ? { kind: "merge", content: fromBytes(text) } : { kind: "conflict", content: fromBytes(text), problem };
+  return clean
+    ? { kind: "merge", output, content: fromBytes(text) }
+    : { kind: "conflict", output, content: fromBytes(text), problem };
 }
 
 function about({ path, block, entry }: Output, code: Problem["code"], fault: string, hint: string): Problem {

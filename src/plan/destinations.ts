@@ -78,6 +78,8 @@ export class Destinations {
 /** Keeps a few numbers and not the `Stats`, which is large, and the bytes only where someone asks for them. */
 class ExistingFile implements Existing {
   readonly mode: number;
+  readonly uid: number;
+  readonly gid: number;
   readonly isLink: boolean;
   private readonly size: number;
   private readonly device: number;
@@ -89,6 +91,8 @@ class ExistingFile implements Existing {
     stats: fs.Stats,
   ) {
     this.mode = stats.mode;
+    this.uid = stats.uid;
+    this.gid = stats.gid;
     this.isLink = stats.isSymbolicLink();
     this.size = stats.size;
     this.device = stats.dev;

@@ -1,98 +1,100 @@
-// Plans a file that one output owns whole, and has the steps that every file takes after its verdicts.
-import type { Problem } from "../diagnostics/problem.js";
-import type { Report } from "../diagnostics/report.js";
+// Plans one file: from the output that owns it whole or from what is there, then its blocks, then its patches.
+import { fail, type Problem } from "../diagnostics/problem.js";
 import { shownPath } from "../paths.js";
 import type { Output } from "../render/output.js";
 import { validate } from "../render/validate.js";
-import { asText, type Content, toBytes } from "../text/lines.js";
-import { type Change, setContent } from "./change.js";
+import type { BlockFile } from "../text/blocks.js";
+import { asText, type Content, placeInUsersFile, toBytes } from "../text/lines.js";
+import { firstConflictIn } from "../text/merge.js";
+import { withBlocks } from "./blocks.js";
+import { type Change, partOf, setContent } from "./change.js";
 import { decide, type Verdict } from "./decide.js";
-import type { DiskTraits } from "./disk-traits.js";
-import type { History } from "./lock/history.js";
+import { settleMode } from "./modes.js";
+import { withPatches } from "./patches.js";
+import type { Planning } from "./planning.js";
 
-export interface Planning {
-  history: History | undefined;
-  force: boolean;
-  report: Report;
-  traits: DiskTraits;
-  /** Why the plan cannot be applied without `--force`. */
-  refusals: Problem[];
-  conflicts: Problem[];
-}
-
-export function planWhole(change: Change, output: Output, planning: Planning): void {
-  const { existing } = change;
-  const { content: wanted, settings, manifest } = output;
-  const matches = wanted !== undefined && existing !== undefined && existing.holds(wanted);
-  const current = existing && { matches, read: () => existing.read() };
-  const verdict = decide(output, wanted, current, planning.history, planning.force);
-  change.guarded = !planning.force && (manifest.track || (settings.exists ?? "overwrite") !== "overwrite");
-  const isMixed = verdict.kind === "merge" || verdict.kind === "conflict";
-  conclude(change, { content: verdict.content, isMixed, matches: isMixed ? undefined : matches }, [verdict], planning);
-}
-
-/** What a file is to hold. */
-export interface Outcome {
-  /** Undefined for a file that must not exist. */
-  content: Content | undefined;
-  /** Some of it is people's own. */
-  isMixed: boolean;
-  /** Whether the file holds it already, where that is known. */
-  matches?: boolean;
-}
-
-export function conclude(change: Change, outcome: Outcome, verdicts: readonly Verdict[], planning: Planning): void {
-  const { content, isMixed, matches } = outcome;
-  for (const output of change.outputs) adoptSettings(change, output);
-  if (content !== undefined) dropModeIfFixed(change, planning);
-  if (content !== undefined) setContent(change, content, matches);
-  else if (change.existing) change.action = change.effect = "remove";
-  if (verdicts.some(({ kind }) => kind === "skip") && (!isMixed || change.effect === "none")) {
-    change.action = "skip";
-    change.effect = "none";
+/** `drop` removes the blocks that former outputs left in the file. */
+export function planFile(change: Change, planning: Planning, drop?: (file: BlockFile) => void): void {
+  const { existing, outputs } = change;
+  const whole = outputs.find((output) => partOf(output) === "whole");
+  const verdicts: Verdict[] = [];
+  if (whole) {
+    const { content: wanted, settings, manifest } = whole;
+    const matches = wanted !== undefined && existing !== undefined && existing.holds(wanted);
+    const verdict = decide(whole, wanted, existing && { matches, read: () => existing.read() }, planning);
+    verdicts.push(verdict);
+    change.guarded = !planning.force && (manifest.track || (settings.exists ?? "overwrite") !== "overwrite");
+    if (outputs.length === 1 && !drop && verdict.kind !== "merge" && verdict.kind !== "conflict")
+      return conclude(change, verdict.content, verdicts, planning, verdict.kind === "skip" || matches);
   }
-  for (const { kind, problem } of verdicts) {
+
+  // From here on, some of the file is people's own.
+  change.guarded = change.fsync = true;
+  let content = verdicts[0] && verdicts[0].kind !== "skip" ? verdicts[0].content : textOnDisk(change);
+  const has = (part: "block" | "patch"): boolean => outputs.some((output) => partOf(output) === part);
+  const hasConflict = (): boolean => verdicts.some(({ kind }) => kind === "conflict");
+  if (drop || has("block")) content = withBlocks(content, change, verdicts, planning, drop);
+  const unpatched = content;
+  if (has("patch") && !hasConflict()) content = withPatches(content, change, verdicts, planning);
+  conclude(change, content, verdicts, planning);
+  const checked = outputs.find((output) => partOf(output) !== "patch");
+  // Two sound parts can add up to a repeated key. People's own lines may hold anything, so they are not shown.
+  if (checked && unpatched !== undefined && change.effect === "write" && !hasConflict())
+    validate(checked, asText(unpatched) ?? toBytes(unpatched), true);
+}
+
+function textOnDisk({ existing, target, outputs }: Change): Content | undefined {
+  const content = existing?.read();
+  if (!existing || content) return content;
+  const message = `${shownPath(target)} cannot be edited: it cannot be read, or is over 256 MiB`;
+  fail({ code: "unreadable", message, at: outputs[0]?.entry.location.at("destination"), safe: true });
+}
+
+/** `content` is undefined for a file that must not exist. `matches` saves reading the file again. */
+function conclude(
+  change: Change,
+  content: Content | undefined,
+  verdicts: readonly Verdict[],
+  planning: Planning,
+  matches?: boolean,
+): void {
+  const skipped = verdicts.filter(({ kind }) => kind === "skip").map(({ output }) => output);
+  for (const output of change.outputs) adoptSettings(change, output, skipped.includes(output), planning);
+  if (content !== undefined) {
+    settleMode(change, planning);
+    setContent(change, content, matches);
+  } else if (change.existing && skipped.length === 0) {
+    change.action = change.effect = "remove";
+  }
+  if (skipped.length > 0 && change.effect === "none") change.action = "skip";
+  for (const { kind, problem, output } of verdicts) {
     if (!problem) continue;
     change.action = "conflict";
-    (kind === "refuse" ? planning.refusals : planning.conflicts).push(problem);
+    if (kind === "refuse") planning.refusals.push({ problem, output, change });
+    else planning.conflicts.push(atMarkers(problem, output, toBytes(content ?? "")));
   }
-  if (!isMixed || content === undefined) return;
-  change.guarded = change.fsync = true;
-  const [first] = change.outputs;
-  // Two sound parts can add up to a repeated key. People's own lines may hold anything, so they are not shown.
-  if (first && change.effect === "write" && !verdicts.some(({ kind }) => kind === "conflict"))
-    validate(first, asText(content) ?? toBytes(content), true);
+}
+
+function adoptSettings(change: Change, output: Output, isSkipped: boolean, { owners }: Planning): void {
+  const { mode, inPlace = false, exists } = output.settings;
+  if (!change.existing || !(isSkipped || exists === "skip")) {
+    if (mode !== undefined) change.mode = modeOf(output);
+    if (output.content !== undefined) change.owner = owners.of(output) ?? change.owner;
+  }
+  if (output.executable && partOf(output) === "whole") change.newMode |= 0o111;
+  if (output.private) change.newMode &= 0o700;
+  change.inPlace ||= inPlace;
+  change.sensitive ||= output.sensitive;
 }
 
 export function modeOf({ settings: { mode } }: Output): number | undefined {
   return mode === undefined ? undefined : parseInt(mode.replace("o", ""), 8);
 }
 
-/** Otherwise the file would be out of date for ever. */
-function dropModeIfFixed(change: Change, { traits, report }: Planning): void {
-  const { existing, mode, target } = change;
-  if (!existing || mode === undefined || mode === (existing.mode & 0o7777)) return;
-  const obstacle = traits.obstacleToMode(target, existing.mode);
-  if (!obstacle) return;
-  change.mode = undefined;
-  const problem = modeProblem(change, mode, existing.mode);
-  const message = `${shownPath(target)} keeps its mode, because you may not change it to ${mode.toString(8)}`;
-  if (problem || obstacle === "denied") report.warn(problem ?? { code: "mode-not-set", message });
-}
-
-/** For a file that has the mode `actual` and cannot have `wanted`. It matters if that leaves a secret open to others. */
-export function modeProblem({ sensitive, target }: Change, wanted: number, actual: number): Problem | undefined {
-  if (!sensitive || (actual & ~wanted & 0o066) === 0) return undefined;
-  const message = `${shownPath(target)} holds a secret and stays open to other users, with mode ${(actual & 0o777).toString(8)}`;
-  const hint =
-    "this disk ignores modes, or does not let you set this one; keep others out of the folder, or write it elsewhere";
-  return { code: "mode-not-set", message, hint };
-}
-
-function adoptSettings(change: Change, output: Output): void {
-  if (!change.existing || output.settings.exists !== "skip") change.mode = modeOf(output) ?? change.mode;
-  if (output.executable && !output.block) change.newMode = 0o777;
-  if (output.private) change.newMode &= 0o700;
-  change.inPlace ||= output.settings.inPlace ?? false;
-  change.sensitive ||= output.sensitive;
+function atMarkers(problem: Problem, { block, path, entry }: Output, text: string): Problem {
+  const blockStart = block
+    ? text.search(new RegExp(`tmpltr:begin +${toBytes(block.name).replace(/[.+]/g, "\\$&")}(?![\\w./@:+]|-[^-])`))
+    : 0;
+  const line = text.slice(0, firstConflictIn(text, Math.max(blockStart, 0))).split("\n").length;
+  return { ...problem, at: placeInUsersFile(path, line), via: entry.location };
 }

@@ -6,7 +6,7 @@ import type { LoadContext } from "../load/context.js";
 import { needTrust } from "../load/trust.js";
 import { isWithin, relativePath, shownPath } from "../paths.js";
 import type { Output } from "../render/output.js";
-import { type Change, newChange } from "./change.js";
+import { type Change, newChange, partOf } from "./change.js";
 import { type Destinations, inTheWay } from "./destinations.js";
 import { type DiskTraits, foldName, namesIn } from "./disk-traits.js";
 import { modeOf } from "./files.js";
@@ -91,7 +91,7 @@ export class Placement {
     return this.locks.get(target) ?? WORKING_FILE.test(relativePath(this.root, target));
   }
 
-  add(output: Output, { origin }: LoadContext): void {
+  add(output: Output, { origin, session }: LoadContext): void {
     const { destinations } = this;
     const at = output.entry.location.at("destination");
     const fault = destinations.traits.faultInName(origin.root, output.destination);
@@ -113,7 +113,7 @@ export class Placement {
       fail({ code: "overwrites-input", message, at, hint, safe: true });
     }
     const change = this.changes.get(target);
-    if (change) this.join(change, output, target);
+    if (change) this.join(change, output, target, Boolean(session.options.update));
     else
       this.changes.set(target, Object.assign(newChange(output.destination, target, existing), { outputs: [output] }));
   }
@@ -130,8 +130,8 @@ export class Placement {
       inTheWay(folder, folder, "needed as a folder by this run", output.entry.location.at("destination"));
   }
 
-  private join(change: Change, output: Output, target: string): void {
-    const other = rivalOf(output, change.outputs);
+  private join(change: Change, output: Output, target: string, isUpdate: boolean): void {
+    const other = rivalOf(output, change.outputs, isUpdate);
     if (!other) return void change.outputs.push(output);
     const isTwin = change.target !== target;
     if (isTwin && (isRemoval(other) || isRemoval(output))) {
@@ -150,7 +150,7 @@ export class Placement {
       at: output.entry.location.at("destination"),
       hint: isTwin
         ? "give them names that differ by more than case"
-        : "entries can share a file only if each has a block: of its own",
+        : "entries can share a file only if each has a block: of its own, or exists: patch",
       safe: true,
     });
   }
@@ -168,9 +168,19 @@ function isRemoval({ content, block }: Output): boolean {
   return content === undefined && !block;
 }
 
-/** Outputs with one path and one block name are refused earlier; here they may meet through a symlink. */
-function rivalOf({ block, path }: Output, placed: readonly Output[]): Output | undefined {
+/** The output that this one cannot share its file with. Some are refused earlier, and meet here through a symlink. */
+function rivalOf(output: Output, placed: readonly Output[], isUpdate: boolean): Output | undefined {
   const [first] = placed;
-  if (!block || !first?.block) return first;
-  return first.path === path ? undefined : placed.find((other) => other.block?.name === block.name);
+  // The usual case, where a file has many blocks.
+  if (output.block && first?.block && first.path === output.path && first.manifest.owner === output.manifest.owner)
+    return undefined;
+  return placed.find((other) => {
+    if (output.block && other.block) return output.block.name === other.block.name;
+    const [whole, ...more] = [output, other].filter((one) => partOf(one) === "whole");
+    if (!whole) return false;
+    if (more.length > 0 || isRemoval(whole)) return true;
+    // Anything else would undo the part, or take it for a hand edit. Another git source has done so from the start.
+    const isOtherSource = isUpdate && output.manifest.owner !== other.manifest.owner;
+    return !isOtherSource && !(whole.settings.exists === "skip" && !output.block && !other.block);
+  });
 }

@@ -1,22 +1,35 @@
 import path from "node:path";
-import type { Problem } from "../diagnostics/problem.js";
 import type { LoadContext } from "../load/context.js";
 import type { Manifest } from "../load/manifest/index.js";
+import { relativePath } from "../paths.js";
+import type { Hook } from "../render/hooks.js";
 import type { Output } from "../render/output.js";
 import { listOf } from "../session.js";
-import { planBlocks } from "./blocks.js";
-import { type Change, newChange } from "./change.js";
+import type { BlockFile } from "../text/blocks.js";
+import { type Change, newChange, partOf, setContent } from "./change.js";
 import { Destinations } from "./destinations.js";
-import { type Planning, planWhole } from "./files.js";
+import { planFile } from "./files.js";
 import { dropBlocks, planFormerOutputs } from "./former.js";
-import { sourceRecord } from "./lock/answers.js";
-import { LOCK_NAME } from "./lock/format.js";
-import { type PendingSteps, History, readLockIfSound } from "./lock/history.js";
+import { type Fetched, LOCK_NAME } from "./lock/format.js";
+import { History, type PendingSteps, readLockIfSound } from "./lock/history.js";
 import type { PrivateDigests } from "./lock/private-digests.js";
+import { sourceRecord } from "./lock/sources.js";
+import { Owners } from "./owner.js";
 import { Placement } from "./placement.js";
+import type { Choices, Planning } from "./planning.js";
+
+/** What was loaded and rendered from one origin. */
+export interface Job {
+  loading: LoadContext;
+  manifests: Manifest[];
+  outputs: Output[];
+  hooks: Hook[];
+  /** The lock's record of a git source. */
+  lastRun: Fetched | undefined;
+}
 
 /** All that a run will do to the disk. */
-export interface Changes {
+export interface Changes extends Pick<Planning, "refusals" | "conflicts"> {
   /** The output root, with symlinks resolved. */
   root: string;
   files: Change[];
@@ -24,71 +37,118 @@ export interface Changes {
   lock: Change | undefined;
   pendingSteps?: PendingSteps;
   privateDigests?: PrivateDigests;
-  /** Why it cannot be applied without `--force`. */
-  refusals: Problem[];
-  /** Merges that a person must finish. */
-  conflicts: Problem[];
+  /** Some file of the run or of the lock may hold a secret. */
+  holdsSecrets?: boolean;
 }
 
-export async function planChanges(
-  outputs: readonly Output[],
-  manifests: readonly Manifest[],
-  loading: LoadContext,
-): Promise<Changes> {
-  const { session, report, origin, disk } = loading;
+/** The jobs share their output root, their options and their report. */
+export async function planChanges(jobs: readonly Job[], choices: Choices): Promise<Changes> {
+  const [{ loading, outputs }] = jobs as [Job];
+  const { session, report, origin } = loading;
   const { root } = origin;
   if (origin.template && session.options.out === undefined) return forPrintingOnly(outputs, root);
   const destinations = new Destinations();
-  const realRoot = destinations.realFolder(root).real;
+  const manifests = jobs.flatMap((job) => job.manifests);
   const history = manifests.some(({ track }) => track) ? new History(root, destinations) : undefined;
-  const placement = new Placement(realRoot, destinations, history?.change.target, disk.inputs);
-  if (history && origin.fetched?.confined) placement.confine(LOCK_NAME, history.change.target);
   const records = history?.records ?? readLockIfSound(path.join(root, LOCK_NAME), destinations)?.files ?? [];
   const sensitive = new Set(records.filter((record) => record.sensitive).map((record) => record.path));
-
-  for (const output of outputs) report.attempt(() => placement.add(output, loading));
-  for (const folder of destinations.missingFolders()) report.attempt(() => placement.checkFolder(folder));
-  report.stopOnErrors();
-  for (const { formerName, destination } of placement.changes.values()) {
-    if (formerName) history?.rename(formerName, destination, undefined);
-  }
+  const placement = placeAll(jobs, loading, destinations, history);
 
   const owners = prunedOwners(manifests, loading);
-  const doubtfulOwners = new Set(
-    manifests.flatMap((manifest) =>
-      "hasDoubtfulCondition" in manifest && manifest.hasDoubtfulCondition ? manifest.owner : [],
-    ),
-  );
+  const doubtfulOwners = new Set(manifests.filter((each) => each.hasDoubtfulCondition).map(({ owner }) => owner));
   const pruning = history && { root, placement, destinations, report, history, owners, doubtfulOwners };
   const formerBlocks = pruning && planFormerOutputs(pruning);
-  const { force = false } = session.options;
-  const planning: Planning = { history, force, report, traits: destinations.traits, refusals: [], conflicts: [] };
-  const files = placement.changes.values();
+  const planning: Planning = {
+    history,
+    force: session.options.force ?? false,
+    choices,
+    keepsDeletions: Boolean(session.options.update),
+    report,
+    traits: destinations.traits,
+    owners: new Owners(),
+    refusals: [],
+    conflicts: [],
+  };
+  const files = [...generatedFiles(jobs, destinations), ...placement.changes.values()];
   for (const [done, change] of files.entries()) {
-    const [first] = change.outputs;
     const dropped = formerBlocks?.get(change);
-    report.attempt(() => {
-      if (pruning && dropped) planBlocks(change, planning, (file) => dropBlocks(file, dropped, pruning));
-      else if (first?.block) planBlocks(change, planning);
-      else if (first) planWhole(change, first, planning);
-    });
+    const drop = pruning && dropped && ((file: BlockFile) => dropBlocks(file, dropped, pruning));
+    if (drop || change.outputs.length > 0) report.attempt(() => planFile(change, planning, drop));
     change.sensitive ||= sensitive.has(change.destination);
     // Read now, since apply compares with it.
     if (change.guarded && change.effect !== "none") change.existing?.read();
     if (session.shouldYield) await session.yieldToEventLoop("comparing", done, files.length);
   }
   report.stopOnErrors();
-  const pendingSteps = history?.close(sourceRecord(origin, manifests));
-  const { refusals, conflicts } = planning;
   return {
-    root: realRoot,
+    root: placement.root,
     files,
+    pendingSteps: history?.close(jobs.flatMap((job) => sourceRecord(job.loading, job.manifests, job.lastRun) ?? [])),
     lock: history?.change,
-    pendingSteps,
     privateDigests: history?.privateDigests,
-    refusals,
-    conflicts,
+    holdsSecrets: sensitive.size > 0 || files.some((change) => change.sensitive),
+    refusals: planning.refusals,
+    conflicts: planning.conflicts,
   };
+}
+
+/** What `generate` has made. The lock does not list these, so no later run removes one. */
+function generatedFiles(jobs: readonly Job[], destinations: Destinations): Change[] {
+  return jobs.flatMap(({ loading: { generated, origin } }) =>
+    Array.from(generated, ([file, text]) => {
+      const change = newChange(relativePath(origin.root, file), destinations.look(file).target, undefined);
+      setContent(change, text);
+      return { ...change, mode: 0o600, sensitive: true, fsync: true, isExclusive: true };
+    }),
+  );
+}
+
+/** Finds each output's file, and has the history follow what has moved. */
+function placeAll(
+  jobs: readonly Job[],
+  { origin, report }: LoadContext,
+  destinations: Destinations,
+  history: History | undefined,
+): Placement {
+  const inputs = jobs.flatMap(({ loading }) => [
+    ...loading.disk.inputs,
+    ...Array.from(loading.generated.keys(), (file) => destinations.look(file).target),
+  ]);
+  const placement = new Placement(
+    destinations.realFolder(origin.root).real,
+    destinations,
+    history?.change.target,
+    inputs,
+  );
+  if (history && origin.fetched?.confined) placement.confine(LOCK_NAME, history.change.target);
+  for (const { loading, lastRun } of jobs) {
+    const id = loading.origin.fetched?.id;
+    if (id && lastRun && lastRun.manifest !== id) history?.moveSource(lastRun.manifest, id);
+  }
+  for (const { loading, outputs } of jobs) {
+    for (const output of outputs) {
+      if (jobs.length === 1 || partOf(output) === "patch" || !isAnotherSources(output, jobs, history))
+        report.attempt(() => placement.add(output, loading));
+    }
+  }
+  for (const folder of destinations.missingFolders()) report.attempt(() => placement.checkFolder(folder));
+  report.stopOnErrors();
+  for (const { formerName, destination } of history ? placement.changes.values() : []) {
+    if (formerName) history?.rename(formerName, destination, undefined);
+  }
+  return placement;
+}
+
+/** Where two sources make one file, it stays with the one that the lock has it from. */
+function isAnotherSources(
+  { destination, block, manifest }: Output,
+  jobs: readonly Job[],
+  history: History | undefined,
+): boolean {
+  const maker = history?.recall(destination, block?.name)?.manifest;
+  if (maker === undefined || maker === manifest.owner) return false;
+  const { outputs = [] } = jobs.find(({ loading }) => loading.origin.fetched?.id === maker) ?? {};
+  return outputs.some((other) => other.destination === destination && other.block?.name === block?.name);
 }
 
 /** A partial run, a generator's and a piped manifest's each make only some of what was made under their name. */

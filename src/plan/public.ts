@@ -14,14 +14,14 @@ export function diagnosticsOf({ refusals, conflicts }: Changes, report: Report):
   return [
     ...report.diagnostics(),
     ...conflicts.map((problem) => toDiagnostic("warning", problem)),
-    ...refusals.map((problem) => toDiagnostic("error", problem)),
+    ...refusals.map(({ problem }) => toDiagnostic("error", problem)),
   ];
 }
 
 function publicFile({ destination, action, content, sensitive, outputs }: Change): PlannedFile {
   const tags =
     outputs.length === 1
-      ? listOf(outputs[0]!.entry.tags)
+      ? listOf(outputs[0]?.entry.tags)
       : [...new Set(outputs.flatMap(({ entry }) => listOf(entry.tags)))];
   return { destination, action, content, template: outputs[0]?.template ?? null, tags, sensitive };
 }

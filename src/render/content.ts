@@ -3,10 +3,11 @@ import { fail } from "../diagnostics/problem.js";
 import { callPlugin, engineFor, type NamedPlugin } from "../load/plugins/index.js";
 import type { TemplateFile } from "../load/templates/index.js";
 import { convertLineEnds } from "../template/buffer.js";
+import { bindComputed } from "../template/computed.js";
 import { Renderer, type Template } from "../template/render.js";
 import { contextsOf } from "../template/scope.js";
 import { SecretTracker } from "../values/secrets.js";
-import { entriesOf, isDict } from "../values/value.js";
+import { type Dict, entriesOf, isDict, isLazy, LazyMap, type Value } from "../values/value.js";
 import { resolveDestination } from "./destination.js";
 import type { Task } from "./expand.js";
 import { escapingOf, isForeign } from "./format.js";
@@ -38,7 +39,7 @@ function renderInto({ output, context, scope }: Task, template: Template, lead: 
   const { settings, entry } = output;
   const options = context.options(template, settings, escapingOf(output), entry.location, output);
   const renderer = new Renderer(template, options);
-  const { text, draft } = renderer.render(scope);
+  const { text, draft } = renderer.render(bindComputed(scope, () => options));
   setText(output, lead + text, renderer.tracker);
   if (output.block && !isForeign(output)) output.block.draft = draft;
 }
@@ -50,16 +51,34 @@ async function runEngine(
 ): Promise<void> {
   const { output, scope, context } = task;
   const { engineView } = context;
-  const contexts = [...contextsOf(scope)].reverse().map(({ value }) => value);
+  const { settings, entry } = output;
+  const bound = bindComputed(scope, () => context.options(undefined, settings, "none", entry.location, output));
+  const contexts = [...contextsOf(bound)].map(({ value }) => value).filter(isDict);
   const tracker = (engineView.tracker = new SecretTracker());
-  const values = engineView.of(new Map(contexts.filter(isDict).flatMap(entriesOf))) as Record<string, unknown>;
+  const flat = contexts.some(isLazy) ? new Innermost(contexts) : new Map(contexts.reverse().flatMap(entriesOf));
+  const values = engineView.of(flat) as Record<string, unknown>;
   const text = await callPlugin(named, `on ${file.source.name}`, tracker, async () => {
     const result = await named.engine(file.source.text.slice(file.start), values);
     if (typeof result !== "string") throw new Error("an engine must return a string");
     return result;
   });
-  const { eol } = output.settings;
+  const { eol } = settings;
   setText(output, (file.source.bom ? BOM : "") + (eol ? convertLineEnds(text, eol) : text), tracker);
+}
+
+/** All that a scope's contexts hold, as one map that works out no computed value before it is read. */
+class Innermost extends LazyMap {
+  constructor(private readonly contexts: readonly Dict[]) {
+    super();
+  }
+
+  get(key: string): Value | undefined {
+    return this.contexts.find((context) => context.get(key) !== undefined)?.get(key);
+  }
+
+  keys(): Iterable<string> {
+    return new Set(this.contexts.toReversed().flatMap((context) => [...context.keys()]));
+  }
 }
 
 function setText(output: Output, text: string, tracker: SecretTracker): void {

@@ -3,10 +3,13 @@ import type { Escaping } from "../escape/modes.js";
 import type { LoadContext } from "../load/context.js";
 import type { Settings } from "../load/manifest/fields.js";
 import type { Manifest } from "../load/manifest/index.js";
+import { bindComputed } from "../template/computed.js";
 import { Renderer, type RendererOptions, type Template } from "../template/render.js";
+import type { Scope } from "../template/scope.js";
 import { mergeLayers } from "../values/layer.js";
 import { PlainView } from "../values/plain.js";
 import { type Dict, merge } from "../values/value.js";
+import { embeddedText } from "./embedded.js";
 
 /** What rendering needs of the run. It reaches files only through a manifest's `contents` and `templates`. */
 export type RunContext = Pick<LoadContext, "session" | "report" | "builtIns" | "origin" | "secrecy">;
@@ -29,20 +32,29 @@ export class ManifestContext {
     return mergeLayers(this.manifest.layers.over, merge(merge(this.under, templates ?? undefined), entry ?? undefined));
   }
 
-  /** For paths, names and commands, where a missing value would mean acting on the wrong thing. */
-  strictRenderer(parsed: Template, via: Place, template: string | null = null, escaping: Escaping = "none"): Renderer {
-    const options = this.options(parsed, { strict: true }, escaping, via, { template });
+  /** For paths and names, where a missing value would mean acting on the wrong thing. */
+  renderStrictly(
+    parsed: Template,
+    scope: Scope,
+    via: Place,
+    template: string | null,
+  ): { text: string; isSecret: boolean } {
+    const options = this.options(parsed, { strict: true }, "none", via, { template });
     options.failsFast = true;
-    return new Renderer(parsed, options);
+    const renderer = new Renderer(parsed, options);
+    const { text } = renderer.render(bindComputed(scope, () => options));
+    return { text, isSecret: renderer.tracker.guardedReads > 0 };
   }
 
   options(
     top: Template | undefined,
-    { strict = false, delimiters, eol }: Settings,
+    settings: Settings,
     escaping: Escaping,
     via: Place | undefined,
-    file?: { template: string | null; destination?: string },
+    file?: { template: string | null; destination?: string; values?: Dict | null },
   ): RendererOptions {
+    const { strict = false, delimiters, eol } = settings;
+    const { templates } = this.manifest;
     const { report, builtIns } = this.run;
     return {
       report,
@@ -52,7 +64,11 @@ export class ManifestContext {
       eol,
       builtIn: (name, at) =>
         name === "@template" ? file?.template : name === "@destination" ? file?.destination : builtIns.get(name, at),
-      partial: (name, tag) => this.manifest.templates.partial(name, tag, top, delimiters),
+      partial: (name, tag) => templates.partial(name, tag, top)?.parsed(delimiters),
+      embed: (request) => {
+        const found = templates.partial(request.name, request.tag, top);
+        return found && embeddedText(found, request, { settings, via, values: file?.values }, this);
+      },
     };
   }
 }

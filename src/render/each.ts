@@ -3,6 +3,7 @@ import { fail } from "../diagnostics/problem.js";
 import { testCondition } from "../load/manifest/conditions.js";
 import type { Header, Located } from "../load/manifest/fields.js";
 import type { InlineSyntax } from "../load/manifest/syntax.js";
+import { bindComputed } from "../template/computed.js";
 import { Evaluator, type EvaluatorOptions } from "../template/evaluate.js";
 import type { Expression } from "../template/expression.js";
 import { missingName } from "../template/missing.js";
@@ -45,22 +46,24 @@ export class Selection {
     this.condition = typeof when === "string" ? syntax.expression(when, location, "when") : undefined;
   }
 
-  /** `with` applies to each item, unless the list itself is to be found only inside it. */
-  forEachScope(outer: Scope, visit: (scope: Scope) => void): void {
+  /** `with` applies to each item, unless the list itself is to be found only inside it. `enrich` adds to a scope. */
+  forEachScope(given: Scope, visit: (scope: Scope) => void, enrich = (scope: Scope): Scope => scope): void {
     const { focus, options } = this;
     if (this.controls.when === false) return;
+    const outer = enrich(given);
     const list = this.dimensions[0]?.items;
     const focusFirst = focus && list && !Array.isArray(list) && !this.resolves(list, outer);
     const start = focusFirst ? this.focused(focus, outer) : outer;
-    for (const item of start ? this.combinations(start) : []) {
+    for (const item of start ? this.combinations(start, enrich) : []) {
       options.report.attempt(() => {
-        const scope = focus && !focusFirst ? this.focused(focus, item) : item;
-        if (scope && this.passes(scope)) visit(scope);
+        const scope = focus && !focusFirst ? this.focused(focus, enrich(item)) : item;
+        const enriched = scope && enrich(scope);
+        if (enriched && this.passes(enriched)) visit(enriched);
       }, options.via);
     }
   }
 
-  private combinations(outer: Scope): Scope[] {
+  private combinations(outer: Scope, enrich: (scope: Scope) => Scope): Scope[] {
     const at = this.controls.location.at("each");
     if (this.dimensions.length > LIMITS.depth) passLimit("depth", "this each", at);
     const most = LIMITS.files * (this.condition ? TRIES_PER_FILE : 1);
@@ -69,7 +72,7 @@ export class Selection {
       // Counted first, so that too many are refused before they take memory.
       let count = 0;
       const lists = scopes.map((parent) => {
-        const list = this.itemsOf(items, parent);
+        const list = this.itemsOf(items, enrich(parent));
         return (count += list.values.length) > most ? passLimit("files", "this each", at) : list;
       });
       const next: Scope[] = [];
@@ -109,17 +112,21 @@ export class Selection {
    * `when` is false on its own account, and not just for want of the item.
    */
   private required(expression: Expression, scope: Scope): Value | undefined {
-    const value = new Evaluator(this.options).evaluate(expression, scope);
+    const value = new Evaluator(this.options).evaluate(expression, this.bound(scope));
     if (value !== undefined) return value;
     const { condition } = this;
     const guards = condition && (condition.name.keys[0] === expression.name.keys[0] || this.resolves(condition, scope));
     if (guards && !this.passes(scope)) return undefined;
     const advice = `give it a value, or add when: ${expression.name.text}`;
-    fail(missingName(expression.name, scope, expression.at, advice));
+    fail(missingName(expression.name, this.bound(scope), expression.at, advice));
   }
 
   private resolves({ name, at }: Expression, scope: Scope): boolean {
-    return new Evaluator(this.options).lookUp(name, scope, at) !== undefined;
+    return new Evaluator(this.options).lookUp(name, this.bound(scope), at) !== undefined;
+  }
+
+  private bound(scope: Scope): Scope {
+    return bindComputed(scope, () => this.options);
   }
 
   private passes(scope: Scope): boolean {

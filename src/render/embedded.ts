@@ -3,7 +3,7 @@ import path from "node:path";
 import { fail } from "../diagnostics/problem.js";
 import type { Place } from "../diagnostics/source.js";
 import { escapingFor } from "../escape/modes.js";
-import type { Entry, Settings } from "../load/manifest/fields.js";
+import type { Settings } from "../load/manifest/fields.js";
 import { engineFor } from "../load/plugins/index.js";
 import { EXTENSION, type TemplateFile } from "../load/templates/index.js";
 import { bindComputed } from "../template/computed.js";
@@ -17,13 +17,14 @@ import type { ManifestContext } from "./context.js";
 export interface Embedder {
   settings: Settings;
   via: Place | undefined;
-  entry: Entry | undefined;
+  /** Its entry's own. */
+  values: Dict | null | undefined;
 }
 
 export function embeddedText(
   file: TemplateFile,
   request: EmbedRequest,
-  { settings, via, entry }: Embedder,
+  { settings, via, values }: Embedder,
   context: ManifestContext,
 ): Value {
   const { manifest } = context;
@@ -35,19 +36,23 @@ export function embeddedText(
   // A format that an entry names is that of its own file. `auto` and `exact` suit any.
   const suitsAny = ["auto", "exact"].includes(settings.escape ?? "");
   const escape =
-    header?.escape ?? (suitsAny ? settings.escape : (manifest.settings.escape ?? (settings.escape && "auto")));
+    header?.escape ?? (suitsAny ? settings.escape : (manifest.settings.escape ?? (settings.escape && "exact")));
   const delimiters = header?.delimiters ?? settings.delimiters ?? manifest.settings.delimiters;
   const eol = header?.eol ?? manifest.settings.eol;
   const template = file.parsed(delimiters);
   const destination = header?.destination ?? path.basename(file.path, EXTENSION);
-  const escaping = escapingFor(escape, path.resolve(path.dirname(file.path), destination));
+  const escaping = escapingFor(
+    escape,
+    path.relative(manifest.folder, path.resolve(path.dirname(file.path), destination)),
+    request.name,
+  );
   const own = { escape, delimiters, eol, strict: request.strict || header?.strict };
-  const options = context.options(template, own, escaping, via, { template: request.name, destination });
+  const options = context.options(template, own, escaping, via, { template: request.name, destination, values });
   Object.assign(options, { budget: request.budget, failsFast: request.failsFast });
   let { scope } = request;
   if (header?.values) {
-    const values = context.values(merge(rootOf(scope) as Dict, header.values), entry?.values);
-    scope = bindComputed(withRoot(scope, values), () => options);
+    const merged = context.values(merge(rootOf(scope) as Dict, header.values), values);
+    scope = bindComputed(withRoot(scope, merged), () => options);
   }
   return renderAsValue(template, options, scope, file.source.bom ? "\uFEFF" : "");
 }

@@ -1,8 +1,17 @@
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail } from "../diagnostics/problem.js";
-import { type Entry, type Located, overlaySettings, type Settings } from "../load/manifest/fields.js";
+import { missingInput } from "../load/inputs/adopt.js";
+import {
+  type Entry,
+  type Located,
+  overlaySettings,
+  type Settings,
+  type SourceFields,
+} from "../load/manifest/fields.js";
 import type { EntryContent, FileContent } from "../load/templates/entry-content.js";
+import { hasName } from "../template/computed.js";
 import { type Scope, withRoot } from "../template/scope.js";
+import { mergeLayers } from "../values/layer.js";
 import { type Dict, merge } from "../values/value.js";
 import type { ManifestContext } from "./context.js";
 import { resolveDestination } from "./destination.js";
@@ -27,6 +36,8 @@ interface Descent {
   settings: Settings;
   /** Those of the headers passed. */
   values: Dict | undefined;
+  /** The entry's own, with those of its `valueFiles`. */
+  own: Dict | null | undefined;
   /** The rendered part of the path: empty, or ending in a slash. */
   base: string;
   /** The names below it, which wait for the next `each` so that a folder can be named after its file's item. */
@@ -51,13 +62,42 @@ export class Expansion {
     // Read only once it is wanted: a template that `when` switches off need not exist.
     let body: EntryContent | undefined;
     let names: PathName[] | undefined;
-    this.select(entry, { scope, settings, values: undefined, base, names: [], literal: true }, (step) => {
+    const start = { scope, settings, values: undefined, own: entry.values, base, names: [], literal: true };
+    this.select(entry, start, (selected) => {
+      const step = entry.valueFiles ? this.withValueFiles(selected, entry.valueFiles) : selected;
       body ??= contents.of(entry);
       names ??= [destinationOf(entry, body.kind === "folder", context)];
       const named = { ...step, names };
       if (body.kind === "folder") this.enterItem(".", body, this.settle(named, null));
       else this.enter(body, named);
     });
+  }
+
+  private withValueFiles(step: Descent, list: readonly Located<SourceFields>[]): Descent {
+    const { context, entry } = this;
+    const { valueFiles, inputs, inline } = context.manifest;
+    const own = merge(mergeLayers(valueFiles.read(list, step.scope)), entry.values ?? undefined);
+    const values = context.values(undefined, own);
+    // Loading let these pass, because some file that the path could name has them.
+    const lacking = inputs.find(
+      ({ name, schema, location }) => !hasName(values, name) && inline.holds(schema.when, values, location) === true,
+    );
+    if (lacking)
+      fail({
+        ...missingInput(lacking),
+        making: `the files for ${valueFiles
+          .read(list, step.scope)
+          .map(({ origin }) => origin)
+          .join(", ")}`,
+      });
+    return { ...step, own, scope: withRoot(step.scope, values) };
+  }
+
+  /** So that `each`, `with` and `when` see the entry's `valueFiles` too. */
+  private withAvailableFiles(scope: Scope): Scope {
+    const { context, entry } = this;
+    const layers = context.manifest.valueFiles.readAvailable(entry.valueFiles ?? [], scope);
+    return withRoot(scope, context.values(mergeLayers(layers), entry.values));
   }
 
   private enterItem(name: string, body: EntryContent, step: Descent): void {
@@ -72,7 +112,7 @@ export class Expansion {
     const { header } = body;
     if (!header) return this.arrive(body, step);
     const values = header.values ? merge(step.values ?? new Map(), header.values) : step.values;
-    const scope = header.values ? withRoot(step.scope, this.context.values(values, this.entry.values)) : step.scope;
+    const scope = header.values ? withRoot(step.scope, this.context.values(values, step.own)) : step.scope;
     this.select(header, { ...step, scope, values, settings: overlaySettings(step.settings, header) }, (inner) =>
       this.arrive(body, body.kind === "folder" && header.each !== undefined ? this.settle(inner, null) : inner),
     );
@@ -94,6 +134,7 @@ export class Expansion {
       entry,
       settings: overlaySettings(step.settings, entry),
       template: body.name,
+      values: step.own,
       block: entry.block === undefined ? undefined : this.block(step.scope, body),
       content: undefined,
       executable: body.kind === "copy" ? body.executable : body.kind === "template" && body.file.executable,
@@ -113,7 +154,9 @@ export class Expansion {
       context.manifest.syntax,
       context.options(undefined, {}, "none", entry.location),
     );
-    selection.forEachScope(step.scope, (scope) => visit({ ...step, scope, literal }));
+    const enrich =
+      controls === entry && entry.valueFiles ? (scope: Scope) => this.withAvailableFiles(scope) : undefined;
+    selection.forEachScope(step.scope, (scope) => visit({ ...step, scope, literal }), enrich);
     context.manifest.hasDoubtfulCondition ||= selection.isDoubtful;
   }
 
@@ -133,13 +176,9 @@ export class Expansion {
     const reject = (message: string): never =>
       fail({ code: "bad-block", message, at: location.at("block"), safe: true });
     const render = (key: "block" | "after", text: string): string => {
-      const renderer = context.strictRenderer(
-        context.manifest.syntax.template(text, location, [key]),
-        location,
-        body.name,
-      );
-      const rendered = renderer.render(scope).text;
-      return renderer.tracker.guardedReads > 0 ? reject(`'${key}' cannot come from a secret`) : rendered;
+      const parsed = context.manifest.syntax.template(text, location, [key]);
+      const rendered = context.renderStrictly(parsed, scope, location, body.name);
+      return rendered.isSecret ? reject(`'${key}' cannot come from a secret`) : rendered.text;
     };
     if (body.kind === "copy") reject("a file that is copied cannot be a block");
     const name = render("block", entry.block!);

@@ -2,6 +2,7 @@ import type { Place } from "../diagnostics/source.js";
 import type { Located } from "../load/manifest/fields.js";
 import type { Template } from "../template/render.js";
 import type { Scope } from "../template/scope.js";
+import { mergeLayers } from "../values/layer.js";
 import { ManifestContext } from "./context.js";
 import { checkSteering, withoutLeadingSlash } from "./destination.js";
 
@@ -38,7 +39,7 @@ export function renderName(
   context: ManifestContext,
 ): string {
   if (!name.parsed) return name.text;
-  const rendered = context.strictRenderer(name.parsed, via, template).render(scope).text;
+  const rendered = context.renderStrictly(name.parsed, scope, via, template).text;
   checkSteering(name.text, rendered, name.at);
   return rendered;
 }
@@ -46,8 +47,8 @@ export function renderName(
 /** Where a manifest's destinations start: empty, or ending in a slash. */
 export function baseOf({ manifest, run }: ManifestContext): string {
   if (!manifest.includedBy) return "";
-  const { parent, include } = manifest.includedBy;
+  const { parent, include, layers } = manifest.includedBy;
   const context = new ManifestContext(parent, run);
-  const scope = { value: context.values(include.values) };
+  const scope = { value: context.values(mergeLayers(layers)) };
   return `${baseOf(context)}${renderName(destinationOf(include, true, context), scope, include.location, null, context)}/`;
 }

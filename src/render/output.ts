@@ -1,6 +1,7 @@
 import type { Entry, Located, Settings } from "../load/manifest/fields.js";
 import type { Manifest } from "../load/manifest/index.js";
-import type { Unspelled } from "../template/escape.js";
+import type { PendingText } from "../template/escape.js";
+import type { Dict } from "../values/value.js";
 
 export interface Destination {
   /** Absolute. */
@@ -12,8 +13,8 @@ export interface Destination {
 export interface OutputBlock {
   name: string;
   after: string | undefined;
-  /** Its values are spelled again once the rest of the file is known. */
-  draft?: Unspelled;
+  /** Its values are escaped again once the rest of the file is known. */
+  draft?: PendingText;
   /** The first plugin that changed its text, and what that was. */
   transformed?: { by: string; from: string };
 }
@@ -24,6 +25,8 @@ export interface Output extends Destination {
   entry: Located<Entry>;
   settings: Settings;
   template: string | null;
+  /** Its entry's own, with those of its `valueFiles`. */
+  values: Dict | null | undefined;
   /** The part of the file that it owns, where that is not all of it. */
   block: OutputBlock | undefined;
   /** Undefined for a file that must not exist. */

@@ -9,7 +9,8 @@ import { contextsOf } from "../template/scope.js";
 import { fill, transform } from "./content.js";
 import { ManifestContext, type RunContext } from "./context.js";
 import { Expansion, type Task } from "./expand.js";
-import { type Hook, renderHooks } from "./hooks.js";
+import { formatNameOf } from "./format.js";
+import { type Hook, renderEntryHooks, renderHooks } from "./hooks.js";
 import { baseOf } from "./names.js";
 import type { Output } from "./output.js";
 import { parseShard } from "./shard.js";
@@ -44,11 +45,13 @@ export async function render(
       report.attempt(() => validate(output, content, output.sensitive, report));
     }
     outputs.push(output);
+    if (typeof content === "string")
+      session.host.debug?.(`${output.destination} is escaped as ${formatNameOf(output, content)}`);
     needHeap(BYTES_PER_FILE + (typeof content === "string" ? content.length * 2 : 0), "the text of all files");
     if (session.shouldYield) await session.yieldToEventLoop("rendering", done, tasks.length);
   }
   report.making = undefined;
-  const hooks = contexts.flatMap(renderHooks);
+  const hooks = [...contexts.flatMap(renderHooks), ...renderEntryHooks(contexts, tasks)];
   report.stopOnErrors();
   return { outputs, hooks };
 }

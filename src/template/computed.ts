@@ -1,8 +1,9 @@
 // `computed:`, values that are templates. They lie among the layers like any others, and are worked out when first read.
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail, Failure, isRecoverable, type Problem } from "../diagnostics/problem.js";
-import type { Report } from "../diagnostics/report.js";
 import type { Place, Source } from "../diagnostics/source.js";
+import { type Escaping, escapingForText } from "../escape/modes.js";
+import type { EscapeMode } from "../escape/registry.js";
 import {
   type Dict,
   entriesOf,
@@ -37,36 +38,35 @@ export class Formula {
     readonly name: string,
     readonly template: Template,
     readonly at: Place,
+    /** Only for the password in a URL. */
+    readonly escaping: Escaping,
   ) {
     const [first, second] = template.nodes;
     this.lone = typeof first === "object" && first.kind === "print" && !second ? first.expression : undefined;
   }
 }
 
+type Finish = (name: string, value: Value, at: Place) => Value;
+
 type Part = Formula | Part[] | Map<string, Part> | { constant: Value };
 
 /** One `computed:` key, parsed. As a map it is empty until `bindComputed` gives it a scope. */
 export class Computed extends LazyMap {
-  /** Has the last word on each top-level value, as an input's declaration does. */
-  finish: ((name: string, value: Value, at: Place) => Value) | undefined;
-
   constructor(
     readonly parts: ReadonlyMap<string, Part>,
     readonly location: TreePlace,
+    /** Has the last word on each top-level value, as an input's declaration does. */
+    readonly finish?: Finish,
   ) {
     super();
   }
 
-  get names(): string[] {
-    return [...this.parts.keys()];
-  }
-
-  only(names: readonly string[]): Computed {
-    return new Computed(new Map([...this.parts].filter(([name]) => names.includes(name))), this.location);
-  }
-
-  without(names: readonly string[]): Computed {
-    return this.only(this.names.filter((name) => !names.includes(name)));
+  /** The same, with a further last word on these names. */
+  finishing(names: ReadonlySet<string>, finish: Finish): Computed {
+    if (![...this.parts.keys()].some((name) => names.has(name))) return this;
+    return new Computed(this.parts, this.location, (name, value, at) =>
+      names.has(name) ? finish(name, this.finish?.(name, value, at) ?? value, at) : value,
+    );
   }
 
   get(): undefined {
@@ -79,7 +79,12 @@ export class Computed extends LazyMap {
 }
 
 /** A text that has none of the manifest's own delimiters is read with the usual ones, as a destination is. */
-export function compileComputed(tree: Dict, location: TreePlace, { filters, delimiters }: Syntax): Computed {
+export function compileComputed(
+  tree: Dict,
+  location: TreePlace,
+  { filters, delimiters }: Syntax,
+  escape: EscapeMode | undefined,
+): Computed {
   const faults: Problem[] = [];
   const compileMap = (map: Dict, at: TreePlace, prefix: string): Map<string, Part> =>
     new Map(entriesOf(map).map(([key, item]) => [key, compile(item, at.at(key), prefix + key)]));
@@ -91,7 +96,12 @@ export function compileComputed(tree: Dict, location: TreePlace, { filters, deli
     const own = delimiters && value.includes(delimiters[0]) ? delimiters : undefined;
     try {
       const source = at.embed(value);
-      return new Formula(name, { source, nodes: parseTemplate(source, { filters, delimiters: own }) }, at);
+      return new Formula(
+        name,
+        { source, nodes: parseTemplate(source, { filters, delimiters: own }) },
+        at,
+        escapingForText(escape, value),
+      );
     } catch (error) {
       if (!isRecoverable(error)) throw error;
       faults.push(error.problem, ...error.others);
@@ -111,14 +121,37 @@ export function bindComputed(scope: Scope, options: () => EvaluatorOptions & Par
   let strict: RendererOptions | undefined;
   const bound: Scope = withRoot(
     scope,
-    bindFormulas(root, (formula) => workOut(formula, bound, (strict ??= strictly(options())))),
+    bindFormulas(root, (formula) => workOut(formula, bound, (strict ??= strictly(options()))), true),
   );
   return bound;
 }
 
-/** `values`, in which `valueOf` is asked once for each formula that is read. */
-export function bindFormulas(values: Dict, valueOf: (formula: Formula) => Value): Dict {
-  const binding = new Binding(valueOf);
+/** `layer`, with its formulas worked out in `scope`, and `fallback` for those that need a name which that lacks. */
+export function previewComputed(layer: Dict, scope: Scope, options: EvaluatorOptions, fallback: Value): Dict {
+  const bound = bindComputed(scope, () => options);
+  return bindFormulas(layer, (formula) => {
+    try {
+      return workOut(formula, bound, strictly(options));
+    } catch (error) {
+      if (error instanceof Failure && error.problem.code === "missing-name") return fallback;
+      throw error;
+    }
+  });
+}
+
+/** Whether a layer has a value for the name, without working one out. */
+export function hasName(values: Dict, name: string): boolean {
+  let isComputed = false;
+  const plain = replaceLazyMaps(values, (map) => {
+    isComputed ||= map instanceof Computed && map.parts.has(name);
+    return new Map();
+  });
+  return isComputed || plain.get(name) !== undefined;
+}
+
+/** `values`, in which `valueOf` is asked once for each formula that is read. Only a real value is finished. */
+export function bindFormulas(values: Dict, valueOf: (formula: Formula) => Value, isReal = false): Dict {
+  const binding = new Binding(valueOf, isReal);
   return replaceLazyMaps(values, (map) => {
     const computed = map instanceof BoundMap ? map.whole : map;
     return computed instanceof Computed ? new BoundMap(computed.parts, binding, computed) : map;
@@ -130,8 +163,8 @@ function strictly(options: EvaluatorOptions & Partial<RendererOptions>): Rendere
   return { report, via, builtIn, embed, partial, budget, strict: true, failsFast: true, escaping: "none" };
 }
 
-function workOut({ lone, template, at }: Formula, scope: Scope, options: RendererOptions): Value {
-  const renderer = lone ? undefined : new Renderer(template, options);
+function workOut({ lone, template, at, escaping }: Formula, scope: Scope, options: RendererOptions): Value {
+  const renderer = lone ? undefined : new Renderer(template, escaping === "none" ? options : { ...options, escaping });
   const evaluator = renderer ?? new Evaluator(options);
   const value = renderer ? renderer.render(scope).text : (evaluator.need(lone!, scope) ?? null);
   if (typeof value === "object") weigh(value, 0, at);
@@ -144,7 +177,10 @@ class Binding {
   /** The formulas being worked out, each waiting for the next. */
   private readonly chain: Formula[] = [];
 
-  constructor(private readonly valueOf: (formula: Formula) => Value) {}
+  constructor(
+    private readonly valueOf: (formula: Formula) => Value,
+    readonly isReal: boolean,
+  ) {}
 
   resolve(part: Part): Value {
     if (Array.isArray(part)) return part.map((item) => this.resolve(item));
@@ -180,7 +216,7 @@ class BoundMap extends LazyMap {
     if (value === undefined) {
       const { whole } = this;
       value = this.binding.resolve(part);
-      if (whole?.finish) value = whole.finish(key, value, whole.location.at(key));
+      if (whole?.finish && this.binding.isReal) value = whole.finish(key, value, whole.location.at(key));
       this.known.set(key, value);
     }
     return value;
@@ -221,25 +257,4 @@ function weigh(value: Value, depth: number, at: Place): number {
     weights.set(value, weight);
   }
   return weight;
-}
-
-/** The first key of a tag's name. `${{ x }}` is another tool's. */
-const TAG_NAME = /(?<![${])\{\{[{#^&]?\s*([^\s.|{}]+)[^{}\n]*\}\}/g;
-
-/** Warns of each text in `value` that holds a tag for a name that exists: under `values`, nothing renders it. */
-export function warnAboutTags(value: Value, at: TreePlace, isKnown: (name: string) => boolean, report: Report): void {
-  const seen = new Set<Value>();
-  const visit = (item: Value, place: () => TreePlace): void => {
-    if (typeof item === "string") {
-      const name = item.includes("{{") ? [...item.matchAll(TAG_NAME)].find(([, key]) => isKnown(key!))?.[1] : undefined;
-      if (name === undefined) return;
-      const message = `this value holds a tag for '${name}', and stays as it is written`;
-      report.warn({ code: "tag-in-value", message, at: place(), hint: "to have it rendered, move it under computed:" });
-    } else if ((Array.isArray(item) || isDict(item)) && !seen.has(item)) {
-      seen.add(item);
-      for (const [step, inner] of Array.isArray(item) ? item.entries() : entriesOf(item))
-        visit(inner, () => place().at(step));
-    }
-  };
-  visit(value, () => at);
 }

@@ -56,8 +56,6 @@ export function escapeTogether(parts: readonly PendingText[], gaps: readonly str
   );
 }
 
-export { escapeAlone as spellAlone, escapeTogether as spellTogether, type PendingText as Unspelled };
-
 function reporting<T>(pending: PendingText, use: (results: Escaped[]) => T): T {
   const { texts, values, origins, eol, tags, warnOnce } = pending;
   const warn = (index: number, explanation: Explanation): void => {

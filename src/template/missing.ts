@@ -8,7 +8,7 @@ import { adviceOnForeignSyntax, FOREIGN_TAG, isInDollarTag } from "./foreign-syn
 import type { Inclusion } from "./parse.js";
 import { contextsOf, member, type Scope } from "./scope.js";
 
-const BUILT_IN_NAMES = "@index @first @last @key @root @env @now @template @destination @else".split(" ");
+export const BUILT_IN_NAMES = "@index @first @last @key @root @env @now @template @destination @file @else".split(" ");
 
 export const ADD_FALLBACK = 'give it a value, or a fallback: | default ""';
 

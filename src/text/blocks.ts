@@ -1,7 +1,6 @@
 import { fail } from "../diagnostics/problem.js";
 import { commentSignsFor } from "../escape/comments.js";
-import { shownPath } from "../paths.js";
-import { lineEndOf, linesOf, toBytes, withLineEnd } from "./lines.js";
+import { lineEndOf, linesOf, placeInUsersFile, toBytes, withLineEnd } from "./lines.js";
 
 const BOM = toBytes("\uFEFF");
 /** A comment that holds nothing else, in any language's comment signs. */
@@ -114,11 +113,9 @@ export class BlockFile {
     return index;
   }
 
-  /** The line is not quoted: people's files may hold secrets. */
   private reject(index: number, message: string): never {
-    const source = { name: shownPath(this.file), text: "\n".repeat(index), secret: true };
     const hint = "each block needs one tmpltr:begin NAME line and then one tmpltr:end NAME line; mend them by hand";
-    fail({ code: "bad-block", message, at: { source, offset: index }, hint, safe: true });
+    fail({ code: "bad-block", message, at: placeInUsersFile(this.file, index + 1), hint, safe: true });
   }
 }
 

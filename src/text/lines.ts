@@ -1,4 +1,6 @@
 import { isUtf8 } from "node:buffer";
+import type { Place } from "../diagnostics/source.js";
+import { shownPath } from "../paths.js";
 
 export type Content = string | Uint8Array;
 
@@ -38,4 +40,9 @@ export function lineEndOf(text: string): string {
 
 export function withLineEnd(text: string, eol = "\n"): string {
   return text === "" || text.endsWith("\n") ? text : text + eol;
+}
+
+/** A line, from 1, that no message quotes: people's files may hold secrets. */
+export function placeInUsersFile(file: string, line: number): Place {
+  return { source: { name: shownPath(file), text: "\n".repeat(line - 1), secret: true }, offset: line - 1 };
 }

@@ -9,6 +9,11 @@ export function hasConflictMarkers(text: string): boolean {
   return MARKER.test(text);
 }
 
+/** The offset of the first marker from `start` on. */
+export function firstConflictIn(text: string, start: number): number {
+  return start + Math.max(text.slice(start).search(MARKER), 0);
+}
+
 /**
  * Merges two changed copies of `base` by line. Where a checkout or an editor has changed the line ends, the result has
  * the edited copy's. The node-diff3 package takes cubic time where many lines are alike, as they are in config files.

@@ -7,8 +7,14 @@ export interface Layer {
   values: Dict;
   /** Its numbers and booleans were guessed from text. */
   textual?: boolean;
-  /** A plugin made it from the layers below. */
+  /** A plugin, a file or a command gives it anew in each run, so the lock does not keep it as an answer. */
   derived?: boolean;
+}
+
+/** A manifest's layers, weakest first. An entry's own values go between the two lists. */
+export interface Layers {
+  under: Layer[];
+  over: Layer[];
 }
 
 /** Weakest first, and one by one: a scalar between two maps keeps them from merging. */

@@ -1,6 +1,6 @@
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { SecretTracker } from "./secrets.js";
-import { asTyped, entriesOf, GuessedText, isDict, Secret, Serialized, Typed, type Value } from "./value.js";
+import { asTyped, entriesOf, GuessedText, isDict, isLazy, Secret, Serialized, Typed, type Value } from "./value.js";
 
 /** Turns values into ordinary JavaScript for plugins and ajv. A secret is opened only when its property is read. */
 export class PlainView {
@@ -20,7 +20,8 @@ export class PlainView {
     if (value instanceof Typed) return this.keepTyping && typeof value.value === "number" ? value.text : value.value;
     if (!this.done.has(value)) {
       const plain = isDict(value) ? {} : [];
-      for (const [key, item] of isDict(value) ? entriesOf(value) : value.entries()) this.define(plain, key, item);
+      if (isLazy(value)) for (const key of value.keys()) this.defineGetter(plain, key, () => this.of(value.get(key)));
+      else for (const [key, item] of isDict(value) ? entriesOf(value) : value.entries()) this.define(plain, key, item);
       this.done.set(value, plain);
     }
     return this.done.get(value);
@@ -34,15 +35,20 @@ export class PlainView {
 
   /** Not an assignment, which would take the key `__proto__` for the prototype. */
   private define(plain: object, key: string | number, item: Value): void {
-    const holding = (value: unknown): PropertyDescriptor => ({ value, writable: true });
     const get = (): unknown => this.of(item);
-    if (item instanceof Secret) this.secrets.set(get, item);
-    const property: PropertyDescriptor =
-      item instanceof Secret
-        ? { get, set: (value) => Object.defineProperty(plain, key, holding(value)) }
-        : holding(get());
-    Object.defineProperty(plain, key, { ...property, enumerable: true, configurable: true });
+    if (!(item instanceof Secret)) return void Object.defineProperty(plain, key, holding(get()));
+    this.secrets.set(get, item);
+    this.defineGetter(plain, key, get);
   }
+
+  private defineGetter(plain: object, key: string | number, get: () => unknown): void {
+    const set = (value: unknown): unknown => Object.defineProperty(plain, key, holding(value));
+    Object.defineProperty(plain, key, { get, set, enumerable: true, configurable: true });
+  }
+}
+
+function holding(value: unknown): PropertyDescriptor {
+  return { value, writable: true, enumerable: true, configurable: true };
 }
 
 /**

@@ -1,40 +1,56 @@
 // Holds values from any layer to what the inputs declare: their types, their secrecy and their schemas.
-import type { Problem } from "../../diagnostics/problem.js";
-import { type Layer, mergeLayers } from "../../values/layer.js";
+import { fail, type Problem } from "../../diagnostics/problem.js";
+import type { Place } from "../../diagnostics/source.js";
+import { Computed } from "../../template/computed.js";
+import { type Layer, type Layers, mergeLayers } from "../../values/layer.js";
 import { mapValues } from "../../values/secrets.js";
-import { merge, type Value } from "../../values/value.js";
+import { isDict, merge, type Value } from "../../values/value.js";
 import type { LoadContext } from "../context.js";
-import type { Header, Located } from "../manifest/fields.js";
 import { validatorFor } from "./check.js";
-import type { Layers } from "./resolve.js";
 import { coerce, hasNullSecret, holdsSecret, type Input } from "./schema.js";
 
 /** The layer with its values for these inputs typed as declared, and the run's secret inputs made secret. */
-export function adopt(layer: Layer, inputs: readonly Input[], { secrecy }: LoadContext): Layer {
+export function adopt(layer: Layer, inputs: readonly Input[], loading: LoadContext): Layer {
+  if (layer.values instanceof Computed) return { ...layer, values: adoptComputed(layer.values, inputs, loading) };
   const given = inputs.filter(({ name }) => layer.values.get(name) !== undefined);
   const typed = (value: Value, key: string): Value => {
     const input = given.find(({ name }) => name === key);
     return input ? coerce(value, input.schema, layer.textual ?? false) : value;
   };
-  return { ...layer, values: secrecy.protect(given.length > 0 ? mapValues(layer.values, typed) : layer.values) };
+  return {
+    ...layer,
+    values: loading.secrecy.protect(given.length > 0 ? mapValues(layer.values, typed) : layer.values),
+  };
 }
 
-/** Gives a function that adopts and checks the `values` of an entry or a header. */
+/** The same for values that do not exist yet. They are checked too, since nothing else will. */
+function adoptComputed(computed: Computed, inputs: readonly Input[], loading: LoadContext): Computed {
+  const declared = new Set(loading.declared.map(({ name }) => name));
+  return computed.finishing(declared, (name, value, at) => {
+    const adopted = adopt({ origin: "", values: new Map([[name, value]]) }, inputs, loading).values.get(name) ?? null;
+    const input = inputs.find((other) => other.name === name);
+    // A map may be only a part of the input's value.
+    const problem = input && !isDict(adopted) ? problemWith(input, adopted, "computed") : undefined;
+    return problem ? fail({ ...problem, at }) : adopted;
+  });
+}
+
+/** Gives a function that adopts and checks a layer of an entry or a header. `placeOf` says where a value stands. */
 export function admitter(
   inputs: readonly Input[],
   layers: Layers,
   loading: LoadContext,
-): (part: Located<Header>, origin: string) => void {
+): (layer: Layer, placeOf: (name: string) => Place) => Layer {
   const { report } = loading;
   const under = mergeLayers(layers.under);
-  return (part, origin) => {
-    if (!part.values) return;
-    const own = (part.values = adopt({ origin, values: part.values }, inputs, loading).values);
-    for (const input of inputs.filter(({ name }) => own.get(name) !== undefined)) {
-      const value = mergeLayers(layers.over, merge(under, own)).get(input.name)!;
-      const problem = report.attempt(() => problemWith(input, value, origin));
-      if (problem) report.error({ ...problem, at: part.location.at("values", input.name) });
+  return (layer, placeOf) => {
+    const own = adopt(layer, inputs, loading);
+    for (const input of inputs.filter(({ name }) => own.values.get(name) !== undefined)) {
+      const value = mergeLayers(layers.over, merge(under, own.values)).get(input.name) ?? null;
+      const problem = report.attempt(() => problemWith(input, value, layer.origin));
+      if (problem) report.error({ ...problem, at: placeOf(input.name) });
     }
+    return own;
   };
 }
 
@@ -54,7 +70,22 @@ export function problemWith(input: Input, value: Value, origin: string): Problem
   };
 }
 
-export function howToPass({ name, schema }: Input): string {
-  const flags = holdsSecret(schema) ? `'${name}' in --secrets FILE or --stdin` : `--set ${name}=VALUE or --values FILE`;
-  return `pass it with ${schema.env ? `the variable ${schema.env}, or ` : ""}${flags}`;
+/** `near` is a name that was given, and may have been meant for it. */
+export function missingInput(input: Input, near?: string): Problem {
+  const { name, schema, location } = input;
+  const message = `input '${name}' has no value${schema.description ? ` (${schema.description})` : ""}`;
+  const hint = `${near ? `found '${near}' instead; ` : ""}${howToPass(input)}`;
+  return { code: "missing-input", message, at: location.key, hint, safe: !schema.description };
+}
+
+export function howToPass({ name, schema }: Pick<Input, "name" | "schema">): string {
+  const { env, file, command } = schema;
+  const isSecret = holdsSecret(schema);
+  const ways = [
+    env && `the variable ${env}${isSecret ? ` or ${env}_FILE` : ""}`,
+    file && `the file ${file}`,
+    command && "its command's output",
+    isSecret ? `'${name}' in --secrets FILE or --stdin` : `--set ${name}=VALUE or --values FILE`,
+  ];
+  return `pass it with ${ways.filter(Boolean).join(", or ")}`;
 }

@@ -1,28 +1,30 @@
+// Puts a manifest's layers of values together, and sees that every input has one that fits.
+import { fail, unlessFailing } from "../../diagnostics/problem.js";
 import { nearest } from "../../diagnostics/suggest.js";
-import { type Layer, mergeLayers } from "../../values/layer.js";
-import { type Dict, guessType, type Value } from "../../values/value.js";
-import type { LoadContext } from "../context.js";
-import type { DocumentPath } from "../manifest/document-path.js";
-import type { Parts } from "../manifest/parts.js";
-import { needTrust } from "../trust.js";
-import { adopt, howToPass, problemWith } from "./adopt.js";
+import { Computed } from "../../template/computed.js";
+import { type Layer, type Layers, mergeLayers } from "../../values/layer.js";
+import type { Value } from "../../values/value.js";
+import { fromEnvironment, storedSource } from "../sources/input-sources.js";
+import type { SourceReader } from "../sources/reader.js";
+import { Stack, type ValueSource } from "../sources/stack.js";
+import { adopt, missingInput, problemWith } from "./adopt.js";
 import { validatorFor } from "./check.js";
-import { coerce, type Input } from "./schema.js";
+import { coerce, type Input, providerOf } from "./schema.js";
 
-/** A manifest's layers, weakest first. An entry's own values go between the two lists. */
-export interface Layers {
-  under: Layer[];
-  over: Layer[];
+export interface Resolution {
+  inputs: readonly Input[];
+  /** The manifest's own, and those that it inherits. */
+  under: readonly (Layer | ValueSource)[];
+  over: readonly Layer[];
+  reader: SourceReader;
+  /** Whether every entry brings its own value for the name. */
+  isLeftToEntries(name: string): boolean;
 }
 
-/** Adds the layers that inputs bring, asks for what is missing, and checks every input that applies. */
-export async function resolveInputs(
-  { inputs, entries }: Pick<Parts, "inputs" | "entries">,
-  { under, over }: Layers,
-  loading: LoadContext,
-  holds: (when: string | boolean | undefined, values: Dict, at: DocumentPath) => boolean,
-): Promise<Layers> {
-  const { session, report, inspecting, remembered } = loading;
+export async function resolveInputs(resolution: Resolution): Promise<Layers> {
+  const { inputs, reader } = resolution;
+  const { loading } = reader;
+  const { report, remembered } = loading;
   const defaults = inputs.flatMap((input) =>
     single(
       "an input's default",
@@ -30,49 +32,60 @@ export async function resolveInputs(
       input.default === undefined ? loading.standInFor?.(input.schema) : input.default,
     ),
   );
-  const kept = inputs.flatMap((input) => single("tmpltr.lock", input, remembered?.get(input.name)));
-  const variables = inputs.flatMap((input) => report.attempt(() => fromEnvironment(input, loading)) ?? []);
-  const layers = {
-    under: [...defaults, ...under].map((layer) => adopt(layer, inputs, loading)),
-    over: [...kept, ...variables, ...over].map((layer) => adopt(layer, inputs, loading)),
-  };
-  for (const input of inputs) {
-    const { name, schema, location } = input;
-    const faultOf = report.attempt(() => validatorFor(input));
-    const all = [...layers.under, ...layers.over];
-    const values = mergeLayers(all);
-    if (!faultOf || inspecting || !report.attempt(() => holds(schema.when, values, location))) continue;
+  const variables = inputs.flatMap(
+    (input) => report.attempt(() => fromEnvironment(input, !!providerOf(input.name, resolution.over), loading)) ?? [],
+  );
+  const given = [...variables, ...resolution.over];
+  const stored = inputs.filter(({ name, schema }) => (schema.file ?? schema.command) && !providerOf(name, given));
+  const under = [...defaults, ...resolution.under];
+  const over: (Layer | ValueSource)[] = [
+    ...inputs.map((input) => lastResort(input, resolution, (stack) => stack.layers(over))),
+    ...inputs.flatMap((input) => single("tmpltr.lock", input, remembered?.get(input.name))),
+    ...stored.map((input) => storedSource(input, reader)),
+    ...given,
+  ];
+  const stack = new Stack([...under, ...over], (layer) => adopt(layer, inputs, loading), report);
+  await stack.readAll();
+  return { under: stack.layers(under), over: stack.layers(over) };
+}
+
+/** Checks the input once all other sources have been heard, and asks for it if need be. */
+function lastResort(input: Input, resolution: Resolution, givenIn: (stack: Stack) => Layer[]): ValueSource {
+  const { name, schema, location } = input;
+  const { inline, loading } = resolution.reader;
+  const { session, report, inspecting } = loading;
+  const read: ValueSource["read"] = (values, stack) => {
+    const validator = validatorFor(input);
+    if (inspecting || inline.holds(schema.when, values, location) !== true) return undefined;
     const value = values.get(name);
-    if (value !== undefined) {
-      const { origin } = all.findLast((layer) => layer.values.get(name) !== undefined)!;
-      const problem = problemWith(input, value, origin);
-      if (problem) report.error(problem);
-    } else if (entries.length > 0 && entries.every((entry) => entry.values?.get(name) !== undefined)) {
-      continue;
-    } else if (session.host.ask && !report.failed) {
-      const question = { name, schema, faultOf: (answer: Value) => faultOf(coerce(answer, schema, true)) };
-      if (!session.answers.has(name)) session.answers.set(name, await session.host.ask(question));
-      layers.over.unshift(adopt(single("a prompt", input, session.answers.get(name), true)[0]!, inputs, loading));
-    } else {
-      const message = `input '${name}' has no value${schema.description ? ` (${schema.description})` : ""}`;
-      const keys = [...mergeLayers(layers.over).keys()].filter((key) => !inputs.some((other) => other.name === key));
-      const near = keys.find((key) => key === schema.env) ?? nearest(name, keys);
-      const hint = `${near ? `found '${near}' instead; ` : ""}${howToPass(input)}`;
-      report.error({ code: "missing-input", message, at: location.key, hint, safe: !schema.description });
+    const provider = providerOf(name, stack.layers());
+    const isWanted = provider ? schema.ask && !providerOf(name, givenIn(stack)) : !resolution.isLeftToEntries(name);
+    const { ask } = session.host;
+    if (isWanted && ask && !report.failed) {
+      const offer = unlessFailing(() => inline.bound(values).get(name));
+      const faultOf = (answer: Value): string | undefined => validator(coerce(answer, schema, true));
+      const answered = async (): Promise<Layer | undefined> => {
+        if (!session.answers.has(name)) session.answers.set(name, await ask({ name, schema, offer, faultOf }));
+        return single("a prompt", input, session.answers.get(name), true)[0];
+      };
+      // A default that needs the item of an `each` cannot be offered, and one answer would stand for all items.
+      if (!provider || offer !== undefined) return answered();
     }
-  }
-  return layers;
+    if (provider) {
+      // A computed value is checked when it is worked out.
+      const problem =
+        provider.values instanceof Computed ? undefined : problemWith(input, value ?? null, provider.origin);
+      return problem && fail(problem);
+    }
+    if (!isWanted || (report.failed && schema.command)) return undefined;
+    const keys = [...mergeLayers(givenIn(stack)).keys()].filter(
+      (key) => !resolution.inputs.some((other) => other.name === key),
+    );
+    fail(missingInput(input, keys.find((key) => key === schema.env) ?? nearest(name, keys)));
+  };
+  return { name, isInteractive: true, read };
 }
 
 function single(origin: string, { name }: Input, value: Value | undefined, textual = false): Layer[] {
   return value === undefined ? [] : [{ origin, values: new Map([[name, value]]), textual }];
-}
-
-function fromEnvironment(input: Input, { origin, inspecting }: LoadContext): Layer[] {
-  const { env, secret } = input.schema;
-  if (env === undefined || (inspecting && origin.fetched?.confined)) return [];
-  if (origin.fetched?.confined) needTrust("read the environment", input.location.at("env"));
-  const text = Object.hasOwn(process.env, env) ? process.env[env] : undefined;
-  // CI systems give an empty variable for a secret that was never set.
-  return text === undefined || (secret && text === "") ? [] : single(`$${env}`, input, guessType(text), true);
 }

@@ -1,4 +1,6 @@
 import { readYaml } from "../../data/yaml/index.js";
+import { hasName } from "../../template/computed.js";
+import type { Layer } from "../../values/layer.js";
 import { conceal, mapValues, SecretTracker } from "../../values/secrets.js";
 import {
   asGuessedText,
@@ -7,8 +9,8 @@ import {
   booleanOf,
   entriesOf,
   isDict,
-  scalarText,
   type Scalar,
+  scalarText,
   type Value,
 } from "../../values/value.js";
 import type { DocumentPath } from "../manifest/document-path.js";
@@ -22,6 +24,11 @@ export interface Input {
 }
 
 const NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
+
+/** The strongest layer that has the name, if only as a computed value. */
+export function providerOf(name: string, layers: readonly Layer[]): Layer | undefined {
+  return layers.findLast(({ values }) => hasName(values, name));
+}
 
 export function holdsSecret(schema: unknown): boolean {
   if (typeof schema !== "object" || schema === null) return false;

@@ -1,23 +1,33 @@
 import path from "node:path";
 import type { Document } from "../../data/document.js";
 import { listOf } from "../../session.js";
-import type { EvaluatorOptions } from "../../template/evaluate.js";
-import type { Layer } from "../../values/layer.js";
-import type { Dict } from "../../values/value.js";
+import { compileComputed } from "../../template/computed.js";
+import { type Layer, type Layers, mergeLayers } from "../../values/layer.js";
 import type { LoadContext } from "../context.js";
 import { admitter } from "../inputs/adopt.js";
-import { type Layers, resolveInputs } from "../inputs/resolve.js";
+import { resolveInputs } from "../inputs/resolve.js";
+import { providerOf } from "../inputs/schema.js";
 import { filtersWith, importPlugin, type NamedPlugin } from "../plugins/index.js";
 import { withPluginValues } from "../plugins/values.js";
-import { readDataFiles, readValueFile } from "../sources/data-files.js";
+import { dataFileSource, ValueFiles, valueFileSource } from "../sources/manifest-sources.js";
+import { SourceReader } from "../sources/reader.js";
 import { ContentReader } from "../templates/entry-content.js";
 import { Templates } from "../templates/index.js";
 import { needTrust, refusePowers } from "../trust.js";
-import { testCondition } from "./conditions.js";
 import { DocumentPath } from "./document-path.js";
-import { type Include, type Located, overlaySettings, type Settings, type TopLevel } from "./fields.js";
+import {
+  type Entry,
+  type Header,
+  type Include,
+  type Located,
+  overlaySettings,
+  type Settings,
+  type TopLevel,
+} from "./fields.js";
 import type { ManifestFile } from "./find.js";
+import { InlineRenderer } from "./inline.js";
 import { checkParts, concealValues, type Parts } from "./parts.js";
+import { warnOfStrayTags, warnOfStrayTagsIn } from "./stray-tags.js";
 import { InlineSyntax } from "./syntax.js";
 
 /** What a manifest gets from the run, or from the manifest that includes it. */
@@ -30,17 +40,20 @@ export interface Inherited {
   trusted: boolean;
   layers: Layers;
   plugins: readonly NamedPlugin[];
-  includedBy?: { parent: Manifest; include: Located<Include> };
+  /** `layers` are those of the include's `valueFiles` and `values`. */
+  includedBy?: { parent: Manifest; include: Located<Include>; layers: Layer[] };
 }
 
 /** One document of a manifest file: checked, with its values read and its plugins loaded. */
-export interface Manifest extends Inherited, Omit<Parts, "top"> {
+export interface Manifest extends Inherited, Parts {
   file: ManifestFile;
   location: DocumentPath;
   settings: Settings;
   syntax: InlineSyntax;
   templates: Templates;
   contents: ContentReader;
+  inline: InlineRenderer;
+  valueFiles: ValueFiles;
   /** A `when` was false for want of a name that looks misspelt, so the files that it left out must stay. */
   hasDoubtfulCondition?: boolean;
 }
@@ -51,16 +64,16 @@ export async function loadManifest(
   inherited: Inherited,
   loading: LoadContext,
 ): Promise<Manifest | undefined> {
-  const { report, session, origin } = loading;
+  const { report } = loading;
   const location = new DocumentPath(file.source, document);
-  const checked = checkParts(document.data, location, report);
-  if (!checked) return undefined;
-  if (file.piped) concealValues(checked);
-  for (const include of checked.includes) include.values &&= loading.secrecy.protect(include.values);
-  const { top, ...parts } = checked;
+  const parts = checkParts(document.data, location, report);
+  if (!parts) return undefined;
+  const { top, entries, inputs } = parts;
   const { folder, includedBy, trusted } = inherited;
+  if (file.piped) concealValues(parts);
+  for (const include of parts.includes) include.values &&= loading.secrecy.protect(include.values);
   if (!trusted && !loading.inspecting) {
-    for (const part of [{ ...top, location }, ...parts.entries]) report.attempt(() => refusePowers(part));
+    for (const part of [{ ...top, location }, ...entries]) report.attempt(() => refusePowers(part));
   }
 
   const ownPlugins: NamedPlugin[] = [];
@@ -70,60 +83,72 @@ export async function loadManifest(
   }
   const plugins = includedBy ? [...inherited.plugins, ...ownPlugins] : [...ownPlugins, ...inherited.plugins];
   const syntax = new InlineSyntax(filtersWith(plugins));
+  const track = top.track ?? inherited.track;
+  const settings = settingsOf(top, track, loading);
+  const inline = new InlineRenderer(syntax, settings, loading);
+  const reader = new SourceReader(folder, trusted, inline, loading);
+  const valueFiles = new ValueFiles(reader, (layer, fields) => admit(layer, () => fields.location));
 
-  const under = [...inherited.layers.under, ...ownLayers(top, location, folder, loading)];
-  if (includedBy?.include.values)
-    under.push({ origin: includedBy.parent.file.source.name, values: includedBy.include.values });
-  let layers = await resolveInputs(
-    parts,
-    { under, over: inherited.layers.over },
-    loading,
-    (when, values, at) => holds(when, values, at, syntax, loading) === true,
-  );
+  /** A part's `values`, then its `computed`. */
+  const layersOf = (part: Located<Header>, origin: string): Layer[] => {
+    const layers = part.values ? [{ origin, values: part.values }] : [];
+    if (!part.computed) return layers;
+    const { delimiters, escape } = overlaySettings(settings, part.location === location ? {} : part);
+    const values = compileComputed(
+      part.computed,
+      part.location.at("computed"),
+      { filters: syntax.filters, delimiters },
+      escape,
+    );
+    return [...layers, { origin: `computed in ${origin}`, values }];
+  };
+  const brings = ({ values, computed, valueFiles: files }: Entry, name: string): boolean =>
+    (values?.get(name) ?? computed?.get(name) ?? providerOf(name, valueFiles.possibleValues(files))) !== undefined;
+
+  let layers = await resolveInputs({
+    inputs,
+    reader,
+    under: [
+      ...inherited.layers.under,
+      ...listOf(top.valueFiles).map((fields) => valueFileSource(fields, reader)),
+      ...Array.from(top.dataFiles ?? [], ([name, fields]) => dataFileSource(name, fields, reader)),
+      ...layersOf({ ...top, location }, file.source.name),
+      ...(includedBy?.layers ?? []),
+    ],
+    over: inherited.layers.over,
+    isLeftToEntries: (name) => entries.length > 0 && entries.every((entry) => brings(entry, name)),
+  });
   for (const named of includedBy ? ownPlugins : plugins) {
     if (named.plugin.values && !report.failed) layers = await withPluginValues(named, layers, loading.secrecy);
   }
+  warnOfStrayTags(parts, location, layers, report);
 
-  const track = top.track ?? inherited.track;
+  const admit = admitter(inputs, layers, loading);
+  const admitPart = (part: Located<Header>, origin: string): void => {
+    if (!part.values && !part.computed) return;
+    const placeOf = (name: string): DocumentPath => part.location.at("values", name);
+    part.values = mergeLayers(layersOf(part, origin).map((layer) => admit(layer, placeOf)));
+  };
+  for (const entry of entries) report.attempt(() => admitPart(entry, "this entry"));
+  const partialFolders = listOf(top.partials).map((name) => path.resolve(folder, name));
+  const templates = new Templates(folder, partialFolders, syntax.filters, trusted, loading);
+  templates.onHeader = (header) => {
+    warnOfStrayTagsIn(header, layers, report);
+    admitPart(header, "this header");
+  };
+  const contents = new ContentReader(folder, templates, plugins, loading);
+  const tools = { syntax, inline, valueFiles, templates, contents };
+  return { ...inherited, ...parts, ...tools, file, location, track, layers, plugins, settings };
+}
+
+function settingsOf(top: TopLevel, track: boolean, { origin, session }: LoadContext): Settings {
   // The lock refuses all that `error` would, except a file that it knows to be unedited.
   const scaffolds = (origin.kind === "generator" || origin.kind === "git") && !track;
   const { strict, escape } = session.options;
-  const settings = overlaySettings(overlaySettings(scaffolds ? { exists: "error" } : {}, top), { strict, escape });
-  const partialFolders = listOf(top.partials).map((name) => path.resolve(folder, name));
-  const templates = new Templates(folder, partialFolders, syntax.filters, trusted, loading);
-  const admit = admitter(parts.inputs, layers, loading);
-  for (const entry of parts.entries) admit(entry, "this entry");
-  templates.onHeader = (header) => admit(header, "this header");
-  const contents = new ContentReader(folder, templates, plugins, loading);
-  return { ...inherited, ...parts, file, location, track, layers, plugins, settings, syntax, templates, contents };
+  return overlaySettings(overlaySettings(scaffolds ? { exists: "error" } : {}, top), { strict, escape });
 }
 
 /** The manifest, then each one that it is included through. */
 export function lineageOf(manifest: Manifest): Manifest[] {
   return manifest.includedBy ? [manifest, ...lineageOf(manifest.includedBy.parent)] : [manifest];
-}
-
-/** Whether the `when` of an input or an include, which stands at `location`, is true. */
-export function holds(
-  when: string | boolean | undefined,
-  values: Dict,
-  location: DocumentPath,
-  syntax: InlineSyntax,
-  { report, builtIns }: LoadContext,
-): boolean | "doubtful" {
-  if (typeof when !== "string") return when ?? true;
-  const options: EvaluatorOptions = { report, strict: false, builtIn: (name, at) => builtIns.get(name, at) };
-  return testCondition(syntax.expression(when, location, "when"), { value: values }, options);
-}
-
-function ownLayers(top: TopLevel, location: DocumentPath, folder: string, loading: LoadContext): Layer[] {
-  const { report } = loading;
-  const valueFiles = listOf(top.valueFiles).map(({ file, location }) =>
-    report.attempt(() => readValueFile(path.resolve(folder, file!), loading, { at: location })),
-  );
-  const dataFiles = [...(top.dataFiles ?? [])].map(([name, { file, location }]) =>
-    report.attempt(() => readDataFiles(name, file!, folder, location, loading)),
-  );
-  const own = top.values ? { origin: location.source.name, values: top.values } : undefined;
-  return [...valueFiles, ...dataFiles, own].filter((layer) => layer !== undefined);
 }

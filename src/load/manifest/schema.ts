@@ -1,4 +1,5 @@
 // What a manifest may hold. The types in fields.ts, the compiled checks and schema/manifest.schema.json follow from it.
+import { DATA_FORMAT_NAMES } from "../../data/formats.js";
 import { ESCAPE_MODES } from "../../escape/registry.js";
 
 const TEXT = { type: "string", minLength: 1 } as const;
@@ -72,7 +73,7 @@ const source = {
   properties: {
     file: text("The file to read."),
     command: text("A shell command whose output to read."),
-    format: text("The data format, such as json, ini or text."),
+    format: { description: "The data format, such as json, ini or text.", enum: DATA_FORMAT_NAMES },
     encoding: text("The text's encoding, such as shift_jis."),
   },
 } as const;

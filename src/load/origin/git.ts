@@ -38,7 +38,7 @@ export async function checkOut(source: GitSource, into: string, session: Session
 
 /** The highest of the tags such as v1.10.0, 1.2 and v2. A pre-release does not count. */
 export function newestVersionTag(source: GitSource, session: Session): Promise<string | undefined> {
-  return withTemporaryFolder(async (folder) => {
+  return withTemporaryFolder(session, async (folder) => {
     const git = new Git(source, folder, session);
     await git.init();
     const listing = git.must(await git.remote(["ls-remote", "--tags", "--refs", "--", source.url]));
@@ -50,7 +50,7 @@ export function newestVersionTag(source: GitSource, session: Session): Promise<s
 /** Whether a branch or tag of the source leads to `commit`, a full hash. */
 export async function holdsCommit(source: GitSource, commit: string, session: Session): Promise<boolean> {
   if (!/^([0-9a-f]{40}|[0-9a-f]{64})$/.test(commit)) return false;
-  return withTemporaryFolder(async (folder) => {
+  return withTemporaryFolder(session, async (folder) => {
     const git = new Git(source, folder, session);
     // Asked for by its hash, some servers refuse a commit, and others hand out those of any fork.
     git.must(await fetchFirst(git, ["--", source.url, ...ALL_HISTORY]));

@@ -1,9 +1,9 @@
 import path from "node:path";
 import { fail } from "../../diagnostics/problem.js";
 import type { Session } from "../../session.js";
-import { statOf, type Tree } from "../disk.js";
-import { findGenerator } from "./generators.js";
-import { checkOut, parseGitSource } from "./git.js";
+import { statOf, STDIN, type Tree } from "../disk.js";
+import { findGenerator, generatorsFrom, remoteOf } from "./generators.js";
+import { checkOut, type GitSource, parseGitSource } from "./git.js";
 import { withTemporaryFolder } from "./temporary.js";
 
 /** Where a run's manifests and templates come from, and where its files go. */
@@ -14,38 +14,50 @@ export interface Origin {
   root: string;
   /** A lone template's file name. */
   template?: string;
-  fetched?: Tree & { id: string; commit: string };
+  fetched?: Tree & { source: GitSource; id: string; commit: string };
 }
 
 /** Runs `work` on the origin that the options name. A git source's checkout lasts only that long. */
 export async function withOrigin<T>(session: Session, work: (origin: Origin) => Promise<T>): Promise<T> {
   const { workingDirectory: argument, generator, out, trust } = session.options;
-  const source = parseGitSource(argument);
-  if (!source) return work(localOrigin(argument ?? ".", generator, out));
-  if (generator !== undefined) {
+  const named = parseGitSource(argument);
+  if (named && generator !== undefined) {
     const hint = `name its folder: URL#ref:.tmpltr/${generator}`;
     fail({ code: "usage", message: "--generator cannot go with a git source", hint });
   }
-  return withTemporaryFolder(async (folder) => {
+  const local = named ? undefined : localOrigin(argument ?? ".", generator, out);
+  const source = named ?? (local?.kind === "generator" ? remoteOf(local.workingDirectory) : undefined);
+  if (!source) return work(local!);
+  return withTemporaryFolder(session, async (folder) => {
     const { commit, workingDirectory, unusable } = await checkOut(source, folder, session);
     const label = `${path.posix.basename(source.id.split("#")[0]!)}#${source.ref}`;
-    const fetched = { folder, label, confined: !trust, unusable, id: source.id, commit };
-    return work({ kind: "git", workingDirectory, root: path.resolve(out ?? "."), fetched });
+    const fetched = { folder, label, confined: !trust, unusable, source, id: source.id, commit };
+    return work({ kind: "git", workingDirectory, root: local?.root ?? path.resolve(out ?? "."), fetched });
   });
 }
 
 function localOrigin(argument: string, generator: string | undefined, out: string | undefined): Origin {
   const place = path.resolve(argument);
   const stats = statOf(place);
-  if (!stats) {
-    const hint = "the argument is a folder to work in, one template, or a git URL";
-    fail({ code: "not-found", message: `${argument} does not exist`, hint });
-  }
-  if (!stats.isDirectory()) {
+  if (!stats && argument !== "-")
+    fail({ code: "not-found", message: `${argument} does not exist`, hint: adviceOn(argument) });
+  if (!stats?.isDirectory()) {
     const root = out === undefined ? process.cwd() : path.dirname(path.resolve(out));
-    return { kind: "template", workingDirectory: path.dirname(place), root, template: path.basename(place) };
+    return {
+      kind: "template",
+      workingDirectory: path.dirname(place),
+      root,
+      template: stats ? path.basename(place) : STDIN,
+    };
   }
   const root = path.resolve(out ?? place);
   if (generator === undefined) return { kind: "folder", workingDirectory: place, root };
   return { kind: "generator", workingDirectory: findGenerator(generator, place), root };
+}
+
+/** Other tools have subcommands. */
+function adviceOn(argument: string): string {
+  if (/^(help|init|version|list|lint|check|diff|update|watch)$/.test(argument)) return `did you mean --${argument}?`;
+  if (generatorsFrom(process.cwd()).has(argument)) return `to run the generator of that name, write -g ${argument}`;
+  return "the argument is a folder to work in, one template, or a git URL";
 }

@@ -3,12 +3,17 @@ import path from "node:path";
 import { fail } from "../../diagnostics/problem.js";
 import { reasonOf } from "../../diagnostics/system.js";
 import { library } from "../../libraries.js";
+import type { Session } from "../../session.js";
 
 /** They share one listener, since Node prints a warning past ten. */
 const inUse = new Set<string>();
 
-/** Gives `work` an empty folder, by its real path, which goes even if a plugin ends the process meanwhile. */
-export async function withTemporaryFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
+/** Gives `work` an empty folder, by its real path, which goes even if a signal or a plugin ends the run meanwhile. */
+export function withTemporaryFolder<T>(session: Session, work: (folder: string) => Promise<T>): Promise<T> {
+  return session.shielded(() => inNewFolder(work));
+}
+
+async function inNewFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
   const folder = make(library("node:os").tmpdir());
   if (inUse.add(folder).size === 1) process.on("exit", removeAll);
   try {

@@ -1,10 +1,9 @@
 import { fail } from "../../diagnostics/problem.js";
 import { member } from "../../template/scope.js";
-import { mergeLayers } from "../../values/layer.js";
+import { type Layers, mergeLayers } from "../../values/layer.js";
 import { fromPlain, PlainView } from "../../values/plain.js";
 import { conceal } from "../../values/secrets.js";
 import { type Dict, entriesOf, isDict, type Value } from "../../values/value.js";
-import type { Layers } from "../inputs/resolve.js";
 import type { Secrecy } from "../secrecy.js";
 import { callPlugin, type NamedPlugin } from "./index.js";
 

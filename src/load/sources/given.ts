@@ -24,9 +24,10 @@ import {
   type Value,
 } from "../../values/value.js";
 import type { LoadContext } from "../context.js";
-import { sourceOf } from "../disk.js";
+import { sourceOf, STDIN } from "../disk.js";
 import { isMeantAsManifest, isMisspeltManifest, type ManifestFile } from "../manifest/find.js";
-import { mapOf, readValueFile } from "./data-files.js";
+import { dataOf, dataSource, mapOf, valuesLayer } from "./data-files.js";
+import { readMounted } from "./mounted.js";
 
 /** Standard input: a manifest, or secret values. */
 export interface Piped {
@@ -34,15 +35,14 @@ export interface Piped {
   layers: Layer[];
 }
 
-const STDIN = "<stdin>";
-
 export async function readPiped(loading: LoadContext): Promise<Piped> {
   const { session, report, disk } = loading;
   const { stdin } = session.options;
   if (stdin === undefined || stdin === false) return { layers: [] };
-  if (stdin === true) disk.claimStandardInput();
+  const redirected = stdin === true ? disk.claimStandardInput() : undefined;
+  if (redirected) loading.secrecy.addFile(redirected, "all");
   const bytes = stdin === true ? await readStdin(session) : Buffer.from(stdin);
-  const source = nonEmpty(sourceOf(STDIN, bytes, report, { secret: true }));
+  const source = nonEmpty(sourceOf(STDIN, bytes, report, { secret: true, data: {} }));
   const documents = readDocuments(source).filter(({ data }) => data !== null);
   if (documents.length === 0) reportEmpty(source);
   if (documents.some(({ data }) => isMeantAsManifest(data)))
@@ -64,19 +64,33 @@ export function readGiven(piped: Piped, loading: LoadContext): Layer[] {
     listOf(items).flatMap((item) => report.attempt(() => layerOf(item)) ?? []);
   // First, so that a file which is named under both flags is known as secret.
   const secret = read(secrets, (item) => readSecrets(item, loading));
-  const plain = read(values, (item) =>
-    typeof item === "string"
-      ? readValueFile(path.resolve(item), loading, { given: true })
-      : { origin: "the values option", values: dictFrom(item) },
-  );
+  const plain = read(values, (item) => readValues(item, loading));
   const assigned = listOf(set).length > 0 ? [{ origin: "--set", values: assignments(listOf(set)), textual: true }] : [];
   return [...plain, ...secret, ...piped.layers, ...assigned];
 }
 
+function readValues(item: string | object, loading: LoadContext): Layer {
+  if (typeof item !== "string") return { origin: "the values option", values: dictFrom(item) };
+  const place = path.resolve(item);
+  const reading = { given: true, data: {} };
+  if (!loading.disk.stat(place)?.isDirectory())
+    return valuesLayer(dataSource(place, reading, loading), undefined, loading);
+  return readMounted(place, reading, loading, (source) => dataOf(source, undefined, loading));
+}
+
 function readSecrets(item: string | object, loading: LoadContext): Layer {
-  if (typeof item !== "string")
-    return { origin: "the secrets option", values: loading.secrecy.conceal(dictFrom(item)) };
-  const source = loading.disk.source(path.resolve(item), { given: true, secret: true });
+  const { disk, secrecy } = loading;
+  if (typeof item !== "string") return { origin: "the secrets option", values: secrecy.conceal(dictFrom(item)) };
+  const place = path.resolve(item);
+  const reading = { given: true, secret: true, data: {} };
+  if (disk.stat(place)?.isDirectory()) {
+    const layer = readMounted(place, reading, loading, (source) => {
+      const document = readData(source);
+      return document.data instanceof Map ? secretLayer(source, document, loading).values : document.data;
+    });
+    return { ...layer, values: secrecy.conceal(layer.values) };
+  }
+  const source = disk.source(place, reading);
   const document = readData(nonEmpty(source));
   if (mapOf(document).size === 0 && !source.text.includes("{")) reportEmpty(source);
   return secretLayer(source, document, loading);
@@ -88,7 +102,7 @@ export function dictFrom(object: unknown): Dict {
   return values;
 }
 
-async function readStdin(session: Session): Promise<Uint8Array> {
+export async function readStdin(session: Session): Promise<Uint8Array> {
   if (!session.piped.has(STDIN)) {
     const chunks: Buffer[] = [];
     let size = 0;

@@ -114,7 +114,7 @@ export class ContentReader {
     const globs = exclude.map((glob) => glob.replace(/\/$/, ""));
     const ignore = [...EVERY_FILE.ignore, ...globs, ...globs.map((glob) => glob + EXTENSION)];
     const sources = new Map<string, string>();
-    for (const relative of disk.search({ ...EVERY_FILE, folder: root, ignore }, at)) {
+    for (const relative of disk.search({ ...EVERY_FILE, folder: root, ignore }, { at })) {
       const file = path.join(root, relative);
       const extension = engineFor(file, this.plugins)?.extension ?? (path.extname(file) === EXTENSION ? EXTENSION : "");
       const output = relative.slice(0, relative.length - extension.length);

@@ -83,12 +83,7 @@ export class Templates {
   }
 
   /** Beside the file that holds the tag or the template being rendered, in `partials`, or in the working directory. */
-  partial(
-    name: string,
-    tag: Inclusion,
-    top: Template | undefined,
-    delimiters: Delimiters | undefined,
-  ): Template | undefined {
+  partial(name: string, tag: Inclusion, top: Template | undefined): TemplateFile | undefined {
     const beside = [this.folders.get(tag.at.source), top && this.folders.get(top.source)];
     const isDynamic = typeof tag.name !== "string";
     const found = this.paths.get(`${beside.join("\0")}\0${isDynamic}\0${name}`, () => {
@@ -98,7 +93,7 @@ export class Templates {
         folders.some((folder) => this.loading.disk.stat(folder) && isWithin(claim(folder), claim(file)));
       return this.placesFor(name, beside).find((file) => this.isFile(file) && (!isDynamic || staysInside(file)));
     });
-    return found === undefined ? undefined : this.file(found, tag.at).parsed(delimiters);
+    return found === undefined ? undefined : this.file(found, tag.at);
   }
 
   /** Where a partial may be, in the order to look. */

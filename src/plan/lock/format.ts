@@ -23,6 +23,8 @@ export interface Written {
 
 export interface Fetched {
   manifest: string;
+  /** Where to fetch it again, if `manifest` has dropped an ssh user or a `.git` that this may need. */
+  url?: string;
   commit: string;
   answers: Record<string, unknown>;
 }
@@ -94,6 +96,6 @@ function isWritten({ path, block = "", manifest, sha256, sensitive, base = "" }:
   return hasProof && [path, block, manifest, base].every((field) => typeof field === "string");
 }
 
-function isFetched({ manifest, commit, answers }: Fetched): boolean {
-  return typeof manifest === "string" && typeof commit === "string" && answers?.constructor === Object;
+function isFetched({ manifest, url = "", commit, answers }: Fetched): boolean {
+  return [manifest, url, commit].every((field) => typeof field === "string") && answers?.constructor === Object;
 }

@@ -3,7 +3,7 @@ import path from "node:path";
 import { Failure } from "../../diagnostics/problem.js";
 import type { Output } from "../../render/output.js";
 import { BlockFile } from "../../text/blocks.js";
-import { asText, fromBytes, toBytes, type Content } from "../../text/lines.js";
+import { asText, type Content, fromBytes, toBytes } from "../../text/lines.js";
 import { type Change, newChange, setContent } from "../change.js";
 import type { Destinations } from "../destinations.js";
 import { isWritable } from "../disk-traits.js";
@@ -42,7 +42,7 @@ export class History {
   /** Read once a sensitive file is met. */
   privateDigests: PrivateDigests | undefined;
   private readonly root: string;
-  private readonly sources: Fetched[];
+  private sources: Fetched[];
   private readonly written = new Map<string, Written>();
   private readonly pendingFile: Change;
   /** All that the lock on the disk does not know: what killed runs wrote, then what this one will. */
@@ -100,6 +100,13 @@ export class History {
     return !known || (current !== undefined && known.includes(digest(current)));
   }
 
+  /** A git source has moved, and its records go with it. */
+  moveSource(from: string, to: string): void {
+    this.sources = this.sources.filter(({ manifest }) => manifest !== from);
+    for (const [key, record] of this.written)
+      if (record.manifest === from) this.written.set(key, { ...record, manifest: to });
+  }
+
   rename(from: string, to: string, block: string | undefined): void {
     const record = this.recall(from, block);
     this.forget(from, block);
@@ -111,9 +118,9 @@ export class History {
   }
 
   /** Settles what the lock is to hold, and gives the steps that keep the records safe until it does. */
-  close(fetched: Fetched | undefined): PendingSteps {
-    const others = this.sources.filter(({ manifest }) => manifest !== fetched?.manifest);
-    const content = formatLock({ sources: fetched ? [...others, fetched] : others, files: this.records });
+  close(fetched: readonly Fetched[]): PendingSteps {
+    const others = this.sources.filter(({ manifest }) => !fetched.some((source) => source.manifest === manifest));
+    const content = formatLock({ sources: [...others, ...fetched], files: this.records });
     const current = this.change.existing?.read();
     setContent(this.change, content, current !== undefined && digest(current) === digest(content));
     const { pending, pendingFile } = this;

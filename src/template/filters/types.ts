@@ -1,5 +1,5 @@
 // Filters that turn one type of value into another.
-import { readValue } from "../../data/index.js";
+import { DATA_FORMAT_NAMES, formatOfName, readValue } from "../../data/index.js";
 import { CODES } from "../../diagnostics/codes.js";
 import { fail, Failure } from "../../diagnostics/problem.js";
 import { positionOf } from "../../diagnostics/source.js";
@@ -47,11 +47,11 @@ function trimmed(read: Operands, input: Operand): Operand {
 }
 
 function parse(text: string, name: string): Value {
-  const formats = ["yaml", "json", "toml", "csv", "tsv", "markdown", "env"];
-  const format = formats.find((other) => other === name);
+  const formats = DATA_FORMAT_NAMES.filter((other) => other !== "xlsx");
+  const format = formats.find((other) => other === name || other === formatOfName(`.${name}`));
   if (!format) refuse("does not know this format", `write one of ${formats.join(", ")}`);
   try {
-    return readValue({ name: `.${format}`, text: text.replace(/^\uFEFF/, ""), secret: true });
+    return readValue({ name: "", text: text.replace(/^\uFEFF/, ""), secret: true }, format);
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
     const { code, at } = error.problem;

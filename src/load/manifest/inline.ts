@@ -1,0 +1,66 @@
+// Renders what loading itself needs of a manifest: conditions, paths and commands.
+import { fail } from "../../diagnostics/problem.js";
+import type { Place } from "../../diagnostics/source.js";
+import { escapingForCommand } from "../../escape/modes.js";
+import { bindComputed } from "../../template/computed.js";
+import { Renderer, type RendererOptions, type Template } from "../../template/render.js";
+import type { Scope } from "../../template/scope.js";
+import type { Dict } from "../../values/value.js";
+import type { LoadContext } from "../context.js";
+import { testCondition } from "./conditions.js";
+import type { DocumentPath } from "./document-path.js";
+import type { Settings } from "./fields.js";
+import type { InlineSyntax } from "./syntax.js";
+
+export class InlineRenderer {
+  private readonly options: RendererOptions;
+
+  constructor(
+    private readonly syntax: InlineSyntax,
+    private readonly settings: Settings,
+    { report, builtIns }: LoadContext,
+  ) {
+    const builtIn: RendererOptions["builtIn"] = (name, at) => builtIns.get(name, at);
+    this.options = { report, builtIn, strict: true, failsFast: true, escaping: "none", partial: () => undefined };
+  }
+
+  /** `values`, in which the computed ones can be read. */
+  bound(values: Dict): Dict {
+    return bindComputed({ value: values }, () => this.options).value as Dict;
+  }
+
+  /** Whether the `when` of an input or an include, which stands at `location`, is true. */
+  holds(when: string | boolean | undefined, values: Dict, location: DocumentPath): boolean | "doubtful" {
+    if (typeof when !== "string") return when ?? true;
+    const condition = this.syntax.expression(when, location, "when");
+    return testCondition(condition, { value: values }, { ...this.options, strict: false });
+  }
+
+  path(text: string, location: DocumentPath, scope: Scope): string {
+    const renderer = new Renderer(this.syntax.template(text, location, ["file"]), this.options);
+    const rendered = renderer.render(bindComputed(scope, () => this.options)).text;
+    const reject = (message: string): never =>
+      fail({ code: "invalid-data", message, at: location.at("file"), safe: true });
+    // Errors show paths.
+    if (renderer.tracker.guardedReads > 0) reject("a file's path cannot come from a secret");
+    if (rendered.includes("\0")) reject("a path cannot hold NUL");
+    return rendered;
+  }
+
+  command(text: string, location: DocumentPath, values: Dict): string {
+    const { escape, delimiters } = this.settings;
+    const template = this.syntax.template(text, location, ["command"], delimiters);
+    const options = { ...this.options, escaping: escapingForCommand(escape) };
+    return renderCommand(template, options, { value: values }, location.at("command"));
+  }
+}
+
+/** For hooks too. `at` is where the command stands. */
+export function renderCommand(template: Template, options: RendererOptions, scope: Scope, at: Place): string {
+  const renderer = new Renderer(template, options);
+  const command = renderer.render(bindComputed(scope, () => options)).text;
+  if (renderer.tracker.reads === 0) return command;
+  const message = "this command uses a secret, which every user of the machine could see among its arguments";
+  const hint = "write the secret to a file, or put it in an environment variable, and have the command read that";
+  fail({ code: "secret-in-hook", message, at, hint, safe: true });
+}

@@ -1,0 +1,81 @@
+// What an input names as the source of its value: `env`, `file`, `command` and `generate`.
+import path from "node:path";
+import { readText } from "../../data/index.js";
+import { library } from "../../libraries.js";
+import type { Layer } from "../../values/layer.js";
+import { type Dict, guessType } from "../../values/value.js";
+import type { LoadContext } from "../context.js";
+import type { Reading } from "../disk.js";
+import { holdsSecret, type Input, providerOf } from "../inputs/schema.js";
+import { needTrust } from "../trust.js";
+import type { SourceReader } from "./reader.js";
+import type { ValueSource } from "./stack.js";
+
+const TEXT = { format: "text" } as const;
+const ALPHABET = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789";
+
+/** `isOverridden` says that a stronger layer has the value, so that `NAME_FILE` need not be readable. */
+export function fromEnvironment(input: Input, isOverridden: boolean, loading: LoadContext): Layer | undefined {
+  const { origin, inspecting } = loading;
+  const { env } = input.schema;
+  const at = input.location.at("env");
+  if (env === undefined || (inspecting && origin.fetched?.confined)) return undefined;
+  if (origin.fetched?.confined) needTrust("read the environment", at);
+  const layer = Object.hasOwn(process.env, env) ? layerOf(input, `$${env}`, process.env[env] ?? "") : undefined;
+  const file = process.env[`${env}_FILE`];
+  if (layer || !file || isOverridden || !holdsSecret(input.schema) || loading.standInFor) return layer;
+  const read = fromFile(
+    input,
+    path.resolve(file),
+    { at, given: true, shownAs: `the file that $${env}_FILE names` },
+    loading,
+  );
+  return read && { ...read, origin: `$${env}_FILE` };
+}
+
+/** The input's file, else its command, else a new random text for the file. */
+export function storedSource(input: Input, reader: SourceReader): ValueSource {
+  const { name, schema, location } = input;
+  const { file, command, generate, when } = schema;
+  const { loading } = reader;
+  const { origin, disk } = loading;
+  // A generator's own folder serves many projects, and a fetched one's is gone after the run.
+  const folder = generate && (origin.fetched || origin.kind === "generator") ? origin.root : reader.folder;
+  const read: ValueSource["read"] = (values: Dict, stack) => {
+    if (loading.standInFor || reader.inline.holds(when, values, location) !== true) return undefined;
+    const at = location.at("file");
+    if (generate && origin.fetched?.confined)
+      return loading.inspecting ? undefined : needTrust("generate a secret", at);
+    const relative = file === undefined ? undefined : reader.pathOf(file, location, values);
+    const place = relative === undefined ? undefined : path.resolve(folder, relative);
+    if (place && disk.exists(place)) return fromFile(input, place, { at }, loading);
+    if (command !== undefined) {
+      const output = reader.outputOf(command, location, values, `input '${name}'`, TEXT);
+      return output?.then((source) => layerOf(input, source.name, readText(source), true));
+    }
+    if (!place || !generate) return undefined;
+    // Waits for all that could give it a value.
+    values.get(name);
+    if (providerOf(name, stack.layers())) return undefined;
+    const text = loading.generated.get(place) ?? randomText(generate);
+    loading.generated.set(place, text);
+    return layerOf(input, `generate, for ${disk.nameOf(place)}`, text, true);
+  };
+  return { name, read };
+}
+
+function fromFile(input: Input, file: string, reading: Reading, { disk }: LoadContext): Layer | undefined {
+  const source = disk.source(file, { ...reading, data: TEXT, secret: holdsSecret(input.schema) });
+  return layerOf(input, source.name, readText(source), true);
+}
+
+/** CI systems and Compose give empty text for what was never set. */
+function layerOf({ name, schema }: Input, origin: string, text: string, derived = false): Layer | undefined {
+  const types = [schema.type ?? schema.enum?.map((option) => typeof option) ?? "string"].flat();
+  if (text === "" && (schema.secret || !types.includes("string"))) return undefined;
+  return { origin, values: new Map([[name, guessType(text)]]), textual: true, derived };
+}
+
+function randomText(length: number): string {
+  return Array.from({ length }, () => ALPHABET[library("node:crypto").randomInt(ALPHABET.length)]).join("");
+}

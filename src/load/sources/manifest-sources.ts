@@ -1,0 +1,111 @@
+// `valueFiles` and `dataFiles`.
+import path from "node:path";
+import { readData } from "../../data/index.js";
+import { fail, unlessFailing } from "../../diagnostics/problem.js";
+import { Report } from "../../diagnostics/report.js";
+import { listOf } from "../../session.js";
+import type { Scope } from "../../template/scope.js";
+import type { Layer } from "../../values/layer.js";
+import { sourceOf } from "../disk.js";
+import type { Located, SourceFields } from "../manifest/fields.js";
+import { Memo } from "../manifest/syntax.js";
+import { dataOf, dataSource, formatForInput, readDataFiles, valuesLayer } from "./data-files.js";
+import type { SourceReader } from "./reader.js";
+import type { ValueSource } from "./stack.js";
+
+type Fields = Located<SourceFields>;
+
+export function valueFileSource(fields: Fields, reader: SourceReader): ValueSource {
+  const { file = "", command, format, location } = fields;
+  const { loading } = reader;
+  return {
+    read(values) {
+      if (command !== undefined) {
+        const output = reader.outputOf(command, location, values, "valueFiles", fields);
+        return output?.then((source) => valuesLayer(source, format, loading));
+      }
+      const name = loading.standInFor && reader.hasTags(file) ? undefined : reader.pathOf(file, location, values);
+      return name === undefined ? undefined : readValueFile(path.resolve(reader.folder, name), fields, reader);
+    },
+  };
+}
+
+export function dataFileSource(name: string, fields: Fields, reader: SourceReader): ValueSource {
+  const { file = "", command, format, location } = fields;
+  const { loading } = reader;
+  const unread = (): Layer | undefined =>
+    loading.standInFor && { origin: "", values: new Map([[name, loading.standInFor({})]]) };
+  return {
+    name,
+    read(values) {
+      if (command === undefined) {
+        const target = loading.standInFor && reader.hasTags(file) ? undefined : reader.pathOf(file, location, values);
+        return target === undefined
+          ? unread()
+          : readDataFiles(name, target, reader.folder, { at: location, data: fields }, loading);
+      }
+      const layer = reader.outputOf(command, location, values, `'${name}'`, fields)?.then((source): Layer => {
+        const data = dataOf(source, format ?? formatForInput(name, loading), loading);
+        return { origin: source.name, values: new Map([[name, data]]) };
+      });
+      return layer ?? unread();
+    },
+  };
+}
+
+function readValueFile(file: string, fields: Fields, { loading }: SourceReader): Layer {
+  return valuesLayer(dataSource(file, { at: fields.location, data: fields }, loading), fields.format, loading);
+}
+
+/** The `valueFiles` of entries and includes, whose paths differ from item to item. Each file is read once. */
+export class ValueFiles {
+  private readonly layers = new Memo<Layer>();
+
+  constructor(
+    private readonly reader: SourceReader,
+    /** Types and checks the values that a file gives to inputs. */
+    private readonly admit: (layer: Layer, fields: Fields) => Layer,
+  ) {}
+
+  read(list: readonly Fields[], scope: Scope): Layer[] {
+    return list.map((fields) => this.readOne(fields, scope));
+  }
+
+  /** Only those that can be had: an item that `when` leaves out needs no file. */
+  readAvailable(list: readonly Fields[], scope: Scope): Layer[] {
+    return list.flatMap((fields) => unlessFailing(() => this.readOne(fields, scope)) ?? []);
+  }
+
+  /** What each file that they could name holds. It is looked at, and does not become an input of the run. */
+  possibleValues(list: readonly Fields[] | undefined): Layer[] {
+    const { reader } = this;
+    const { disk } = reader.loading;
+    const peek = (file: string, fields: Fields): Layer | undefined => {
+      const source = sourceOf(disk.nameOf(file), disk.peek(file), new Report(), { data: fields });
+      const { data } = readData(source, fields.format);
+      return data instanceof Map ? { origin: source.name, values: data } : undefined;
+    };
+    return listOf(list).flatMap((fields) =>
+      reader.candidatesFor(fields.file ?? "").flatMap((file) => unlessFailing(() => peek(file, fields)) ?? []),
+    );
+  }
+
+  private readOne(fields: Fields, scope: Scope): Layer {
+    const { reader } = this;
+    const { file, format, encoding, location } = fields;
+    if (file === undefined) {
+      const hint = "put it under valueFiles or dataFiles at the top level";
+      fail({
+        code: "invalid-manifest",
+        message: "an entry or an include takes only files",
+        at: location,
+        hint,
+        safe: true,
+      });
+    }
+    const place = path.resolve(reader.folder, reader.hasTags(file) ? reader.inline.path(file, location, scope) : file);
+    return this.layers.get(`${format} ${encoding} ${place}`, () =>
+      this.admit(readValueFile(place, fields, reader), fields),
+    );
+  }
+}

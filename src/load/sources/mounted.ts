@@ -1,0 +1,57 @@
+// A folder as Docker and Kubernetes mount it: one file for each value.
+import path from "node:path";
+import { formatOfName, readText } from "../../data/index.js";
+import { fail, Failure } from "../../diagnostics/problem.js";
+import type { Layer } from "../../values/layer.js";
+import { asGuessedText, guessType, type Value } from "../../values/value.js";
+import type { LoadContext } from "../context.js";
+import type { FileSource, Reading } from "../disk.js";
+import { dataSource } from "./data-files.js";
+import { Tree } from "./tree.js";
+
+/** A file with a data extension goes under its name without that. Any other is one text, under its whole name. */
+export function readMounted(
+  folder: string,
+  reading: Reading,
+  loading: LoadContext,
+  readData: (source: FileSource) => Value,
+): Layer {
+  const { disk, report, secrecy } = loading;
+  const origin = disk.nameOf(folder);
+  const names = disk.search({ folder, pattern: "**", dot: true, ignore: ["**/.git"] }, reading);
+  const files = names.filter((name) => disk.stat(path.join(folder, name))?.isFile() ?? true);
+  if (files.length === 0) report.warn({ code: "not-found", message: `${origin} holds no file` });
+  const tree = new Tree();
+  const aliases: [keys: string[], value: Value][] = [];
+  for (const file of files) {
+    report.attempt(() => {
+      const source = sourceUnlessBinary(path.join(folder, file), reading, loading);
+      if (!source) return;
+      const isData = formatOfName(file) !== undefined;
+      const keys = (isData ? file.replace(/(?<=[^/])\.[^./]+$/, "") : file).split("/");
+      const [name = ""] = keys;
+      if (secrecy.isInput(name) || secrecy.isInput(name.replace(/\..*/, ""))) {
+        secrecy.addFile(source.real, isData ? "some" : "all");
+        source.secret = true;
+      }
+      const value = isData ? readData(source) : (source.secret ? asGuessedText : guessType)(readText(source));
+      if (!tree.add(keys, value)) fail(Tree.clash(path.join(origin, file), keys));
+      // `{{tls.key}}` is how anyone would write it, and Compose's examples call a secret's file `db_password.txt`.
+      if (!isData) aliases.push([file.replace(/\.txt$/, "").split(/\/|(?<=[^/.])\./), value]);
+    });
+  }
+  for (const [keys, value] of aliases) tree.add(keys, value);
+  return { origin, values: tree.top, textual: true };
+}
+
+/** A keystore may lie beside the passwords, and the job may have no use for it. */
+function sourceUnlessBinary(file: string, reading: Reading, loading: LoadContext): FileSource | undefined {
+  try {
+    return dataSource(file, reading, loading);
+  } catch (error) {
+    const isBinary = error instanceof Failure && /^(encoding|invalid-data)$/.test(error.problem.code);
+    if (!isBinary || formatOfName(file)) throw error;
+    loading.report.warn({ ...error.problem, hint: "it is passed over; copy: takes any bytes" });
+    return undefined;
+  }
+}

@@ -1,0 +1,81 @@
+// Reaches the files and commands that a manifest names, whose paths and command lines may hold tags.
+import path from "node:path";
+import type { DataOptions } from "../../data/index.js";
+import { fail, unlessFailing } from "../../diagnostics/problem.js";
+import type { Source } from "../../diagnostics/source.js";
+import { library } from "../../libraries.js";
+import { runShell } from "../../shell.js";
+import type { Dict } from "../../values/value.js";
+import type { LoadContext } from "../context.js";
+import { sourceOf } from "../disk.js";
+import type { DocumentPath } from "../manifest/document-path.js";
+import type { InlineRenderer } from "../manifest/inline.js";
+import { needTrust } from "../trust.js";
+
+const TIMEOUT_SECONDS = 60;
+
+export class SourceReader {
+  constructor(
+    readonly folder: string,
+    private readonly trusted: boolean,
+    readonly inline: InlineRenderer,
+    readonly loading: LoadContext,
+  ) {}
+
+  /** `--lint` and `--list` run none, and no listing runs a stranger's. */
+  get runsCommands(): boolean {
+    const { inspecting, standInFor } = this.loading;
+    return !inspecting || (this.trusted && !standInFor);
+  }
+
+  /** A file that has the braces in its name is taken as it is. */
+  hasTags(file: string): boolean {
+    return file.includes("{{") && !this.loading.disk.stat(path.resolve(this.folder, file));
+  }
+
+  /** The path that stands under `file` at `location`. A listing has none where that needs a missing value. */
+  pathOf(file: string, location: DocumentPath, values: Dict): string | undefined {
+    const render = (): string => this.inline.path(file, location, { value: values });
+    return !this.hasTags(file) ? file : this.loading.inspecting ? unlessFailing(render) : render();
+  }
+
+  /** The files that a path could name, whatever its tags give. */
+  candidatesFor(file: string): string[] {
+    const { folder, loading } = this;
+    if (!this.hasTags(file)) return [path.resolve(folder, file)];
+    const pieces = file.split(/\{\{.*?\}\}+/).map((piece) => piece && library("fast-glob").escapePath(piece));
+    const found = unlessFailing(() => loading.disk.search({ folder, pattern: pieces.join("*").replace(/\*+/g, "*") }));
+    return (found ?? []).map((name) => path.resolve(folder, name));
+  }
+
+  /** What the command at `location` prints. No diagnostic quotes it. `subject` says what it is run for. */
+  outputOf(
+    text: string,
+    location: DocumentPath,
+    values: Dict,
+    subject: string,
+    data: DataOptions,
+  ): Promise<Source> | undefined {
+    const { session, report, inspecting } = this.loading;
+    const at = location.at("command");
+    if (!this.runsCommands) return undefined;
+    if (!this.trusted) needTrust("run commands", at.key);
+    const render = (): string => this.inline.command(text, location, values);
+    const command = inspecting ? unlessFailing(render) : render();
+    // It might act on a value that was refused.
+    if (command === undefined || report.failed) return undefined;
+    const run = async (): Promise<Uint8Array> => {
+      session.host.debug?.(`running the command for ${subject}`);
+      const stderr = session.host.hookOutput ?? "ignore";
+      const options = { cwd: this.folder, stdout: "pipe", stderr, timeoutSeconds: TIMEOUT_SECONDS } as const;
+      const { failure, stdout } = await runShell(command, options, session);
+      if (!failure) return stdout;
+      const hint = "what it printed on standard output is not shown; run it by hand to see more";
+      fail({ code: "command-failed", message: `the command for ${subject} ${failure}`, at, hint, safe: true });
+    };
+    const key = `${this.folder}\0${command}`;
+    const output = session.commandOutputs.get(key) ?? run();
+    session.commandOutputs.set(key, output);
+    return output.then((bytes) => sourceOf(`the command for ${subject}`, bytes, report, { at, data, secret: true }));
+  }
+}

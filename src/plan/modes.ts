@@ -1,0 +1,26 @@
+// Modes that a disk will not set.
+import type { Problem } from "../diagnostics/problem.js";
+import { shownPath } from "../paths.js";
+import type { Change } from "./change.js";
+import type { Planning } from "./planning.js";
+
+/** Gives up a mode that cannot be set, for which the file would be out of date for ever. */
+export function settleMode(change: Change, { traits, report }: Planning): void {
+  const { existing, mode, target } = change;
+  if (!existing || mode === undefined || mode === (existing.mode & 0o7777)) return;
+  const obstacle = traits.obstacleToMode(target, existing.mode);
+  if (!obstacle) return;
+  change.mode = undefined;
+  const exposure = exposureOf(change, mode, existing.mode);
+  const message = `${shownPath(target)} keeps its mode, because you may not change it to ${mode.toString(8)}`;
+  if (exposure || obstacle === "denied") report.warn(exposure ?? { code: "mode-not-set", message });
+}
+
+/** The warning for a file that has the mode `actual` and not `wanted`, if that leaves a secret open to others. */
+export function exposureOf({ sensitive, target }: Change, wanted: number, actual: number): Problem | undefined {
+  if (!sensitive || (actual & ~wanted & 0o066) === 0 || (wanted & 0o004) !== 0) return undefined;
+  const message = `${shownPath(target)} holds a secret and stays open to other users, with mode ${(actual & 0o777).toString(8)}`;
+  const hint =
+    "the disk ignores modes, or does not let you set this one; keep others out of the folder, or write it elsewhere";
+  return { code: "mode-not-set", message, hint };
+}
