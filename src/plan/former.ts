@@ -2,11 +2,11 @@ import path from "node:path";
 import { Report } from "../diagnostics/report.js";
 import { shownPath } from "../paths.js";
 import type { BlockFile } from "../text/blocks.js";
-import { fromBytes, type Content } from "../text/lines.js";
+import { type Content, fromBytes } from "../text/lines.js";
 import { type Change, newChange } from "./change.js";
 import type { Destinations } from "./destinations.js";
 import { foldName } from "./disk-traits.js";
-import { keyOf, type Written } from "./lock/format.js";
+import { keyOf, PATCH, type Written } from "./lock/format.js";
 import type { History } from "./lock/history.js";
 import { isOrdinaryPlace, type Placement, takeOverName } from "./placement.js";
 
@@ -35,7 +35,7 @@ export function planFormerOutputs(pruning: Pruning): Map<Change, Written[]> {
   const outputs = placed.flatMap((change) => change.outputs);
   const wanted = new Set(outputs.map(({ destination, block }) => keyOf(destination, block?.name)));
   const former = history.records.filter(
-    ({ manifest, path, block }) => owners.has(manifest) && !wanted.has(keyOf(path, block)),
+    ({ manifest, path, block }) => owners.has(manifest) && block !== PATCH && !wanted.has(keyOf(path, block)),
   );
   const blocks = new Map<Change, Written[]>();
   if (former.length === 0) return blocks;

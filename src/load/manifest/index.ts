@@ -47,6 +47,7 @@ export interface Inherited {
 /** One document of a manifest file: checked, with its values read and its plugins loaded. */
 export interface Manifest extends Inherited, Parts {
   file: ManifestFile;
+  isFetched: boolean;
   location: DocumentPath;
   settings: Settings;
   syntax: InlineSyntax;
@@ -138,7 +139,18 @@ export async function loadManifest(
   };
   const contents = new ContentReader(folder, templates, plugins, loading);
   const tools = { syntax, inline, valueFiles, templates, contents };
-  return { ...inherited, ...parts, ...tools, file, location, track, layers, plugins, settings };
+  return {
+    ...inherited,
+    ...parts,
+    ...tools,
+    file,
+    isFetched: loading.origin.kind === "git",
+    location,
+    track,
+    layers,
+    plugins,
+    settings,
+  };
 }
 
 function settingsOf(top: TopLevel, track: boolean, { origin, session }: LoadContext): Settings {

@@ -5,6 +5,8 @@ import { bufferOf, type Content } from "../../text/lines.js";
 
 export const LOCK_NAME = "tmpltr.lock";
 const VERSION = 1;
+/** In place of a block's name, which has no spaces, for a file that was patched. */
+export const PATCH = "a patch";
 
 /** What a run last wrote to one file, or to one block of it. */
 export interface Written {

@@ -16,6 +16,7 @@ import {
   type Lock,
   LOCK_NAME,
   parseLock,
+  PATCH,
   type Written,
 } from "./format.js";
 import { PrivateDigests } from "./private-digests.js";
@@ -88,6 +89,16 @@ export class History {
     if (!last || last.sha256 !== record.sha256)
       this.pending.push(written === content ? record : { ...record, merged: digest(written) });
     this.written.set(key, record);
+  }
+
+  /** A patched file is the user's, so the lock keeps only that it got a secret, or that an update must not make it again. */
+  recordPatch({ destination: path, manifest, sensitive }: Output, hasOtherParts: boolean): void {
+    const { owner, isFetched } = manifest;
+    const key = keyOf(path, PATCH);
+    if (!hasOtherParts && this.recall(path, undefined)?.manifest === owner) this.forget(path, undefined);
+    if (sensitive) this.written.set(key, { path, block: PATCH, manifest: owner, sensitive });
+    else if (isFetched && !this.written.has(key))
+      this.written.set(key, { path, block: PATCH, manifest: owner, sha256: "" });
   }
 
   /** Whether an edit would show. The digest of a sensitive file is known only to the user and machine that wrote it. */

@@ -1,0 +1,170 @@
+// Reads YAML for a patch, and writes a patch's values. Unlike a file of values, it may have any tags, such as `!Ref`.
+import { Composer, isAlias, isMap, isScalar, type ParsedNode, type Scalar, type YAMLMap } from "yaml";
+import { yamlTokens } from "../../data/yaml/lexer.js";
+import { LIMITS, passLimit } from "../../diagnostics/limits.js";
+import { quote, UNPRINTABLE } from "../../escape/core/quoting.js";
+import { hasPlainCharacters, readsAsText, yamlString } from "../../escape/formats/yaml/scalar.js";
+import { inline, Leaf, type Mapping, REPEATED_KEY, SyntaxFault, type Tree } from "./tree.js";
+
+const OPTIONS = { schema: "failsafe", resolveKnownTags: false, uniqueKeys: false, logLevel: "silent" } as const;
+const IN_FLOW = { inFlow: true, startsLine: false };
+const NULL = /^(?:~|null|Null|NULL|)$/;
+
+export interface Style {
+  keys: ReadonlyMap<string, string>;
+  /** How far a map, and a list's dash, stand in from their key. */
+  step: number;
+  dashStep: number;
+  /** Not where a comment follows, which might become a line of the text. */
+  hasBlockScalars: boolean;
+}
+
+/** Text, which may need another spelling in another place. */
+class TextLeaf extends Leaf {
+  constructor(
+    readonly tag: string,
+    readonly text: string,
+    source: string,
+    isTyped: boolean,
+  ) {
+    super(`${tag}${isTyped ? "" : '"'}${text}`, tag + source);
+  }
+}
+
+export function rootOf(text: string): ParsedNode | undefined {
+  const documents = [...new Composer(OPTIONS).compose(yamlTokens(text), true, text.length)];
+  const [error] = documents.flatMap(({ errors }) => errors);
+  if (error) throw new SyntaxFault(error.code.toLowerCase().replaceAll("_", " "), error.pos[0]);
+  const [root, second] = documents.flatMap(({ contents }) => (contents && !isBlank(contents) ? contents : []));
+  if (second) throw new SyntaxFault("it holds several documents", second.range[0], "use block: to add a document");
+  return root;
+}
+
+export function isBlank(node: ParsedNode | null): boolean {
+  return !node || (isScalar(node) && node.type === "PLAIN" && node.source === "" && !node.tag);
+}
+
+export class TreeReader {
+  readonly keys = new Map<string, string>();
+  private readonly anchors = new Map<string, { tree: Tree; size: number }>();
+  private size = 0;
+
+  constructor(
+    private readonly text: string,
+    private readonly isPatch: boolean,
+  ) {}
+
+  read(node: ParsedNode | null): Tree {
+    const { size } = this;
+    if (!node) return null;
+    if (isAlias(node)) {
+      const anchor = this.anchors.get(node.source);
+      if (!anchor) throw new SyntaxFault("this alias has no anchor before it", node.range[0]);
+      if ((this.size += anchor.size) > LIMITS.aliasedValues) passLimit("aliasedValues", "the YAML of a patched file");
+      return anchor.tree;
+    }
+    this.size++;
+    const tag = node.tag ? `${node.tag.replace("tag:yaml.org,2002:", "!!")} ` : "";
+    let tree: Tree;
+    if (isScalar(node)) tree = this.scalar(node, tag);
+    else {
+      tree = isMap(node) ? this.map(node) : node.items.map((item) => this.read(item));
+      if (node.flow && Array.isArray(tree)) inline.add(tree);
+      // What a tag makes of its list is not known, so that is one value. A map under one can still be patched.
+      if (tag && (this.isPatch || node.flow || !isMap(node)))
+        tree = new Leaf(tag + identityOf(tree), tag + flowOf(tree, this.keys));
+    }
+    if (node.anchor) this.anchors.set(node.anchor, { tree, size: this.size - size });
+    return tree;
+  }
+
+  private scalar({ type, source, range }: Scalar.Parsed, tag: string): Tree {
+    if (type === "PLAIN" && !tag && NULL.test(source)) return null;
+    const written = this.text.slice(range[0], range[1]);
+    const spelling = type?.startsWith("BLOCK") || written.includes("\n") ? quote(source) : written;
+    return new TextLeaf(tag, source, spelling, type === "PLAIN" && !readsAsText(source));
+  }
+
+  private map({ items }: YAMLMap.Parsed): Mapping {
+    const map: Mapping = new Map();
+    const bases: Tree[] = [];
+    for (const { key, value } of items) {
+      const name = nameOf(key, this.text);
+      if (map.has(name)) throw new SyntaxFault(REPEATED_KEY, key.range[0]);
+      if (this.isPatch && isBlank(value)) {
+        // Such as `services:` over a loop with no items, which must not remove them all.
+        throw new SyntaxFault(
+          "this key has no value",
+          key.range[0],
+          "write null to remove the key, or {} for an empty map",
+        );
+      }
+      const leaf = this.read(key);
+      if (leaf instanceof Leaf) this.keys.set(name, leaf.spelling);
+      if (this.text.startsWith("<<", key.range[0]) && name === "<<") bases.push(...[this.read(value)].flat());
+      else map.set(name, this.read(value));
+    }
+    const inherited = bases.flatMap((base) => (base instanceof Map ? [...base] : []));
+    for (const [name, value] of inherited) if (!map.has(name)) map.set(name, value);
+    return map;
+  }
+}
+
+export function nameOf(key: ParsedNode, text: string): string {
+  return isScalar(key) ? key.source : text.slice(key.range[0], key.range[1]);
+}
+
+function identityOf(tree: Tree): string {
+  if (tree === null || tree instanceof Leaf) return JSON.stringify(tree?.identity ?? null);
+  return `[${Array.from<[unknown, Tree], string>(tree.entries(), ([key, item]) => JSON.stringify(key) + identityOf(item))}]`;
+}
+
+export function flowOf(tree: Tree, keys: Style["keys"]): string {
+  if (Array.isArray(tree)) return `[${tree.map((item) => flowOf(item, keys)).join(", ")}]`;
+  if (tree instanceof Map) return `{${Array.from(tree, ([key, item]) => flowPairOf(key, item, keys)).join(", ")}}`;
+  const needsQuotes = tree instanceof TextLeaf && tree.spelling === tree.tag + tree.text && !fitsFlow(tree.text);
+  return needsQuotes ? tree.tag + quote(tree.text) : (tree?.spelling ?? "null");
+}
+
+export function flowPairOf(key: string, value: Tree, keys: Style["keys"]): string {
+  const spelling = keyOf(key, keys);
+  return `${spelling === key && !fitsFlow(key) ? quote(key) : spelling}: ${flowOf(value, keys)}`;
+}
+
+function fitsFlow(plain: string): boolean {
+  return hasPlainCharacters(plain, IN_FLOW) && !plain.startsWith(":");
+}
+
+function keyOf(key: string, keys: Style["keys"]): string {
+  return keys.get(key) ?? yamlString(key, IN_FLOW);
+}
+
+/** The entries of a list or map, each on a new line at `column`. */
+export function entriesOf(tree: Tree[] | Mapping, column: number, style: Style): string {
+  const lineBreak = `\n${" ".repeat(column)}`;
+  if (tree instanceof Map)
+    return Array.from(
+      tree,
+      ([key, item]) => `${lineBreak}${keyOf(key, style.keys)}:${valueOf(item, column, style)}`,
+    ).join("");
+  const itemOf = (item: Tree): string =>
+    isBlock(item) ? ` ${entriesOf(item, column + 2, style).trimStart()}` : valueOf(item, column, style);
+  return tree.map((item) => `${lineBreak}-${itemOf(item)}`).join("");
+}
+
+/** All that follows the colon of a key at `column`. */
+export function valueOf(tree: Tree, column: number, style: Style): string {
+  if (isBlock(tree)) return entriesOf(tree, column + (tree instanceof Map ? style.step : style.dashStep), style);
+  if (!(tree instanceof Leaf)) return ` ${flowOf(tree, style.keys)}`;
+  if (!(tree instanceof TextLeaf) || !style.hasBlockScalars || !fitsBlockScalar(tree.text)) return ` ${tree.spelling}`;
+  const lines = tree.text.replace(/\n$/, "").replace(/(?<![^\n])(?=[^\n])/g, " ".repeat(column + style.step));
+  return ` ${tree.tag}${tree.text.endsWith("\n") ? "|" : "|-"}\n${lines}`;
+}
+
+function isBlock(tree: Tree): tree is Tree[] | Mapping {
+  return tree instanceof Map ? tree.size > 0 : Array.isArray(tree) && tree.length > 0 && !inline.has(tree);
+}
+
+function fitsBlockScalar(text: string): boolean {
+  return /^\S.*\n/.test(text) && /\S\n?$/.test(text) && !UNPRINTABLE.test(text);
+}
