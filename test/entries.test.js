@@ -3,8 +3,8 @@ import fs from "node:fs";
 import { test } from "node:test";
 import fc from "fast-check";
 import { plan } from "../dist/index.js";
-import { POSIX_ONLY, project } from "./support/project.js";
 import { campaign } from "./support/campaign.js";
+import { POSIX_ONLY, project } from "./support/project.js";
 
 /** The files that a manifest makes, by path. */
 function outputsOf(manifest, files = {}, args = "") {
@@ -231,7 +231,7 @@ test("a condition in another language's syntax is an error, and a likely slip wa
       "manifest.yml": entry(`when: '${when}', destination: a, content: x`, "{s: prod, enabled: true, a and b: 1}"),
     });
   for (const when of ['s == "prod"', "not s", "!s", "s && s", "s or s"])
-    guarded(when).fails(/is read as one name[^]*s \| eq "prod"/);
+    guarded(when).fails(/is read as one name[^]*write \w+ \| /);
   assert.match(guarded("enabeld").ok().stderr, /warning[^]*did you mean 'enabled'/);
   for (const when of ["optional", "a and b"]) assert.doesNotMatch(guarded(when).ok().stderr, /warning/);
   const section = project({ "manifest.yml": entry("destination: a, content: '{{#if s}}x{{/if s}}'") });

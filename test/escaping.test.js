@@ -119,7 +119,7 @@ test("a block's values are spelled for the place where the block stands", () => 
   assert.equal(runInNewContext(p.read("a.html").split("\n")[2]), v);
   p.ok("--check");
   p.write({ "p.mjs": "export default {transform: (f) => ({...f, content: `${f.content} `})}" });
-  p.edit("manifest.yml", "{", '{"plugins": "p.mjs", ').fails(/need another spelling/);
+  p.edit("manifest.yml", "{", '{"plugins": "p.mjs", ').fails(/need other escaping/);
 });
 
 test("blocks that share a file each get their own values, place and format", () => {

@@ -25,7 +25,7 @@ describe("--init", () => {
   test("can be previewed, and refuses what it would have to ignore", () => {
     const p = project();
     p.ok("--init --dryrun");
-    assert.match(p.ok("--init --diff").stdout, /^\+escape: auto/m);
+    assert.match(p.ok("--init --diff").stdout, /^\+escape: exact/m);
     p.exits(3, "--init --check");
     assert.match(p.exits(2, "--init -g page").stderr, /tmpltr \.tmpltr\/page --init/);
     p.exits(2, ["--init", `file://${p.path("repo")}`]);
@@ -94,6 +94,8 @@ generators:
 templates:
   site/{{stage}}.txt.mustache: db, host
   foot.mustache: token
+files:
+  {{stage}}/{{stage}}.txt  (escaped as html)
 inputs:
   stage (one of dev | prod, default "dev"): Where to
   token (string, secret, has a default, when stage, from $TOKEN)
@@ -133,7 +135,7 @@ describe("--completion", () => {
     assert.equal(complete("--dr"), "--dryrun --dry-run");
     assert.equal(complete("app", "--json", "--no-"), "--no-input --no-headers --no-strict");
     assert.equal(complete("-g", ""), "react/hook");
-    assert.equal(complete("--escape", "s"), "shell sql");
+    assert.equal(complete("--escape", "s"), "shell sql systemd");
     assert.equal(complete("--manifest", ""), "");
     assert.equal(p.has("hit"), false);
   });

@@ -3,9 +3,9 @@ import { test } from "node:test";
 import fc from "fast-check";
 import Mustache from "mustache";
 import { render } from "../dist/index.js";
+import { campaign } from "./support/campaign.js";
 import { project } from "./support/project.js";
 import { faultsOf } from "./support/render.js";
-import { campaign } from "./support/campaign.js";
 
 const withTemplate = (template, values = "{}", more = {}) =>
   project({
@@ -148,6 +148,7 @@ test("a missing name warns once per tag, with the entry that met it", () => {
   1 | listen {{prot}};{{#tls}}x{{/tls}}
     |        ^
   hint: did you mean 'port'?
+  while making 1, for item 1
   for the entry at manifest.yml:2:5
 `;
   assert.equal(p.fails(/./, "--strict").stderr, warning.replace("warning", "error"));

@@ -98,7 +98,7 @@ test("data files: a file, a glob in path order, and a folder as a tree", () => {
     printed(p, ""),
     '[{"name":"Ana","zip":"01234"}]\nposts/a/c.md c C first\nposts/b.md b B second\n{"app":{"PORT":80},"dev":{"db":{"v":1.10}}}',
   );
-  p.write({ "ctx/dev.yml": "a: 1" }).fails(/both give the name 'dev'/);
+  p.write({ "ctx/dev.yml": "a: 1" }).fails(/both give the name 'dev.db'/);
 });
 
 test("bad data names its file, line and column, all together", () => {
@@ -163,7 +163,7 @@ test("missing and invalid inputs are reported together, with how to pass them", 
     `error: input 'mail' from an input's default: must be an email address [invalid-input]`,
     "hint: pass it with --set mail=VALUE or --values FILE",
     "error: input 'pw' has no value [missing-input]",
-    "hint: pass it with the variable PW, or 'pw' in --secrets FILE or --stdin",
+    "hint: pass it with the variable PW or PW_FILE, or 'pw' in --secrets FILE or --stdin",
   ]);
 });
 

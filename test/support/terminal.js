@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { spawn, spawnSync } from "node:child_process";
 import { stripVTControlCharacters } from "node:util";
-import { CLI } from "./project.js";
+import { SHELL_COMMAND } from "./project.js";
 
 /** Runs a command on a pseudo-terminal, and connects that to its own pipes. Node has no way to open one. */
 const RELAY = `
@@ -32,7 +32,7 @@ export const KEYS = { enter: "\r", down: "\x1b[B", space: " ", ctrlC: "\x03", ct
 
 /** Starts the real command at a terminal. `args` is shell text, so it may redirect a stream. */
 export function atTerminal(project, args = "", env = {}) {
-  const command = ["sh", "-c", `exec "$0" "$1" ${args}`, process.execPath, CLI];
+  const command = ["sh", "-c", `exec ${SHELL_COMMAND} ${args}`];
   const child = spawn(python.stdout.trim(), ["-c", RELAY, ...command], {
     cwd: project.dir,
     env: {

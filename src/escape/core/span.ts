@@ -176,6 +176,8 @@ export class Span {
     if (this.tagCount === 0) return undefined;
     let position = 0;
     let start = this.parts[0]!.length;
+    // The search would start where the last one with this pattern ended.
+    pattern.lastIndex = 0;
     for (const match of this.text.matchAll(pattern)) {
       while (start + this.textAt(position).length <= match.index) {
         start += this.textAt(position).length + this.parts[++position]!.length;

@@ -1,7 +1,7 @@
 // Dockerfiles, as the Dockerfile reference has them, and frontend/dockerfile/{parser,shell} in BuildKit.
 import { Serialized } from "../../values/value.js";
 import { Cursor, scan } from "../core/cursor.js";
-import type { Escaper, Explanation } from "../core/escaper.js";
+import { type Escaper, type Explanation, textOrRefuse } from "../core/escaper.js";
 import { quote } from "../core/quoting.js";
 import { backslashing, commented, HOLDS_NUL, inJsonString, NOT_A_NAME, SEVERAL_LINES, unless } from "../core/rules.js";
 import type { Span } from "../core/span.js";
@@ -66,14 +66,23 @@ export const dockerfile: Escaper = (input) =>
       const own = cursor.take(ARGUMENTS);
       if (keyword === "FROM") hasPosixShell = true;
       if (keyword === "SHELL") hasPosixShell = !/powershell|pwsh|cmd/i.test(own);
+      const line = cursor.span(own);
       readInstruction(cursor, keyword, own, hasPosixShell);
+      escapeComments(line);
     }
   });
+
+/** Those between the lines of one instruction, which the builder drops. */
+function escapeComments(line: Span): void {
+  for (const piece of line.split(/(?<=\n[ \t]*)#[^\n]*|\0/g).filter(({ own }) => own.startsWith("#"))) {
+    piece.escape((placed) => commented("#")({ ...placed, text: textOrRefuse(placed.value, placed.index) }));
+  }
+}
 
 function readInstruction(cursor: Cursor, keyword: string, own: string, hasPosixShell: boolean): void {
   const isCommand = /^(?:RUN|CMD|ENTRYPOINT|HEALTHCHECK|SHELL)$/.test(keyword);
   const takesList = isCommand || /^(?:COPY|ADD|VOLUME)$/.test(keyword);
-  // A tag in a comment between two lines is escaped like any other, so it stays on its line.
+  // A tag in a comment between two lines keeps its place in the count.
   const joined = own.replace(JOINT, (joint) => joint.replace(/[^\0]/g, "").replace(/\0/g, " \0 "));
   const line = cursor.span(joined);
   const heredocs = /^(?:RUN|COPY|ADD)$/.test(keyword) ? [...joined.matchAll(HEREDOC)] : [];
@@ -114,7 +123,7 @@ function escapeArguments(line: Span, keyword: string): void {
   const hasPairs = /^(?:ENV|ARG|LABEL)$/.test(keyword);
   const isOlderForm = keyword !== "ARG" && /^[^=]+$/.test(pieces[0]?.own ?? "") && !pieces[0]?.text.includes("=");
   for (const piece of pieces) {
-    if (/^\\[ \t]*\r?\n/.test(piece.own)) piece.escape(commented("#"));
+    if (/^\\[ \t]*\r?\n/.test(piece.own)) piece.keep();
     else if (piece.tagCount === 0) continue;
     else {
       piece.escapeWords((word) => {

@@ -69,7 +69,7 @@ export function escapeCode(cursor: Cursor, language: Language): void {
 export function escapeLiterally(text: string, before: string, delimiters: string): string {
   const isSpecial = (character: string | undefined): boolean =>
     character === undefined || `\\${delimiters}`.includes(character);
-  const escaped = text.replace(/[^\w ]/g, (character, at: number) =>
+  const escaped = text.replace(/\W/g, (character, at: number) =>
     isSpecial(character) && (character !== "\\" || isSpecial(text[at + 1])) ? `\\${character}` : character,
   );
   // The template's own backslash, as in 'App\{{name}}', stays one.

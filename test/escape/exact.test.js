@@ -1,0 +1,140 @@
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import path from "node:path";
+import { describe, test } from "node:test";
+import fc from "fast-check";
+import { render } from "../../dist/index.js";
+import { formatByPath, FORMATS } from "../../src/escape/registry.js";
+import { campaign } from "../support/campaign.js";
+import { POSIX_ONLY, project, REPOSITORY } from "../support/project.js";
+import { READERS } from "./readers.js";
+
+const PIECES = [
+  ..."ab1 \t\n\r\"'`\\$%#;&|<>(){}[]=:,*?!~@/-.é😀\u2028\x1b",
+  "${A}",
+  "$(a)",
+  "%h",
+  "%{a}",
+  "#{a}",
+  "*/",
+  "?>",
+  "\\n",
+  '"""',
+  "END",
+  "on",
+  "null",
+  "E_ALL",
+  "a b",
+  " #",
+];
+const awkward = fc.string({ unit: fc.constantFrom(...PIECES), maxLength: 5 });
+
+function isRefused(template, v, escape) {
+  try {
+    return !render(template, { v }, { escape });
+  } catch (error) {
+    assert.equal(error.diagnostics[0].code, "unspellable", error.cause?.stack);
+    return true;
+  }
+}
+
+describe("the program that reads the file gets each value back", POSIX_ONLY, () => {
+  const samples = [...new Set([...PIECES, ...fc.sample(awkward, campaign(150))])];
+  for (const { file, options, head, places, tail, refused, read } of READERS) {
+    for (const place of places) {
+      test(`${file}: ${JSON.stringify(place)}`, options, async () => {
+        const line = (i) => `${place.replaceAll("№", i).replaceAll("{{v}}", `«v.${i}»`)}\n`;
+        const template = (lines) => `{{=« »=}}${head}${lines.join("")}${tail}`;
+        const left = samples.filter((value) => isRefused(template([line(0)]), [value], formatByPath(file).name));
+        for (const value of left) assert.match(value, refused);
+        const values = samples.filter((value) => !left.includes(value));
+        const p = project({
+          "manifest.yml": `{escape: exact, dataFiles: {v: v.json}, files: [{destination: ${file}, template: t}]}`,
+          "v.json": JSON.stringify(values),
+          "t.mustache": template(values.map((_, i) => line(i))),
+        });
+        p.ok();
+        const got = await read(p, file, values.length);
+        const wrong = values.findIndex((value, i) => got[i] !== value);
+        assert.equal(JSON.stringify(got[wrong]), JSON.stringify(values[wrong]));
+        assert.equal(got.length, values.length);
+      });
+    }
+  }
+});
+
+const REALISTIC = fs
+  .readFileSync(path.join(REPOSITORY, "test/fixtures/realistic.txt"), "utf8")
+  .split(/^=== /m)
+  .slice(1)
+  .map((section) => {
+    const [, name, named, text] = /^(\S+) ?(.*)\n([^]*)/.exec(section);
+    return { name, named, pieces: text.split(/[«»]/) };
+  });
+
+describe("a finished file keeps its bytes, with a tag in place of any value", () => {
+  const typed = (text) => (/^(true|false|[1-9]\d*|0|2\.5)$/.test(text) ? JSON.parse(text) : text);
+  for (const { name, named, pieces } of REALISTIC) {
+    for (const eol of ["\n", "\r\n"]) {
+      test(`${name}, ${eol.length === 1 ? "LF" : "CRLF"}`, () => {
+        const own = pieces.map((piece) => piece.replaceAll("\n", eol));
+        const choices = ["all", ...own.keys()].filter((i) => i === "all" || i % 2 === 1);
+        const files = choices.map((chosen) => {
+          const content = own
+            .map((piece, i) => (i % 2 === 1 && [i, "all"].includes(chosen) ? `«v.${i}»` : piece))
+            .join("");
+          return { destination: `${chosen}/${name}`, content };
+        });
+        const manifest = { escape: named || "exact", delimiters: ["«", "»"], values: { v: own.map(typed) }, files };
+        const p = project({ "manifest.yml": JSON.stringify(manifest, null, 1) });
+        const { diagnostics } = JSON.parse(p.run("--json").stdout);
+        assert.deepEqual(
+          diagnostics.map(({ message }) => message.replace(/v\.(\d+)/, (_, i) => own[i])),
+          [],
+        );
+        for (const { destination } of files) assert.equal(p.read(destination), own.join(""));
+      });
+    }
+  }
+});
+
+describe("any text gives a result or a refusal", () => {
+  const edit = fc.tuple(
+    fc.nat(),
+    fc.nat(30),
+    fc.constantFrom(
+      "",
+      "«v»",
+      "«v»«w»",
+      "«list»",
+      "«map»",
+      "\0",
+      "\\\n",
+      "<<A\n",
+      "a".repeat(60),
+      " ".repeat(60),
+      ...PIECES,
+    ),
+  );
+  for (const { name: escape } of FORMATS) {
+    test(escape, () => {
+      const own = REALISTIC.filter(({ name, named }) => (named || formatByPath(name).name) === escape);
+      const files = fc.oneof(fc.constantFrom(...(own.length > 0 ? own : REALISTIC)), fc.constantFrom(...REALISTIC));
+      fc.assert(
+        fc.property(files, fc.array(edit, { maxLength: 8 }), awkward, ({ pieces }, edits, v) => {
+          const text = edits.reduce((before, [place, length, piece]) => {
+            const at = place % (before.length + 1);
+            return before.slice(0, at) + piece + before.slice(at + (length % 3 ? 0 : length));
+          }, pieces.join(""));
+          const template = `{{=« »=}}${text.replace(/«(?!(v|w|list|map)»)|(?<!«(v|w|list|map))»/g, "")}«w»`;
+          try {
+            render(template, { v, w: "w", list: [v, 1], map: { a: v } }, { escape });
+          } catch (error) {
+            assert.match(error.diagnostics[0].code, /^(unspellable|unprintable)$/, error.cause?.stack);
+          }
+        }),
+        campaign(400),
+      );
+    });
+  }
+});
