@@ -24,8 +24,8 @@ const compiledSchema = virtual(/compiled-schema\.js$/, () => schemaModule);
 export const visibleLibraries = virtual(
   /^node:module$/,
   () => {
-    const names = fs.readFileSync("src/libraries.ts", "utf8").matchAll(/typeof import\((".*?")/g);
-    const loaders = [...names].map(([, name]) => `${name}: () => require(${name})`);
+    const names = fs.readFileSync("src/libraries.ts", "utf8").matchAll(/^  "?([\w:./-]+)"?: /gm);
+    const loaders = [...names].map(([, name]) => `"${name}": () => require("${name}")`);
     return `const loaders = { ${loaders.join(", ")} };\nexport const createRequire = () => (name) => loaders[name]();`;
   },
   /src.libraries\.ts$/,

@@ -5,6 +5,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { parseArgs } from "node:util";
 import { build } from "esbuild";
+import { installed } from "./packages.js";
 
 process.chdir(path.join(import.meta.dirname, ".."));
 const { bundling, licenceNotices, visibleLibraries } = await import("./bundle.js");
@@ -37,18 +38,9 @@ function thisMachine() {
 
 const extensionOf = (target) => (target.startsWith("windows") ? ".exe" : "");
 
-/** Gives the path of Bun for `target`. It is no dependency, since it is larger than all of them together. */
 function installBun(target) {
-  const name = `@oven/bun-${target.replace("arm64", "aarch64")}`;
-  const folder = `build/work/bun-${BUN_VERSION}-${target}`;
-  const program = path.resolve(folder, "node_modules", name, `bin/bun${extensionOf(target)}`);
-  if (!fs.existsSync(program)) {
-    fs.mkdirSync(folder, { recursive: true });
-    // Without --force, npm refuses a package for another system.
-    const flags = `--prefix ${folder} --force --ignore-scripts --no-audit --no-fund --loglevel=error`;
-    execFileSync(`npm install ${flags} ${name}@${BUN_VERSION}`, { shell: true, stdio: ["ignore", 2, 2] });
-  }
-  return program;
+  const folder = installed(`@oven/bun-${target.replace("arm64", "aarch64")}`, BUN_VERSION);
+  return path.join(folder, `bin/bun${extensionOf(target)}`);
 }
 
 const { target: asked } = parseArgs({ options: { target: { type: "string", multiple: true } } }).values;

@@ -1,4 +1,4 @@
-escape: auto
+escape: exact
 strict: true
 
 # Safe to commit: it names the secrets and holds none. CI pipes them in, or sets the variables.

@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=../../schema/manifest.schema.json
-escape: auto # {{x}} is quoted as each file's format needs
+escape: exact # {{x}} is quoted as each file's format needs
 strict: true # a misspelt name is an error
 
 values:

@@ -1,4 +1,4 @@
-escape: auto
+escape: exact
 strict: true
 
 plugins: [./markdown.mjs]

@@ -1,4 +1,4 @@
-escape: auto
+escape: exact
 strict: true
 
 # At a terminal, an input with no default is asked for.

@@ -40,6 +40,8 @@ export interface Findings {
 interface Trail {
   top?: Template;
   delimiters?: Delimiters;
+  /** The file's format may have a way to write a map. */
+  hasFormat?: boolean;
   partials: readonly Source[];
   /** For each tag at which a partial includes itself: the contexts that it has been followed with, and how often. */
   recursions: Map<Inclusion, { contexts: Set<Value>; count: number }>;
@@ -57,8 +59,8 @@ export class Tags {
     private readonly findings: Findings,
   ) {}
 
-  template(top: Template | undefined, scope: ShapeScope, delimiters?: Delimiters): void {
-    if (top) this.nodes(top.nodes, scope, { top, delimiters, partials: [], recursions: new Map() });
+  template(top: Template | undefined, scope: ShapeScope, delimiters?: Delimiters, hasFormat = false): void {
+    if (top) this.nodes(top.nodes, scope, { top, delimiters, hasFormat, partials: [], recursions: new Map() });
   }
 
   expression(expression: Expression, scope: ShapeScope, trail: Trail = { partials: [], recursions: new Map() }): Shape {
@@ -76,7 +78,7 @@ export class Tags {
           return { code: "filter-failed", message: `${name.text} | ${call.name}: ${message}`, at, hint };
         });
       },
-      embedding: ({ tag }, around, excused) => this.inclusion(tag, around, trail, excused),
+      embedding: ({ tag }, around, excused) => this.inclusion(tag, around, { ...trail, hasFormat: true }, excused),
     });
     return shape.length > 0 ? shape : [ANYTHING];
   }
@@ -127,6 +129,7 @@ export class Tags {
 
   private print(node: Print, scope: ShapeScope, trail: Trail): void {
     const shape = this.expression(node.expression, scope, trail);
+    if (trail.hasFormat && !node.raw) return;
     this.noteKind(node, shape, scope, (value) => (isDict(value) ? unprintable(value, node.expression) : undefined));
   }
 

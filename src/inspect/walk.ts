@@ -1,4 +1,5 @@
 import { posix, resolve } from "node:path";
+import { formatNamed } from "../escape/registry.js";
 import {
   type Entry,
   type EntryHooks,
@@ -139,29 +140,42 @@ export class Walk {
       }
       for (const { parsed } of path) this.tags.template(parsed, scope);
       if (entry.hooks) this.hooks(entry.hooks, ENTRY_HOOK_KINDS, scope, overlaySettings(settings, entry));
-      this.noteFormat(entry, body, final, path);
+      const hasFormat = formatNamed(this.noteFormat(entry, body, final, path)) !== undefined;
       this.tags.unusedComputed(scope);
       for (const key of ["block", "after", "content"] as const) {
         const syntaxOfKey = key === "content" ? delimiters : undefined;
         if (entry[key] !== undefined)
-          this.tags.template(syntax.template(entry[key], entry.location, [key], syntaxOfKey), scope, syntaxOfKey);
+          this.tags.template(
+            syntax.template(entry[key], entry.location, [key], syntaxOfKey),
+            scope,
+            syntaxOfKey,
+            hasFormat,
+          );
       }
       if (body.kind !== "template") return;
       this.tags.namesIn(body.file.source);
-      if (!engineFor(body.file.path, plugins)) this.tags.template(body.file.parsed(delimiters), scope, delimiters);
+      if (!engineFor(body.file.path, plugins))
+        this.tags.template(body.file.parsed(delimiters), scope, delimiters, hasFormat);
     };
     const selected = this.select(entry, root);
     this.sources(listOf(entry.valueFiles), selected);
     visit(contents.of(entry), selected, settings, [destinationOf(entry, true, context)]);
   }
 
-  private noteFormat(entry: Located<Entry>, body: FileContent, settings: Settings, names: readonly PathName[]): void {
+  private noteFormat(
+    entry: Located<Entry>,
+    body: FileContent,
+    settings: Settings,
+    names: readonly PathName[],
+  ): string | undefined {
     const { manifest, run } = this.context;
-    if (manifest.file.piped || body.kind === "copy" || body.kind === "remove") return;
+    if (body.kind === "copy" || body.kind === "remove") return undefined;
     const destination = posix.join(...names.map(({ text }) => text));
     const text = body.kind === "template" ? body.file.source.text.slice(body.file.start) : (entry.content ?? "");
     const file = { settings, manifest, template: body.name, path: resolve(run.origin.root, destination) };
-    this.findings.formats.push({ destination, format: formatNameOf(file, text) });
+    const format = formatNameOf(file, text);
+    if (!manifest.file.piped) this.findings.formats.push({ destination, format });
+    return format === "html" ? undefined : format;
   }
 
   private select(controls: Controls, outer: ShapeScope): ShapeScope {

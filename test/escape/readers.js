@@ -48,24 +48,29 @@ function commandWords(dump) {
   );
 }
 
-async function served(p, file, count) {
-  const folders = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
-    .map((kind) => `${kind}_temp_path ${p.dir};`)
-    .join(" ");
+/** Runs nginx during `work`. `servers` must listen on the socket `s` in the project. */
+export async function withNginx(p, servers, work) {
+  const folders = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((kind) => `${kind}_temp_path ${p.dir};`);
   p.write({
-    main: `daemon off; master_process off; pid ${p.path("pid")}; events {}
-    http { access_log off; ${folders} server { listen unix:${p.path("s")}; include ${p.path(file)}; } }`,
+    main: `daemon off; master_process off; pid ${p.path("pid")}; events {} http { access_log off; ${folders.join(" ")} ${servers} }`,
   });
-  output("nginx", ["-e", "stderr", "-t", "-c", p.path("main")]);
-  const server = spawn("nginx", ["-e", "stderr", "-c", p.path("main")], { stdio: "ignore" });
+  const args = ["-e", "stderr", "-c", p.path("main")];
+  output("nginx", [...args, "-t"]);
+  const server = spawn("nginx", args, { stdio: "ignore" });
   try {
     await eventually(() => get(p.path("s")));
-    const bodies = [];
-    for (let i = 0; i < count; i++) bodies.push(await get(p.path("s"), `/k${i}`));
-    return bodies;
+    return await work();
   } finally {
     server.kill();
   }
+}
+
+function served(p, file, count) {
+  return withNginx(p, `server { listen unix:${p.path("s")}; include ${p.path(file)}; }`, async () => {
+    const bodies = [];
+    for (let i = 0; i < count; i++) bodies.push(await get(p.path("s"), `/k${i}`));
+    return bodies;
+  });
 }
 
 function imageConfig(p) {

@@ -24,6 +24,11 @@ process.umask(0o022);
 // For tests that call the library in this process.
 process.env.XDG_STATE_HOME = path.join(scratch, "state");
 
+/** What a program on Windows cannot do without. */
+const SYSTEM_VARIABLES = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => /^(SystemRoot|ComSpec|PATHEXT|TEMP|WINE.*)$/i.test(name)),
+);
+
 /** A scratch folder holding `files` (path: content), in which the real command runs. */
 export function project(files = {}) {
   return new Project().write(files);
@@ -65,7 +70,10 @@ class Project {
 
   /** Every file's content and every folder, to compare before and after. */
   snapshot() {
-    const names = fs.readdirSync(this.dir, { recursive: true }).sort();
+    const names = fs
+      .readdirSync(this.dir, { recursive: true })
+      .map((name) => name.replaceAll(path.sep, "/"))
+      .sort();
     const contentOf = (name) => (fs.lstatSync(this.path(name)).isFile() ? this.read(name) : null);
     return Object.fromEntries(names.map((name) => [name, contentOf(name)]));
   }
@@ -110,6 +118,7 @@ class Project {
   #command(args, { env, cwd = ".", ...options }) {
     const list = typeof args === "string" ? args.split(" ").filter(Boolean) : args;
     const environment = {
+      ...SYSTEM_VARIABLES,
       PATH: process.env.PATH,
       HOME: this.path(".home"),
       XDG_STATE_HOME: this.stateDir,

@@ -1,4 +1,4 @@
-escape: auto
+escape: exact
 strict: true
 
 inputs:
@@ -12,3 +12,12 @@ files:
     block: "{{name | pascal}}"
     content: |
       export { {{name | pascal}} } from "./{{name | pascal}}/{{name | pascal}}";
+  # Merged by key. The file's other keys, their order and its indentation stay.
+  - destination: package.json
+    exists: patch
+    content: |
+      {
+        "exports": {
+          "./{{name | kebab}}": "./{{name | pascal}}/{{name | pascal}}.tsx"
+        }
+      }

@@ -1,3 +1,0 @@
-stages:
-  - { name: dev, replicas: 1 }
-  - { name: prod, replicas: 3 }

@@ -1,0 +1,2 @@
+greeting: Hello; world
+maxBody: 10m
