@@ -5,7 +5,6 @@ interface Libraries {
   ajv: typeof import("ajv");
   "ajv-formats": typeof import("ajv-formats");
   "big.js": typeof import("big.js");
-  "csv-parse/sync": typeof import("csv-parse/sync");
   diff: typeof import("diff");
   dotenv: typeof import("dotenv");
   "fast-glob": typeof import("fast-glob");
