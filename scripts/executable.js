@@ -54,6 +54,8 @@ if (unknown !== undefined) {
 const bundle = await build({
   ...bundling(visibleLibraries),
   entryPoints: ["src/cli/start.ts"],
+  // Its build for Node looks for its other files at run time.
+  alias: { ...bundling().alias, "jsonc-parser": "./node_modules/jsonc-parser/lib/esm/main.js" },
   outfile: "build/work/tmpltr.cjs",
   // Bun makes bytecode of CommonJS.
   format: "cjs",

@@ -24,6 +24,7 @@ const PIECES = [
   "on",
   "null",
   "E_ALL",
+  "80,443",
   "a b",
   " #",
 ];

@@ -101,6 +101,20 @@ export const READERS = [
     read: composeEnvironment,
     places: ["      K№: {{v}}", "      K№: '{{v}}'", '      K№: "{{v}}"', "      - K№={{v}}"],
   },
+  ...[
+    [
+      "docker-compose",
+      "/usr/bin/python3",
+      "-c",
+      "import json, sys, yaml; print(json.dumps(yaml.safe_load(open(sys.argv[1]))))",
+    ],
+    ["ruby", "ruby", "-Ku", "-rjson", "-ryaml", "-e", "puts JSON.generate(YAML.load_file(ARGV[0]))"],
+  ].map(([program, ...command]) => ({
+    file: "a.yaml",
+    options: needs(program),
+    places: ["- {{v}}", "- '{{v}}'"],
+    read: printing(...command),
+  })),
   {
     file: "a.service",
     options: needs("systemd-analyze"),
