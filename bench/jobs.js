@@ -107,3 +107,84 @@ export const largeOutput = (megabytes) =>
     `  rows: [${times(megabytes * 10, (i) => 1000 + i)}]\n  columns: [${times(1000, (i) => 1000 + i)}]\n  text: ${"x".repeat(44)}`,
     "{{#rows}}{{#columns}}{{.}}: {{text}} and {{text}}\\n{{/columns}}{{/rows}}",
   );
+
+/** The listed job, with what a real one has too: declared inputs, a glob and `exact`. */
+export const withInputs = (count) => ({
+  ...listed(count),
+  "manifest.yml": `escape: exact
+inputs:
+  stage: {type: string, enum: [dev, prod], default: dev}
+  port: {type: integer, minimum: 1, default: 80}
+dataFiles: {teams: "team-*.yml"}
+${listed(count)["manifest.yml"]}`,
+  "team-web.yml": "owner: web",
+});
+
+const FORMULAS = {
+  slug: ["{{name | snake}}", ({ name }) => name.replace("-", "_")],
+  host: ["{{name}}.{{team}}.example", ({ name, team }) => `${name}.${team}.example`],
+  url: ["https://{{host}}:{{ports.0}}", ({ name, team }) => `https://${name}.${team}.example:8080`],
+  most: ["{{replicas | mul 2}}", ({ replicas }) => replicas * 2],
+  level: ['{{debug | then "debug" "info"}}', ({ debug }) => (debug ? "debug" : "info")],
+};
+
+/** The looped job with five more values for each file: computed, or already in the data. */
+export function withFiveMore(count, areComputed) {
+  const formulas = Object.entries(FORMULAS);
+  const computed = Object.fromEntries(formulas.map(([name, [formula]]) => [name, formula]));
+  const complete = (item) => ({
+    ...item,
+    ...Object.fromEntries(formulas.map(([name, [, work]]) => [name, work(item)])),
+  });
+  return {
+    ...looped(count, `escape: none\n${areComputed ? `computed: ${JSON.stringify(computed)}` : ""}`),
+    ...(!areComputed && { "services.json": JSON.stringify(times(count, service).map(complete)) }),
+    "svc.mustache": DEPLOYMENT + formulas.map(([name]) => `${name}: {{${name}}}\n`).join(""),
+  };
+}
+
+/** envsubst has no loops or conditions, so its template has them written out. */
+export const forEnvsubst = (count) => ({
+  "services.txt": times(count, service)
+    .map(
+      ({ name, team, replicas, debug, image, ports, env }) =>
+        `${[name, team, replicas, debug, image.repo, image.tag, ports[1], env[1].value].join(" ")}\n`,
+    )
+    .join(""),
+  "svc.txt": DEPLOYMENT.replace(
+    / *\{\{#ports\}\}\n(.*\n).*\n/,
+    (_, line) => line.replace("{{.}}", "8080") + line.replace("{{.}}", "$port"),
+  )
+    .replace(/ *\{\{#env\}\}\n(.*\n.*\n).*\n/, (_, lines) =>
+      [
+        ["LOG_LEVEL", "info"],
+        ["SHARD", "$shard"],
+      ]
+        .map(([key, value]) => lines.replace("{{key}}", key).replace("{{value}}", () => value))
+        .join(""),
+    )
+    .replace(/ *\{\{\^debug[^]*/, "$$policy")
+    .replace(/\{+(?:image\.)?(\w+)\}+/g, "$${$1}"),
+  "loop.sh": `set -a
+while read -r name team replicas debug repo tag port shard; do
+  policy=
+  $debug || policy='          imagePullPolicy: IfNotPresent
+'
+  test -d "out/$team" || mkdir -p "out/$team"
+  envsubst <svc.txt >"out/$team/$name.yaml"
+done <services.txt`,
+});
+
+/** One file, in which every second line is to change. */
+export const changedLines = (count) => ({
+  "manifest.yml": "files: [{destination: a, copy: new}]",
+  a: times(count, (i) => `key${i}:\n  value: old ${i}\n`).join(""),
+  new: times(count, (i) => `key${i}:\n  value: new ${i}\n`).join(""),
+});
+
+/** Rows of about 100 bytes, of which one output reads a column. */
+export const largeTable = (megabytes) => ({
+  "manifest.yml":
+    'dataFiles: {rows: rows.csv}\nfiles: [{destination: out/a, content: "{{#rows}}{{name}}\\n{{/rows}}"}]',
+  "rows.csv": `id,name,mail,city,price,stock,note\n${times(megabytes * 10_000, (i) => `${100_000 + i},customer-${100_000 + i},c${100_000 + i}@example.com,Springfield,${10 + (i % 90)}.50,${100 + (i % 900)},"Leave at the door, then ring"\n`).join("")}`,
+});

@@ -11,15 +11,15 @@ process.on("exit", () => fs.rmSync(scratch, { recursive: true, force: true }));
 // Loading extra certificates adds 40 ms to every start of Node.
 const { NODE_EXTRA_CA_CERTS: _certificates, NODE_OPTIONS: _options, ...env } = process.env;
 
-/** One command on one job. With `again`, its outputs are there already and it must write nothing. */
+/** One command, a program and its arguments, on one job. With `again`, its outputs are there already and it must write nothing. */
 export class Contender {
   times = [];
   folder = fs.mkdtempSync(path.join(scratch, "job-"));
 
-  constructor(args, files, { again = false } = {}) {
-    Object.assign(this, { args, again });
+  constructor(command, files, { again = false } = {}) {
+    Object.assign(this, { command, again });
     for (const [name, content] of Object.entries(files)) fs.writeFileSync(path.join(this.folder, name), content);
-    this.#spawn(args);
+    this.#spawn();
     this.digest = this.#describeOutputs((file) => fs.readFileSync(file));
   }
 
@@ -28,7 +28,7 @@ export class Contender {
     const before = this.again && stamps();
     this.#reset();
     const start = performance.now();
-    this.#spawn(this.args);
+    this.#spawn();
     this.times.push(performance.now() - start);
     if (this.again) assert.equal(stamps(), before, "a run with nothing to change wrote a file");
   }
@@ -39,9 +39,8 @@ export class Contender {
 
   peakMebibytes() {
     this.#reset();
-    return (
-      Number(this.#spawn(["--require", path.join(import.meta.dirname, "peak-memory.cjs"), ...this.args])[3]) / 1024
-    );
+    const probe = path.join(import.meta.dirname, "peak-memory.cjs");
+    return Number(this.#spawn({ NODE_OPTIONS: `--require=${probe}`, BUN_OPTIONS: `--preload=${probe}` })[3]) / 1024;
   }
 
   /** Moves the outputs away: deleting them would slow the next run down, as ext4 avoids inodes that were just freed. */
@@ -52,9 +51,14 @@ export class Contender {
     spawnSync("sync");
   }
 
-  #spawn(args) {
+  #spawn(variables) {
+    const [program, ...args] = this.command;
     const stdio = ["ignore", "ignore", "pipe", "pipe"];
-    const { status, stderr, output } = spawnSync(process.execPath, args, { cwd: this.folder, env, stdio });
+    const { status, stderr, output } = spawnSync(program, args, {
+      cwd: this.folder,
+      env: { ...env, ...variables },
+      stdio,
+    });
     assert.equal(status, 0, String(stderr));
     return output;
   }

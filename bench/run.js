@@ -3,18 +3,48 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import os from "node:os";
 import path from "node:path";
-import { anchorUses, blocks, forPlop, largeOutput, listed, looped, mapKeys } from "./jobs.js";
+import {
+  anchorUses,
+  blocks,
+  changedLines,
+  forEnvsubst,
+  forPlop,
+  largeOutput,
+  largeTable,
+  listed,
+  looped,
+  mapKeys,
+  withFiveMore,
+  withInputs,
+} from "./jobs.js";
 import { Contender, race, scratch } from "./measure.js";
 
 const here = (name) => path.join(import.meta.dirname, name);
-const tmpltr = (files, options) => new Contender([here("../dist/cli.cjs")], files, options);
-const plain = (count) => new Contender([here("plain.cjs")], listed(count));
+const node = (args, files, options) => new Contender([process.execPath, ...args], files, options);
+const tmpltr = (files, options) => node([here("../dist/cli.cjs"), ...(options?.args ?? [])], files, options);
+const executable = (files, options) => new Contender([here("../build/tmpltr")], files, options);
+const both = (files, options) => [tmpltr(files, options), executable(files, options)];
+const plain = (count) => node([here("plain.cjs")], listed(count));
+
+const ms = ({ median }) => `${Math.round(median).toLocaleString("en")} ms`;
+const verdict = (figure, target, unit) =>
+  target === undefined ? "" : `≤ ${target}${unit}${figure <= target ? "" : ", missed"}`;
 
 function row(job, ours, baseline, theirs, target) {
   const ratio = ours.median / theirs.median;
-  const verdict = target === undefined ? "" : `≤ ${target}×${ratio <= target ? "" : ", missed"}`;
-  const ms = ({ median }) => `${Math.round(median).toLocaleString("en")} ms`;
-  console.log(`| ${job} | ${ms(ours)} | ${baseline}: ${ms(theirs)} | ${ratio.toFixed(2)}× | ${verdict} |`);
+  console.log(
+    `| ${job} | ${ms(ours)} | ${baseline}: ${ms(theirs)} | ${ratio.toFixed(2)}× | ${verdict(ratio, target, "×")} |`,
+  );
+}
+
+/** For the Node build, then the executable. */
+function rows(job, ours, baseline, theirs, targets = []) {
+  [job, "the same, executable"].forEach((name, i) => row(name, ours[i], baseline, theirs[i] ?? theirs, targets[i]));
+}
+
+function memoryRow(job, ours, target) {
+  const peak = Math.round(ours.peakMebibytes());
+  console.log(`| ${job} | ${peak} MiB | | | ${verdict(peak, target, " MiB")} |`);
 }
 
 function assertSameOutputs(first, ...others) {
@@ -29,29 +59,44 @@ function scaling(job, small, large, target = 11) {
 
 const GROUPS = {
   small() {
-    const [ours, bare] = [tmpltr(listed(3)), new Contender(["empty.js"], { "empty.js": "" })];
-    assertSameOutputs(ours, plain(3));
-    race(41, ours, bare);
-    row("3 files", ours, "bare Node", bare, 2.2);
+    const ours = both(listed(3));
+    const fuller = both(withInputs(3));
+    const bare = node(["empty.js"], { "empty.js": "" });
+    assertSameOutputs(plain(3), ...ours, ...fuller);
+    race(41, ...ours, ...fuller, bare);
+    rows("3 files", ours, "bare Node", bare, [2, 1.3]);
+    rows("3 files with `inputs`, a glob and `exact`", fuller, "without", ours, [1.25, 1.25]);
   },
   large() {
     const script = plain(10_000);
-    const [fresh, again] = [tmpltr(listed(10_000)), tmpltr(listed(10_000), { again: true })];
-    const settings = ["", "escape: auto\nvalidate: false", "escape: auto"];
-    const [loop, escaped, validated] = settings.map((text) => tmpltr(looped(10_000, text)));
-    assertSameOutputs(script, fresh, again, loop, escaped, validated);
-    race(21, script, fresh, again, loop, escaped, validated);
-    row("10,000 listed entries", fresh, "plain script", script, 1.4);
-    row("the same, nothing changed", again, "plain script", script, 1.2);
-    row("10,000 files from one `each`", loop, "plain script", script, 1);
-    row("that with `escape: auto`, `validate: false`", escaped, "without", loop, 1.3);
-    row("that with `escape: auto`, validated", validated, "without", loop);
+    const fresh = both(listed(10_000));
+    const again = both(listed(10_000), { again: true });
+    const loop = both(looped(10_000));
+    assertSameOutputs(script, ...fresh, ...again, ...loop);
+    race(21, script, ...fresh, ...again, ...loop);
+    rows("10,000 listed entries", fresh, "plain script", script, [1.1, 0.85]);
+    rows("those, with nothing changed", again, "plain script", script, [1, 0.75]);
+    rows("10,000 files from one `each`", loop, "plain script", script, [0.9, 0.7]);
+  },
+  features() {
+    const [unescaped, auto, exact] = ["", "escape: auto", "escape: exact"].map((text) => tmpltr(looped(10_000, text)));
+    const [given, computed] = [false, true].map((areComputed) => tmpltr(withFiveMore(10_000, areComputed)));
+    assertSameOutputs(unescaped, auto, exact);
+    assertSameOutputs(given, computed);
+    race(21, unescaped, auto, exact, given, computed);
+    row("that `each` with `escape: auto`, validated", auto, "without", unescaped);
+    row("with `escape: exact`", exact, "`auto`", auto, 1.1);
+    row("with five computed values for each file", computed, "plain values", given, 1.2);
   },
   huge() {
-    const large = tmpltr(listed(100_000));
-    scaling("100,000 listed entries", tmpltr(listed(10_000)), large);
-    const peak = Math.round(large.peakMebibytes());
-    console.log(`| its peak memory | ${peak} MiB | | | ≤ 700 MiB${peak <= 700 ? "" : ", missed"} |`);
+    const large = both(listed(100_000));
+    scaling("100,000 listed entries", tmpltr(listed(10_000)), large[0]);
+    memoryRow("their peak memory", large[0], 400);
+    memoryRow("the same, executable", large[1], 400);
+    memoryRow("peak memory for a CSV file of 20 MB", tmpltr(largeTable(20)), 202);
+    const diff = tmpltr(changedLines(40_000), { args: ["--diff"] });
+    race(3, diff);
+    console.log(`| \`--diff\` of 40,000 changed lines | ${ms(diff)} | | | ${verdict(diff.median, 1000, " ms")} |`);
   },
   linear() {
     scaling("20,000 uses of one anchor", tmpltr(anchorUses(2000)), tmpltr(anchorUses(20_000)));
@@ -61,7 +106,7 @@ const GROUPS = {
     scaling("a lock of 100,000 files, nothing changed", tracked(10_000), tracked(100_000));
     scaling("one output of 100 MB", tmpltr(largeOutput(10)), tmpltr(largeOutput(100)));
   },
-  plop() {
+  others() {
     // Installed here and not as a dependency, since nothing else needs its many packages.
     execFileSync("npm", ["install", "--prefix", scratch, "--loglevel=error", "plop@4"], { stdio: ["ignore", 2, 2] });
     const args = [
@@ -73,10 +118,15 @@ const GROUPS = {
       "all",
     ];
     for (const count of [3, 10_000]) {
-      const [ours, theirs] = [tmpltr(listed(count)), new Contender(args, forPlop(count))];
-      assertSameOutputs(ours, theirs);
-      race(3, ours, theirs);
-      row(`${count.toLocaleString("en")} listed entries`, ours, "plop", theirs);
+      const ours = tmpltr(listed(count));
+      const others = {
+        plop: node(args, forPlop(count)),
+        envsubst: new Contender(["sh", "loop.sh"], forEnvsubst(count)),
+      };
+      assertSameOutputs(ours, ...Object.values(others));
+      race(3, ours, ...Object.values(others));
+      for (const [name, theirs] of Object.entries(others))
+        row(`${count.toLocaleString("en")} listed entries`, ours, name, theirs);
     }
   },
 };

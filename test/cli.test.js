@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { execFileSync, spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { test } from "node:test";
-import { CLI, project, REPOSITORY } from "./support/project.js";
+import { COMMAND, project, REPOSITORY, SHELL_COMMAND } from "./support/project.js";
 
 const BASIC = {
   "manifest.yml": "files: [{destination: out/a.txt, template: t, values: {x: 1}}]",
@@ -95,7 +95,7 @@ test("--help ends with examples, and --version is the package's", () => {
 
 test("large output survives a slow pipe, and a closed pipe ends quietly", () => {
   const p = project({ ...BASIC, "t.mustache": "x".repeat(1e6) });
-  const command = `"${process.execPath}" "${CLI}" -q --dryrun --console --no-headers`;
+  const command = `${SHELL_COMMAND} -q --dryrun --console --no-headers`;
   const shell = (script) => execFileSync("sh", ["-c", script], { cwd: p.dir, encoding: "utf8" });
   assert.equal(shell(`${command} | (sleep 0.5; wc -c)`).trim(), "1000000");
   assert.equal(shell(`{ (${command}; echo " exit $?" >&2) | head -c 1 >/dev/null; } 2>&1`), " exit 0\n");
@@ -103,7 +103,7 @@ test("large output survives a slow pipe, and a closed pipe ends quietly", () => 
 
 test("output that cannot be written is an error", { skip: !fs.existsSync("/dev/full") && "needs /dev/full" }, () => {
   const stdio = ["ignore", fs.openSync("/dev/full", "w"), "pipe"];
-  const { status, stderr } = spawnSync(process.execPath, [CLI, "--dryrun", "--console"], {
+  const { status, stderr } = spawnSync(COMMAND[0], [...COMMAND.slice(1), "--dryrun", "--console"], {
     cwd: project(BASIC).dir,
     stdio,
   });

@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
-import fs from "node:fs";
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
+import fs from "node:fs";
 import { test } from "node:test";
 import fc from "fast-check";
-import { CLI, project } from "./support/project.js";
 import { campaign } from "./support/campaign.js";
+import { project, SHELL_COMMAND } from "./support/project.js";
 
 const withContent = (content, top = "") =>
   project({ "manifest.yml": `${top}\nfiles: [{destination: a, template: t}]`, "t.mustache": content });
@@ -27,7 +27,7 @@ test("stdin takes YAML, JSON and dotenv, and secret text stays text", () => {
 test("--secrets reads a pipe, and an empty one is an error", () => {
   const p = withContent("{{pw}}");
   const bash = (feed) =>
-    execFileSync("bash", ["-c", `"$0" "$1" --secrets <(${feed}) 2>&1; echo $?`, process.execPath, CLI], {
+    execFileSync("bash", ["-c", `${SHELL_COMMAND} --secrets <(${feed}) 2>&1; echo $?`], {
       cwd: p.dir,
       encoding: "utf8",
     });

@@ -4,7 +4,7 @@ import { describe, test } from "node:test";
 import { row, workbook } from "./data/workbook.js";
 import { held, until } from "./support/faults.js";
 import { needs, output } from "./support/programs.js";
-import { NODE_ONLY, POSIX_ONLY, project } from "./support/project.js";
+import { POSIX_ONLY, project } from "./support/project.js";
 import { repository } from "./support/repository.js";
 import { atTerminal, KEYS, NO_TERMINAL } from "./support/terminal.js";
 
@@ -168,7 +168,7 @@ describe("generate", POSIX_ONLY, () => {
     ["one output root", []],
     ["two", ["--out", "other"]],
   ]) {
-    test(`two runs at once end with one value, in ${name}`, NODE_ONLY, async () => {
+    test(`two runs at once end with one value, in ${name}`, async () => {
       const p = generating();
       const slow = await held(p, args, { calls: [args.length > 0 ? "renameSync" : "mkdirSync"], nth: 1 });
       const fast = p.start("--verbose");

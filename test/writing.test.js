@@ -4,7 +4,7 @@ import fs from "node:fs";
 import { describe, test } from "node:test";
 import { needs } from "./support/faults.js";
 import { manifest, projectOf, shows } from "./support/manifests.js";
-import { CLI, project } from "./support/project.js";
+import { COMMAND, project } from "./support/project.js";
 
 const stat = (p, name) => fs.lstatSync(p.path(name));
 const owner = (p, name) => `${stat(p, name).uid}:${stat(p, name).gid}`;
@@ -75,7 +75,7 @@ describe("owners", () => {
   test("a root that may not give files away still writes them", needs.mounts, () => {
     const p = projectOf(["a", "d/b"]);
     fs.chownSync(p.dir, 1234, 5678);
-    const args = ["--bounding-set=-chown", "--inh-caps=-chown", process.execPath, CLI];
+    const args = ["--bounding-set=-chown", "--inh-caps=-chown", ...COMMAND];
     const { status, stderr } = spawnSync("setpriv", args, { cwd: p.dir, env: { ...process.env, ...inherit } });
     assert.equal(status, 0, String(stderr));
     assert.deepEqual([p.read("d/b"), stat(p, "a").uid], ["v=1\n", 0]);

@@ -10,7 +10,7 @@ values:
 files:
   - destination: app.yaml
     template: app.yaml
-    escape: auto
+    escape: exact
     strict: true
     values:
       image:

@@ -10,47 +10,91 @@ export interface Edit {
 /** A line's number before and after. */
 type Match = readonly [before: number, after: number];
 
-/** The search for the fewest edits is quadratic in the number of changed lines. */
-const MOST_CHANGED_LINES = 3000;
-
-/** Where too much has changed to search at once, the stretches between landmarks are searched one by one. */
-export function editsBetween(before: readonly string[], after: readonly string[]): Edit[] {
-  const fewest = search(before, after, 0);
-  if (fewest.isFewest) return fewest.edits;
-  const ends = landmarks(before, after);
-  if (ends.length === 0) return fewest.edits;
-  let [from, to] = [0, 0];
-  return [...ends, [before.length, after.length]].flatMap(([old, now]) => {
-    const { edits } = search(before.slice(from, old), after.slice(to, now), from);
-    [from, to] = [old + 1, now + 1];
-    return edits;
-  });
+/** Some of a text's lines: their numbers, and the text itself. */
+interface Side {
+  numbers: number[];
+  lines: readonly string[];
 }
 
-/** Past the bound, one edit covers all that differs. `offset` is the number of the first line. */
-function search(
-  before: readonly string[],
-  after: readonly string[],
-  offset: number,
-): { edits: Edit[]; isFewest: boolean } {
-  let [head, tail] = [0, 0];
-  const shorter = Math.min(before.length, after.length);
-  while (head < shorter && before[head] === after[head]) head++;
-  while (head + tail < shorter && before.at(-1 - tail) === after.at(-1 - tail)) tail++;
-  const [old, now] = [before.slice(head, before.length - tail), after.slice(head, after.length - tail)];
-  let position = offset + head;
-  const whole = old.length + now.length === 0 ? [] : [{ start: position, end: position + old.length, lines: now }];
-  if (old.length === 0 || now.length === 0) return { edits: whole, isFewest: true };
-  const parts = library("diff").diffArrays(old, now, { maxEditLength: MOST_CHANGED_LINES });
-  if (!parts) return { edits: whole, isFewest: false };
+/** The search for the fewest edits is quadratic in the number of changed lines. */
+const MOST_CHANGED_LINES = { whole: 500, stretch: 1500 };
+
+export function editsBetween(before: readonly string[], after: readonly string[]): Edit[] {
+  const old = { numbers: [...before.keys()], lines: before };
+  const now = { numbers: [...after.keys()], lines: after };
   const edits: Edit[] = [];
-  for (const { added, removed, value } of parts) {
-    if ((added || removed) && edits.at(-1)?.end !== position) edits.push({ start: position, end: position, lines: [] });
-    if (added) edits.at(-1)!.lines = edits.at(-1)!.lines.concat(value);
-    else position += value.length;
-    if (removed) edits.at(-1)!.end = position;
+  let start = 0;
+  let from = 0;
+  for (const [end, to] of [
+    ...(search(old, now, MOST_CHANGED_LINES.whole) ?? byStretches(old, now)),
+    [before.length, after.length] as const,
+  ]) {
+    if (end > start || to > from) edits.push({ start, end, lines: after.slice(from, to) });
+    start = end + 1;
+    from = to + 1;
   }
-  return { edits, isFewest: true };
+  return edits;
+}
+
+/** Where too much has changed to search at once. Past the bound, only a stretch's common start and end match. */
+function byStretches(old: Side, now: Side): Match[] {
+  const ends: Match[] = [...landmarks(old.lines, now.lines), [old.lines.length, now.lines.length]];
+  let most = MOST_CHANGED_LINES.stretch;
+  const matches = ends.flatMap((end, i) => {
+    const [oldStart, newStart] = ends[i - 1] ?? [-1, -1];
+    const stretch = [slice(old, oldStart + 1, end[0]), slice(now, newStart + 1, end[1])] as const;
+    const found = search(...stretch, most);
+    // A search that gives up has taken the longest, and the other stretches are likely to be alike.
+    if (!found) most = Math.ceil(most / 2);
+    return [...(found ?? commonEnds(...stretch).flat()), end];
+  });
+  return matches.slice(0, -1);
+}
+
+/** The lines that stay, unless more than `most` do not. A line that the other side lacks is no part of the search. */
+function search(wholeOld: Side, wholeNew: Side, most: number): Match[] | undefined {
+  const [head, tail] = commonEnds(wholeOld, wholeNew);
+  const middle = (side: Side): Side => slice(side, head.length, side.numbers.length - tail.length);
+  const old = sharedWith(middle(wholeOld), middle(wholeNew));
+  const now = sharedWith(middle(wholeNew), old);
+  if (now.numbers.length === 0) return [...head, ...tail];
+  const parts = library("diff").diffArrays(textsOf(old), textsOf(now), { maxEditLength: most });
+  if (!parts) return undefined;
+  let i = 0;
+  let j = 0;
+  for (const { added, removed, count } of parts) {
+    for (let k = 0; k < count && !added && !removed; k++) head.push([old.numbers[i + k]!, now.numbers[j + k]!]);
+    if (!added) i += count;
+    if (!removed) j += count;
+  }
+  return [...head, ...tail];
+}
+
+function commonEnds(old: Side, now: Side): [head: Match[], tail: Match[]] {
+  const ends: [Match[], Match[]] = [[], []];
+  let left = Math.min(old.numbers.length, now.numbers.length);
+  for (const [end, matches] of ends.entries()) {
+    for (let at = -end; left > 0; at += end ? -1 : 1, left--) {
+      const match = [old.numbers.at(at)!, now.numbers.at(at)!] as const;
+      if (old.lines[match[0]] !== now.lines[match[1]]) break;
+      matches.push(match);
+    }
+  }
+  ends[1].reverse();
+  return ends;
+}
+
+function slice({ numbers, lines }: Side, start: number, end: number): Side {
+  return { numbers: numbers.slice(start, end), lines };
+}
+
+function sharedWith({ numbers, lines }: Side, other: Side): Side {
+  const known = new Set<string | undefined>(textsOf(other));
+  return { numbers: numbers.filter((number) => known.has(lines[number])), lines };
+}
+
+function textsOf({ numbers, lines }: Side): string[] {
+  return numbers.map((number) => lines[number] ?? "");
 }
 
 /** As in patience diff: the most lines that stand once in each text, and in the same order. */
@@ -61,7 +105,8 @@ function landmarks(before: readonly string[], after: readonly string[]): Match[]
   for (const [line, old] of loneLines(before)) {
     const now = later.get(line);
     if (now === undefined) continue;
-    let [low, high] = [0, chains.length];
+    let low = 0;
+    let high = chains.length;
     while (low < high) {
       const middle = (low + high) >>> 1;
       if (chains[middle]!.match[1] < now) low = middle + 1;

@@ -3,6 +3,7 @@ import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
 import { CLI, project, REPOSITORY } from "./project.js";
 
 export const NOBODY = 65534;
@@ -30,7 +31,13 @@ export const needs = {
 /** Options for a run that meets trap.js. */
 export function trap(settings) {
   const preload = new URL("trap.js", import.meta.url).href;
-  return { env: { NODE_OPTIONS: `--import=${preload}`, TRAP: JSON.stringify({ calls: ["renameSync"], ...settings }) } };
+  return {
+    env: {
+      NODE_OPTIONS: `--import=${preload}`,
+      BUN_OPTIONS: `--preload=${fileURLToPath(preload)}`,
+      TRAP: JSON.stringify({ calls: ["renameSync"], ...settings }),
+    },
+  };
 }
 
 /** Starts a run and resolves once it is held in the trap. `release` lets it go on, and gives its result. */
