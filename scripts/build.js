@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { build } from "esbuild";
-import { bundling, licenceNotices, virtual, visibleLibraries } from "./bundle.js";
+import { bundling, lazyFunctions, licenceNotices, sharedBuiltIns, virtual, visibleLibraries } from "./bundle.js";
 
 process.chdir(path.join(import.meta.dirname, ".."));
 
@@ -24,16 +24,20 @@ const library = await build({ ...bundling(), ...common, entryPoints: ["src/index
 const script = { ...common, format: "cjs", outExtension: { ".js": ".cjs" } };
 const launcherImport = virtual(/import-module\.js$/, () => "export const importModule = launcherImport;");
 const command = await build({
-  ...bundling(visibleLibraries, launcherImport),
+  ...bundling(visibleLibraries, launcherImport, lazyFunctions, ...sharedBuiltIns),
   ...script,
   entryPoints: { command: "src/cli/start.ts" },
   banner: { js: '(function (require, bundlePath, launcherImport) { "use strict";' },
   footer: { js: "})" },
   define: { "import.meta.url": "bundlePath" },
   supported: { "dynamic-import": false },
-  minifyWhitespace: true,
+  // Its size is a good part of a small run's time. SOURCE_MAPS=1 gives readable stack traces.
+  minify: !common.sourcemap,
   lineLimit: 200,
 });
+// launch.ts reads it as ASCII. esbuild leaves other characters only in regular expressions and comments.
+const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+fs.writeFileSync("dist/command.cjs", fs.readFileSync("dist/command.cjs", "utf8").replace(/[^\0-\x7f]/g, escape));
 await build({
   ...bundling(),
   ...script,

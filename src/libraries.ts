@@ -16,6 +16,7 @@ interface Libraries {
   "node:os": typeof import("node:os");
   "node:v8": typeof import("node:v8");
   "node:vm": typeof import("node:vm");
+  "node:zlib": typeof import("node:zlib");
   numfmt: typeof import("numfmt");
   "properties-file/parser": typeof import("properties-file/parser");
   re2js: typeof import("re2js");

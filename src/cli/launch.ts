@@ -11,7 +11,7 @@ declare const SAVES_CODE: boolean;
 
 const filename = `${__dirname}/command.cjs`;
 const source = readFileSync(filename);
-const script = new Script(source.toString(), { filename, cachedData: savedCode(filename, source) });
+const script = new Script(source.toString("latin1"), { filename, cachedData: savedCode(filename, source) });
 
 if (SAVES_CODE) process.on("exit", () => saveCode(filename, source, script.createCachedData()));
 script.runInThisContext()(require, filename, importModule);

@@ -1,4 +1,4 @@
-import { posix, resolve } from "node:path";
+import nodePath from "node:path";
 import { formatNamed } from "../escape/registry.js";
 import {
   type Entry,
@@ -170,9 +170,9 @@ export class Walk {
   ): string | undefined {
     const { manifest, run } = this.context;
     if (body.kind === "copy" || body.kind === "remove") return undefined;
-    const destination = posix.join(...names.map(({ text }) => text));
+    const destination = nodePath.posix.join(...names.map(({ text }) => text));
     const text = body.kind === "template" ? body.file.source.text.slice(body.file.start) : (entry.content ?? "");
-    const file = { settings, manifest, template: body.name, path: resolve(run.origin.root, destination) };
+    const file = { settings, manifest, template: body.name, path: nodePath.resolve(run.origin.root, destination) };
     const format = formatNameOf(file, text);
     if (!manifest.file.piped) this.findings.formats.push({ destination, format });
     return format === "html" ? undefined : format;

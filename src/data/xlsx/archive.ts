@@ -1,6 +1,5 @@
 // A workbook is a zip archive of XML parts that point at each other (ECMA-376, part 2).
 import path from "node:path";
-import { crc32 } from "node:zlib";
 import { LIMITS, passLimit } from "../../diagnostics/limits.js";
 import { fail, Failure } from "../../diagnostics/problem.js";
 import { library } from "../../libraries.js";
@@ -72,7 +71,7 @@ export class Archive {
   /** fflate neither checks a part's checksum nor tells it, so the archive is searched for the one that it should have. */
   private checked(part: Uint8Array): Uint8Array {
     const checksum = Buffer.alloc(4);
-    checksum.writeUInt32LE(crc32(part));
+    checksum.writeUInt32LE(library("node:zlib").crc32(part));
     return bufferOf(this.bytes).lastIndexOf(checksum) < 0 ? refuseDamaged() : part;
   }
 
