@@ -32,6 +32,8 @@ export function hasHeap(bytes: number): boolean {
 }
 
 function hasRoomFor(bytes: number): boolean {
+  // The executable's engine has no limit of its own, and takes long to count.
+  if (process.versions.bun) return true;
   return library("node:v8").getHeapStatistics().used_heap_size + bytes < capacity() * USABLE;
 }
 

@@ -4,12 +4,29 @@ import { LIMITS } from "../../diagnostics/limits.js";
 import type { Data } from "../../values/value.js";
 import type { Outline } from "../outline.js";
 import { BYTES_PER_VALUE, withLineFeeds } from "../text.js";
-import { Anchors, plainScalar, type AliasFault } from "./meaning.js";
-import { AMPERSAND, APOSTROPHE, CLOSE_LIST, CLOSE_MAP, COLON, COMMA, DASH, GaveUp, GREATER } from "./scanner.js";
-import { NEWLINE, OPEN_LIST, OPEN_MAP, PIPE, QUOTE, YamlScanner, STAR } from "./scanner.js";
+import { type AliasFault, Anchors, plainScalar } from "./meaning.js";
+import {
+  AMPERSAND,
+  APOSTROPHE,
+  CLOSE_LIST,
+  CLOSE_MAP,
+  COLON,
+  COMMA,
+  DASH,
+  GaveUp,
+  GREATER,
+  NEWLINE,
+  OPEN_LIST,
+  OPEN_MAP,
+  PIPE,
+  QUOTE,
+  STAR,
+  YamlScanner,
+} from "./scanner.js";
 
 /** YAML allows 1024 characters from the start of a key to its colon. */
 const LONGEST_KEY = 1000;
+const MOST_SHARED_KEYS = 500;
 
 /** Each document, an empty one as null; or undefined, after telling `onGiveUp` where, if the text needs `yaml`. */
 export function readPlainYaml(text: string, outline?: Outline, onGiveUp?: (stop: GaveUp) => void): Data[] | undefined {
@@ -28,6 +45,8 @@ class FastReader extends YamlScanner {
   private depth = 0;
   /** Where the node last read began; -1 if it was empty. */
   private nodeAt = 0;
+  /** A long list of maps repeats a few keys, and one string for each saves a fifth of the memory. */
+  private readonly keys = new Map<string, string>();
 
   constructor(
     text: string,
@@ -122,7 +141,7 @@ class FastReader extends YamlScanner {
     } while (this.indent === column && this.atIndicator(DASH));
     if (this.indent > column) this.giveUp();
     this.depth--;
-    return list;
+    return this.compact(list);
   }
 
   private blockMap(column: number, firstKey: string, start: number): Map<string, Data> {
@@ -167,7 +186,12 @@ class FastReader extends YamlScanner {
       list.push(this.flowNode(parent, false));
       this.outline?.note(list, list.length - 1, this.nodeAt);
     }
-    return list;
+    return this.compact(list);
+  }
+
+  /** A list that has grown has room for 16 more items. An outline knows a list by its identity. */
+  private compact(list: Data[]): Data[] {
+    return this.outline ? list : list.slice();
   }
 
   private flowMap(parent: number, outermost: boolean): Map<string, Data> {
@@ -201,7 +225,9 @@ class FastReader extends YamlScanner {
   /** Tells whether the key asks for a merge. */
   private put(map: Map<string, Data>, key: string, keyAt: number, value: Data): boolean {
     const { size } = map;
-    if (map.set(key, value).size === size) throw new GaveUp(keyAt);
+    const shared = this.keys.get(key);
+    if (shared === undefined && this.keys.size < MOST_SHARED_KEYS) this.keys.set(key, key);
+    if (map.set(shared ?? key, value).size === size) throw new GaveUp(keyAt);
     this.outline?.note(map, key, keyAt, Math.max(this.nodeAt, keyAt));
     return key === "<<" && this.text[keyAt] === "<";
   }

@@ -126,7 +126,7 @@ export async function loadManifest(
 
   const admit = admitter(inputs, layers, loading);
   const admitPart = (part: Located<Header>, origin: string): void => {
-    if (!part.values && !part.computed) return;
+    if (!part.computed && !(part.values && loading.declared.length + inputs.length > 0)) return;
     const placeOf = (name: string): DocumentPath => part.location.at("values", name);
     part.values = mergeLayers(layersOf(part, origin).map((layer) => admit(layer, placeOf)));
   };
