@@ -2,13 +2,14 @@
 import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
-import { version as esbuildVersion } from "esbuild";
 import { installed, WORK } from "./packages.js";
 import { ROOT } from "./setup.js";
 
 const NODE_VERSION = "20.20.1";
-/** The others need a shell, git, or POSIX modes, links and signals. */
-const FILES = ["windows", "templates", "filters", "input-schemas"].map((name) => `test/${name}.test.js`);
+/** Most others need a shell, git, or POSIX modes, links and signals; or tsx, whose compiler does not start under Wine. */
+const FILES = ["windows", "templates", "filters", "expressions", "computed", "exact"].map(
+  (name) => `test/${name}.test.js`,
+);
 
 /** Node on Windows cannot use the handles that it inherits from Linux, so a first one starts the tests and keeps a log. */
 const RELAY = `
@@ -25,7 +26,6 @@ const env = {
   WINEDEBUG: "-all",
   // Or Wine would offer to download these.
   WINEDLLOVERRIDES: "mscoree,mshtml=",
-  ESBUILD_BINARY_PATH: onDriveZ(path.join(installed("@esbuild/win32-x64", esbuildVersion), "esbuild.exe")),
   NODE_EXTRA_CA_CERTS: undefined,
 };
 
@@ -42,5 +42,5 @@ const args = process.argv.length > 2 ? process.argv.slice(2) : FILES;
 const reporter = args.some((arg) => arg.startsWith("--test-reporter")) ? [] : ["--test-reporter=./scripts/reporter.js"];
 const log = path.join(WORK, "windows.log");
 fs.writeFileSync(log, "Node did not start under Wine\n");
-process.exitCode = wine(node, "-e", RELAY, onDriveZ(log), "--import", "tsx", "--test", ...reporter, ...args);
+process.exitCode = wine(node, "-e", RELAY, onDriveZ(log), "--test", ...reporter, ...args);
 process.stdout.write(fs.readFileSync(log));

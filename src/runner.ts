@@ -73,6 +73,7 @@ export async function execute(prepared: Run, onWritten?: (run: Run) => void): Pr
   let written = false;
   try {
     accept(run.changes, run.report);
+    run.hooks.checkShell();
     if (run.hooks.has("before")) {
       await withRoot(run.changes.root, () => prepared.hooks.runBefore(prepared.changes));
       // They may have refreshed an input or cleared an output.

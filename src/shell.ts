@@ -27,6 +27,7 @@ export interface ShellResult {
 /** How long a command's processes get between SIGTERM and SIGKILL. */
 const GRACE_MS = 2000;
 const POLL_MS = 20;
+const NEEDS_GIT = "needs sh, which comes with Git for Windows";
 
 /** An interruption fails the run. Like a timeout, it first ends the command and all that the command started. */
 export async function runShell(command: string, options: ShellOptions, session: Session): Promise<ShellResult> {
@@ -109,6 +110,11 @@ function signalAll(pids: Iterable<number>, signal: NodeJS.Signals): void {
   }
 }
 
+/** Completes "the command …" where Windows has no shell, so that a run can stop before it writes. */
+export function missingShell(): string | undefined {
+  return process.platform === "win32" && !fs.existsSync(shellPath()) ? NEEDS_GIT : undefined;
+}
+
 /** Git for Windows puts its `cmd` folder on the PATH, and keeps `sh` in `bin` beside it. */
 function shellPath(): string {
   if (process.platform !== "win32") return "sh";
@@ -122,5 +128,5 @@ function shellPath(): string {
 function startFailure(error: unknown, cwd: string): string {
   if (codeOf(error) === "ERR_INVALID_ARG_VALUE") return "could not start: it holds NUL";
   if (codeOf(error) !== "ENOENT" || !fs.existsSync(cwd)) return `could not start: ${reasonOf(error)}`;
-  return `needs sh, which ${process.platform === "win32" ? "comes with Git for Windows" : "is not on the PATH"}`;
+  return missingShell() ?? "needs sh, which is not on the PATH";
 }

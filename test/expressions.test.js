@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { render } from "../dist/index.js";
-import { project } from "./support/project.js";
+import { POSIX_ONLY, project } from "./support/project.js";
 import { faultsOf } from "./support/render.js";
 
 const strictly = (template, values, options) => render(template, values, { strict: true, escape: "none", ...options });
@@ -162,6 +162,6 @@ test("what a filter makes from a secret is secret, in errors too", () => {
   for (const body of ['pin | gt 1 | then "a" "b"', 'doc | parse "json" | keys', '("x" | replaceMatches "x" pw)']) {
     const made = job(`{{${body}}}`, "", files);
     made.ok("--secrets s.yml");
-    assert.equal(made.mode("a"), "600", body);
+    if (!POSIX_ONLY.skip) assert.equal(made.mode("a"), "600", body);
   }
 });

@@ -65,7 +65,7 @@ describe("on Windows, an example", WINDOWS_ONLY, () => {
     test(`runs, and then has nothing to change: ${name}`, { skip }, () => {
       const { run } = example(folder, command);
       assert.match(run().stderr, /created/);
-      assert.match(run("--check").stderr, /^\d+ unchanged$/m);
+      assert.match(run("--check").stderr, /^\d+ unchanged;/m);
     });
   }
 });
@@ -87,7 +87,7 @@ describe("on Windows", WINDOWS_ONLY, () => {
   ];
   for (const destination of IMPOSSIBLE) {
     test(`the destination ${destination} is refused, in a preview too`, () => {
-      for (const args of ["", "--dryrun"]) writing(destination).fails(/Windows.*\[bad-destination\]/, args);
+      for (const args of ["", "--dryrun"]) writing(destination).fails(/takes no name.*\[bad-destination\]/, args);
     });
   }
 

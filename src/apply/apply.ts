@@ -20,6 +20,8 @@ const HINTS: Record<string, string> = {
     "a run must be able to write in the file's folder; for another user's file, or with inPlace: true, in the file",
 };
 
+const HELD_OPEN = "another program may have the file open: close that, and run again";
+const WINDOWS_HINTS: Record<string, string> = { ...HINTS, EPERM: HELD_OPEN, EBUSY: HELD_OPEN };
 const CHOWN_HINT =
   "only root may give a file to another user, or to a group that one is not in; and not all disks keep owners";
 
@@ -105,7 +107,7 @@ async function transact(
     if (problems.length === 0) hooks.rolledBack();
     throw error;
   } finally {
-    transaction.cleanUp();
+    for (const problem of transaction.cleanUp()) report.warn(problem);
   }
 }
 
@@ -180,6 +182,7 @@ function writing<T>(file: string, work: () => T): T {
     return work();
   } catch (error) {
     const message = `cannot write ${shownPath(file)}: ${reasonOf(error)}`;
-    fail({ code: "write-failed", message, hint: isChown(error) ? CHOWN_HINT : HINTS[codeOf(error) ?? ""] });
+    const hints = process.platform === "win32" ? WINDOWS_HINTS : HINTS;
+    fail({ code: "write-failed", message, hint: isChown(error) ? CHOWN_HINT : hints[codeOf(error) ?? ""] });
   }
 }

@@ -7,7 +7,7 @@ import type { Change } from "../plan/change.js";
 import type { Changes, Job } from "../plan/plan.js";
 import type { Hook } from "../render/hooks.js";
 import { listOf, type Session } from "../session.js";
-import { runShell } from "../shell.js";
+import { missingShell, runShell } from "../shell.js";
 import { DueRecord } from "./due.js";
 import { type DueCommand, Schedule } from "./schedule.js";
 
@@ -40,6 +40,12 @@ export class HookRunner {
       if (kind === "check" && output) this.checks.set(output.path, [...(this.checks.get(output.path) ?? []), hook]);
     }
     this.inherited = this.readRecords();
+  }
+
+  checkShell(): void {
+    const [hook] = this.hooks;
+    const fault = hook && missingShell();
+    if (fault) fail({ code: "hook", message: `this '${hook.kind}' hook ${fault}`, at: hook.at, safe: true });
   }
 
   has(kind: Hook["kind"]): boolean {

@@ -123,15 +123,17 @@ export class Transaction {
     });
   }
 
-  cleanUp(): void {
-    for (const temporary of this.temporaries) {
+  /** Gives what could not be removed. */
+  cleanUp(): Problem[] {
+    return [...this.temporaries].flatMap((temporary): Problem[] => {
       try {
-        fs.unlinkSync(temporary);
+        removeTemporary(temporary);
+        return [];
       } catch (error) {
-        // Anything else that is still there is a staged folder.
-        if (codeOf(error) !== "ENOENT" && fs.existsSync(temporary)) fs.rmSync(temporary, { recursive: true });
+        const message = `the temporary ${shownPath(temporary)} cannot be removed: ${reasonOf(error)}`;
+        return [{ code: "write-failed", message, hint: "delete it; it may hold what its destination held" }];
       }
-    }
+    });
   }
 
   /** A new folder is built whole under a temporary name, and then takes one rename. */
@@ -218,6 +220,15 @@ export class Transaction {
     const name = this.journal.temporaryBeside(target) + ending;
     this.temporaries.add(name);
     return name;
+  }
+}
+
+function removeTemporary(temporary: string): void {
+  try {
+    fs.unlinkSync(temporary);
+  } catch (error) {
+    // Anything else that is still there is a staged folder.
+    if (codeOf(error) !== "ENOENT" && fs.existsSync(temporary)) fs.rmSync(temporary, { recursive: true });
   }
 }
 

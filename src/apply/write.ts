@@ -133,17 +133,19 @@ export function createFrom(staged: string, target: string): boolean {
   return true;
 }
 
-/** A second name for the file costs no space and keeps its times; not every file system allows one. */
+/** A second name for the file costs no space and keeps its times. */
 export function backUp(file: string, backup: string): void {
   try {
-    fs.linkSync(file, backup);
+    // On Windows, a program that holds the file open would hold its second name too.
+    if (process.platform !== "win32") return fs.linkSync(file, backup);
   } catch {
-    try {
-      fs.copyFileSync(file, backup, fs.constants.COPYFILE_EXCL);
-    } catch (error) {
-      if (!isChmodDenied(error)) throw error;
-      fs.writeFileSync(backup, fs.readFileSync(file), { mode: fs.statSync(file).mode & 0o777 });
-    }
+    // Not every file system allows one.
+  }
+  try {
+    fs.copyFileSync(file, backup, fs.constants.COPYFILE_EXCL);
+  } catch (error) {
+    if (!isChmodDenied(error)) throw error;
+    fs.writeFileSync(backup, fs.readFileSync(file), { mode: fs.statSync(file).mode & 0o777 });
   }
 }
 

@@ -19,6 +19,11 @@ export function settleMode(change: Change, { traits, report }: Planning): void {
 /** The warning for a file that has the mode `actual` and not `wanted`, if that leaves a secret open to others. */
 export function exposureOf({ sensitive, target }: Change, wanted: number, actual: number): Problem | undefined {
   if (!sensitive || (actual & ~wanted & 0o066) === 0 || (wanted & 0o004) !== 0) return undefined;
+  if (process.platform === "win32") {
+    const message = `${shownPath(target)} holds a secret, and Windows lets anyone read it who may read its folder`;
+    const hint = "keep others out of the folder; then mode: 644 on the entry ends this warning";
+    return { code: "mode-not-set", message, hint };
+  }
   const message = `${shownPath(target)} holds a secret and stays open to other users, with mode ${(actual & 0o777).toString(8)}`;
   const hint =
     "the disk ignores modes, or does not let you set this one; keep others out of the folder, or write it elsewhere";
