@@ -1,10 +1,12 @@
 #!/bin/sh
-# Usage, as root on Debian: sh scripts/base-image.sh NAME
-# Makes a stand-in for the official Node image where none can be pulled: a minimal Debian with the node and npm that
-# are on the PATH. Needs debootstrap and buildah.
+# Usage, as root on Debian: sh scripts/base-image.sh NODE_IMAGE NGINX_IMAGE
+# Makes stand-ins for the official images where none can be pulled: a minimal Debian with the node and npm that are on
+# the PATH, and one with nginx and no Node. Needs debootstrap and buildah.
 set -eu
 export STORAGE_DRIVER="${STORAGE_DRIVER:-vfs}"
-name=${1:?give the image a name}
+export BUILDAH_ISOLATION="${BUILDAH_ISOLATION:-chroot}"
+node_image=${1:?name the Node image}
+nginx_image=${2:?name the nginx image}
 root=$(mktemp -d)
 trap 'rm -rf --one-file-system "$root"' EXIT
 chmod 755 "$root"
@@ -14,6 +16,17 @@ suite=$(. /etc/os-release && echo "$VERSION_CODENAME")
 mirror=$(apt-get indextargets --format '$(REPO_URI)' "Release: $suite" "Origin: Debian" | head -n 1)
 debootstrap --variant=minbase --include=libatomic1 "$suite" "$root" "$mirror" >/dev/null
 rm -f "$root"/var/cache/apt/archives/*.deb
+apt-config dump Acquire::Check-Valid-Until Acquire::Check-Date >"$root/etc/apt/apt.conf.d/dates"
+
+from_root() {
+  container=$(buildah from scratch)
+  buildah add --quiet "$container" "$root" /
+  buildah config --env PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin "$container"
+}
+
+from_root
+buildah run "$container" apt-get install -y -qq --no-install-recommends nginx-light >/dev/null
+buildah commit --quiet --rm "$container" "$nginx_image"
 
 cp -L "$(command -v node)" "$root/usr/local/bin/node"
 mkdir -p "$root/usr/local/lib/node_modules" "$root/usr/local/etc"
@@ -23,9 +36,7 @@ ln -s ../lib/node_modules/npm/bin/npm-cli.js "$root/usr/local/bin/npm"
 # The build reaches the package registries the way this machine does.
 cp /etc/ssl/certs/ca-certificates.crt "$root/usr/local/etc/ca.crt"
 printf 'registry=%s\ncafile=/usr/local/etc/ca.crt\n' "$(npm config get registry)" >"$root/usr/local/etc/npmrc"
-apt-config dump Acquire::Check-Valid-Until Acquire::Check-Date >"$root/etc/apt/apt.conf.d/dates"
 
-container=$(buildah from scratch)
-buildah add --quiet "$container" "$root" /
-buildah config --env PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin --cmd node "$container"
-buildah commit --quiet --rm "$container" "$name"
+from_root
+buildah config --cmd node "$container"
+buildah commit --quiet --rm "$container" "$node_image"

@@ -13,19 +13,19 @@ function descendants(pid) {
   return children.flatMap((child) => [child, ...descendants(child)]);
 }
 
-function docker(tag, buildFlags) {
-  show("docker", "build", "--tag", tag, ...buildFlags, ".");
+function docker(tag, buildArgs) {
+  show("docker", "build", "--tag", tag, ...buildArgs);
   return {
     command: (flags, args) => ["docker", ["run", "--rm", "--interactive", ...flags, tag, ...args]],
     terminate: (client) => client.kill(),
   };
 }
 
-function buildah(tag, buildFlags) {
+function buildah(tag, buildArgs) {
   // These work without a runtime or overlay mounts, as inside another container.
   process.env.BUILDAH_ISOLATION ??= "chroot";
   process.env.STORAGE_DRIVER ??= "vfs";
-  show("buildah", "build", "--tag", tag, ...buildFlags, ".");
+  show("buildah", "build", "--tag", tag, ...buildArgs);
   const container = ask("buildah", "from", "--pull-never", tag);
   process.on("exit", () => ask("buildah", "rm", container));
   // `buildah run` neither uses the entrypoint nor, in a chroot, makes it PID 1.

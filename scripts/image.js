@@ -1,4 +1,4 @@
-// `npm run image [-- --base IMAGE --tag NAME --engine docker|buildah]`: builds the Dockerfile and checks the image.
+// `npm run image [-- OPTIONS]`: builds the Dockerfile and checks its images. See docs/install.md.
 import assert from "node:assert/strict";
 import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
@@ -6,15 +6,18 @@ import fs from "node:fs";
 import { test } from "node:test";
 import { setTimeout } from "node:timers/promises";
 import { parseArgs } from "node:util";
+import { eventually, get } from "../test/support/programs.js";
 import { project, REPOSITORY } from "../test/support/project.js";
 import { defaultEngine, ENGINES } from "./engines.js";
 
 const text = { type: "string" };
-const { values: options } = parseArgs({ options: { base: text, tag: text, engine: text } });
+const { values: options } = parseArgs({ options: { base: text, "nginx-base": text, tag: text, engine: text } });
 const build = ENGINES[options.engine ?? defaultEngine()];
 assert.ok(build, "--engine is docker or buildah");
 process.chdir(REPOSITORY);
-const image = build(options.tag ?? "tmpltr", options.base ? ["--build-arg", `BASE_IMAGE=${options.base}`] : []);
+const tag = options.tag ?? "tmpltr";
+const on = (base) => (base ? ["--build-arg", `BASE_IMAGE=${base}`] : []);
+const image = build(tag, [...on(options.base), "."]);
 
 /** Never root, so that ownership shows. Under root, an id that the image has no account for. */
 const OWNER = process.getuid() === 0 ? "4321:4322" : `${process.getuid()}:${process.getgid()}`;
@@ -72,13 +75,13 @@ for (const [who, user] of Object.entries(USERS)) {
   });
 }
 
-/** Starts the image, and gives its exit status after a SIGTERM to PID 1 once `ready` resolves. */
-async function terminated(p, args, ready) {
-  const client = spawn(...image.command(mount(p), args, { asInit: true }), { stdio: ["pipe", "ignore", "ignore"] });
+/** Starts an image, and gives its exit status after a SIGTERM to PID 1 once `ready` resolves. */
+async function terminated(started, flags, args, ready) {
+  const client = spawn(...started.command(flags, args, { asInit: true }), { stdio: ["pipe", "ignore", "ignore"] });
   const exited = once(client, "exit").then(([status]) => status);
   try {
     await ready(client);
-    image.terminate(client);
+    started.terminate(client);
     return await Promise.race([exited, setTimeout(10_000, "still running", { ref: false })]);
   } finally {
     client.stdin.destroy();
@@ -87,15 +90,38 @@ async function terminated(p, args, ready) {
 
 test("SIGTERM stops a run that is waiting for its input", async () => {
   // It gives no sign that it is waiting, so this is a generous start-up time.
-  const status = await terminated(folder({ "manifest.yml": MANIFEST }), ["--stdin"], () => setTimeout(8000));
+  const status = await terminated(image, mount(folder({ "manifest.yml": MANIFEST })), ["--stdin"], () =>
+    setTimeout(8000),
+  );
   assert.ok([1, 143].includes(status), `exit status: ${status}`);
 });
 
 test("SIGTERM during a hook stops the run, and nothing is written", async () => {
   const p = folder({ "manifest.yml": `${MANIFEST}hooks: {before: touch started && exec sleep 30}\n` });
-  const ready = async (client) => {
-    while (!p.has("started") && client.exitCode === null) await setTimeout(50);
-  };
-  assert.equal(await terminated(p, [], ready), 1);
+  assert.equal(await terminated(image, mount(p), [], () => eventually(() => p.has("started"))), 1);
   assert.ok(!p.has("out"));
+});
+
+test("SIGTERM reaches the command of --exec, whose exit status comes back", async () => {
+  const p = folder({ "manifest.yml": MANIFEST });
+  const server = ["--exec", "sh", "-c", "trap 'exit 7' TERM; touch started; while :; do sleep 0.1; done"];
+  assert.equal(await terminated(image, mount(p), server, () => eventually(() => p.has("started"))), 7);
+});
+
+test("the executable's stage runs the nginx example in an image that has no Node", async () => {
+  build(`${tag}-executable`, [...on(options.base), "--target", "executable", "."]);
+  const from = [...on(options["nginx-base"]), "--build-arg", `EXECUTABLE=${tag}-executable`];
+  const nginx = build(`${tag}-nginx`, [...from, "examples/nginx-entrypoint"]);
+  const findNode = nginx.command([], ["--exec", "sh", "-c", "! command -v node"]);
+  assert.equal(spawnSync(...findNode).status, 0);
+
+  for (const args of [[], ["--watch"]]) {
+    const p = project({ token: 'a";b\n' });
+    const flags = [...mount(p), "--env", "LISTEN=unix:/usr/src/socket", "--env", "TOKEN_FILE=/usr/src/token"];
+    const serves = async () => {
+      const headers = { authorization: 'Bearer a";b' };
+      assert.equal(await eventually(() => get(p.path("socket"), "/private", { headers })), "welcome");
+    };
+    assert.equal(await terminated(nginx, flags, args, serves), 0);
+  }
 });

@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { afterEach, describe, test } from "node:test";
 import { setTimeout } from "node:timers/promises";
 import { holdsCommit, newestVersionTag, parseGitSource } from "../src/load/origin/git.ts";
 import { Session } from "../src/session.ts";
+import { needs } from "./support/programs.js";
 import { project } from "./support/project.js";
 import { git, repository } from "./support/repository.js";
 
@@ -135,7 +136,7 @@ describe("a commit gives everyone the same files", () => {
     assert.equal(p.read("a"), "$Id$\n");
   });
 
-  describe("from Git LFS", { skip: spawnSync("git", ["lfs", "version"]).status !== 0 && "needs git-lfs" }, () => {
+  describe("from Git LFS", needs("git-lfs"), () => {
     function withLargeFile() {
       const repo = repository({ "manifest.yml": COPY, "other/manifest.yml": writing("small") });
       git(repo.dir, "lfs", "install", "--local");

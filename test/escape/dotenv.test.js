@@ -2,7 +2,8 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { parse } from "dotenv";
 import { dotenv } from "../../src/escape/formats/dotenv.js";
-import { holds, missing, pairs, plain, runScripts, spelled, survivesAnyTemplate, table } from "./read-back.js";
+import { needs } from "../support/programs.js";
+import { holds, pairs, plain, runScripts, spelled, survivesAnyTemplate, table } from "./read-back.js";
 
 const samples = pairs([
   "$(>hit)",
@@ -63,7 +64,7 @@ for (const [line, expected, mayRefuse] of PLACES) {
     }
   });
   for (const shell of ["dash", "bash"]) {
-    test(`${shell} reads back ${JSON.stringify(line)}`, { skip: missing(shell, "-c", ":") }, () => {
+    test(`${shell} reads back ${JSON.stringify(line)}`, needs(shell), () => {
       const all = cases();
       const scripts = all.map(({ output }) => `${output}printf '[%s]' "$K" "$X"`);
       const { printed, stderr } = runScripts(shell, scripts);

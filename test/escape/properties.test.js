@@ -2,7 +2,8 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { test } from "node:test";
 import { properties } from "../../src/escape/formats/properties.js";
-import { inFolder, missing, pairs, plain, spelled, survivesAnyTemplate, table } from "./read-back.js";
+import { needs } from "../support/programs.js";
+import { inFolder, pairs, plain, spelled, survivesAnyTemplate, table } from "./read-back.js";
 
 const samples = pairs([" ", "=", ":", "#", "!", "\\", "\\u00", "\nx=1", "\f", "\\\n"]);
 
@@ -45,7 +46,7 @@ const PLACES = [
   ["# it's §§\n! §§\nk=§", "k", "§"],
 ];
 
-test("Java reads back every place", { skip: missing("javac", "-version") }, () => {
+test("Java reads back every place", needs("javac"), () => {
   const base64 = (text) => Buffer.from(text).toString("base64");
   const cases = PLACES.flatMap(([template, key, value, mayRefuse]) =>
     spelled(properties, `${template}\n`, samples, mayRefuse).map(({ values, output }) => ({

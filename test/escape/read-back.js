@@ -106,8 +106,6 @@ export function inFolder(files, use) {
   }
 }
 
-export const missing = (command, ...args) => spawnSync(command, args).error && `${command} is not installed`;
-
 /** Runs the scripts in one shell, and gives what each printed. With no PATH, a stray word can run no program. */
 export function runScripts(shell, scripts) {
   const script = `PATH=/nonexistent\n${scripts.map((text) => `${text}\nprintf '\\0\\0end\\0'\n`).join("")}`;

@@ -2,7 +2,8 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { shell } from "../../src/escape/formats/shell/index.js";
 import { Serialized, Typed } from "../../src/values/value.js";
-import { holds, missing, pairs, plain, runScripts, spelled, survivesAnyTemplate, table } from "./read-back.js";
+import { needs } from "../support/programs.js";
+import { holds, pairs, plain, runScripts, spelled, survivesAnyTemplate, table } from "./read-back.js";
 
 const SYNTAX = [
   "$(>hit)",
@@ -73,9 +74,8 @@ for (const [command, places] of [
   ["dash", PLACES],
   ["bash", [...PLACES, ...BASH_PLACES]],
 ]) {
-  const skip = missing(command, "-c", ":");
   for (const [template, expected, mayRefuse, printedOrder, givenOrder] of places) {
-    test(`${command} reads back ${JSON.stringify(template)}`, { skip }, () => {
+    test(`${command} reads back ${JSON.stringify(template)}`, needs(command), () => {
       // Each substitution costs a process.
       const given = samples
         .slice(/`|[$<]\([^(]/.test(template) ? -samples.length / 6 : 0)
