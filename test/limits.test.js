@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
-import { project } from "./support/project.js";
+import { NODE_ONLY, project } from "./support/project.js";
 
 /** A limit must refuse before the memory runs out, so each runs with a small heap. */
 const CAPPED = { env: { NODE_OPTIONS: "--max-old-space-size=512" } };
@@ -82,7 +82,7 @@ test("includes that multiply", () => {
   refuses("10,000 manifests", "include: [m0.yml]", { ...manifests, "m30.yml": "files: []" });
 });
 
-test("files that together would fill the heap", () => {
+test("files that together would fill the heap", NODE_ONLY, () => {
   const values = { l: range(100), v: "x".repeat(500_000) };
   const p = project({
     "manifest.yml": JSON.stringify({

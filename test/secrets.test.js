@@ -167,6 +167,14 @@ const USES = [
   { content: "{{{passed.pw}}} {{{all.0.pw}}}" },
   { content: "{{{bearer}}} {{{lazy}}}" },
   { content: "{{{pw}}}", hook: "echo {{pw | upper}}" },
+  { content: "{{{url}}} {{{db2.pw}}}", computed: { url: "db://u:{{pw}}@h", db2: { pw: "{{pw}}" } } },
+  { content: "{{{sum}}}", computed: { sum: "{{pw | add 1}}" } },
+  { content: '{{pw | parse "json"}} {{pw | host 1}} {{pw | number}} {{("a" | matches pw)}}' },
+  { content: '{"k": {{pw}} }', escape: "json", exists: "patch" },
+  { content: '{"k": {{{pw}}}, {{pw}}: [ }', escape: "json", exists: "patch" },
+  { content: "{{{pw}}}", hooks: { check: "cat {{@file}}; cat {{@file}} >&2; false" } },
+  { content: "{{{pw}}}", hooks: { changed: 'cat "$TMPLTR_CHANGED_FILES"; false' } },
+  ...["exact", "nginx", "ini", "systemd", "python"].map((escape) => ({ content: "a={{pw}}", escape })),
 ];
 
 /** Each gives the manifest's top level, files, arguments, stdin and environment. `text` is spliced in as it is. */
@@ -201,6 +209,23 @@ const WAYS_IN = [
   }),
   (text) => ({ top: `values:\n  pw: ${text}`, piped: true }),
   (text) => ({ top: `values: {pw: ${text}}`, piped: true }),
+  (text) => ({ top: DECLARED, env: { PW_FILE: "in" }, files: { in: text } }),
+  ...["file: in", "command: cat in", "command: cat in; false"].map((source) => (text) => ({
+    top: `inputs: {pw: {secret: true, pattern: '^[^@]*$', ${source}}}`,
+    files: { in: text },
+  })),
+  (text) => ({ top: `${DECLARED}\nvalueFiles: [{command: cat in, format: yaml}]`, files: { in: `pw: ${text}` } }),
+  (text) => ({ args: ["--secrets", "mount"], files: { "mount/pw": text } }),
+  (text) => ({ top: DECLARED, args: ["--values", "mount"], files: { "mount/pw": text } }),
+  (text) => ({ args: ["--secrets", "mount"], files: { "mount/db.json": `{"pw": "${text}"}` }, isNested: true }),
+  (text) => ({ args: ["--secrets", "in.ini"], files: { "in.ini": `[db]\npw = ${text}` }, isNested: true }),
+  (text) => ({ args: ["--secrets", "in.properties"], files: { "in.properties": `pw=${text}` } }),
+  (text) => ({ args: ["--stdin"], input: `a: 1\n---\npw: ${text}\n` }),
+  (text) => ({ top: DECLARED, entry: { valueFiles: ["in.yml"] }, files: { "in.yml": `pw: ${text}` } }),
+  (text) => ({
+    top: "include: [{manifest: sub.yml, valueFiles: [in.yml]}]",
+    files: { "in.yml": `pw: ${text}`, "sub.yml": `${DECLARED}\nfiles: []` },
+  }),
 ];
 const VIEWS = [
   "",
@@ -224,9 +249,9 @@ const READING_PLUGIN = `export default {
 
 async function runWithSecret(before, after, wayIn, { hook, ...use }, view) {
   const secret = `${before}${MARK}${after}`;
-  const { top = "", args = [], files, input, env, piped, isNested } = WAYS_IN[wayIn](secret);
+  const { top = "", args = [], entry, files, input, env, piped, isNested } = WAYS_IN[wayIn](secret);
   const entries = [
-    { destination: "intended", ...(isNested && { with: "db" }), ...use },
+    { destination: "intended", ...(isNested && { with: "db" }), ...entry, ...use },
     { destination: "public", content: "plain" },
   ];
   const manifest = `track: true\nplugins: [p.mjs]\nhooks: {after: ${JSON.stringify(hook ?? "true")}}\n${top}\nfiles: ${JSON.stringify(entries)}\n`;
@@ -246,7 +271,7 @@ async function runWithSecret(before, after, wayIn, { hook, ...use }, view) {
     if (p.has("intended")) p.write({ intended: `${p.read("intended")}\nedited` });
   }
   const { intended, ...others } = p.snapshot();
-  for (const name of ["manifest.yml", "in.yml", "in.toml"]) delete others[name];
+  for (const name of ["manifest.yml", ...Object.keys(files ?? {})]) delete others[name];
   const elsewhere = (shown + JSON.stringify(others)).toLowerCase();
   const digest = createHash("sha256")
     .update(intended?.includes(MARK) ? intended.replace(/(\nedited)+$/, "") : secret)
@@ -275,7 +300,8 @@ test("a marked secret reaches its file and nothing else", async () => {
         /include|db/.test(way("").top) ? [2, 5].map((view) => ["", "", wayIn, use, VIEWS[view]]) : [],
       ),
     ),
-    ...samples,
+    // That would write the mark as a key on a line of its own, and keys are not secret.
+    ...samples.filter(([before, after]) => !(before === "\n" && after === ": ")),
   ];
   let arrived = 0;
   const worker = async () => {
@@ -309,6 +335,15 @@ test("a piece of a password that YAML took for a key is not shown", () => {
   const input = "values: {pw: ab,hunter2}\nfiles: [{destination: a, template: t}]";
   for (const args of ["--stdin", "--stdin --show-values"]) {
     assert.doesNotMatch(withContent("{{hunter}}").ok(args, { input }).output.join(""), /hunter2/);
+  }
+});
+
+test("a password's second line is not taken for a name", () => {
+  for (const name of ["s.properties", "s.ini"]) {
+    const p = withContent("{{pw}}").write({ [name]: "empty=\non=true\npw=ab\nhunter2\n" });
+    const { output } = p.fails(/s\.\w+:4:1: error: a secret has no value/, `--secrets ${name} --show-values`);
+    assert.doesNotMatch(output.join(""), /hunter2/);
+    p.edit(name, "hunter2\n", "").ok(`--secrets ${name}`);
   }
 });
 

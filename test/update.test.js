@@ -38,6 +38,7 @@ describe("--update", POSIX_ONLY, () => {
     p.ok("--update");
     assert.deepEqual([Object.keys(p.snapshot()), p.read("a")], [["a", "new", "tmpltr.lock"], "ten shop\n-\n-\nmine\n"]);
     p.ok("--update --check");
+    p.fails(/no manifest[^]*use --update/);
     p.ok("--update main --set name=bar");
     assert.deepEqual([p.read("a"), p.has("demo")], ["beta bar\n-\n-\nmine\n", false]);
     assert.equal(JSON.parse(p.read("tmpltr.lock")).version, 1);

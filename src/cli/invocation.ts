@@ -62,14 +62,16 @@ export class Invocation {
 
   /** Left to Node, such an error would end the process in mid-write, and print a message that may quote a secret. */
   catchStrayErrors(): void {
-    process.on("uncaughtException", (error) => {
+    const stop = (error: unknown): void => {
       const message = `an error was thrown outside the run's own calls, as by a plugin's timer or forgotten promise`;
       const hint = `a plugin must await what it starts; ${DEBUG_HINT}`;
       if (!process.exitCode) this.log.diagnostics([{ severity: "error", code: "plugin", message, hint }]);
       process.exitCode ||= this.hasWritten ? EXIT.afterWriting : EXIT.failed;
       this.interruption.abort();
       this.showIfDebugging(error);
-    });
+    };
+    // Node would turn the second into the first, but Bun does not.
+    process.on("uncaughtException", stop).on("unhandledRejection", stop);
   }
 
   /** Gives the exit status of `work`, having reported its failure if it failed. */

@@ -65,7 +65,8 @@ export function findManifests(folder: string, loading: LoadContext): string[] {
   });
   if (found.length > 0) return found;
   const piped = session.options.stdin ? "standard input lists no entry under files:, so it was taken as values; " : "";
-  const hint = `${piped}name one with --manifest, or start one with --init`;
+  const update = statOf(path.join(folder, "tmpltr.lock")) ? "; for a project made from a template, use --update" : "";
+  const hint = `${piped}name one with --manifest, or start one with --init${update}`;
   fail({ code: "no-manifest", message: `there is no manifest in ${disk.nameOf(folder)}`, hint });
 }
 

@@ -130,21 +130,26 @@ function secretLayer(source: Source, document: Document, { report, secrecy }: Lo
   const at = top.size === 1 && top.get("values") instanceof Map ? ["values"] : [];
   const data = at.length > 0 ? (top.get("values") as Map<string, Data>) : top;
   const seen = new Set<Data>();
-  const findNulls = (item: Data, steps: Path): void => {
-    if (item === null) {
+  const findLost = (item: Data, steps: Path): void => {
+    if (item === null || (document.textual && (item === "" || item === true))) {
       const place = document.locate(steps, "key");
-      // A key with no colon after it is more likely a piece of a password, as in `{pw: ab,cd}`.
+      const rest = source.text.slice(place.offset);
+      // A key with no sign after it is more likely a piece of a password, as in `{pw: ab,cd}`, or its second line.
+      if (item !== null && /^.*[=:]/.test(rest)) return;
       const key = String(steps.at(-1));
-      const isKey = /^["']?\s*:/.test(source.text.slice(place.offset).replace(/^["']/, "").slice(key.length));
+      const isKey = /^["']?\s*:/.test(rest.replace(/^["']/, "").slice(key.length));
       const message = `${isKey ? `the secret '${key}'` : "a secret"} has no value`;
-      const hint = "quote it: unquoted, a value that starts with # or & is lost, and null or ~ means none";
+      const hint =
+        item === null
+          ? "quote it: unquoted, a value that starts with # or & is lost, and null or ~ means none"
+          : "write name = value; a secret of several lines is safest in a file of its own";
       report.error({ code: "null-secret", message, at: place, hint, safe: true });
     } else if ((item instanceof Map || Array.isArray(item)) && !seen.has(item)) {
       seen.add(item);
-      for (const [step, inner] of item.entries()) findNulls(inner, [...steps, step]);
+      for (const [step, inner] of item.entries()) findLost(inner, [...steps, step]);
     }
   };
-  findNulls(data, at);
+  findLost(data, at);
   // Unquoted, a password such as 0123 or 1234e56 reads as a number that no format would write back the same.
   const values = mapScalars(data, (value) => {
     const scalar = value as Scalar;
