@@ -92,7 +92,7 @@ export class DiskTraits {
   }
 }
 
-export function nearestFolder(place: string): string {
+function nearestFolder(place: string): string {
   return [...upwardFrom(path.resolve(place))].find((folder) => statOf(folder)?.isDirectory()) ?? place;
 }
 

@@ -17,6 +17,8 @@ const WORKING_FILE = /(^|\/)\.tmpltr-(writing|lock\.next|due|\w+-\d+\.tmp[^/]*)(
 /** As git has it, in is_ntfs_dotgit and is_hfs_dotgit: NTFS drops the tail, and HFS+ ignores those characters. */
 const GIT_FOLDER = /(^|[\\/])(\.git|git~1)[. ]*([\\/:]|$)/i;
 const INVISIBLE = /[\u200c-\u200f\u202a-\u202e\u206a-\u206f\ufeff]/g;
+/** Most paths have none of these below the root, and looking is cheaper than folding. */
+const MAY_FOLD = /[A-Z\x80-\uffff]/g;
 
 /** Inside the root and outside any `.git`. Both paths are real ones. */
 export function isOrdinaryPlace(root: string, target: string): boolean {
@@ -56,8 +58,9 @@ class ByFile<Item> {
 
   private fold(file: string): string {
     const { root } = this;
+    MAY_FOLD.lastIndex = file.startsWith(root) ? root.length : 0;
+    if (!MAY_FOLD.test(file)) return file;
     const folded = foldName(file);
-    if (folded === file) return file;
     const foldedRoot = foldName(root);
     return folded.startsWith(foldedRoot) ? root + folded.slice(foldedRoot.length) : folded;
   }

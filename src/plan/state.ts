@@ -5,7 +5,7 @@ import { library } from "../libraries.js";
 import { realPathOf, statOf } from "../load/disk.js";
 
 /** Undefined for a user with no home of their own, as in many containers and under some uses of sudo. */
-export function stateHome(): string | undefined {
+function stateHome(): string | undefined {
   const { XDG_STATE_HOME, LOCALAPPDATA } = process.env;
   const named = [XDG_STATE_HOME, process.platform === "win32" ? LOCALAPPDATA : ""].find(
     (folder) => folder && path.isAbsolute(folder),

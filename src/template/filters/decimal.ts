@@ -7,7 +7,7 @@ import { type Operand, type Operands, refuse } from "./operands.js";
 
 export type Decimal = number | Big;
 
-export const MOST_DIGITS = 1000;
+const MOST_DIGITS = 1000;
 const DECIMAL = /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d{1,9})?$/i;
 
 /** A number, or text that spells one: secrets and CSV cells such as `9.50` come as text. */
