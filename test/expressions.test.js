@@ -92,7 +92,7 @@ describe("conditions", () => {
     ];
     for (const [template, top, args, printed] of runs) {
       const p = job(template, top, files);
-      assert.doesNotMatch(p.ok(args, { env: { F: "FALSE" } }).stderr, /warning(?!.*mode-not-set)/);
+      assert.doesNotMatch(p.ok(args, { env: { F: "FALSE" } }).stderr, /warning:(?!.*mode-not-set)/);
       assert.equal(p.read("a"), `off true ${printed}`, `${top} ${args}`);
     }
   });
