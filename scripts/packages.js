@@ -11,7 +11,9 @@ export function installed(name, version) {
   // npm writes this last, so an install that was cut short is done again.
   if (!fs.existsSync(path.join(prefix, "package-lock.json"))) {
     fs.mkdirSync(prefix, { recursive: true });
-    const flags = "--prefix . --force --ignore-scripts --no-audit --no-fund --loglevel=error";
+    // This makes the folder npm's project. With --prefix, npm would miss the machine's own settings, such as a mirror.
+    fs.writeFileSync(path.join(prefix, "package.json"), "{}");
+    const flags = "--force --ignore-scripts --no-audit --no-fund --loglevel=error";
     execSync(`npm install ${flags} ${name}@${version}`, { cwd: prefix, stdio: ["ignore", 2, 2] });
   }
   return path.join(prefix, "node_modules", name);
