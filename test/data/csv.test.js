@@ -77,7 +77,7 @@ test("cells are split as csv-parse splits them", () => {
     assert.deepEqual([rows, grid.fault], [expected, undefined], JSON.stringify(text));
     compared++;
   }
-  assert.ok(compared > 500);
+  assert.ok(compared > rounds(500));
 });
 
 test("rows that are read on demand hold the same", () => {
