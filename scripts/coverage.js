@@ -7,6 +7,7 @@ import { ROOT } from "./setup.js";
 
 const node = (args, env) =>
   spawnSync(process.execPath, args, { cwd: ROOT, env: { ...process.env, ...env }, stdio: "inherit" }).status ?? 1;
+const dist = path.join(ROOT, "dist");
 const counts = path.join(ROOT, "coverage/counts");
 
 fs.rmSync(path.join(ROOT, "coverage"), { recursive: true, force: true });
@@ -15,6 +16,12 @@ process.on("SIGINT", () => {});
 const tested =
   node(["scripts/build.js"], { SOURCE_MAPS: "1" }) ||
   node(["scripts/test.js", ...process.argv.slice(2)], { NODE_V8_COVERAGE: counts });
+// c8 would match these paths against --include as they stand, drop all counts, and report every line as reached.
+for (const name of fs.readdirSync(dist).filter((file) => file.endsWith(".cjs.map"))) {
+  const map = JSON.parse(fs.readFileSync(path.join(dist, name), "utf8"));
+  const sources = map.sources.map((source) => path.resolve(dist, source));
+  fs.writeFileSync(path.join(dist, name), JSON.stringify({ ...map, sources }));
+}
 const reported = node([
   "node_modules/c8/bin/c8.js",
   "report",
