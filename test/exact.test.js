@@ -140,3 +140,25 @@ test("a block is escaped for the file around it", () => {
   p.ok();
   assert.deepEqual(yaml.load(p.read("compose.yml")), { list: ["A=a $$b"] });
 });
+
+test("in Compose, the text of | yaml and | json has $ doubled in its values, and not in its keys", () => {
+  for (const tag of ["\n  {{m | yaml}}", " {{m | json}}"]) {
+    const text = made("compose.yml", `labels:${tag}\n`, { m: { k$: "a$b", l: ["$c"] } });
+    assert.deepEqual(yaml.load(text), { labels: { k$: "a$$b", l: ["$$c"] } });
+  }
+});
+
+test("a lone value may be a Dockerfile's whole NAME=value", () => {
+  assert.equal(made("Dockerfile", "ENV {{v}}\n", { v: "A=b $c" }), 'ENV A="b \\$c"\n');
+});
+
+test("Lua in nginx, and a Dockerfile for Windows, take only text that needs no escaping", () => {
+  const places = [
+    ["nginx.conf", 'content_by_lua_block { ngx.say("{{v}}") }', "a b"],
+    ["Dockerfile", '# escape=`\nWORKDIR "{{v}}"\n', "C:\\a b"],
+  ];
+  for (const [name, content, v] of places) {
+    assert.equal(made(name, content, { v }), content.replace("{{v}}", v));
+    job({ [name]: content }, { v: 'a"b' }).fails(/\[unspellable\]/);
+  }
+});
