@@ -10,6 +10,7 @@ import yaml from "js-yaml";
 import { parse } from "parse5";
 import * as toml from "smol-toml";
 import { unitDump, withNginx } from "./escape/readers.js";
+import { environments } from "./support/compose.js";
 import { mockGitHub } from "./support/github.js";
 import { eventually, get, needs, output } from "./support/programs.js";
 import { project, REPOSITORY, SHELL_COMMAND } from "./support/project.js";
@@ -47,7 +48,7 @@ async function shell(p, command) {
 }
 
 const OPTIONS = {
-  host: needs("docker-compose", "systemd-analyze", "nginx", "my_print_defaults"),
+  host: needs("docker-compose-go", "systemd-analyze", "nginx", "my_print_defaults"),
   "nginx-entrypoint": needs("nginx"),
   "python-project": needs("python3"),
   gitops: needs("gh"),
@@ -97,12 +98,8 @@ const CHECKS = {
   },
   host(p) {
     const password = p.read("sample-password").trimEnd();
-    const { DB_PASSWORD, DB_URL } = yaml.load(output("docker-compose", ["config"], { cwd: p.path("out") })).services.web
-      .environment;
-    assert.deepEqual(
-      [DB_PASSWORD.replaceAll("$$", "$"), decodeURIComponent(new URL(DB_URL).password)],
-      [password, password],
-    );
+    const { DB_PASSWORD, DB_URL } = environments(p.path("out")).web;
+    assert.deepEqual([DB_PASSWORD, decodeURIComponent(new URL(DB_URL).password)], [password, password]);
     const unit = unitDump(p.path("out/shop-backup.service"));
     assert.ok(unit.includes(`Environment: DB_PASSWORD=${password}\n`) && unit.includes('--label "nightly backup"'));
     assert.equal(

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { parse } from "dotenv";
 import { dotenv } from "../../src/escape/formats/dotenv.js";
+import { NEEDS_COMPOSE, readEnvFiles } from "../support/compose.js";
 import { needs } from "../support/programs.js";
 import { holds, pairs, plain, runScripts, spelled, survivesAnyTemplate, table } from "./read-back.js";
 
@@ -22,22 +23,6 @@ const samples = pairs([
   "a",
 ]);
 
-/** The rules of Docker Compose's reader. An expansion or escape gives a marker, since none is ever wanted. */
-function readAsCompose(text) {
-  const entries = {};
-  const expand = (value) => value.replace(/\$[$A-Za-z_{]/g, "<expanded>");
-  const ENTRY = /\s*(?:#[^\n]*|(?:export\s+)?(\w+)=[ \t\v\f\r\x85\xa0]*(?:(["'])((?:\\[^]|[^\\])*?)\2|([^\n]*))|$)/gy;
-  let read = 0;
-  for (const [whole, key, quote, quoted, bare] of text.matchAll(ENTRY)) {
-    read += whole.length;
-    if (quote === "'") entries[key] = quoted.replaceAll("\\'", "'");
-    else if (quote) entries[key] = expand(quoted.replace(/\\[abcfnrtv0$"\\]/g, "<escaped>"));
-    else if (key) entries[key] = expand(bare.split(" #")[0].replace(/[\s\x85]+$/, ""));
-  }
-  assert.equal(read, text.length);
-  return entries;
-}
-
 const noQuotesFit = (text) => /[\0\r]|\\$/.test(text) || (text.includes("'") && /["`$\\]/.test(text));
 
 /** Template, the value of K, and when a refusal is right. */
@@ -54,15 +39,22 @@ const PLACES = [
   ["# don't §§\nK=1", "1", holds(/\0/)],
 ];
 
+const READERS = [
+  ["dotenv", {}, (texts) => texts.map((text) => parse(text))],
+  ["Compose", NEEDS_COMPOSE, readEnvFiles],
+];
+
 for (const [line, expected, mayRefuse] of PLACES) {
   const cases = () => spelled(dotenv, `${line}\nZ='z'\n`, samples, mayRefuse);
-  test(`dotenv and Compose read back ${JSON.stringify(line)}`, () => {
-    for (const { values, output } of cases()) {
-      const entries = { K: plain(expected, ...values), Z: "z" };
-      assert.deepEqual(parse(output), entries, JSON.stringify(output));
-      assert.deepEqual(readAsCompose(output), entries, JSON.stringify(output));
-    }
-  });
+  for (const [reader, options, readAll] of READERS) {
+    test(`${reader} reads back ${JSON.stringify(line)}`, options, () => {
+      const all = cases();
+      const read = readAll(all.map(({ output }) => output));
+      all.forEach(({ values, output }, index) => {
+        assert.deepEqual(read[index], { K: plain(expected, ...values), Z: "z" }, JSON.stringify(output));
+      });
+    });
+  }
   for (const shell of ["dash", "bash"]) {
     test(`${shell} reads back ${JSON.stringify(line)}`, needs(shell), () => {
       const all = cases();

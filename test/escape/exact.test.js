@@ -41,16 +41,17 @@ function isRefused(template, v, escape) {
 
 describe("the program that reads the file gets each value back", POSIX_ONLY, () => {
   const samples = [...new Set([...PIECES, ...fc.sample(awkward, campaign(150))])];
-  for (const { file, options, head, places, tail, refused, read } of READERS) {
+  for (const { file, escape, options, head, places, tail, refused, read } of READERS) {
+    const format = escape === "exact" ? formatByPath(file).name : escape;
     for (const place of places) {
       test(`${file}: ${JSON.stringify(place)}`, options, async () => {
-        const line = (i) => `${place.replaceAll("№", i).replaceAll("{{v}}", `«v.${i}»`)}\n`;
+        const line = (i) => `${place.replaceAll("№", i).replace(/\{\{v(.*?)\}\}/g, `«v.${i}$1»`)}\n`;
         const template = (lines) => `{{=« »=}}${head}${lines.join("")}${tail}`;
-        const left = samples.filter((value) => isRefused(template([line(0)]), [value], formatByPath(file).name));
+        const left = samples.filter((value) => isRefused(template([line(0)]), [value], format));
         for (const value of left) assert.match(value, refused);
         const values = samples.filter((value) => !left.includes(value));
         const p = project({
-          "manifest.yml": `{escape: exact, dataFiles: {v: v.json}, files: [{destination: ${file}, template: t}]}`,
+          "manifest.yml": `{escape: ${escape}, dataFiles: {v: v.json}, files: [{destination: ${file}, template: t}]}`,
           "v.json": JSON.stringify(values),
           "t.mustache": template(values.map((_, i) => line(i))),
         });

@@ -2,6 +2,7 @@
 import { spawn, spawnSync } from "node:child_process";
 import { createRequire } from "node:module";
 import { transformSync } from "esbuild";
+import { environments, NEEDS_COMPOSE, readEnvFiles } from "../support/compose.js";
 import { eventually, get, needs, output } from "../support/programs.js";
 
 const NEVER = /(?!)/;
@@ -17,7 +18,9 @@ const printing =
     JSON.parse(output(program, [...args, p.path(file)]));
 const byNul = (text) => text.split("\0").slice(0, -1);
 
-function composeEnvironment(p) {
+const asEnvFile = (options) => (p, file) => numbered(readEnvFiles([p.read(file)], options)[0]);
+
+function oldComposeValues(p) {
   const input = output("docker-compose", ["config"], { cwd: p.dir });
   // It prints YAML 1.1, which its own Python reads.
   const { services } = JSON.parse(
@@ -92,14 +95,52 @@ function hclReader() {
 const BUILDAH = process.getuid?.() === 0 ? needs("buildah") : { skip: "needs root" };
 const SERVICE = "services:\n  web:\n    image: x\n    environment:\n";
 
+const IN_SERVICE = ["      K№: {{v}}", "      K№: '{{v}}'", '      K№: "{{v}}"', "      - K№={{v}}"];
+
 /** `places` are lines in which `№` is the value's number and `{{v}}` the value. `refused` matches all that may be refused. */
 export const READERS = [
   {
     file: "docker-compose.yml",
     options: needs("docker-compose"),
     head: SERVICE,
-    read: composeEnvironment,
-    places: ["      K№: {{v}}", "      K№: '{{v}}'", '      K№: "{{v}}"', "      - K№={{v}}"],
+    read: oldComposeValues,
+    places: IN_SERVICE,
+  },
+  {
+    file: "compose.yml",
+    options: NEEDS_COMPOSE,
+    head: SERVICE,
+    read: (p) => numbered(environments(p.dir).web),
+    places: [...IN_SERVICE, "      K№: ${UNSET:-}{{v}}${UNSET:-}", "      K№: {{v | json}}"],
+  },
+  {
+    file: "shared.env",
+    options: NEEDS_COMPOSE,
+    refused: /\r|\\$|'.*["`$\\]|["`$\\].*'/s,
+    read: asEnvFile(),
+    places: ["K№={{v}}", "export K№='{{v}}' # {{v}}", 'K№="{{v}}"'],
+  },
+  {
+    file: "compose.env",
+    escape: "compose-env",
+    options: NEEDS_COMPOSE,
+    read: asEnvFile(),
+    places: [
+      "K№={{v}}",
+      "K№ = {{v}} # {{v}}",
+      "export K№='{{v}}'",
+      'K№="{{v}}"',
+      "K№: {{v}}",
+      "K№=${UNSET:-}{{v}}${UNSET:-}",
+    ],
+  },
+  {
+    file: "raw.env",
+    escape: "env-file",
+    options: NEEDS_COMPOSE,
+    refused: /[\r\n]/,
+    read: asEnvFile({ format: "raw" }),
+    places: ["# {{v}}\nK№={{v}}"],
   },
   ...[
     [
@@ -316,4 +357,4 @@ export const READERS = [
     refused: /[\r\n]/,
     read: (p) => byNul(output("sh", imageConfig(p).Cmd.slice(1))).slice(0, -1),
   },
-].map((reader) => ({ head: "", tail: "", refused: NEVER, ...reader }));
+].map((reader) => ({ escape: "exact", head: "", tail: "", refused: NEVER, ...reader }));
