@@ -28,14 +28,18 @@ from_root
 buildah run "$container" apt-get install -y -qq --no-install-recommends nginx-light >/dev/null
 buildah commit --quiet --rm "$container" "$nginx_image"
 
-cp -L "$(command -v node)" "$root/usr/local/bin/node"
-mkdir -p "$root/usr/local/lib/node_modules" "$root/usr/local/etc"
+# A node that was built with shared libraries, as conda-forge's is, looks for them in ../lib.
+node=$(readlink -f "$(command -v node)")
+mkdir -p "$root/opt/node/bin" "$root/opt/node/lib" "$root/usr/local/lib/node_modules"
+cp "$node" "$root/opt/node/bin/node"
+ldd "$node" | awk -v own="${node%/*}/../lib/" 'index($3, own) == 1 { print $3 }' | xargs -r cp -L -t "$root/opt/node/lib"
+ln -s /opt/node/bin/node "$root/usr/local/bin/node"
 cp -R "$(dirname "$(readlink -f "$(command -v npm)")")/.." "$root/usr/local/lib/node_modules/npm"
 ln -s ../lib/node_modules/npm/bin/npm-cli.js "$root/usr/local/bin/npm"
 
 # The build reaches the package registries the way this machine does.
 cp /etc/ssl/certs/ca-certificates.crt "$root/usr/local/etc/ca.crt"
-printf 'registry=%s\ncafile=/usr/local/etc/ca.crt\n' "$(npm config get registry)" >"$root/usr/local/etc/npmrc"
+printf 'registry=%s\ncafile=/usr/local/etc/ca.crt\n' "$(npm config get registry)" >"$root/root/.npmrc"
 
 from_root
 buildah config --cmd node "$container"
