@@ -30,7 +30,7 @@ describe("check", POSIX_ONLY, () => {
   test("that fails changes nothing, in place too, and says for which file", () => {
     job("files: [{destination: b, content: x}, {destination: a, content: x, inPlace: true, hooks: {check: 'false'}}]", {
       a: "old",
-    }).fails(/'check' hook failed with status 1 for a/);
+    }).fails(/'check' hook failed with status 1 for a.*no file was changed/s);
   });
 });
 
@@ -56,7 +56,7 @@ files:
     const p = verifying("test $(cat a mounted) = 11");
     const identities = () => ["a", "mounted", "1/only"].map((name) => fs.statSync(p.path(name)).ino);
     const before = identities();
-    for (const _ of ["first", "retry"]) p.fails(/'verify' hook failed/, "--set n=2");
+    for (const _ of ["first", "retry"]) p.fails(/'verify' hook failed.*changes are taken back/s, "--set n=2");
     assert.deepEqual([identities(), p.side.read("reloads")], [before, "\n"]);
     p.ok("--set n=1 --check");
   });

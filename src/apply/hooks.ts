@@ -12,6 +12,11 @@ import { DueRecord } from "./due.js";
 import { type DueCommand, Schedule } from "./schedule.js";
 
 const WITHHELD = "what it printed is withheld, because a file may hold a secret; TMPLTR_DEBUG=1 shows it";
+const AFTER_FAILURE: Partial<Record<Hook["kind"], string>> = {
+  check: "no file was changed",
+  verify: "this run's changes are taken back",
+  changed: "it stays due: the next run tries it again",
+};
 
 /** Runs a run's hooks, each kind at its moment. The first that fails stops the rest. */
 export class HookRunner {
@@ -170,11 +175,7 @@ export class HookRunner {
         const output = isWithheld ? "ignore" : (session.host.hookOutput ?? "ignore");
         const env = { TMPLTR_CHANGED_FILES: list ?? "" };
         const { failure } = await runShell(command, { cwd: this.root, env, stdout: output, stderr: output }, session);
-        const hint = isWithheld
-          ? WITHHELD
-          : kind === "changed"
-            ? "it stays due: the next run tries it again"
-            : undefined;
+        const hint = [AFTER_FAILURE[kind], isWithheld && WITHHELD].filter(Boolean).join("; ") || undefined;
         if (failure) fail({ code: "hook", message: `this '${kind}' hook ${failure}${subject}`, at, hint, safe: true });
         onSuccess?.();
       }
