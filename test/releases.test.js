@@ -4,8 +4,10 @@ import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { describe, test } from "node:test";
+import { needs } from "./support/programs.js";
 import { POSIX_ONLY, project, REPOSITORY, SHELL_COMMAND } from "./support/project.js";
 import { exampleOf, filesAdded, namesOf, RELEASES, shell, tracked } from "./support/release.js";
+import { repository } from "./support/repository.js";
 
 /** Compiles unless something of `Old` is gone from `New` or narrower there. Additions are free. */
 const KEEPS = `
@@ -42,9 +44,19 @@ function lostTypes(release, change = () => {}) {
   return stdout + stderr;
 }
 
+/** The release's git template, and the project that the release made from it. */
+function scaffolded(scaffold) {
+  const template = repository(scaffold.template);
+  const p = project();
+  for (const [name, { mode, text }] of Object.entries(scaffold.files))
+    fs.chmodSync(p.write({ [name]: text.replaceAll("TEMPLATE", template.dir) }).path(name), mode);
+  assert.ok(p.read("tmpltr.lock").includes(template.first), "the template is not the recorded one");
+  return { template, p };
+}
+
 for (const version of fs.readdirSync(RELEASES)) {
   const release = path.join(RELEASES, version);
-  const { names, runs } = JSON.parse(fs.readFileSync(path.join(release, "record.json"), "utf8"));
+  const { names, runs, scaffold } = JSON.parse(fs.readFileSync(path.join(release, "record.json"), "utf8"));
 
   describe(`release ${version}`, POSIX_ONLY, () => {
     test("every public type and function is still there, and takes what it took", () => {
@@ -67,8 +79,22 @@ for (const version of fs.readdirSync(RELEASES)) {
       );
     });
 
+    if (scaffold) {
+      test("a project that it made from a git source is up to date, and takes an update", () => {
+        const { template, p } = scaffolded(scaffold);
+        p.ok("--update --check --set key=example-key");
+        p.edit("about.txt", /$/, "mine\n");
+        template.edit("manifest.yml", "node 20", "node 22").edit("manifest.yml", "^4", "^5");
+        template.edit("manifest.yml", "use(one)", "use(two)").commit("v2");
+        p.ok("--update --set key=example-key");
+        assert.equal(p.read("about.txt"), "shop\nMIT\n-\nnode 22\n-\nmine\n");
+        assert.deepEqual(JSON.parse(p.read("package.json")).dependencies, { react: "^17", vite: "^5" });
+        assert.match(p.read("index.js"), /use\(two\)/);
+      });
+    }
+
     for (const { example, command, files, lock } of runs) {
-      test(`${example} gives the same files: ${command}`, () => {
+      test(`${example} gives the same files: ${command}`, example.startsWith("nginx") ? needs("nginx") : {}, () => {
         const p = exampleOf(release, example);
         assert.deepEqual(
           filesAdded(p, () => shell(p, SHELL_COMMAND, command)),
@@ -82,11 +108,13 @@ for (const version of fs.readdirSync(RELEASES)) {
           fs.chmodSync(p.write({ [name]: text }).path(name), mode);
         }
         shell(p, SHELL_COMMAND, `${command} --check`);
-        const isGuarded = ([, { mode, text }]) => mode !== "600" && !text.includes("tmpltr:");
-        const [edited] = Object.entries(files).find(isGuarded) ?? [];
-        if (!edited) return;
+        const [[lockName, { text }]] = Object.entries(lock);
+        const guarded = JSON.parse(text).files.find(({ sha256, block }) => sha256 && !block);
+        if (!guarded) return;
+        const edited = path.join(path.dirname(lockName), guarded.path);
         p.write({ [edited]: "mine" });
-        assert.match(shell(p, SHELL_COMMAND, `${command} || true`), /\[edited\]|1 skipped/);
+        const outcome = guarded.base ? /^\d+ unchanged$/m : /\[edited\]|1 skipped/;
+        assert.match(shell(p, SHELL_COMMAND, `${command} || true`), outcome);
         assert.equal(p.read(edited), "mine");
       });
     }

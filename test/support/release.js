@@ -4,8 +4,25 @@ import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { project, REPOSITORY } from "./project.js";
+import { repository } from "./repository.js";
 
 export const RELEASES = path.join(REPOSITORY, "test/fixtures/releases");
+
+/** What an example needs in order to give the same files every time, without a network. */
+const PREPARATIONS = {
+  kubernetes: (p) => p.write({ "out/session-key": "0123456789abcdefghijklmnopqrstuv" }),
+  gitops(p) {
+    // This gh says that a pull request is open already.
+    const programs = project({ gh: "#!/bin/sh\necho 1\n" });
+    fs.chmodSync(programs.path("gh"), 0o755);
+    p.env = {
+      PATH: `${programs.dir}:${process.env.PATH}`,
+      GIT_CONFIG_COUNT: "1",
+      GIT_CONFIG_KEY_0: `url.${repository({ "README.md": "" }).url}.insteadOf`,
+      GIT_CONFIG_VALUE_0: "https://github.com/acme/cluster.git",
+    };
+  },
+};
 
 /** A copy of one example, whose plugins find their packages. */
 export function exampleOf(release, name) {
@@ -13,12 +30,13 @@ export function exampleOf(release, name) {
   fs.cpSync(path.join(release, "examples", name), p.dir, { recursive: true });
   const packages = p.path("../node_modules");
   if (!fs.existsSync(packages)) fs.symlinkSync(path.join(REPOSITORY, "node_modules"), packages, "junction");
+  if (/\bgenerate:|github\.com/.test(p.has("manifest.yml") ? p.read("manifest.yml") : "")) PREPARATIONS[name](p);
   return p;
 }
 
 /** Runs shell text in which `tmpltr` stands for `command`. */
 export function shell(p, command, script) {
-  const env = { PATH: process.env.PATH, HOME: p.stateDir };
+  const env = { PATH: process.env.PATH, HOME: p.stateDir, GIT_ALLOW_PROTOCOL: "file", ...p.env };
   const args = ["-c", `tmpltr() { ${command} "$@"; }\n${script}`];
   const { status, stderr } = spawnSync("sh", args, { cwd: p.dir, env, encoding: "utf8" });
   assert.equal(status, 0, stderr);

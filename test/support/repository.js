@@ -4,9 +4,12 @@ import os from "node:os";
 import { pathToFileURL } from "node:url";
 import { project } from "./project.js";
 
+/** So that the same files give the same commit. */
+const DATES = { GIT_AUTHOR_DATE: "2024-01-01T00:00:00Z", GIT_COMMITTER_DATE: "2024-01-01T00:00:00Z" };
+
 /** Runs git in `dir`, untouched by the user's own configuration. */
 export function git(dir, ...args) {
-  const env = { PATH: process.env.PATH, GIT_CONFIG_GLOBAL: os.devNull, GIT_CONFIG_NOSYSTEM: "1" };
+  const env = { PATH: process.env.PATH, GIT_CONFIG_GLOBAL: os.devNull, GIT_CONFIG_NOSYSTEM: "1", ...DATES };
   const identity = ["-c", "user.name=Test", "-c", "user.email=test@example.com"];
   return execFileSync("git", [...identity, ...args], { cwd: dir, env, encoding: "utf8" }).trim();
 }
