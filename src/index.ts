@@ -2,7 +2,7 @@ import type { Options, Plan, RenderOptions } from "./api.js";
 import { TmpltrError } from "./diagnostics/error.js";
 import { Report } from "./diagnostics/report.js";
 import { renderText } from "./render/text.js";
-import { execute, prepare, resultOf, type Run } from "./runner.js";
+import { execute, prepare, prepareToWrite, resultOf, type Run } from "./runner.js";
 import { Session } from "./session.js";
 
 export type { Action, Options, Plan, PlannedFile, Plugin, RenderedFile, RenderOptions } from "./api.js";
@@ -31,8 +31,10 @@ export async function apply(planned: Plan): Promise<Plan> {
 
 /** Plans and applies. */
 export async function generate(options: Options = {}): Promise<Plan> {
-  const planned = await plan(options);
-  return options.dryrun || options.dryRun || options.check || options.diff ? planned : apply(planned);
+  checkIsObject(options);
+  if (options.dryrun || options.dryRun || options.check || options.diff) return plan(options);
+  const run = await prepareToWrite(new Session({ ...options })).catch(rethrow);
+  return resultOf(await execute(run).catch(rethrow));
 }
 
 /** Renders one template, and reads no file. */

@@ -18,6 +18,14 @@ export function thisMachine(): string {
   return `${library("node:os").hostname()} ${fromProc(() => fs.readlinkSync("/proc/self/ns/pid"))}`;
 }
 
+/** Whether this process descends from `pid`. Without /proc, only its parent is known. */
+export function isAncestor(pid: number): boolean {
+  for (let ancestor = process.ppid; ancestor > 0; ancestor = statusOf(ancestor).parent) {
+    if (ancestor === pid) return true;
+  }
+  return false;
+}
+
 /** Tells a process from a later one with its id, where the system can. */
 export function startTimeOf(pid: number): string {
   return statusOf(pid).startTime;

@@ -8,6 +8,7 @@ import { manifest, projectOf, shows } from "./support/manifests.js";
 import { project } from "./support/project.js";
 
 const leftovers = (p) => Object.keys(p.snapshot()).filter((name) => name.includes(".tmpltr"));
+const journalOf = (p) => leftovers(p).find((name) => name.endsWith(".held"));
 
 describe("a full disk", needs.mounts, () => {
   for (const inPlace of [false, true]) {
@@ -180,7 +181,7 @@ describe("signals", () => {
 
   test("a run with nothing to write clears leftovers too, and a preview does not", () => {
     const p = fresh();
-    p.run([], trap({ calls: ["unlinkSync"], signal: "SIGKILL" }));
+    p.run([], trap({ calls: ["unlinkSync"], match: "\\.tmp$", signal: "SIGKILL" }));
     p.ok("--check");
     assert.notDeepEqual(leftovers(p), []);
     assert.match(p.ok().stderr, /^5 unchanged$/m);
@@ -192,9 +193,12 @@ describe("signals", () => {
   });
 
   test("a journal that is damaged, or from another machine, is cleared once it is old", () => {
-    for (const journal of ["", '{"id": "x", "pid": 1, "machine": "elsewhere", "folders": [".", "none"]}']) {
-      const p = projectOf(["a"], {}, { ".tmpltr-writing": journal, ...(journal && { ".tmpltr-x-0.tmp": "" }) });
-      fs.utimesSync(p.path(".tmpltr-writing"), 1, 1);
+    const elsewhere =
+      '{"holder": {"pid": 1, "machine": "elsewhere"}}\n{"state": "staging", "folders": [".", "none"]}\n';
+    for (const journal of ["", "null\n", '{"state": "repl', elsewhere]) {
+      const temporary = journal === elsewhere && { ".tmpltr-x-0.tmp": "" };
+      const p = projectOf(["a"], {}, { ".tmpltr-run/x.held": journal, ...temporary });
+      fs.utimesSync(p.path(".tmpltr-run/x.held"), 1, 1);
       p.ok();
       assert.deepEqual(Object.keys(p.snapshot()), ["a", "manifest.yml"]);
     }
@@ -236,13 +240,16 @@ describe("a run killed between the files and the lock", () => {
 
   test("recovers from a kill just after the lock", () => {
     const p = killed();
-    assert.equal(p.run("--set v=3", trap({ match: "lock.next$", nth: 2, signal: "SIGKILL" })).signal, "SIGKILL");
+    assert.equal(
+      p.run("--set v=3", trap({ calls: ["unlinkSync"], match: "\\.held$", nth: 3, signal: "SIGKILL" })).signal,
+      "SIGKILL",
+    );
     recovers(p, 3);
   });
 
   test("is noticed by a run that had made its plan before", async () => {
     const p = projectOf([shows("a", { tags: "a" }), shows("b", { tags: "b" })], { track: true });
-    const planned = await held(p, "--tag b", { calls: ["openSync"], match: "tmpltr-writing$" });
+    const planned = await held(p, "--tag b", { calls: ["openSync"], match: "\\.held$" });
     assert.equal(p.run("--tag a", killedAt("tmpltr.lock$")).signal, "SIGKILL");
     assert.equal((await planned.release()).status, 0);
     p.ok("--set v=2");
@@ -250,7 +257,8 @@ describe("a run killed between the files and the lock", () => {
 
   test("still sees a hand edit made since", () => {
     const p = killed().write({ a: "mine\n" });
-    p.fails(/a was edited by hand/, "--set v=3");
+    assert.match(p.exits(1, "--set v=3").stderr, /a was edited by hand/);
+    assert.deepEqual([p.read("a"), p.read("m")], ["mine\n", "v=1\n-\n-\nmine\n"]);
   });
 });
 
@@ -268,11 +276,11 @@ describe("two runs at once", () => {
     const gate = project();
     const run = p.start([], trap({ match: "/[ab]$", nth: [1, 2], until: gate.path("open") }));
     await until(run, () => run.output.stderr.includes("trapped"));
-    fs.utimesSync(p.path(".tmpltr-writing"), 1, 1);
+    fs.utimesSync(p.path(journalOf(p)), 1, 1);
     await sleep(50);
     gate.write({ open1: "" });
     await until(run, () => run.output.stderr.includes("trapped\ntrapped"));
-    const idle = Date.now() - fs.statSync(p.path(".tmpltr-writing")).mtimeMs;
+    const idle = Date.now() - fs.statSync(p.path(journalOf(p))).mtimeMs;
     gate.write({ open2: "" });
     assert.equal((await run.done).status, 0);
     assert.ok(idle < 3600_000, "the journal was not touched");
@@ -309,7 +317,7 @@ describe("two runs at once", () => {
     const first = await held(p, [], { match: "/b$" });
     const second = await waiting(p, "--set v=2");
     second.child.kill("SIGINT");
-    assert.deepEqual([(await second.done).status, p.has(".tmpltr-writing")], [1, true]);
+    assert.deepEqual([(await second.done).status, p.has(journalOf(p))], [1, true]);
     assert.deepEqual([(await first.release()).status, p.read("b")], [0, "v=1\n"]);
   });
 

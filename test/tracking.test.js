@@ -46,7 +46,7 @@ test("exists: skip leaves the mode of a file alone, even if its text is right", 
 });
 
 test("no entry may write tmpltr's own files, tracked or not", () => {
-  const names = ["tmpltr.lock", ".tmpltr-writing", "d/.tmpltr-writing", ".tmpltr-lock.next", ".tmpltr-due/x"];
+  const names = ["tmpltr.lock", ".tmpltr-run/x.left", "d/.tmpltr-run/x.left", ".tmpltr-kept/x", ".tmpltr-due/x"];
   for (const name of names) projectOf([name]).fails(/one of tmpltr's own files/, "--force");
   projectOf([".tmpltr/g/manifest.yml", ".tmpltr-notes", "sub/tmpltr.lock"]).ok();
 });
@@ -216,7 +216,7 @@ describe("the lock", () => {
 
   test("keeps a shard that finished after this one had read it", async () => {
     const p = projectOf(names, TRACK);
-    const first = await held(p, "--shard 1/2", { calls: ["openSync"], match: "tmpltr-writing$" });
+    const first = await held(p, "--shard 1/2", { calls: ["openSync"], match: "\\.held$" });
     p.ok("--shard 2/2");
     assert.equal((await first.release()).status, 0);
     assert.deepEqual(listed(p), names.toSorted());

@@ -1,114 +1,179 @@
+// Makes all of a plan's changes or none, by the states that docs/architecture.md draws. The caller holds the root.
 import fs from "node:fs";
 import path from "node:path";
-import { fail } from "../diagnostics/problem.js";
+import { fail, type Problem } from "../diagnostics/problem.js";
 import type { Report } from "../diagnostics/report.js";
-import { codeOf, reasonOf } from "../diagnostics/system.js";
 import { statOf } from "../load/disk.js";
-import { isWithin, shownPath, upwardFrom } from "../paths.js";
-import type { Change } from "../plan/change.js";
+import { shownPath } from "../paths.js";
+import { type Change, partOf } from "../plan/change.js";
+import { adoptStagedDigests, discardStagedDigests } from "../plan/lock/private-digests.js";
 import { exposureOf } from "../plan/modes.js";
 import type { Changes } from "../plan/plan.js";
 import type { Session } from "../session.js";
+import { bufferOf } from "../text/lines.js";
 import { HookRunner } from "./hooks.js";
-import { Journal, JOURNAL_NAME } from "./journal.js";
-import { type CommitStep, hasChangedOnDisk, Transaction } from "./transaction.js";
-import { isChown, makeFolder, ownerForNewIn } from "./write.js";
+import type { Journal } from "./journal/journal.js";
+import type { JournalLine } from "./journal/record.js";
+import { nearestExisting } from "./root.js";
+import { removeEmptiedFolders } from "./tidy.js";
+import { type Move, Transaction } from "./transaction.js";
+import { writing } from "./write-errors.js";
 
-const HINTS: Record<string, string> = {
-  ENOSPC: "free some space: a run needs room for the new files beside the old ones",
-  EACCES:
-    "a run must be able to write in the file's folder; for another user's file, or with inPlace: true, in the file",
-};
-
-const HELD_OPEN = "another program may have the file open: close that, and run again";
-const WINDOWS_HINTS: Record<string, string> = { ...HINTS, EPERM: HELD_OPEN, EBUSY: HELD_OPEN };
-const CHOWN_HINT =
-  "only root may give a file to another user, or to a group that one is not in; and not all disks keep owners";
-
-/** Makes all of the changes or none, and gives those made. If another run came in between, they are planned again. */
-export async function applyChanges(
-  planned: Changes,
-  planAgain: () => Promise<Changes>,
-  session: Session,
-  report: Report,
-  hooks = new HookRunner([], planned.root, session),
-): Promise<Changes> {
-  const { root, lock, pendingSteps, privateDigests } = planned;
-  const isIdle = stepsOf(planned).flat().length === 0 && !privateDigests?.isOutOfDate && !hooks.isDue("verify");
-  if (isIdle && !hasJournal(planned)) return planned;
-  const journal = new Journal();
-  return withRoot(root, async () => {
-    try {
-      await journal.open(journalFolders(planned), session);
-      // Pending records may have been those of a live run, which has rolled back since.
-      const isStale =
-        journal.metAnother ||
-        pendingSteps?.last?.existing ||
-        (lock && writing(lock.target, () => hasChangedOnDisk(lock)));
-      const changes = isStale ? await planAgain() : planned;
-      await transact(changes, journal, hooks, session, report);
-      changes.privateDigests?.allowOnlyNew();
-      warnOfModes(changes.files, report);
-      for (const { effect, outputs, target } of changes.files) {
-        if (effect === "remove" && outputs.length === 0) removeEmptyFolders(path.dirname(target), root);
-      }
-      return changes;
-    } finally {
-      journal.close();
-    }
-  });
+export interface Applying {
+  journal: Journal;
+  session: Session;
+  report: Report;
+  hooks?: HookRunner;
 }
 
-async function transact(
-  changes: Changes,
-  journal: Journal,
-  hooks: HookRunner,
-  session: Session,
-  report: Report,
-): Promise<void> {
-  const [files, records] = stepsOf(changes);
-  const transaction = new Transaction(journal);
-  const forEach = async <T>(items: readonly T[], stage: string, work: (item: T) => void): Promise<void> => {
+export function hasSomethingToWrite({ files, lock, privateDigests }: Changes): boolean {
+  return files.some(hasEffect) || (lock !== undefined && hasEffect(lock)) || privateDigests?.isOutOfDate === true;
+}
+
+export async function applyChanges(changes: Changes, applying: Applying): Promise<void> {
+  const application = new Application(changes, applying);
+  try {
+    await application.stage();
+    await application.replace();
+    application.commit();
+  } catch (error) {
+    application.rollBack();
+    throw error;
+  }
+  application.settle();
+}
+
+class Application {
+  private readonly journal: Journal;
+  private readonly session: Session;
+  private readonly report: Report;
+  private readonly hooks: HookRunner;
+  private readonly transaction: Transaction;
+  private readonly files: Change[];
+  /** Those of the files. The lock's is left in the transaction. */
+  private fileMoves: Move[] = [];
+
+  constructor(
+    private readonly changes: Changes,
+    { journal, session, report, hooks }: Applying,
+  ) {
+    this.journal = journal;
+    this.session = session;
+    this.report = report;
+    this.hooks = hooks ?? new HookRunner([], changes.root, session);
+    this.transaction = new Transaction(journal);
+    this.files = changes.files.filter(hasEffect);
+  }
+
+  /** Writes every new text under a temporary name, and has it checked. No destination changes. */
+  async stage(): Promise<void> {
+    const { journal, transaction, hooks, files } = this;
+    const { lock, privateDigests } = this.changes;
+    const all = lock && hasEffect(lock) ? [...files, lock] : files;
+    const folders = new Set(Array.from(new Set(all.map(({ target }) => path.dirname(target))), nearestExisting));
+    this.record({ state: "staging", folders: Array.from(folders, (folder) => journal.relative(folder)) });
+    const toCheck = new Map<Change, string>();
+    await this.forEach(files, "writing", (change) =>
+      writing(change.target, () => {
+        if (hooks.checksOf(change).length > 0) toCheck.set(change, transaction.stageForCheck(change));
+        else transaction.stage(change);
+      }),
+    );
+    this.fileMoves = transaction.moves.splice(0);
+    if (lock && hasEffect(lock)) writing(lock.target, () => transaction.stage(lock));
+    privateDigests?.stage(journal.id);
+    await hooks.runChecks(toCheck, this.changes, journal);
+    for (const [change, file] of toCheck) noticeRewrite(change, file, hooks, this.report);
+    transaction.restamp(toCheck);
+  }
+
+  /** The lock comes after `verify`, so that it never lists files that were rejected. */
+  async replace(): Promise<void> {
+    const { journal, transaction, hooks } = this;
+    this.record({ state: "replacing", steps: transaction.steps, dueIfKept: hooks.dueFor(this.changes) });
+    const due = [...journal.record.due, ...journal.record.dueIfKept];
+    // After a power cut, other files only need the run to be repeated.
+    const needsJournal = hooks.isDue("verify", due) || this.files.some(({ fsync }) => fsync) || this.changes.lock;
+    if (needsJournal) writing(journal.folder, () => journal.flush());
+    const move = ({ change, commit }: Move): void => writing(change.target, commit);
+    await this.forEach(this.fileMoves, "moving into place", move);
+    await hooks.runVerify(this.changes, due, journal);
+    await this.forEach(transaction.moves, "moving into place", move);
+  }
+
+  /** This one line decides between all and nothing. */
+  commit(): void {
+    const { due, dueIfKept } = this.journal.record;
+    this.record({ state: "committed", due: this.hooks.asVerified([...due, ...dueIfKept]), dueIfKept: [] });
+  }
+
+  settle(): void {
+    const { journal, report, transaction } = this;
+    const { root, privateDigests } = this.changes;
+    if (privateDigests?.isOutOfDate) adoptStagedDigests(root, journal.id);
+    for (const problem of transaction.cleanUp()) report.warn(problem);
+    removeEmptiedFolders(transaction.steps, journal.home, root);
+    journal.writeIfPossible({ state: "settled" });
+    warnOfModes(this.files, report);
+  }
+
+  rollBack(): void {
+    const { journal, report, transaction } = this;
+    const { root, privateDigests, conflicts } = this.changes;
+    if (journal.isTakenOver()) return;
+    const { errors, warnings } = transaction.rollBack();
+    for (const problem of warnings) report.warn(problem);
+    for (const problem of errors) report.error(problem);
+    // The journal stays as it is, with the old files, so that the next run starts by trying again.
+    if (errors.length > 0) return;
+    if (privateDigests?.isOutOfDate) discardStagedDigests(root, journal.id);
+    for (const problem of transaction.cleanUp()) report.warn(problem);
+    journal.writeIfPossible({ state: "settled", dueIfKept: [] });
+    for (const conflict of conflicts) report.warn(unwritten(conflict));
+  }
+
+  private record(line: JournalLine): void {
+    this.journal.failIfTakenOver();
+    writing(this.journal.folder, () => this.journal.write(line));
+  }
+
+  private async forEach<T>(items: readonly T[], stage: string, work: (item: T) => void): Promise<void> {
+    const { journal, session } = this;
     for (const [done, item] of items.entries()) {
       work(item);
       if (!session.shouldYield) continue;
-      journal.touch();
       await session.yieldToEventLoop(stage, done, items.length);
+      journal.failIfTakenOver();
     }
     await session.yieldToEventLoop(stage, items.length, items.length);
-  };
-  const stagedCopies = new Map<Change, string>();
-  const stage = (change: Change): void =>
-    writing(change.target, () => {
-      if (hooks.checksOf(change).length > 0) stagedCopies.set(change, transaction.stageForCheck(change));
-      else transaction.stage(change);
-    });
-  const commit = ({ change, commit }: CommitStep): void => writing(change.target, commit);
-  try {
-    const folders = new Set([...files, ...records].map(({ target }) => path.dirname(target)));
-    writing(changes.root, () => journal.announce(new Set(Array.from(folders, nearestExisting))));
-    hooks.begin(changes);
-    await forEach(files, "writing", stage);
-    const fileSteps = transaction.steps.splice(0);
-    records.forEach(stage);
-    await journal.keepingAlive(() => hooks.runChecks(stagedCopies));
-    changes.privateDigests?.allowBoth();
-    await forEach(fileSteps, "moving into place", commit);
-    if (hooks.isDue("verify")) {
-      writing(changes.root, () => journal.noteUnverified(transaction.unverified(files)));
-      await journal.keepingAlive(() => hooks.runVerify(changes));
-      writing(changes.root, () => journal.noteUnverified([]));
-    }
-    await forEach(transaction.steps, "moving into place", commit);
-    hooks.committed();
-  } catch (error) {
-    const problems = transaction.rollBack();
-    for (const problem of problems) report.error(problem);
-    if (problems.length === 0) hooks.rolledBack();
-    throw error;
-  } finally {
-    for (const problem of transaction.cleanUp()) report.warn(problem);
   }
+}
+
+function hasEffect({ effect }: Change): boolean {
+  return effect !== "none";
+}
+
+/** A check that is a formatter changes what is written, and the lock would then take that for a hand edit. */
+function noticeRewrite(change: Change, file: string, hooks: HookRunner, report: Report): void {
+  const checked = writing(change.target, () => fs.readFileSync(file));
+  if (checked.equals(bufferOf(change.content ?? ""))) return;
+  const problem: Problem = {
+    code: "hook",
+    message: `this 'check' hook rewrote the new text of ${shownPath(change.target)}, so the file could never be up to date`,
+    at: hooks.checksOf(change)[0]?.at,
+    hint: "let the command only read {{@file}}, as with --check in place of --write, and mend the template",
+    safe: true,
+  };
+  if (change.outputs.some((output) => output.manifest.track && partOf(output) !== "patch")) fail(problem);
+  report.warn(problem);
+  change.content = checked;
+}
+
+/** Its markers are the likeliest reason why a check or `verify` failed. */
+function unwritten(conflict: Problem): Problem {
+  const hint =
+    "a hook may have failed on the conflict markers; see both sides with --diff, make your edit agree with the generated lines, and run again";
+  return { ...conflict, hint };
 }
 
 function warnOfModes(files: readonly Change[], report: Report): void {
@@ -117,72 +182,5 @@ function warnOfModes(files: readonly Change[], report: Report): void {
     if (!change.sensitive || change.effect !== "write" || wanted === undefined) continue;
     const problem = exposureOf(change, wanted, statOf(change.target)?.mode ?? wanted);
     if (problem) report.warn(problem);
-  }
-}
-
-/** The lock comes after the files and their `verify`, so that it never lists what was not written. */
-function stepsOf({ files, lock, pendingSteps }: Changes): [files: Change[], records: Change[]] {
-  const hasEffect = (change: Change | undefined): change is Change => change !== undefined && change.effect !== "none";
-  return [[pendingSteps?.first, ...files].filter(hasEffect), [lock, pendingSteps?.last].filter(hasEffect)];
-}
-
-/** The root, or where that is closed to us, the folders that files go to. */
-function* journalFolders({ root, files }: Changes): Iterable<string> {
-  yield root;
-  yield* new Set(Array.from(new Set(files.map(({ target }) => path.dirname(target))), nearestExisting));
-}
-
-function hasJournal(changes: Changes): boolean {
-  for (const folder of changes.files.length > 0 ? journalFolders(changes) : [changes.root]) {
-    if (fs.existsSync(path.join(folder, JOURNAL_NAME))) return true;
-    try {
-      fs.accessSync(folder, fs.constants.W_OK);
-      return false;
-    } catch {
-      continue;
-    }
-  }
-  return false;
-}
-
-/** Makes the output root for `work`, and takes it away again if that fails. */
-export async function withRoot<T>(root: string, work: () => Promise<T>): Promise<T> {
-  const above = nearestExisting(root);
-  try {
-    for (const folder of [...upwardFrom(root)].filter((folder) => !isWithin(folder, above)).reverse()) {
-      writing(folder, () => {
-        try {
-          makeFolder(folder, ownerForNewIn(above));
-        } catch (error) {
-          if (codeOf(error) !== "EEXIST") throw error;
-        }
-      });
-    }
-    return await work();
-  } catch (error) {
-    removeEmptyFolders(nearestExisting(root), above);
-    throw error;
-  }
-}
-
-function nearestExisting(folder: string): string {
-  return fs.existsSync(folder) || path.dirname(folder) === folder ? folder : nearestExisting(path.dirname(folder));
-}
-
-function removeEmptyFolders(from: string, below: string): void {
-  try {
-    for (let folder = from; !isWithin(folder, below); folder = path.dirname(folder)) fs.rmdirSync(folder);
-  } catch {
-    // It holds something, and so do those above it.
-  }
-}
-
-function writing<T>(file: string, work: () => T): T {
-  try {
-    return work();
-  } catch (error) {
-    const message = `cannot write ${shownPath(file)}: ${reasonOf(error)}`;
-    const hints = process.platform === "win32" ? WINDOWS_HINTS : HINTS;
-    fail({ code: "write-failed", message, hint: isChown(error) ? CHOWN_HINT : hints[codeOf(error) ?? ""] });
   }
 }

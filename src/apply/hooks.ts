@@ -2,13 +2,16 @@ import fs from "node:fs";
 import path from "node:path";
 import { fail, type Problem } from "../diagnostics/problem.js";
 import { library } from "../libraries.js";
-import { shownPath } from "../paths.js";
+import { isWithin, shownPath } from "../paths.js";
 import type { Change } from "../plan/change.js";
 import type { Changes, Job } from "../plan/plan.js";
+import { anyFileMayBeSecret, secretTestFor, whySecret } from "../plan/withholding.js";
 import type { Hook } from "../render/hooks.js";
 import { listOf, type Session } from "../session.js";
 import { missingShell, runShell } from "../shell.js";
-import { DueRecord } from "./due.js";
+import { digestOfCommand, DueRecord } from "./due.js";
+import type { Journal } from "./journal/journal.js";
+import { variablesUnder } from "./journal/others.js";
 import { type DueCommand, Schedule } from "./schedule.js";
 
 const WITHHELD = "what it printed is withheld, because a file may hold a secret; TMPLTR_DEBUG=1 shows it";
@@ -17,6 +20,18 @@ const AFTER_FAILURE: Partial<Record<Hook["kind"], string>> = {
   verify: "this run's changes are taken back",
   changed: "it stays due: the next run tries it again",
 };
+const DUE_KINDS = ["verify", "changed"] as const;
+
+type Due = readonly DueRecord[];
+
+interface Command {
+  hook: Hook;
+  /** Ends the message about its failure. */
+  subject?: string;
+  /** What it prints may quote a secret. */
+  withholds?: boolean;
+  onSuccess?(): void;
+}
 
 /** Runs a run's hooks, each kind at its moment. The first that fails stops the rest. */
 export class HookRunner {
@@ -25,13 +40,9 @@ export class HookRunner {
   private readonly checks = new Map<string, Hook[]>();
   /** The top manifests that have something to run after a change. */
   private readonly owners = new Set<string>();
-  /** Of earlier runs. */
-  private inherited: DueRecord[];
-  private own: DueRecord[] = [];
-  private changedFiles: string[] = [];
 
   constructor(
-    jobs: readonly Job[],
+    private readonly jobs: readonly Job[],
     private readonly root: string,
     private readonly session: Session,
   ) {
@@ -44,7 +55,6 @@ export class HookRunner {
       if (kind === "verify" || kind === "changed") this.owners.add(manifest.owner);
       if (kind === "check" && output) this.checks.set(output.path, [...(this.checks.get(output.path) ?? []), hook]);
     }
-    this.inherited = this.readRecords();
   }
 
   checkShell(): void {
@@ -57,19 +67,39 @@ export class HookRunner {
     return this.hooks.some((hook) => hook.kind === kind);
   }
 
-  /** What earlier runs have left due. */
-  get overdue(): Hook[] {
-    const kinds = ["verify", "changed"] as const;
-    return kinds.flatMap((kind) => this.schedule.commandsFor(this.inherited, kind)).map(({ hook }) => hook);
+  /** The hooks of this run that the records call for. */
+  overdue(due: Due): Hook[] {
+    return DUE_KINDS.flatMap((kind) => this.schedule.commandsFor(due, kind)).map(({ hook }) => hook);
   }
 
-  isDue(kind: "verify" | "changed"): boolean {
-    return this.due(kind).length > 0;
+  isDue(kind: "verify" | "changed", due: Due): boolean {
+    return this.schedule.commandsFor(due, kind).length > 0;
   }
 
-  async runBefore(changes: Changes): Promise<void> {
-    this.noteChangedFiles(changes);
-    await this.run(this.ofKind("before"));
+  /** What becomes due when the changes are made. */
+  dueFor(changes: Changes): DueRecord[] {
+    const files = this.owners.size > 0 ? changedIn(changes) : [];
+    const records = files.length > 0 ? Array.from(this.owners, (owner) => new DueRecord(owner, files)) : [];
+    return records.filter((record) => this.overdue([record]).length > 0);
+  }
+
+  /** Copies of the records, in which `verify` has succeeded. */
+  asVerified(due: Due): DueRecord[] {
+    const copies = due.map(({ manifest, files, done }) => new DueRecord(manifest, files, new Set(done)));
+    for (const { id, records } of this.schedule.commandsFor(copies, "verify")) {
+      for (const record of records) record.done.add(digestOfCommand(id));
+    }
+    return copies;
+  }
+
+  /** What is left for a later run. A file that this run has `changed` is one whose entry it has seen. */
+  stillDue(due: Due, changes: Changes): DueRecord[] {
+    const changed = new Set(due.length > 0 ? changedIn(changes) : []);
+    return due.flatMap((record) => {
+      if (!this.owners.has(record.manifest) || this.overdue([record]).length > 0) return record;
+      const unseen = this.schedule.unseen(record.files).filter((file) => !changed.has(file));
+      return unseen.length > 0 ? new DueRecord(record.manifest, unseen, record.done) : [];
+    });
   }
 
   checksOf({ effect, outputs }: Change): Hook[] {
@@ -78,102 +108,75 @@ export class HookRunner {
     return [...new Map(hooks.map((hook) => [hook.command, hook])).values()];
   }
 
-  /** Called once no other run is writing, and before any file is replaced. */
-  begin(changes: Changes): void {
-    const files = changedIn(changes);
-    this.inherited = this.readRecords();
-    const records = files.length > 0 ? Array.from(this.owners, (owner) => new DueRecord(this.root, owner, files)) : [];
-    this.own = records.filter((record) => this.isPending(record));
-    for (const record of this.own) record.store("running");
-    this.noteChangedFiles(changes);
+  async runBefore(changes: Changes, due: Due): Promise<void> {
+    await this.run(this.ofKind("before"), changes, due);
   }
 
-  async runChecks(stagedCopies: ReadonlyMap<Change, string>): Promise<void> {
-    const steps = [...stagedCopies].flatMap(([change, file]) =>
+  async runChecks(stagedCopies: ReadonlyMap<Change, string>, changes: Changes, journal: Journal): Promise<void> {
+    if (stagedCopies.size === 0) return;
+    const holdsSecret = secretTestFor(this.jobs);
+    const commands = [...stagedCopies].flatMap(([change, file]) =>
       this.checksOf(change).map((hook) => ({
         hook: { ...hook, command: hook.commandFor?.(file) ?? hook.command },
         subject: ` for ${shownPath(change.target)}`,
-        withholds: change.sensitive,
+        withholds: whySecret(change, holdsSecret) !== undefined,
       })),
     );
-    await this.run(steps);
+    await this.run(commands, changes, journal.record.due, journal);
   }
 
-  async runVerify({ holdsSecrets = false }: Changes): Promise<void> {
-    await this.run(this.due("verify").map(({ hook }) => ({ hook, withholds: holdsSecrets })));
+  async runVerify(changes: Changes, due: Due, journal: Journal): Promise<void> {
+    const wanted = this.schedule.commandsFor(due, "verify");
+    const withholds = wanted.length > 0 && anyFileMayBeSecret(this.jobs, changes);
+    const commands = wanted.map(({ hook }) => ({ hook, withholds }));
+    await this.run(commands, changes, due, journal);
   }
 
-  /** The files are in place for good. */
-  committed(): void {
-    for (const command of this.due("verify")) markDone(command);
-  }
-
-  rolledBack(): void {
-    for (const record of this.own.splice(0)) record.remove();
-  }
-
-  async runAfter(changes: Changes): Promise<void> {
-    this.noteChangedFiles(changes);
-    const changed = this.due("changed").map((command) => ({ hook: command.hook, onSuccess: () => markDone(command) }));
-    const steps = [...this.ofKind("after"), ...changed];
-    if (steps.length > 0) for (const record of this.records) record.store("aside");
-    await this.run(steps);
+  /** Without a journal, nothing is due. */
+  async runAfter(changes: Changes, journal: Journal | undefined): Promise<void> {
+    const due = journal?.record.due ?? [];
+    const markDone = ({ id, records }: DueCommand): void => {
+      const positions = Array.from(records, (record) => due.indexOf(record));
+      journal?.writeIfPossible({ done: { digest: digestOfCommand(id), positions } });
+    };
+    const reloads = this.schedule.commandsFor(due, "changed");
+    const changed = reloads.map((command) => ({ hook: command.hook, onSuccess: () => markDone(command) }));
+    await this.run([...this.ofKind("after"), ...changed], changes, due, journal);
   }
 
   /** In place of `runAfter`: committing or deploying a file with conflict markers in it would do harm. */
-  skipAfter(): Problem[] {
-    return [...this.ofKind("after"), ...this.due("changed")].map(({ hook: { kind, at } }) => {
+  skipAfter(due: Due): Problem[] {
+    return [...this.ofKind("after"), ...this.schedule.commandsFor(due, "changed")].map(({ hook: { kind, at } }) => {
       const message = `this '${kind}' hook was not run, because a merge left conflicts`;
       return { code: "hook", message, at, hint: "resolve them, and run again", safe: true };
     });
   }
 
-  /** However the run ended. What is still due is left for the next. */
-  close(hasWritten: boolean): void {
-    for (const record of hasWritten ? this.records : this.own) {
-      if (!this.isPending(record))
-        record.files = this.inherited.includes(record) ? this.schedule.unseen(record.files) : [];
-      if (record.files.length > 0) record.store("waiting");
-      else record.remove();
-    }
-  }
-
-  private get records(): DueRecord[] {
-    return [...this.inherited, ...this.own];
-  }
-
-  private readRecords(): DueRecord[] {
-    return this.owners.size > 0 ? DueRecord.readAll(this.root).filter(({ manifest }) => this.owners.has(manifest)) : [];
-  }
-
-  private due(kind: "verify" | "changed"): DueCommand[] {
-    return this.schedule.commandsFor(this.records, kind);
-  }
-
-  private isPending(record: DueRecord): boolean {
-    return (["verify", "changed"] as const).some((kind) => this.schedule.commandsFor([record], kind).length > 0);
-  }
-
-  private ofKind(kind: "before" | "after"): Step[] {
+  private ofKind(kind: "before" | "after"): Command[] {
     return this.hooks.filter((hook) => hook.kind === kind).map((hook) => ({ hook }));
   }
 
-  private noteChangedFiles(changes: Changes): void {
-    if (this.hooks.length === 0) return;
-    this.changedFiles = [...new Set([...this.inherited.flatMap(({ files }) => files), ...changedIn(changes)])];
+  /** A record may have come with the project, so it cannot point a hook at just any file. */
+  private changedFiles(changes: Changes, due: Due): string[] {
+    const known = new Set(changes.files.map(({ destination }) => destination));
+    const isInRoot = (file: string): boolean =>
+      !file.includes("\n") && isWithin(this.root, path.resolve(this.root, file));
+    const earlier = due.filter(({ manifest }) => this.owners.has(manifest)).flatMap(({ files }) => files);
+    return [...new Set([...earlier.filter((file) => known.has(file) || isInRoot(file)), ...changedIn(changes)])];
   }
 
-  private async run(steps: readonly Step[]): Promise<void> {
-    if (steps.length === 0) return;
+  private async run(commands: readonly Command[], changes: Changes, due: Due, journal?: Journal): Promise<void> {
+    if (commands.length === 0) return;
     const { session } = this;
-    const list = writeTemporary(this.changedFiles.map((file) => `${file}\n`).join(""));
+    const lines = this.changedFiles(changes, due).map((file) => `${file}\n`);
+    const list = writeTemporary(lines.join(""));
+    const env = { TMPLTR_CHANGED_FILES: list ?? "", ...variablesUnder(journal) };
     try {
-      for (const { hook, subject = "", withholds, onSuccess } of steps) {
+      for (const { hook, subject = "", withholds, onSuccess } of commands) {
         const { kind, command, at } = hook;
         session.host.debug?.(`running a hook: ${kind}${subject}`);
         const isWithheld = withholds && !process.env.TMPLTR_DEBUG;
         const output = isWithheld ? "ignore" : (session.host.hookOutput ?? "ignore");
-        const env = { TMPLTR_CHANGED_FILES: list ?? "" };
         const { failure } = await runShell(command, { cwd: this.root, env, stdout: output, stderr: output }, session);
         const hint = [AFTER_FAILURE[kind], isWithheld && WITHHELD].filter(Boolean).join("; ") || undefined;
         if (failure) fail({ code: "hook", message: `this '${kind}' hook ${failure}${subject}`, at, hint, safe: true });
@@ -183,19 +186,6 @@ export class HookRunner {
       if (list) fs.rmSync(list, { force: true });
     }
   }
-}
-
-interface Step {
-  hook: Hook;
-  /** Ends the message about its failure. */
-  subject?: string;
-  /** What it prints may quote a secret. */
-  withholds?: boolean;
-  onSuccess?(): void;
-}
-
-function markDone({ id, records }: DueCommand): void {
-  for (const record of records) record.markDone(id);
 }
 
 function changedIn({ files }: Changes): string[] {

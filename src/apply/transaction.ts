@@ -1,24 +1,25 @@
+// Stages a run's changes beside their targets, and puts them into place by steps that can be taken back.
 import fs from "node:fs";
 import path from "node:path";
 import { fail, type Problem } from "../diagnostics/problem.js";
-import { codeOf, reasonOf } from "../diagnostics/system.js";
+import { codeOf } from "../diagnostics/system.js";
 import { library } from "../libraries.js";
 import { shownPath } from "../paths.js";
 import type { Change } from "../plan/change.js";
 import { isWritable } from "../plan/disk-traits.js";
 import { bufferOf } from "../text/lines.js";
-import type { Journal } from "./journal.js";
-import { stampOf, type Unverified } from "./recovery.js";
+import type { Journal } from "./journal/journal.js";
+import type { OverwriteStep, PutStep, RemoveStep, Step } from "./journal/record.js";
+import { removeTemporaries } from "./tidy.js";
+import { stampOf, takeBack, type UndoResult } from "./undo.js";
 import {
   backUp,
   createFrom,
   isChown,
   isMountPoint,
   makeFolder,
-  type Overwritten,
   type Owner,
   ownerForNewIn,
-  type Undo,
   writeInPlace,
   writeNew,
 } from "./write.js";
@@ -27,7 +28,7 @@ import {
 const LONGEST_ENDING = 64;
 
 /** Puts something staged into place. */
-export interface CommitStep {
+export interface Move {
   change: Change;
   commit(): void;
 }
@@ -36,50 +37,44 @@ export interface CommitStep {
 interface StagingFolder {
   standIn?: string;
   owner: Owner | undefined;
+  /** The steps that the rename of the topmost stand-in takes all at once. */
+  steps?: Step[];
 }
 
-interface Reversal {
-  target: string;
-  undo: Undo;
-  /** Where the old file waits. */
-  old?: string;
-  /** What a write in place has replaced. */
-  overwritten?: Overwritten;
-}
-
-/** Stages changes beside their targets, and keeps what is needed to take each committed one back. */
 export class Transaction {
-  readonly steps: CommitStep[] = [];
+  /** In the order of staging. */
+  readonly moves: Move[] = [];
+  /** For the journal, which must have them before the first move. Those that show only later are added to it then. */
+  readonly steps: Step[] = [];
+  private readonly begun: Step[] = [];
+  private readonly changesByStep = new Map<Step, Change>();
   private readonly stagingFolders = new Map<string, StagingFolder>();
   private readonly temporaries = new Set<string>();
-  private readonly undos: Reversal[] = [];
-  private readonly exclusive = new Map<string, Change>();
+  /** By name, the old and new contents of the files that are written in place. */
+  private readonly copies = new Map<string, Buffer>();
 
   constructor(private readonly journal: Journal) {}
 
   /** Gives the staged file. There is none for a removal, or a write in place. `ending` ends its name. */
   stage(change: Change, ending = ""): string | undefined {
     const { target } = change;
-    if (change.effect === "remove") return void this.steps.push({ change, commit: () => this.remove(change) });
-    if (change.isExclusive) this.exclusive.set(target, change);
-    const { standIn, owner } = this.stagingFolderFor(path.dirname(target), change);
+    if (change.effect === "remove") return void this.stageRemoval(change);
+    const { standIn, owner, steps } = this.stagingFolderFor(path.dirname(target), change);
     if (standIn) {
       const file = standIn + target.slice(target.lastIndexOf(path.sep));
       writeNew(file, change, undefined, owner);
+      steps?.push(this.addPut(change, file, { isNew: true }));
       return file;
     }
     const replaced = fs.lstatSync(target, { throwIfNoEntry: false });
     if (replaced && (change.isExclusive || !replaced.isFile())) changedMeanwhile(change);
-    let staged = replaced && change.inPlace ? undefined : this.temporary(target, ending);
-    try {
-      if (staged) writeNew(staged, change, replaced, owner);
-    } catch (error) {
-      // Only writing in place keeps an owner that is not ours to give, or reaches a file mounted in a closed folder.
-      if (!replaced || !(isChown(error) || isMountPoint(target))) throw error;
-      if (staged && isChown(error)) fs.unlinkSync(staged);
-      staged = undefined;
-    }
-    this.steps.push({ change, commit: () => this.put(change, staged) });
+    const staged = replaced && change.inPlace ? undefined : this.writeBeside(change, replaced, owner, ending);
+    if (!staged) return void this.moves.push({ change, commit: () => this.overwrite(change) });
+    // A rename over a file keeps the spelling of its name on some disks.
+    if (change.isMisnamed) this.stageRemoval(change);
+    const names = { staged: path.basename(staged), old: this.journal.nextTemporaryName() };
+    const step = this.addPut(change, staged, { isNew: !replaced || change.isMisnamed === true, ...names });
+    this.moves.push({ change, commit: () => this.put(change, staged, step) });
     return staged;
   }
 
@@ -88,52 +83,70 @@ export class Transaction {
     const ending = `.${path.basename(change.destination).slice(-LONGEST_ENDING)}`;
     const staged = this.stage(change, ending);
     if (staged) return staged;
-    // Beside the target if possible, since a checker may look for what the file includes.
-    const folder = isWritable(path.dirname(change.target)) ? path.dirname(change.target) : library("node:os").tmpdir();
-    const copy = this.temporary(path.join(folder, "file"), ending);
+    const folder = this.folderForCopiesOf(change.target) ?? library("node:os").tmpdir();
+    const copy = this.temporaryIn(folder, this.journal.nextTemporaryName() + ending);
     fs.writeFileSync(copy, change.content ?? "", { flag: "wx", mode: 0o600 });
     return copy;
   }
 
-  /** How another run could take back `changes`, which are committed. */
-  unverified(changes: readonly Change[]): Unverified[] {
-    const reversals = new Map(this.undos.toReversed().map((reversal) => [reversal.target, reversal]));
-    const files = changes.flatMap(({ target }): Unverified[] => {
-      const { old, overwritten } = reversals.get(target) ?? {};
-      if (!overwritten) return [{ target, stamp: stampOf(target), old }];
-      if (this.journal.home === undefined) return [];
-      const copy = this.temporary(path.join(this.journal.home, "file"));
-      fs.writeFileSync(copy, overwritten.content, { flag: "wx", mode: 0o600 });
-      return [{ target, stamp: stampOf(target), old: copy, oldMode: overwritten.mode }];
-    });
-    const folders = [...this.stagingFolders].filter(([, { standIn }]) => standIn).reverse();
-    return [...files, ...folders.map(([target]) => ({ target, stamp: "folder" }))];
+  /** A check has had the staged file, and may have written to it. */
+  restamp(stagedFiles: ReadonlyMap<Change, string>): void {
+    for (const [step, change] of stagedFiles.size > 0 ? this.changesByStep : []) {
+      const file = stagedFiles.get(change);
+      if (file && step.kind === "put") step.stamp = stampOf(file) ?? "";
+    }
   }
 
-  /** Gives what could not be put back. */
-  rollBack(): Problem[] {
-    return this.undos.toReversed().flatMap(({ target, undo, old }): Problem[] => {
-      try {
-        undo();
-        return [];
-      } catch (error) {
-        const message = `${shownPath(target)} cannot be put back: ${reasonOf(error)}`;
-        return [{ code: "rollback-failed", message, hint: old && `its old content is in ${shownPath(old)}` }];
-      }
+  rollBack(): UndoResult {
+    return takeBack(this.begun, {
+      home: this.journal.home,
+      by: "the run itself",
+      isUnedited: (step, target) => holds(target, this.changesByStep.get(step)) ?? stampOf(target) === step.stamp,
+      readCopy: (name) => this.copies.get(name),
+      restoresOwner: true,
     });
   }
 
-  /** Gives what could not be removed. */
+  /** Gives a warning for each temporary file that stays. */
   cleanUp(): Problem[] {
-    return [...this.temporaries].flatMap((temporary): Problem[] => {
-      try {
-        removeTemporary(temporary);
-        return [];
-      } catch (error) {
-        const message = `the temporary ${shownPath(temporary)} cannot be removed: ${reasonOf(error)}`;
-        return [{ code: "write-failed", message, hint: "delete it; it may hold what its destination held" }];
-      }
-    });
+    return removeTemporaries(this.temporaries);
+  }
+
+  private stageRemoval(change: Change): void {
+    const { target, outputs } = change;
+    const old = this.journal.nextTemporaryName();
+    const step: RemoveStep = { kind: "remove", target: this.journal.relative(target), old };
+    if (outputs.length === 0) step.isFormerOutput = true;
+    this.steps.push(step);
+    this.moves.push({ change, commit: () => this.remove(change, step) });
+  }
+
+  private addPut(change: Change, staged: string, fields: Pick<PutStep, "isNew" | "staged" | "old">): PutStep {
+    const target = this.journal.relative(change.target);
+    const step: PutStep = { kind: "put", target, stamp: stampOf(staged) ?? "", ...fields };
+    if (change.isExclusive) step.isGeneratedSecret = true;
+    this.steps.push(step);
+    this.changesByStep.set(step, change);
+    return step;
+  }
+
+  /** Undefined where the file must be written in place. */
+  private writeBeside(
+    change: Change,
+    replaced: fs.Stats | undefined,
+    owner: Owner | undefined,
+    ending: string,
+  ): string | undefined {
+    const staged = this.temporaryIn(path.dirname(change.target), this.journal.nextTemporaryName() + ending);
+    try {
+      writeNew(staged, change, replaced, owner);
+      return staged;
+    } catch (error) {
+      // Only writing in place keeps an owner that is not ours to give, or reaches a file mounted in a closed folder.
+      if (!replaced || !(isChown(error) || isMountPoint(change.target))) throw error;
+      if (isChown(error)) fs.unlinkSync(staged);
+      return undefined;
+    }
   }
 
   /** A new folder is built whole under a temporary name, and then takes one rename. */
@@ -145,90 +158,125 @@ export class Transaction {
       staging = { owner: ownerForNewIn(folder) };
     } else {
       const above = this.stagingFolderFor(parent, change);
-      const standIn = above.standIn ? path.join(above.standIn, path.basename(folder)) : this.temporary(folder);
+      const standIn = above.standIn
+        ? path.join(above.standIn, path.basename(folder))
+        : this.temporaryIn(parent, this.journal.nextTemporaryName());
       makeFolder(standIn, above.owner);
-      if (!above.standIn) this.steps.push({ change, commit: () => this.moveFolder(standIn, folder) });
-      staging = { standIn, owner: above.owner };
+      const steps = above.steps ?? [];
+      const step: Step = { kind: "folder", target: this.journal.relative(folder) };
+      steps.push(step);
+      this.steps.push(step);
+      if (!above.standIn) this.moves.push({ change, commit: () => this.moveFolder(standIn, folder, steps) });
+      staging = { standIn, owner: above.owner, steps };
     }
     this.stagingFolders.set(folder, staging);
     return staging;
   }
 
-  private moveFolder(staged: string, target: string): void {
+  private moveFolder(standIn: string, folder: string, steps: readonly Step[]): void {
     try {
-      fs.renameSync(staged, target);
-      this.undos.push({ target, undo: () => fs.renameSync(target, staged) });
+      fs.renameSync(standIn, folder);
+      for (const step of steps) this.begun.push(step);
     } catch (error) {
-      // A run with another output root has made the folder since.
+      // Someone has made the folder since, such as a run with another output root.
       if (codeOf(error) !== "ENOTEMPTY" && codeOf(error) !== "EEXIST") throw error;
-      for (const item of fs.readdirSync(staged, { withFileTypes: true })) {
-        const from = path.join(staged, item.name);
-        const to = path.join(target, item.name);
-        if (item.isDirectory()) this.moveFolder(from, to);
-        else this.moveFile(from, to, `${from}.old.tmp`);
-      }
+      for (const step of steps) this.moveOutOf(standIn, folder, step);
     }
   }
 
-  private put(change: Change, staged: string | undefined): void {
+  /** Takes one of a new folder's steps on its own. */
+  private moveOutOf(standIn: string, folder: string, step: Step): void {
+    const target = path.resolve(this.journal.home, step.target);
+    const change = this.changesByStep.get(step);
+    if (step.kind === "put" && change) {
+      const replacing = { ...step, old: this.journal.nextTemporaryName() };
+      this.changesByStep.set(replacing, change);
+      this.journal.write({ folders: [this.journal.relative(path.dirname(target))], steps: [replacing] });
+      this.put(change, standIn + target.slice(folder.length), replacing);
+    } else if (!fs.existsSync(target)) {
+      makeFolder(target, this.stagingFolders.get(target)?.owner);
+      this.begun.push(step);
+    }
+  }
+
+  private put(change: Change, staged: string, step: PutStep): void {
     const { target } = change;
-    if (change.guarded) assertUnchanged(change);
-    // A rename over a file keeps the spelling of its name on some disks.
-    if (staged && change.isMisnamed) this.remove(change);
+    if (change.guarded && !change.isMisnamed) assertUnchanged(change);
     try {
-      if (staged) return this.moveFile(staged, target);
+      if (!change.isExclusive) this.renameOver(staged, target, step);
+      else if (!createFrom(staged, target)) changedMeanwhile(change);
     } catch (error) {
       if (codeOf(error) !== "EBUSY" && !isMountPoint(target)) throw error;
+      return this.overwrite(change);
     }
-    writeInPlace(change, (undo, overwritten) => this.undos.push({ target, undo, overwritten }));
-  }
-
-  private moveFile(staged: string, target: string, backup?: string): void {
-    const exclusive = this.exclusive.get(target);
-    if (exclusive) {
-      if (!createFrom(staged, target)) changedMeanwhile(exclusive);
-      return void this.undos.push({ target, undo: () => fs.unlinkSync(target) });
-    }
-    const old = fs.existsSync(target) ? (backup ?? this.temporary(target)) : undefined;
-    if (old) backUp(target, old);
-    fs.renameSync(staged, target);
     this.temporaries.delete(staged);
-    this.undos.push(old ? this.restoring(old, target) : { target, undo: () => fs.unlinkSync(target) });
+    this.begun.push(step);
   }
 
-  private remove(change: Change): void {
+  private renameOver(staged: string, target: string, step: PutStep): void {
+    if (step.old && fs.existsSync(target)) backUp(target, this.temporaryIn(path.dirname(target), step.old));
+    else step.isNew = true;
+    fs.renameSync(staged, target);
+  }
+
+  private remove(change: Change, step: RemoveStep): void {
     const { target } = change;
     const stats = fs.lstatSync(target, { throwIfNoEntry: false });
     if (!stats) return;
     if (stats.isDirectory()) changedMeanwhile(change);
     if (change.guarded && !stats.isSymbolicLink()) assertUnchanged(change);
-    const old = this.temporary(target);
-    fs.renameSync(target, old);
-    this.undos.push(this.restoring(old, target));
+    fs.renameSync(target, this.temporaryIn(path.dirname(target), step.old));
+    this.begun.push(step);
   }
 
-  private restoring(old: string, target: string): Reversal {
-    const undo = (): void => {
-      // If it cannot be put back, the old content must at least outlive the clean-up.
-      this.temporaries.delete(old);
-      fs.renameSync(old, target);
+  /** The step counts as begun before the write, since a full disk can stop that halfway. */
+  private overwrite(change: Change): void {
+    const { target, content = "" } = change;
+    if (change.guarded) assertUnchanged(change);
+    fs.accessSync(target, fs.constants.W_OK);
+    const stats = fs.statSync(target);
+    const step: OverwriteStep = {
+      kind: "overwrite",
+      target: this.journal.relative(target),
+      old: this.keepCopy(fs.readFileSync(target), change),
+      staged: this.keepCopy(bufferOf(content), change),
+      mode: stats.mode,
+      uid: stats.uid,
+      gid: stats.gid,
     };
-    return { target, undo, old };
+    this.journal.write({ steps: [step] });
+    this.begun.push(step);
+    writeInPlace(change, stats);
   }
 
-  private temporary(target: string, ending = ""): string {
-    const name = this.journal.temporaryBeside(target) + ending;
-    this.temporaries.add(name);
+  /** Gives the copy's name. */
+  private keepCopy(content: Buffer, { target, fsync }: Change): string {
+    const name = this.journal.nextTemporaryName();
+    const folder = this.folderForCopiesOf(target);
+    this.copies.set(name, content);
+    if (folder) fs.writeFileSync(this.temporaryIn(folder, name), content, { flag: "wx", mode: 0o600, flush: fsync });
     return name;
+  }
+
+  /** Beside the file if possible: a checker may look for what the file includes, and a secret stays on its own disk. */
+  private folderForCopiesOf(target: string): string | undefined {
+    if (isWritable(path.dirname(target))) return path.dirname(target);
+    return this.journal.isOnDisk ? this.journal.folder : undefined;
+  }
+
+  private temporaryIn(folder: string, name: string): string {
+    const file = folder.endsWith(path.sep) ? folder + name : folder + path.sep + name;
+    this.temporaries.add(file);
+    return file;
   }
 }
 
-function removeTemporary(temporary: string): void {
+/** Undefined where the file cannot be read. */
+function holds(file: string, change: Change | undefined): boolean | undefined {
   try {
-    fs.unlinkSync(temporary);
-  } catch (error) {
-    // Anything else that is still there is a staged folder.
-    if (codeOf(error) !== "ENOENT" && fs.existsSync(temporary)) fs.rmSync(temporary, { recursive: true });
+    return fs.lstatSync(file).isFile() && fs.readFileSync(file).equals(bufferOf(change?.content ?? ""));
+  } catch {
+    return undefined;
   }
 }
 

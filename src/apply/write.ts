@@ -6,11 +6,15 @@ import { isOwnedBy, type WantedOwner } from "../plan/owner.js";
 import { bufferOf } from "../text/lines.js";
 
 export type Owner = Pick<fs.Stats, "uid" | "gid">;
-export type Undo = () => void;
 
-export interface Overwritten {
-  content: Buffer;
-  mode: number;
+/** For what may fail without harm. */
+export function succeeds(work: () => void): boolean {
+  try {
+    work();
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 /** Root in a container would otherwise leave files that the folder's owner cannot edit. The image sets the variable. */
@@ -88,30 +92,19 @@ export function isChown(error: unknown): boolean {
   return (error as NodeJS.ErrnoException).syscall === "fchown";
 }
 
-/** Hands over its undo before it writes, since a full disk can stop it halfway. */
-export function writeInPlace(change: Change, onUndo: (undo: Undo, overwritten: Overwritten) => void): void {
-  const { target, content = "", mode, owner } = change;
-  fs.accessSync(target, fs.constants.W_OK);
-  const before = fs.readFileSync(target);
-  const stats = fs.statSync(target);
-  const undo = (): void => {
-    if (!isOwnedBy(fs.statSync(target), stats)) fs.chownSync(target, stats.uid, stats.gid);
-    // Before the content, since the new mode may not allow writing.
-    if (fs.statSync(target).mode !== stats.mode) fs.chmodSync(target, stats.mode);
-    if (!fs.readFileSync(target).equals(before)) overwrite(target, before);
-  };
-  onUndo(undo, { content: before, mode: stats.mode });
+/** `before` is the file as it is now. */
+export function writeInPlace({ target, content = "", mode, owner }: Change, before: fs.Stats): void {
   overwrite(target, bufferOf(content), (descriptor) => {
     setOwner(descriptor, owner);
     // A change of owner clears the setuid bit.
-    const wanted = mode ?? stats.mode & 0o7777;
+    const wanted = mode ?? before.mode & 0o7777;
     if (wanted !== (fs.fstatSync(descriptor).mode & 0o7777)) setMode(descriptor, wanted);
   });
 }
 
 /** Truncates last, so that the old content's space on the disk is still ours if it must be put back. */
-function overwrite(file: string, bytes: Buffer, prepare?: (descriptor: number) => void): void {
-  const descriptor = fs.openSync(file, "r+");
+export function overwrite(file: string, bytes: Buffer, prepare?: (descriptor: number) => void): void {
+  const descriptor = fs.openSync(file, fs.constants.O_RDWR | (fs.constants.O_NOFOLLOW ?? 0));
   try {
     prepare?.(descriptor);
     fs.writeFileSync(descriptor, bytes);
@@ -130,6 +123,7 @@ export function createFrom(staged: string, target: string): boolean {
     if (fs.existsSync(target)) return false;
     fs.renameSync(staged, target);
   }
+  succeeds(() => fs.unlinkSync(staged));
   return true;
 }
 

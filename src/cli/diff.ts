@@ -2,10 +2,9 @@ import fs from "node:fs";
 import path from "node:path";
 import { relativePath, upwardFrom } from "../paths.js";
 import type { Change } from "../plan/change.js";
-import type { Run } from "../runner.js";
+import { type SecretTest, whySecret } from "../plan/withholding.js";
 import { type Edit, editsBetween } from "../text/diff.js";
 import { bufferOf, linesOf, toBytes } from "../text/lines.js";
-import { secretFinder } from "../values/leaks.js";
 import { printable, wantsColour } from "./log.js";
 
 const CONTEXT = 3;
@@ -15,9 +14,6 @@ const COLOURS: [start: RegExp, code: number][] = [
   [/^-/, 31],
   [/^\+/, 32],
 ];
-
-/** Whether a text holds one of the run's secrets. */
-export type SecretTest = (text: string) => boolean;
 
 let top: string | undefined;
 
@@ -34,12 +30,10 @@ export function patchOf(change: Change, holdsSecret: SecretTest): Buffer | undef
   const name = relativePath(topFolder(), target);
   const note = (text: string): Buffer => Buffer.from(`# ${printable(name)}: ${text}\n`);
   if (existing?.isLink) return note("the symlink is removed");
-  if (change.sensitive) return note("the diff is withheld, because the file may hold a secret");
-  if (existing && (existing.mode & 0o044) === 0)
-    return note("the diff is withheld, because only its owner may read the file");
+  const secrecy = whySecret(change, holdsSecret);
+  if (secrecy) return note(`the diff is withheld, because ${secrecy}`);
   const bytes = existing ? existing.read() : Buffer.alloc(0);
   if (!bytes) return note("the file cannot be read, or is over 256 MiB");
-  if (holdsSecret(bytes.toString())) return note("the diff is withheld, because the old text holds a secret");
   const before = toBytes(bytes);
   const after = toBytes(content ?? "");
   if (before.includes("\0") || after.includes("\0")) return note("binary files differ");
@@ -72,11 +66,6 @@ function otherChangeOf({ existing, mode, isMisnamed }: Change): string {
 
 export function diffOf(changes: readonly Change[], holdsSecret: SecretTest): Buffer {
   return Buffer.concat(changes.flatMap((change) => patchOf(change, holdsSecret) ?? []));
-}
-
-/** Nothing else may tell of a file that read a secret last time, and does not now. */
-export function secretTestFor({ jobs }: Run): SecretTest {
-  return secretFinder(jobs.flatMap(({ loading }) => loading.secrecy.texts()));
 }
 
 /** For a terminal, which a file's text must not steer. */

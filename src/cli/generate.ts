@@ -1,12 +1,14 @@
 import type { Plan } from "../api.js";
 import { TmpltrError } from "../diagnostics/error.js";
 import { Report } from "../diagnostics/report.js";
+import { writesFiles } from "../load/origin/index.js";
 import { type Change, isOutOfDate } from "../plan/change.js";
 import type { Changes } from "../plan/plan.js";
 import { diagnosticsOf } from "../plan/public.js";
-import { choose, execute, prepare, resultOf, type Run } from "../runner.js";
+import { type SecretTest, secretTestFor } from "../plan/withholding.js";
+import { choose, execute, prepare, prepareToWrite, resultOf, type Run } from "../runner.js";
 import { bufferOf } from "../text/lines.js";
-import { diffOf, forTerminal, patchOf, type SecretTest, secretTestFor } from "./diff.js";
+import { diffOf, forTerminal, patchOf } from "./diff.js";
 import { isPreview } from "./flags.js";
 import { EXIT, type Invocation } from "./invocation.js";
 import { printJson } from "./json.js";
@@ -18,18 +20,23 @@ export async function generate(
 ): Promise<number> {
   const { flags, session, log, streams } = invocation;
   if (flags.stdin && streams.inIsTerminal()) log.info("reading standard input; end it with Ctrl-D");
-  let run = await prepare(session);
+  let run = await (isPreview(flags) ? prepare(session) : prepareToWrite(session));
   onPlanned?.(run.changes.files);
-  const printsOnly = run.jobs[0]?.loading.origin.template !== undefined && flags.out === undefined;
+  const printsOnly = !writesFiles(session.options);
   const mayWrite = !isPreview(flags) && !printsOnly;
   if (mayWrite && run.changes.refusals.length > 0 && session.host.ask && !flags.watch) {
     run = await choose(run, await (await import("./refusals.js")).askAboutRefusals(run, invocation));
   }
   const writes = mayWrite && run.changes.refusals.length === 0;
-  const overdue = writes ? [] : run.hooks.overdue;
+  const overdue = writes ? [] : run.hooks.overdue(run.survey.due);
   for (const { kind, at } of overdue) {
     const message = `this '${kind}' hook is still due, because it did not succeed in an earlier run`;
     run.report.warn({ code: "still-due", message, at, hint: "the next real run tries it again", safe: true });
+  }
+  const isHalfDone = run.survey.isHalfDone && !writes;
+  if (isHalfDone) {
+    const message = "an earlier run did not finish, so only some of its files may be in place";
+    run.report.warn({ code: "recovered", message, hint: "the next real run starts by taking them back" });
   }
 
   const summarise = (): void => {
@@ -59,7 +66,7 @@ export async function generate(
   const { refusals, conflicts } = run.changes;
   if (lateFailure || printing.failed) return writes ? EXIT.afterWriting : EXIT.failed;
   if (flags.check)
-    return overdue.length > 0 || worthListing(run.changes).some(isOutOfDate) ? EXIT.attention : EXIT.done;
+    return isHalfDone || overdue.length > 0 || worthListing(run.changes).some(isOutOfDate) ? EXIT.attention : EXIT.done;
   return refusals.length > 0 ? EXIT.failed : conflicts.length > 0 ? EXIT.attention : EXIT.done;
 }
 
@@ -67,7 +74,7 @@ export async function generate(
 function print(run: Run, invocation: Invocation, withContent: boolean, lateFailure: TmpltrError | undefined): void {
   const { flags, streams } = invocation;
   const { files, refusals } = run.changes;
-  const holdsSecret = flags.diff ? secretTestFor(run) : undefined;
+  const holdsSecret = flags.diff ? secretTestFor(run.jobs) : undefined;
   if (flags.json) {
     const result = resultOf(run);
     const listed = filesAsJson(result, files, withContent, holdsSecret);

@@ -2,6 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import schema from "../../schema/manifest.schema.json" with { type: "json" };
 import { applyChanges } from "../apply/apply.js";
+import { type Hold, holdingRoot } from "../apply/root.js";
 import { fail } from "../diagnostics/problem.js";
 import { Report } from "../diagnostics/report.js";
 import { parseGitSource } from "../load/origin/git.js";
@@ -60,7 +61,8 @@ export async function init(invocation: Invocation): Promise<number> {
   });
   const changes = { root, files, lock: undefined, refusals: [], conflicts: [] };
   const writes = !isPreview(flags);
-  if (writes) await invocation.shielded(() => applyChanges(changes, async () => changes, session, new Report()));
+  const write = ({ journal }: Hold): Promise<void> => applyChanges(changes, { journal, session, report: new Report() });
+  if (writes) await invocation.shielded(() => holdingRoot(changes, session, write));
   log.changes(files, writes);
   if (writes) log.info(`next, run: tmpltr${root === process.cwd() ? "" : ` ${shownPath(root)}`}`);
   if (flags.json)

@@ -1,8 +1,9 @@
 // Asks a person what to do about each file that the run would refuse.
 import { fail } from "../diagnostics/problem.js";
 import { type Choice, choiceKeyOf, type Choices } from "../plan/planning.js";
+import { secretTestFor } from "../plan/withholding.js";
 import type { Run } from "../runner.js";
-import { forTerminal, patchOf, secretTestFor } from "./diff.js";
+import { forTerminal, patchOf } from "./diff.js";
 import type { Invocation } from "./invocation.js";
 import { select } from "./prompt.js";
 
@@ -20,7 +21,7 @@ export async function askAboutRefusals(run: Run, { streams, session }: Invocatio
   let answer: (typeof OPTIONS)[number]["value"] | undefined;
   for (const { problem, output, change } of run.changes.refusals) {
     while (answer !== "all" && (answer = await select(problem.message, OPTIONS, session.options.signal)) === "diff") {
-      streams.err(forTerminal(patchOf(change, secretTestFor(run)) ?? Buffer.alloc(0)));
+      streams.err(forTerminal(patchOf(change, secretTestFor(run.jobs)) ?? Buffer.alloc(0)));
     }
     if (answer === "stop") fail({ code: "interrupted", message: "stopped; nothing was written" });
     choices.set(choiceKeyOf(output), answer === "skip" ? "skip" : "overwrite");

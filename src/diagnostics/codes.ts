@@ -50,6 +50,8 @@ export const CODES = {
   "mode-not-set": "a file's mode cannot be set",
   "unknown-owner": "a user or group does not exist",
   "rollback-failed": "a file cannot be put back",
+  recovered: "an earlier run did not finish",
+  "edit-kept": "a file was edited while a run's changes to it were not final",
   interrupted: "the run was interrupted",
   untrusted: "this needs --trust",
   git: "a git source cannot be fetched",

@@ -21,6 +21,11 @@ export class Secrecy {
     this.isIncomplete = !isComplete;
   }
 
+  /** Whether the job has secrets at all, be they given to this run or only declared. */
+  get hasAny(): boolean {
+    return this.inputs.length > 0 || this.files.size > 0 || this.texts().length > 0;
+  }
+
   isInput(name: string): boolean {
     return this.inputs.some((input) => input.name === name);
   }

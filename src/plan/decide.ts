@@ -49,7 +49,7 @@ export function decide(
   if (choice === "skip") return { ...verdict, kind: "skip" };
   if (compared && !(compared.kind === "refuse" && choice)) verdict = compared;
   if (verdict.keepsRecord) return verdict;
-  if (tracked && wanted !== undefined) tracked.record(output, wanted, verdict.content);
+  if (tracked && wanted !== undefined) tracked.record(output, wanted);
   else history?.forget(destination, block?.name);
   return verdict;
 }

@@ -12,8 +12,8 @@ import { type DiskTraits, foldName, namesIn } from "./disk-traits.js";
 import { modeOf } from "./files.js";
 import { LOCK_NAME } from "./lock/format.js";
 
-/** The journal, the pending records, the due hooks and temporary files. */
-const WORKING_FILE = /(^|\/)\.tmpltr-(writing|lock\.next|due|\w+-\d+\.tmp[^/]*)(\/|$)/i;
+/** The journals, the kept edits, the files that version 2.0 had in their place, and temporary files. */
+const WORKING_FILE = /(^|\/)\.tmpltr-(run|kept|writing|lock\.next|due|\w+-\d+\.tmp[^/]*)(\/|$)/i;
 /** As git has it, in is_ntfs_dotgit and is_hfs_dotgit: NTFS drops the tail, and HFS+ ignores those characters. */
 const GIT_FOLDER = /(^|[\\/])(\.git|git~1)[. ]*([\\/:]|$)/i;
 const INVISIBLE = /[\u200c-\u200f\u202a-\u202e\u206a-\u206f\ufeff]/g;

@@ -11,7 +11,7 @@ import { Destinations } from "./destinations.js";
 import { planFile } from "./files.js";
 import { dropBlocks, planFormerOutputs } from "./former.js";
 import { type Fetched, LOCK_NAME } from "./lock/format.js";
-import { History, type PendingSteps, readLockIfSound } from "./lock/history.js";
+import { History, readLockIfSound } from "./lock/history.js";
 import type { PrivateDigests } from "./lock/private-digests.js";
 import { sourceRecord } from "./lock/sources.js";
 import { Owners } from "./owner.js";
@@ -35,10 +35,9 @@ export interface Changes extends Pick<Planning, "refusals" | "conflicts"> {
   files: Change[];
   /** Present where the run tracks. */
   lock: Change | undefined;
-  pendingSteps?: PendingSteps;
   privateDigests?: PrivateDigests;
-  /** Some file of the run or of the lock may hold a secret. */
-  holdsSecrets?: boolean;
+  /** The lock lists a file as sensitive, which need not be one of this run's. */
+  lockListsSecrets?: boolean;
 }
 
 /** The jobs share their output root, their options and their report. */
@@ -80,13 +79,13 @@ export async function planChanges(jobs: readonly Job[], choices: Choices): Promi
     if (session.shouldYield) await session.yieldToEventLoop("comparing", done, files.length);
   }
   report.stopOnErrors();
+  history?.close(jobs.flatMap((job) => sourceRecord(job.loading, job.manifests, job.lastRun) ?? []));
   return {
     root: placement.root,
     files,
-    pendingSteps: history?.close(jobs.flatMap((job) => sourceRecord(job.loading, job.manifests, job.lastRun) ?? [])),
     lock: history?.change,
     privateDigests: history?.privateDigests,
-    holdsSecrets: sensitive.size > 0 || files.some((change) => change.sensitive),
+    lockListsSecrets: sensitive.size > 0,
     refusals: planning.refusals,
     conflicts: planning.conflicts,
   };

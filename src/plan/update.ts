@@ -3,6 +3,7 @@ import path from "node:path";
 import { fail } from "../diagnostics/problem.js";
 import { statOf } from "../load/disk.js";
 import { type GitSource, newestVersionTag, parseGitSource } from "../load/origin/git.js";
+import { outputRootOf } from "../load/origin/index.js";
 import { shownPath } from "../paths.js";
 import { listOf, type Session } from "../session.js";
 import { type Fetched, LOCK_NAME } from "./lock/format.js";
@@ -10,7 +11,7 @@ import { folderOf, recordedSources } from "./lock/sources.js";
 
 /** With a git source as the argument, it is the only one, as for a template that has moved. */
 export async function sessionsToUpdate(session: Session): Promise<Session[]> {
-  const { workingDirectory: argument, out, update, manifest, generator } = session.options;
+  const { workingDirectory: argument, update, manifest, generator } = session.options;
   if (listOf(manifest).length > 0 || generator !== undefined)
     fail({ code: "usage", message: `--update cannot go with --${generator === undefined ? "manifest" : "generator"}` });
   if (typeof update === "string" && /[:#\s]/.test(update)) {
@@ -18,7 +19,7 @@ export async function sessionsToUpdate(session: Session): Promise<Session[]> {
     fail({ code: "usage", message: "--update takes a branch, a tag or a commit", hint });
   }
   const named = parseGitSource(argument);
-  const root = path.resolve(out ?? (named ? "." : (argument ?? ".")));
+  const root = outputRootOf(session.options);
   const sessions: Session[] = [];
   for (const source of named ? [named] : sourcesIn(root, update)) {
     const givenRef = typeof update === "string" ? update : source.ref === "HEAD" ? undefined : source.ref;

@@ -1,4 +1,5 @@
 import path from "node:path";
+import type { Options } from "../../api.js";
 import { fail } from "../../diagnostics/problem.js";
 import type { Session } from "../../session.js";
 import { statOf, STDIN, type Tree } from "../disk.js";
@@ -19,30 +20,47 @@ export interface Origin {
 
 /** Runs `work` on the origin that the options name. A git source's checkout lasts only that long. */
 export async function withOrigin<T>(session: Session, work: (origin: Origin) => Promise<T>): Promise<T> {
-  const { workingDirectory: argument, generator, out, trust } = session.options;
+  const { workingDirectory: argument, generator, trust } = session.options;
   const named = parseGitSource(argument);
   if (named && generator !== undefined) {
     const hint = `name its folder: URL#ref:.tmpltr/${generator}`;
     fail({ code: "usage", message: "--generator cannot go with a git source", hint });
   }
-  const local = named ? undefined : localOrigin(argument ?? ".", generator, out);
+  const root = outputRootOf(session.options);
+  const local = named ? undefined : localOrigin(argument ?? ".", generator, root);
   const source = named ?? (local?.kind === "generator" ? remoteOf(local.workingDirectory) : undefined);
   if (!source) return work(local!);
   return withTemporaryFolder(session, async (folder) => {
     const { commit, workingDirectory, unusable } = await checkOut(source, folder, session);
     const label = `${path.posix.basename(source.id.split("#")[0]!)}#${source.ref}`;
     const fetched = { folder, label, confined: !trust, unusable, source, id: source.id, commit };
-    return work({ kind: "git", workingDirectory, root: local?.root ?? path.resolve(out ?? "."), fetched });
+    return work({ kind: "git", workingDirectory, root, fetched });
   });
 }
 
-function localOrigin(argument: string, generator: string | undefined, out: string | undefined): Origin {
+/** Known before anything is loaded or fetched. For a lone template, `out` names the file itself. */
+export function outputRootOf({ workingDirectory: argument = ".", out }: Options): string {
+  if (parseGitSource(argument)) return path.resolve(out ?? ".");
+  if (!isLoneTemplate(argument)) return path.resolve(out ?? argument);
+  return out === undefined ? process.cwd() : path.dirname(path.resolve(out));
+}
+
+/** A lone template with no `out` is only printed. */
+export function writesFiles({ workingDirectory: argument = ".", out }: Options): boolean {
+  return out !== undefined || !isLoneTemplate(argument);
+}
+
+function isLoneTemplate(argument: string): boolean {
+  const stats = statOf(path.resolve(argument));
+  return stats ? !stats.isDirectory() : argument === "-";
+}
+
+function localOrigin(argument: string, generator: string | undefined, root: string): Origin {
   const place = path.resolve(argument);
   const stats = statOf(place);
   if (!stats && argument !== "-")
     fail({ code: "not-found", message: `${argument} does not exist`, hint: adviceOn(argument) });
-  if (!stats?.isDirectory()) {
-    const root = out === undefined ? process.cwd() : path.dirname(path.resolve(out));
+  if (isLoneTemplate(argument)) {
     return {
       kind: "template",
       workingDirectory: path.dirname(place),
@@ -50,7 +68,6 @@ function localOrigin(argument: string, generator: string | undefined, out: strin
       template: stats ? path.basename(place) : STDIN,
     };
   }
-  const root = path.resolve(out ?? place);
   if (generator === undefined) return { kind: "folder", workingDirectory: place, root };
   return { kind: "generator", workingDirectory: findGenerator(generator, place), root };
 }

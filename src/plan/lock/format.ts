@@ -19,8 +19,6 @@ export interface Written {
   sensitive?: true;
   /** The rendered text, where the file is merged. */
   base?: string;
-  /** Only in a pending record: the digest of the merged text, by which the next run knows that it was written. */
-  merged?: string;
 }
 
 export interface Fetched {
@@ -86,11 +84,6 @@ export function formatLock({ sources, files }: Lock): string {
     `"files": ${list(files, ({ path, block }) => keyOf(path, block))}`,
   ];
   return `{\n  ${members.join(",\n  ")}\n}\n`;
-}
-
-/** In order, since a later record for a file replaces an earlier one. */
-export function formatPending(files: readonly Written[]): string {
-  return JSON.stringify({ version: VERSION, files });
 }
 
 function isWritten({ path, block = "", manifest, sha256, sensitive, base = "" }: Written): boolean {

@@ -1,17 +1,14 @@
 import fs from "node:fs";
 import path from "node:path";
-import { Failure } from "../../diagnostics/problem.js";
+import { unlessFailing } from "../../diagnostics/problem.js";
 import type { Output } from "../../render/output.js";
-import { BlockFile } from "../../text/blocks.js";
-import { asText, type Content, fromBytes, toBytes } from "../../text/lines.js";
+import { asText, type Content } from "../../text/lines.js";
 import { type Change, newChange, setContent } from "../change.js";
 import type { Destinations } from "../destinations.js";
-import { isWritable } from "../disk-traits.js";
 import {
   digest,
   type Fetched,
   formatLock,
-  formatPending,
   keyOf,
   type Lock,
   LOCK_NAME,
@@ -21,20 +18,11 @@ import {
 } from "./format.js";
 import { PrivateDigests } from "./private-digests.js";
 
-/** Lists what a run is about to write. It stays behind if the run is killed before it has written the lock. */
-const PENDING_NAME = ".tmpltr-lock.next";
-
 /** The lock at `file`, where there is one that can be used. */
 export function readLockIfSound(file: string, destinations: Destinations): Lock | undefined {
-  return unlessFailure(() =>
+  return unlessFailing(() =>
     fs.existsSync(file) ? parseLock(destinations.look(file).existing?.read(), file) : undefined,
   );
-}
-
-/** Changes that go before all others and after them, and that together leave nothing. */
-export interface PendingSteps {
-  first?: Change;
-  last?: Change;
 }
 
 /** What was last written, as the lock has it. A plan brings it up to date file by file. */
@@ -45,9 +33,6 @@ export class History {
   private readonly root: string;
   private sources: Fetched[];
   private readonly written = new Map<string, Written>();
-  private readonly pendingFile: Change;
-  /** All that the lock on the disk does not know: what killed runs wrote, then what this one will. */
-  private readonly pending: Written[] = [];
 
   constructor(root: string, destinations: Destinations) {
     this.root = destinations.realFolder(root).real;
@@ -57,15 +42,6 @@ export class History {
     this.change = { ...newChange(LOCK_NAME, target, existing), guarded: true, fsync: true };
     this.sources = lock?.sources ?? [];
     for (const record of lock?.files ?? []) this.written.set(keyOf(record.path, record.block), record);
-    const next = path.join(path.dirname(target), PENDING_NAME);
-    this.pendingFile = newChange(PENDING_NAME, next, destinations.look(next).existing);
-    for (const record of readLockIfSound(next, destinations)?.files ?? []) {
-      const { merged, ...kept } = record;
-      const current = unlessFailure(() => contentAt(path.join(root, record.path), record.block, destinations));
-      if (current === undefined || !(kept.sensitive || digest(current) === (merged ?? kept.sha256))) continue;
-      this.written.set(keyOf(record.path, record.block), kept);
-      this.pending.push(record);
-    }
   }
 
   get records(): Written[] {
@@ -76,18 +52,14 @@ export class History {
     return this.written.get(keyOf(destination, block));
   }
 
-  /** `written` differs from `content` where hand edits were merged into it. */
-  record(output: Output, content: Content, written = content): void {
+  record(output: Output, content: Content): void {
     const { destination, block, manifest, sensitive, settings } = output;
     const record: Written = { path: destination, block: block?.name, manifest: manifest.owner };
     if (sensitive) record.sensitive = true;
     else record.sha256 = digest(content);
     if (settings.exists === "merge" && !sensitive) record.base = asText(content);
     const key = keyOf(destination, block?.name);
-    if (sensitive) this.digests.set(key, digest(content));
-    const last = this.written.get(key);
-    if (!last || last.sha256 !== record.sha256)
-      this.pending.push(written === content ? record : { ...record, merged: digest(written) });
+    if (sensitive) this.digests.set(key, [digest(content)]);
     this.written.set(key, record);
   }
 
@@ -128,37 +100,15 @@ export class History {
     this.written.delete(keyOf(destination, block));
   }
 
-  /** Settles what the lock is to hold, and gives the steps that keep the records safe until it does. */
-  close(fetched: readonly Fetched[]): PendingSteps {
+  /** Settles what the lock is to hold. */
+  close(fetched: readonly Fetched[]): void {
     const others = this.sources.filter(({ manifest }) => !fetched.some((source) => source.manifest === manifest));
     const content = formatLock({ sources: [...others, ...fetched], files: this.records });
     const current = this.change.existing?.read();
     setContent(this.change, content, current !== undefined && digest(current) === digest(content));
-    const { pending, pendingFile } = this;
-    const isNeeded = pending.length > 0 && isWritable(path.dirname(pendingFile.target));
-    return {
-      first: isNeeded ? { ...pendingFile, effect: "write", content: formatPending(pending) } : undefined,
-      last: isNeeded || pendingFile.existing ? { ...pendingFile, effect: "remove" } : undefined,
-    };
   }
 
   private get digests(): PrivateDigests {
     return (this.privateDigests ??= new PrivateDigests(this.root));
-  }
-}
-
-function contentAt(file: string, block: string | undefined, destinations: Destinations): Content | undefined {
-  const bytes = destinations.look(file).existing?.read();
-  if (!bytes || block === undefined) return bytes;
-  const body = new BlockFile(file, toBytes(bytes)).get(block);
-  return body && fromBytes(body);
-}
-
-function unlessFailure<T>(work: () => T): T | undefined {
-  try {
-    return work();
-  } catch (error) {
-    if (error instanceof Failure) return undefined;
-    throw error;
   }
 }

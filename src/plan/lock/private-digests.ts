@@ -1,68 +1,82 @@
+// The digests of an output root's sensitive files. In the lock they would let anyone guess at the secrets, so they are
+// kept in the user's state folder. Where that cannot be read or written, there are none.
 import fs from "node:fs";
 import path from "node:path";
 import { stateFolderOf, writeState } from "../state.js";
 
 type DigestsByKey = Map<string, string[]>;
 
-/**
- * The digests of an output root's sensitive files. In the lock they would let anyone guess at the secrets, so they are
- * kept in the user's state folder. Where that cannot be read or written, there are none.
- */
+const NAME = "digests.json";
+
 export class PrivateDigests {
-  private readonly file: string | undefined;
+  private readonly folder: string | undefined;
   private readonly known: DigestsByKey;
-  private readonly updates = new Map<string, string>();
+  private readonly updates: DigestsByKey = new Map();
 
   constructor(root: string) {
-    const folder = stateFolderOf(root);
-    this.file = folder && path.join(folder, "digests.json");
-    this.known = this.read();
+    this.folder = stateFolderOf(root);
+    this.known = this.folder ? read(path.join(this.folder, NAME)) : new Map();
   }
 
-  /** What the file may hold and be unedited. */
+  /** What the file may hold and be unedited. For a patched file, what its patches said. */
   of(key: string): string[] | undefined {
     return this.known.get(key);
   }
 
-  set(key: string, digest: string): void {
-    if (this.file && this.known.get(key)?.join() !== digest) this.updates.set(key, digest);
+  set(key: string, digests: string[]): void {
+    if (this.folder && this.known.get(key)?.join() !== digests.join()) this.updates.set(key, digests);
   }
 
   get isOutOfDate(): boolean {
     return this.updates.size > 0;
   }
 
-  /** Before the files are replaced: from then on the run may be killed or rolled back, so old and new both count. */
-  allowBoth(): void {
-    this.save((old, digest) => old && [...new Set([...old, digest])]);
+  /** The new digests wait beside the old ones until the run that has this journal is committed. */
+  stage(journalId: string): void {
+    const { folder } = this;
+    if (folder && this.isOutOfDate) writeOrForget(folder, stagedName(journalId), this.updates);
   }
+}
 
-  allowOnlyNew(): void {
-    this.save((_old, digest) => [digest]);
+export function adoptStagedDigests(root: string, journalId: string): void {
+  const folder = stateFolderOf(root);
+  if (!folder) return;
+  const staged = read(path.join(folder, stagedName(journalId)));
+  if (staged.size > 0) writeOrForget(folder, NAME, new Map([...read(path.join(folder, NAME)), ...staged]));
+  discardStagedDigests(root, journalId);
+}
+
+export function discardStagedDigests(root: string, journalId: string): void {
+  const folder = stateFolderOf(root);
+  if (folder) removeIfPossible(path.join(folder, stagedName(journalId)));
+}
+
+function stagedName(journalId: string): string {
+  return `digests-${journalId}.json`;
+}
+
+function writeOrForget(folder: string, name: string, digests: DigestsByKey): void {
+  try {
+    writeState(path.join(folder, name), JSON.stringify([...digests]));
+  } catch {
+    // Outdated digests would make this run's own files look edited.
+    removeIfPossible(path.join(folder, NAME));
   }
+}
 
-  private save(combine: (old: string[] | undefined, digest: string) => string[] | undefined): void {
-    if (!this.file || !this.isOutOfDate) return;
-    // Read again, since another shard may have finished meanwhile.
-    const all = this.read();
-    const changed = [...this.updates].flatMap(([key, digest]) => {
-      const digests = combine(all.get(key), digest);
-      return digests ? [[key, digests] as const] : [];
-    });
-    try {
-      if (changed.length > 0) writeState(this.file, JSON.stringify([...new Map([...all, ...changed])]));
-    } catch {
-      // Outdated digests would make this run's own files look edited.
-      fs.rm(this.file, () => {});
-    }
+function removeIfPossible(file: string): void {
+  try {
+    fs.unlinkSync(file);
+  } catch {
+    // It is not there, or the folder is closed.
   }
+}
 
-  private read(): DigestsByKey {
-    try {
-      const pairs = JSON.parse(this.file ? fs.readFileSync(this.file, "utf8") : "[]") as [string, string[]][];
-      return new Map(pairs.filter(([, digests]) => Array.isArray(digests)));
-    } catch {
-      return new Map();
-    }
+function read(file: string): DigestsByKey {
+  try {
+    const pairs = JSON.parse(fs.readFileSync(file, "utf8")) as [string, string[]][];
+    return new Map(pairs.filter(([, digests]) => Array.isArray(digests)));
+  } catch {
+    return new Map();
   }
 }

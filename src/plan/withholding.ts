@@ -1,0 +1,26 @@
+// Which files may hold a secret, so that neither a diff nor a hook's output may show them.
+import { secretFinder } from "../values/leaks.js";
+import type { Change } from "./change.js";
+import type { Changes, Job } from "./plan.js";
+
+/** Whether a text holds one of the run's secrets. */
+export type SecretTest = (text: string) => boolean;
+
+/** Nothing else may tell of a file that read a secret last time, or that a person put one in. */
+export function secretTestFor(jobs: readonly Job[]): SecretTest {
+  return secretFinder(jobs.flatMap(({ loading }) => loading.secrecy.texts()));
+}
+
+/** Completes "it is withheld, because …". Undefined for a file that may be shown. */
+export function whySecret({ sensitive, existing }: Change, holdsSecret?: SecretTest): string | undefined {
+  if (sensitive) return "the file may hold a secret";
+  if (existing && (existing.mode & 0o044) === 0) return "only its owner may read the file";
+  if (holdsSecret?.(existing?.read()?.toString() ?? "")) return "the old text holds a secret";
+  return undefined;
+}
+
+/** For a command that reads all files. Those that `--tag`, `--shard` or a `when` leave out of this run count too. */
+export function anyFileMayBeSecret(jobs: readonly Job[], { files, lockListsSecrets }: Changes): boolean {
+  if (lockListsSecrets || jobs.some(({ loading }) => loading.secrecy.hasAny)) return true;
+  return files.some((change) => whySecret(change) !== undefined);
+}
