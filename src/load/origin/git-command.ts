@@ -13,8 +13,28 @@ export interface Outcome {
   output: string;
 }
 
-/** Set inside a git hook, where they would point our commands at the user's own repository. */
-const REPOSITORY_VARIABLES = /^GIT_(DIR|WORK_TREE|INDEX_FILE|COMMON_DIR|OBJECT_DIRECTORY|NAMESPACE|PREFIX)$/;
+/** Inside a git hook these describe the user's own repository, and would misdirect our commands. */
+const REPOSITORY_VARIABLES = new Set([
+  // What `git rev-parse --local-env-vars` lists, less the GIT_CONFIG_* settings, which may say how to reach a server.
+  "GIT_ALTERNATE_OBJECT_DIRECTORIES",
+  "GIT_COMMON_DIR",
+  "GIT_CONFIG",
+  "GIT_DIR",
+  "GIT_GRAFT_FILE",
+  "GIT_IMPLICIT_WORK_TREE",
+  "GIT_INDEX_FILE",
+  "GIT_INTERNAL_SUPER_PREFIX",
+  "GIT_NO_REPLACE_OBJECTS",
+  "GIT_OBJECT_DIRECTORY",
+  "GIT_PREFIX",
+  "GIT_REPLACE_REF_BASE",
+  "GIT_SHALLOW_FILE",
+  "GIT_WORK_TREE",
+  // What a server sets while it takes a push. In quarantine, git refuses to update any ref.
+  "GIT_NAMESPACE",
+  "GIT_PROTOCOL",
+  "GIT_QUARANTINE_PATH",
+]);
 const SETTING_VARIABLES = /^(GIT_(CONFIG|ATTR|DEFAULT|TEMPLATE)|GIT_.*_PATHSPECS$|XDG_CONFIG_HOME$)/;
 
 /** A relative `core.hooksPath` or `core.fsmonitor` of the user's would name a program in the fetched tree. */
@@ -77,7 +97,7 @@ export class Git {
   }
 
   private async run(args: string[], variables: NodeJS.ProcessEnv): Promise<Outcome> {
-    const inherited = Object.entries(variables).filter(([name]) => !REPOSITORY_VARIABLES.test(name));
+    const inherited = Object.entries(variables).filter(([name]) => !REPOSITORY_VARIABLES.has(name));
     // In English, since a complaint decides what to try next.
     const env = { ...Object.fromEntries(inherited), LC_ALL: "C" };
     // Not started in the tree, where Windows would look for git.exe first.
