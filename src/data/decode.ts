@@ -1,7 +1,7 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import { TextDecoder } from "node:util";
 import { needHeap } from "../diagnostics/heap.js";
-import { fail } from "../diagnostics/problem.js";
+import { fail, type Problem } from "../diagnostics/problem.js";
 
 export interface Decoded {
   text: string;
@@ -9,6 +9,7 @@ export interface Decoded {
   bom: boolean;
   /** The text was read as Windows-1252, because the byte at this offset in it is not UTF-8. */
   legacyAt?: number;
+  warnings?: Problem[];
 }
 
 /** Bytes 0x80 to 0x9F, where Windows-1252 departs from Latin-1. Some releases of Node's TextDecoder get them wrong. */

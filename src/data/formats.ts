@@ -1,6 +1,7 @@
 // The table of data formats. A new format is its reader and one line here.
 import type { Value } from "../values/value.js";
 import { csv } from "./csv/index.js";
+import type { Decoded } from "./decode.js";
 import type { Document } from "./document.js";
 import { readDotenv } from "./dotenv.js";
 import { readIni } from "./ini.js";
@@ -22,7 +23,7 @@ export interface DataFormat {
   /** A quicker or smaller way to the same data, without positions. Undefined leaves the text to `read`. */
   view?(input: DataText): Value | undefined;
   /** For a format that is not text: the text that `read` takes. */
-  unpack?(bytes: Uint8Array): string;
+  unpack?(bytes: Uint8Array): Decoded;
 }
 
 /** The first match wins, so `.env.json` is JSON. */

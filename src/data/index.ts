@@ -30,7 +30,7 @@ export function isDataFile(name: string): boolean {
 export function decodeData(name: string, bytes: Uint8Array, options: DataOptions = {}): Decoded {
   const { format = formatOfName(name), encoding } = options;
   const unpacked = format && DATA_FORMATS[format].unpack?.(bytes);
-  if (unpacked !== undefined) return { text: unpacked, bom: false };
+  if (unpacked !== undefined) return unpacked;
   refuseBinary(bytes, format === undefined || format === "text");
   return decode(bytes, encoding);
 }

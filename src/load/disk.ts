@@ -161,7 +161,8 @@ export class Disk {
 
 export function sourceOf(name: string, bytes: Uint8Array, report: Report, reading: Reading): Source & { bom: boolean } {
   try {
-    const { text, bom, legacyAt } = reading.data ? decodeData(name, bytes, reading.data) : decode(bytes);
+    const { text, bom, legacyAt, warnings } = reading.data ? decodeData(name, bytes, reading.data) : decode(bytes);
+    for (const each of warnings ?? []) report.warn({ ...each, message: `${name}: ${each.message}`, at: reading.at });
     const source = { name, text, bom, secret: reading.secret ?? false };
     if (legacyAt !== undefined) {
       const message = "this is not UTF-8, so it was read as Windows-1252";

@@ -3,6 +3,7 @@ import { randomBytes } from "node:crypto";
 import { test } from "node:test";
 import { decodeData } from "../../src/data/index.js";
 import { rounds } from "../support/campaign.js";
+import { projectOf } from "../support/manifests.js";
 import { lineAndColumn, problemOf, randomness, showValue } from "./support.js";
 import { row, workbook } from "./workbook.js";
 
@@ -50,6 +51,22 @@ test("a formula that nothing has worked out is refused", () => {
   assert.match(refusal(workbook(sheet('<c r="A2"><f>1+2</f><v/></c>'))).message, /no saved result in cell A2/);
   const settings = '<calcPr fullCalcOnLoad="1"/>';
   assert.match(refusal(workbook(sheet('<c r="A2"><f>1+2</f><v>0</v></c>'), { settings })).message, /cell A2/);
+});
+
+test("error cells give a warning for each column, and the run goes on", () => {
+  const error = (place, text) => `<c r="${place}" t="e"><f>X()</f><v>${text}</v></c>`;
+  const sheet =
+    row("name", "share", "owner") +
+    row("web", error("B2", "#DIV/0!"), "#N/A") +
+    row("db", error("B3", "#N/A"), error("C3", "#REF!"));
+  const entry = { destination: "out", content: "{{#hosts}}{{name}} {{/hosts}}" };
+  const p = projectOf([entry], { dataFiles: { hosts: "hosts.xlsx" } }, { "hosts.xlsx": workbook(sheet) });
+  const { stderr } = p.ok();
+  assert.deepEqual(stderr.match(/warning: .*/g), [
+    "warning: hosts.xlsx: cell B2 holds an error in place of a value, like 1 more in its column [invalid-data]",
+    "warning: hosts.xlsx: cell C3 holds an error in place of a value [invalid-data]",
+  ]);
+  assert.equal(p.read("out"), "web db ");
 });
 
 test("the table may stand anywhere, below a title and with gaps", () => {

@@ -5,7 +5,9 @@ import { LIMITS, passLimit } from "../../diagnostics/limits.js";
 import { asTyped, guessType, type Scalar } from "../../values/value.js";
 import { refuseBinary } from "../binary.js";
 import { Table, tableFormat } from "../csv/index.js";
+import type { Decoded } from "../decode.js";
 import type { DataFormat } from "../formats.js";
+import { ErrorCells } from "./error-cells.js";
 import { visitFirstSheet } from "./sheet.js";
 
 export const xlsx: DataFormat = {
@@ -13,14 +15,17 @@ export const xlsx: DataFormat = {
   unpack,
 };
 
-function unpack(bytes: Uint8Array): string {
+function unpack(bytes: Uint8Array): Decoded {
   // This names an .xls or password-protected workbook.
   if (bytes[0] !== "P".charCodeAt(0)) refuseBinary(bytes, false);
   const rows: (string[] | undefined)[] = [];
   let left = Infinity;
   let right = 0;
   let size = 0;
-  visitFirstSheet(bytes, (row, column, text) => {
+  const errorCells = new ErrorCells();
+  visitFirstSheet(bytes, (cell) => {
+    const { row, column, text } = cell;
+    if (cell.isError) errorCells.add(cell);
     const cells = (rows[row] ??= []);
     // One shared text may stand in every cell, so a small workbook can be a huge table.
     const growth = text.length + Math.max(column - cells.length, 0);
@@ -35,7 +40,7 @@ function unpack(bytes: Uint8Array): string {
   needHeap(size * 4, "the workbook");
   const lineOf = (cells: string[] = []): string =>
     cells.slice(left).join() + ",".repeat(cells.length && right - cells.length);
-  return Array.from(rows, lineOf).join("\n");
+  return { text: Array.from(rows, lineOf).join("\n"), bom: false, warnings: errorCells.warnings() };
 }
 
 /** A workbook, unlike CSV, has booleans. */

@@ -24,10 +24,18 @@ interface Cell {
   hasFormula: boolean;
 }
 
-/** Called for each cell that shows something. Rows and columns count from 0. */
-export type CellVisitor = (row: number, column: number, text: string) => void;
+/** A cell that shows something. Rows and columns count from 0. */
+export interface ShownCell {
+  /** As messages give it, such as `B7`. */
+  name: string;
+  row: number;
+  column: number;
+  text: string;
+  /** The text is an error such as `#DIV/0!`, in place of a formula's result. */
+  isError: boolean;
+}
 
-export function visitFirstSheet(bytes: Uint8Array, visit: CellVisitor): void {
+export function visitFirstSheet(bytes: Uint8Array, visit: (cell: ShownCell) => void): void {
   const archive = new Archive(bytes);
   const workbook = readWorkbook(archive);
   const text = new TextCollector();
@@ -47,7 +55,7 @@ export function visitFirstSheet(bytes: Uint8Array, visit: CellVisitor): void {
         column = place ? columnOf(place) : column + 1;
         const style = Number(attribute("s") ?? 0);
         cell = {
-          name: place ?? `${column + 1} of row ${row + 1}`,
+          name: place?.slice(0, 30) ?? `${column + 1} of row ${row + 1}`,
           type: attribute("t") ?? "n",
           style,
           stored: "",
@@ -64,7 +72,7 @@ export function visitFirstSheet(bytes: Uint8Array, visit: CellVisitor): void {
       if (cell.hasFormula && cell.stored === "" && cell.type !== "str") refuseFormula(cell);
       if (cell.hasFormula && placeholder !== null) placeholder = cell.stored === "0" ? (placeholder ?? cell) : null;
       const shown = cell.stored && show(cell, workbook);
-      if (shown) visit(row, column, shown);
+      if (shown) visit({ name: cell.name, row, column, text: shown, isError: cell.type === "e" });
       cell = undefined;
     },
   });
@@ -155,6 +163,6 @@ function columnOf(place: string): number {
 }
 
 function refuseFormula({ name }: Cell): never {
-  const message = `found a formula with no saved result in cell ${name.slice(0, 30)}`;
+  const message = `found a formula with no saved result in cell ${name}`;
   fail({ code: "invalid-data", message, hint: "open the workbook in a spreadsheet program, and save it", safe: true });
 }
