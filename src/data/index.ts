@@ -49,9 +49,25 @@ export function readData(source: Source, format?: DataFormatName): Document {
 export function readValue(source: Source, format = formatOfName(source.name)): Value {
   const input = open(source);
   const viewed = format && DATA_FORMATS[format].view?.(input);
-  if (viewed !== undefined) return viewed;
+  return viewed === undefined ? convertAll(input, format, ({ data }) => data) : viewed;
+}
+
+/** As `readValue`, for a caller that needs positions. `convert` gives the value of each document. */
+export function readValueWith(
+  convert: (document: Document) => Value,
+  source: Source,
+  format = formatOfName(source.name),
+): Value {
+  return convertAll(open(source), format, convert);
+}
+
+function convertAll(
+  input: DataText,
+  format: DataFormatName | undefined,
+  convert: (document: Document) => Value,
+): Value {
   const documents = format ? DATA_FORMATS[format].read(input) : guessDocumentsOrText(input);
-  return documents.length > 1 ? documents.map(({ data }) => data) : mergeDocuments(documents, source).data;
+  return documents.length > 1 ? documents.map(convert) : convert(mergeDocuments(documents, input.source));
 }
 
 /** The text as it is, except that a text of one line loses its line end. */

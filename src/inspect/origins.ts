@@ -4,7 +4,16 @@ import type { ManifestContext } from "../render/context.js";
 import { previewComputed } from "../template/computed.js";
 import { memberAt } from "../template/scope.js";
 import { type Layer, mergeLayers } from "../values/layer.js";
-import { type Data, entriesOf, isDict, isLazy, Secret, secretShapeOf, type Value } from "../values/value.js";
+import {
+  type Data,
+  entriesOf,
+  isDict,
+  isLazy,
+  Secret,
+  secretShapeOf,
+  UnusableSecret,
+  type Value,
+} from "../values/value.js";
 
 export interface ValueOrigin {
   manifest: string;
@@ -79,6 +88,7 @@ function leavesOf(value: Value, keys: string[]): string[][] {
 }
 
 function masked(value: Value): Data {
+  if (value instanceof UnusableSecret && value.problem.code === "null-secret") return null;
   if (value instanceof Secret || secretShapeOf(value)) return MASK;
   if (Array.isArray(value)) return value.map(masked);
   return isDict(value) ? new Map(entriesOf(value).map(([key, item]) => [key, masked(item)])) : value;

@@ -3,7 +3,7 @@ import type { InputSchema } from "../load/manifest/fields.js";
 import { type Call, Embedding, Expression, Name, type Term } from "../template/expression.js";
 import { member } from "../template/scope.js";
 import { fromPlain } from "../values/plain.js";
-import { SecretTracker } from "../values/secrets.js";
+import { peek } from "../values/secrets.js";
 import { entriesOf, isDict, Typed, type Value } from "../values/value.js";
 
 /** Every value that something could be. Empty where nothing could supply it. */
@@ -100,7 +100,7 @@ export function entering(shape: Shape, scope: ShapeScope): ShapeScope {
 }
 
 function isBoolean(value: Value): boolean {
-  const opened = new SecretTracker().open(value);
+  const opened = peek(value);
   return typeof (opened instanceof Typed ? opened.value : opened) === "boolean";
 }
 

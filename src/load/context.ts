@@ -8,6 +8,7 @@ import type { InputSchema } from "./manifest/fields.js";
 import { type Origin, withOrigin } from "./origin/index.js";
 import { Secrecy } from "./secrecy.js";
 import { BuiltIns } from "./sources/built-ins.js";
+import { EmptySources } from "./sources/empty.js";
 
 /** What every step of loading shares. */
 export interface LoadContext {
@@ -25,6 +26,7 @@ export interface LoadContext {
   secrecy: Secrecy;
   /** The inputs of all manifests, known before any value is read. */
   declared: Declaration[];
+  emptySources: EmptySources;
   /** The text for each file that `generate` is to make, by path. */
   generated: Map<string, string>;
 }
@@ -41,9 +43,11 @@ export async function withLoading<T>(
     return await withOrigin(session, (origin) => {
       const secrecy = new Secrecy();
       const disk = new Disk(session, report, origin.fetched, secrecy);
-      const builtIns = new BuiltIns(origin.fetched?.confined ?? false, secrecy);
+      const builtIns = new BuiltIns(origin.fetched?.confined ?? false, report, secrecy);
+      const declared: Declaration[] = [];
+      const emptySources = new EmptySources(declared, report);
       const shared = { session, report, disk, origin, builtIns, inspecting, secrecy };
-      return session.unlessInterrupted(work({ ...shared, declared: [], generated: new Map() }));
+      return session.unlessInterrupted(work({ ...shared, declared, emptySources, generated: new Map() }));
     });
   } catch (error) {
     throw report.errorFor(error);

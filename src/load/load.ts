@@ -36,9 +36,10 @@ class Loader {
     const errors = report.errorsMet;
     if (origin.template === STDIN) await this.readTemplate();
     const files = this.topFiles(piped.manifest);
-    const { inputs, isComplete } = findDeclarations(files, this.loading);
+    const { inputs, secretFiles, isComplete } = findDeclarations(files, this.loading);
     this.loading.declared.push(...inputs);
     secrecy.declare(inputs, isComplete && report.errorsMet === errors);
+    for (const real of secretFiles) secrecy.addFile(real, "all");
     const layers = readGiven(piped, this.loading);
     for (const file of files) {
       const trusted = session.options.trust === true || !(file.piped || origin.fetched);

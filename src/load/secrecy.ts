@@ -2,7 +2,7 @@
 import type { Source } from "../diagnostics/source.js";
 import { conceal, mapValues, secretTexts } from "../values/secrets.js";
 import type { Dict, Value } from "../values/value.js";
-import { holdsSecret, protect } from "./inputs/schema.js";
+import { holdsSecret, isSecretAt, protect } from "./inputs/schema.js";
 import type { Declaration } from "./manifest/declarations.js";
 
 /** `all` for a file of secrets; `some` for one that gives a secret input its value, beside other values. */
@@ -13,6 +13,8 @@ export class Secrecy {
   /** A manifest could not be parsed, so any name may be a secret's. */
   private isIncomplete = false;
   private readonly files = new Map<string, Share>();
+  /** Files whose values the run has taken as plain ones. */
+  private readonly plainFiles = new Set<string>();
   private readonly values: Value[] = [];
 
   /** An input that one manifest declares secret is secret in all of the run. */
@@ -28,6 +30,11 @@ export class Secrecy {
 
   isInput(name: string): boolean {
     return this.inputs.some((input) => input.name === name);
+  }
+
+  /** Whether an input declares all of the value at these keys secret, as `["db", "password"]`. */
+  isSecretAt([name, ...keys]: readonly string[]): boolean {
+    return this.inputs.some((input) => input.name === name && isSecretAt(input.schema, keys));
   }
 
   isVariable(name: string): boolean {
@@ -74,6 +81,17 @@ export class Secrecy {
 
   shareOf(real: string): Share | undefined {
     return this.files.get(real);
+  }
+
+  /** Whether the values of this file must be made secret, however it was reached. If not, that is remembered. */
+  claimValuesOf(real: string): "secret" | "plain" {
+    if (this.shareOf(real) === "all") return "secret";
+    this.plainFiles.add(real);
+    return "plain";
+  }
+
+  wasReadAsPlain(real: string): boolean {
+    return this.plainFiles.has(real);
   }
 
   // Text that does not parse has no keys to go by, so the rest goes by words. It only keeps diagnostics from quoting.

@@ -53,7 +53,7 @@ export async function planChanges(jobs: readonly Job[], choices: Choices): Promi
   const sensitive = new Set(records.filter((record) => record.sensitive).map((record) => record.path));
   const placement = placeAll(jobs, loading, destinations, history);
 
-  const owners = prunedOwners(manifests, loading);
+  const owners = prunedOwners(jobs);
   const doubtfulOwners = new Set(manifests.filter((each) => each.hasDoubtfulCondition).map(({ owner }) => owner));
   const pruning = history && { root, placement, destinations, report, history, owners, doubtfulOwners };
   const formerBlocks = pruning && planFormerOutputs(pruning);
@@ -150,8 +150,14 @@ function isAnotherSources(
   return outputs.some((other) => other.destination === destination && other.block?.name === block?.name);
 }
 
-/** A partial run, a generator's and a piped manifest's each make only some of what was made under their name. */
-function prunedOwners(manifests: readonly Manifest[], { session, origin }: LoadContext): Set<string> {
+/**
+ * A partial run, a generator's and a piped manifest's each make only some of what was made under their name. So may
+ * one in which a source of values gave nothing.
+ */
+function prunedOwners(jobs: readonly Job[]): Set<string> {
+  if (jobs.some(({ loading }) => loading.emptySources.wereFound)) return new Set();
+  const { session, origin } = jobs[0]!.loading;
+  const manifests = jobs.flatMap((job) => job.manifests);
   const { tag, shard } = session.options;
   const isPartial =
     listOf(tag).length > 0 || shard !== undefined || origin.kind === "generator" || manifests[0]?.file.piped;

@@ -8,6 +8,7 @@ import { Evaluator, type EvaluatorOptions } from "../template/evaluate.js";
 import type { Expression } from "../template/expression.js";
 import { missingName } from "../template/missing.js";
 import { keyOfPair, type Scope } from "../template/scope.js";
+import { refuseUnusable } from "../values/secrets.js";
 import { entriesOf, isDict, kindOf, Secret, secretShapeOf, type Value } from "../values/value.js";
 
 export type Controls = Located<Header & { with?: string }>;
@@ -97,6 +98,7 @@ export class Selection {
       const keys = Array.from(value.keys(), (key) => (shape ? new Secret(key, shape.guarded) : key));
       return { values: entriesOf(value).map(([, item]) => item), keys };
     }
+    refuseUnusable(value);
     const message = `each needs a list or a map, found ${kindOf(value)}`;
     const hint = '| split "," makes a list of text';
     fail({ code: "invalid-data", message, at: (items as Expression).at, hint, safe: true });

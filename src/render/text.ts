@@ -20,7 +20,7 @@ export function renderText(text: string, values: object, options: RenderOptions,
     return { source, nodes: parseTemplate(source, { filters: BUILT_IN_FILTERS }) };
   };
   const parsed = new Memo<Template>();
-  const builtIns = new BuiltIns(false);
+  const builtIns = new BuiltIns(false, report);
   const partial = (name: string): Template | undefined =>
     Object.hasOwn(partials, name) ? parsed.get(name, () => parse(name, partials[name])) : undefined;
   const common: RendererOptions = {

@@ -2,7 +2,7 @@ import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail, Failure, type Problem } from "../diagnostics/problem.js";
 import type { Report } from "../diagnostics/report.js";
 import type { Place } from "../diagnostics/source.js";
-import { SecretTracker } from "../values/secrets.js";
+import { peek, refuseUnusable, SecretTracker } from "../values/secrets.js";
 import { booleanOf, type Data, Secret, Serialized, textOf, type Value } from "../values/value.js";
 import { Budget, CHARACTERS_PER_STEP } from "./budget.js";
 import { unprintable } from "./escape.js";
@@ -233,6 +233,9 @@ export class Evaluator {
     const { filter } = call;
     const { name, at } = expression;
     const read = new Operands(tracker, budget);
+    // `then` is no test, but it too only chooses by its input.
+    if (filter.isTest || filter.gives === "argument") input = tracker.allowNull(input);
+    else refuseUnusable(input);
     try {
       if (input === null && filter.refusesNull) {
         if (call.excused) return null;
@@ -268,7 +271,7 @@ export function printable(data: Data, expression: Expression): string {
 }
 
 function lengthOf(value: Value | undefined): number {
-  if (value instanceof Secret) return lengthOf(new SecretTracker().open(value));
+  if (value instanceof Secret) return lengthOf(peek(value));
   return value instanceof Serialized ? value.text.length : typeof value === "string" ? value.length : 0;
 }
 

@@ -2,6 +2,7 @@
 import type { Problem } from "../diagnostics/problem.js";
 import type { Place } from "../diagnostics/source.js";
 import { didYouMean } from "../diagnostics/suggest.js";
+import { peek } from "../values/secrets.js";
 import { isDict, replaceLazyMaps, secretShapeOf, type Value } from "../values/value.js";
 import type { Name } from "./expression.js";
 import { adviceOnForeignSyntax, FOREIGN_TAG, isInDollarTag } from "./foreign-syntax.js";
@@ -33,7 +34,7 @@ function nearMiss({ keys, local }: Name, scope: Scope): string | undefined {
 function shownKeys(value: Value): string[] {
   if (!isDict(value) || secretShapeOf(value)) return [];
   const settled = replaceLazyMaps(value, () => new Map());
-  return [...value.keys()].filter((key) => settled.get(key) !== null);
+  return [...value.keys()].filter((key) => peek(settled.get(key)) !== null);
 }
 
 function adviceOnPlace({ text }: Name, at: Place): string | undefined {

@@ -2,6 +2,7 @@ import Mustache from "mustache";
 import { fail, isRecoverable, type Problem } from "../diagnostics/problem.js";
 import type { Place, Source } from "../diagnostics/source.js";
 import type { Escaping } from "../escape/modes.js";
+import { refuseUnusable } from "../values/secrets.js";
 import { Secret, Serialized, type Value } from "../values/value.js";
 import { type LineEnd, OutputBuffer, type Rendered } from "./buffer.js";
 import { Evaluator, type EvaluatorOptions, printable } from "./evaluate.js";
@@ -102,6 +103,7 @@ export class Renderer extends Evaluator {
     const { expression, raw } = node;
     const { escaping } = this.options;
     const value = this.need(expression, scope);
+    refuseUnusable(value);
     const { guardedReads } = this.tracker;
     const data = value === undefined ? null : this.tracker.reveal(value);
     if (typeof data === "string" && !data.isWellFormed()) fail(halfCharacter(expression));

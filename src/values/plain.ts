@@ -15,7 +15,7 @@ export class PlainView {
 
   of(value: Value | undefined): unknown {
     if (typeof value !== "object" || value === null) return value;
-    if (value instanceof Secret) return this.of(this.tracker.open(value));
+    if (value instanceof Secret) return this.of(this.tracker.open(this.tracker.allowNull(value)));
     if (value instanceof Serialized || value instanceof GuessedText) return value.text;
     if (value instanceof Typed) return this.keepTyping && typeof value.value === "number" ? value.text : value.value;
     if (!this.done.has(value)) {

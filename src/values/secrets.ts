@@ -7,6 +7,7 @@ import {
   type Scalar,
   scalarText,
   Secret,
+  UnusableSecret,
   type Value,
   withoutGuess,
 } from "./value.js";
@@ -26,11 +27,19 @@ export class SecretTracker {
     return (value instanceof Secret ? value.openFor(this) : value) as Exclude<T, Secret>;
   }
 
+  /** For a reader to which null means something, as a condition. It leaves all but an unusable secret as it is. */
+  allowNull<T extends Value | undefined>(value: T): T | null {
+    if (!(value instanceof UnusableSecret)) return value;
+    if (!value.isStatedNull) value.openFor();
+    this.saw(value.guarded);
+    return null;
+  }
+
   reveal(value: Value): Data {
     if (typeof value !== "object") return value;
     if (Array.isArray(value)) return value.map((item) => this.reveal(item));
     if (isDict(value)) return new Map(entriesOf(value).map(([key, item]) => [key, this.reveal(item)]));
-    return withoutGuess(this.open(value));
+    return withoutGuess(this.open(this.allowNull(value)));
   }
 
   /** Whatever `compute` makes from a secret is a secret too. */
@@ -39,6 +48,16 @@ export class SecretTracker {
     const result = compute();
     return this.reads > reads && result !== undefined ? conceal(result, this.guardedReads > guardedReads) : result;
   }
+}
+
+/** Opens a secret for tmpltr's own bookkeeping, which is no read of it and cannot fail. */
+export function peek<T extends Value | undefined>(value: T): Exclude<T, Secret> | null {
+  return value instanceof UnusableSecret ? null : new SecretTracker().open(value);
+}
+
+/** Fails for an unusable secret, a stated null too: printed, that would be an empty password. */
+export function refuseUnusable(value: Value | undefined): void {
+  if (value instanceof UnusableSecret) value.openFor();
 }
 
 /** `value` with every scalar in it made a secret. Keys, lengths and nulls stay visible. */
@@ -52,7 +71,7 @@ export function conceal(value: Value, guarded: boolean, done?: Map<Value, Value>
 export function secretTexts(value: Value): string[] {
   const texts: string[] = [];
   mapScalars(value, (item) => {
-    if (item instanceof Secret && item.guarded) texts.push(scalarText(new SecretTracker().open(item)));
+    if (item instanceof Secret && item.guarded) texts.push(scalarText(peek(item)));
     return item;
   });
   return texts;

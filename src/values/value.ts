@@ -1,4 +1,4 @@
-import { fail } from "../diagnostics/problem.js";
+import { fail, type Problem } from "../diagnostics/problem.js";
 
 /** A number or boolean that JavaScript would not print as it was typed: `1.10`, `0644`, `True`, a 20-digit id. */
 export class Typed {
@@ -39,6 +39,24 @@ export class Secret {
   openFor(tracker: { saw(guarded: boolean): void }): Scalar {
     tracker.saw(this.guarded);
     return this.#scalar;
+  }
+}
+
+/**
+ * Stands for a secret that did not arrive, such as YAML's `pw: #abc`, which is null. Opening it fails with `problem`,
+ * so it stops only a run that reads it.
+ */
+export class UnusableSecret extends Secret {
+  constructor(
+    readonly problem: Problem,
+    /** Its source spells out `null`, so no text was lost. A condition and a dump of its map may take it as null. */
+    readonly isStatedNull = false,
+  ) {
+    super(null, true);
+  }
+
+  override openFor(): never {
+    fail(this.problem);
   }
 }
 

@@ -1,10 +1,11 @@
 // Holds values from any layer to what the inputs declare: their types, their secrecy and their schemas.
 import { fail, type Problem } from "../../diagnostics/problem.js";
 import type { Place } from "../../diagnostics/source.js";
+import { listOf } from "../../session.js";
 import { Computed } from "../../template/computed.js";
 import { type Layer, type Layers, mergeLayers } from "../../values/layer.js";
 import { mapValues } from "../../values/secrets.js";
-import { isDict, merge, type Value } from "../../values/value.js";
+import { isDict, merge, UnusableSecret, type Value } from "../../values/value.js";
 import type { LoadContext } from "../context.js";
 import { validatorFor } from "./check.js";
 import { coerce, hasNullSecret, holdsSecret, type Input } from "./schema.js";
@@ -56,6 +57,10 @@ export function admitter(
 
 export function problemWith(input: Input, value: Value, origin: string): Problem | undefined {
   const at = input.location.key;
+  if (value instanceof UnusableSecret) {
+    const takesNull = value.isStatedNull && listOf(input.schema.type).includes("null");
+    return input.default === undefined && !takesNull ? value.problem : undefined;
+  }
   if (hasNullSecret(value, input.schema)) {
     const message = `the secret '${input.name}' from ${origin} has no value`;
     return { code: "null-secret", message, at, hint: "quote it: unquoted, a value that starts with # is lost" };
@@ -76,6 +81,21 @@ export function missingInput(input: Input, near?: string): Problem {
   const message = `input '${name}' has no value${schema.description ? ` (${schema.description})` : ""}`;
   const hint = `${near ? `found '${near}' instead; ` : ""}${howToPass(input)}`;
   return { code: "missing-input", message, at: location.key, hint, safe: !schema.description };
+}
+
+/** `emptiness` says which file or command gave nothing. */
+export function emptyInput(input: Input, emptiness: string): Problem {
+  const { name, schema, location } = input;
+  const hint = schema.generate
+    ? "restore the file; or delete it, and the next run generates a new secret"
+    : `see that what writes it succeeds, or ${howToPass({ name, schema: { ...schema, file: undefined, command: undefined } })}`;
+  return {
+    code: "missing-input",
+    message: `input '${name}' has no value: ${emptiness}`,
+    at: location.key,
+    hint,
+    safe: true,
+  };
 }
 
 export function howToPass({ name, schema }: Pick<Input, "name" | "schema">): string {

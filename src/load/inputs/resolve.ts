@@ -3,11 +3,13 @@ import { fail, unlessFailing } from "../../diagnostics/problem.js";
 import { nearest } from "../../diagnostics/suggest.js";
 import { Computed } from "../../template/computed.js";
 import { type Layer, type Layers, mergeLayers } from "../../values/layer.js";
-import type { Value } from "../../values/value.js";
+import { peek } from "../../values/secrets.js";
+import { UnusableSecret, type Value } from "../../values/value.js";
+import { isBlank } from "../sources/empty.js";
 import { fromEnvironment, storedSource } from "../sources/input-sources.js";
 import type { SourceReader } from "../sources/reader.js";
 import { Stack, type ValueSource } from "../sources/stack.js";
-import { adopt, missingInput, problemWith } from "./adopt.js";
+import { adopt, emptyInput, howToPass, missingInput, problemWith } from "./adopt.js";
 import { validatorFor } from "./check.js";
 import { coerce, type Input, providerOf } from "./schema.js";
 
@@ -29,7 +31,7 @@ export async function resolveInputs(resolution: Resolution): Promise<Layers> {
     single(
       "an input's default",
       input,
-      input.default === undefined ? loading.standInFor?.(input.schema) : input.default,
+      input.default === undefined ? loading.standInFor?.(input.schema) : defaultOf(input),
     ),
   );
   const variables = inputs.flatMap(
@@ -71,19 +73,35 @@ function lastResort(input: Input, resolution: Resolution, givenIn: (stack: Stack
       // A default that needs the item of an `each` cannot be offered, and one answer would stand for all items.
       if (!provider || offer !== undefined) return answered();
     }
+    const emptiness = loading.emptySources.emptinessOf(name);
     if (provider) {
+      const text = peek(value);
+      const isRequiredSecret = schema.secret && input.default === undefined;
+      if (emptiness && isRequiredSecret && typeof text === "string" && isBlank(text))
+        fail(emptyInput(input, emptiness));
       // A computed value is checked when it is worked out.
       const problem =
         provider.values instanceof Computed ? undefined : problemWith(input, value ?? null, provider.origin);
       return problem && fail(problem);
     }
     if (!isWanted || (report.failed && schema.command)) return undefined;
+    if (emptiness) fail(emptyInput(input, emptiness));
     const keys = [...mergeLayers(givenIn(stack)).keys()].filter(
       (key) => !resolution.inputs.some((other) => other.name === key),
     );
     fail(missingInput(input, keys.find((key) => key === schema.env) ?? nearest(name, keys)));
   };
   return { name, isInteractive: true, read };
+}
+
+/** `default: null` makes a secret optional: a template may test it, but not print it. */
+function defaultOf({ name, schema, location, default: value }: Input): Value | undefined {
+  if (value !== null || !schema.secret) return value;
+  const message = `the secret '${name}' has no value`;
+  const hint = `${howToPass({ name, schema })}; or print it only inside {{#${name}}}; quote a default that starts with #`;
+  const at = location.at("default");
+  const isStated = at.offset !== at.key.offset;
+  return new UnusableSecret({ code: "null-secret", message, at, hint, safe: true }, isStated);
 }
 
 function single(origin: string, { name }: Input, value: Value | undefined, textual = false): Layer[] {

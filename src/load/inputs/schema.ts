@@ -1,3 +1,4 @@
+import { withNullSecrets } from "../../data/secrets.js";
 import { readYaml } from "../../data/yaml/index.js";
 import { hasName } from "../../template/computed.js";
 import type { Layer } from "../../values/layer.js";
@@ -11,6 +12,7 @@ import {
   isDict,
   type Scalar,
   scalarText,
+  UnusableSecret,
   type Value,
 } from "../../values/value.js";
 import type { DocumentPath } from "../manifest/document-path.js";
@@ -28,6 +30,17 @@ const NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
 /** The strongest layer that has the name, if only as a computed value. */
 export function providerOf(name: string, layers: readonly Layer[]): Layer | undefined {
   return layers.findLast(({ values }) => hasName(values, name));
+}
+
+/** `generate` implies `secret`, even beside `secret: false`. Every input's schema passes through here as it is read. */
+export function withImpliedSecret(schema: InputSchema): InputSchema {
+  return schema.generate === undefined ? schema : { ...schema, secret: true };
+}
+
+/** Whether all of the input's part at `keys` is secret. No keys stand for the whole input. */
+export function isSecretAt(schema: InputSchema | undefined, [key, ...rest]: readonly string[]): boolean {
+  if (schema?.secret === true) return true;
+  return key !== undefined && isSecretAt(schema?.properties?.[key], rest);
 }
 
 export function holdsSecret(schema: unknown): boolean {
@@ -55,6 +68,7 @@ export function hasNullSecret(value: Value, schema: InputSchema, isSecret = sche
 export function coerce(value: Value, schema: InputSchema, textual: boolean): Value {
   const parts = mapParts(value, schema, (part, inner) => coerce(part, inner, textual));
   if (parts || value === null || isDict(value) || Array.isArray(value)) return parts ?? value;
+  if (value instanceof UnusableSecret) return value;
   const tracker = new SecretTracker();
   return tracker.derive(() => {
     const scalar = tracker.open(value) as Scalar;
@@ -72,7 +86,7 @@ export function coerce(value: Value, schema: InputSchema, textual: boolean): Val
     if (types.length === 0 && textual && schema.secret) return asGuessedText(text);
     if (types.includes("array") || types.includes("object")) {
       const collection = /^\s*[[{]/.test(text)
-        ? parseFlow(text)
+        ? parseFlow(text, schema.secret === true)
         : types.includes("array")
           ? splitList(text)
           : undefined;
@@ -99,10 +113,11 @@ function splitList(text: string): Value[] {
   return text === "" ? [] : text.split(",").map((item) => item.trim());
 }
 
-function parseFlow(text: string): Value | undefined {
+function parseFlow(text: string, isSecret: boolean): Value | undefined {
   try {
-    const data = readYaml({ name: "", text, secret: true })[0]?.data;
-    return isDict(data) || Array.isArray(data) ? data : undefined;
+    const [document] = readYaml({ name: "", text, secret: true });
+    if (!document || !(isDict(document.data) || Array.isArray(document.data))) return undefined;
+    return isSecret ? withNullSecrets(document) : document.data;
   } catch {
     return undefined;
   }

@@ -1,4 +1,5 @@
-// Finds the inputs of all manifests before any value is read, since an include may declare its parent's value secret.
+// Finds the inputs and the secret files of all manifests before any value is read, since an include may declare its
+// parent's value secret.
 import path from "node:path";
 import { readYaml } from "../../data/yaml/index.js";
 import { unlessFailing } from "../../diagnostics/problem.js";
@@ -6,9 +7,11 @@ import { Report } from "../../diagnostics/report.js";
 import { listOf } from "../../session.js";
 import { member } from "../../template/scope.js";
 import { PlainView } from "../../values/plain.js";
-import { type Data, entriesOf, isDict, textOf } from "../../values/value.js";
+import { type Data, entriesOf, isDict, textOf, type Value } from "../../values/value.js";
 import type { LoadContext } from "../context.js";
 import { sourceOf } from "../disk.js";
+import { withImpliedSecret } from "../inputs/schema.js";
+import { filesAt } from "../sources/data-files.js";
 import type { InputSchema } from "./fields.js";
 import { findManifests, type ManifestFile, mayDeclareSecret } from "./find.js";
 
@@ -27,9 +30,10 @@ export interface Declaration {
 export function findDeclarations(
   top: readonly ManifestFile[],
   loading: LoadContext,
-): { inputs: Declaration[]; isComplete: boolean } {
+): { inputs: Declaration[]; secretFiles: string[]; isComplete: boolean } {
   const { disk, origin } = loading;
   const inputs: Declaration[] = [];
+  const secretFiles: string[] = [];
   let isComplete = true;
   const seen = new Set<string>();
   const queue = top.map((file) => ({ file, folder: origin.workingDirectory }));
@@ -37,7 +41,7 @@ export function findDeclarations(
     if (!disk.stat(name)?.isFile() || seen.has(disk.claim(name))) return;
     seen.add(disk.claim(name));
     const source = sourceOf(disk.nameOf(name), disk.peek(name), new Report(), {});
-    const documents = /inputs|include/.test(source.text) ? unlessFailing(() => readYaml(source)) : [];
+    const documents = /inputs|include|secret/.test(source.text) ? unlessFailing(() => readYaml(source)) : [];
     if (documents) queue.push({ file: { source, documents }, folder: path.dirname(name) });
     else if (mayDeclareSecret(source)) isComplete = false;
   };
@@ -45,8 +49,14 @@ export function findDeclarations(
     for (const { data } of file.documents) {
       const declared = member(data, "inputs");
       for (const [name, schema] of isDict(declared) ? entriesOf(declared) : []) {
-        if (isDict(schema))
-          inputs.push({ name, schema: new PlainView().of(schema) as InputSchema, file: file.source.name });
+        if (!isDict(schema)) continue;
+        const plain = new PlainView().of(schema) as InputSchema;
+        inputs.push({ name, schema: withImpliedSecret(plain), file: file.source.name });
+      }
+      for (const target of mayDeclareSecret(file.source) ? secretPathsIn(data) : []) {
+        for (const found of unlessFailing(() => filesAt(target, folder, {}, loading).files) ?? []) {
+          unlessFailing(() => secretFiles.push(disk.claim(found.file)));
+        }
       }
       for (const include of listOf(member(data, "include"))) {
         const target = path.resolve(folder, textOf((member(include, "manifest") ?? include) as Data) ?? "");
@@ -55,5 +65,18 @@ export function findDeclarations(
       }
     }
   }
-  return { inputs, isComplete };
+  return { inputs, secretFiles, isComplete };
+}
+
+/** The `file` of each source that says `secret: true`. */
+function secretPathsIn(manifest: Data): string[] {
+  const parts = [manifest, ...listOf(member(manifest, "files")), ...listOf(member(manifest, "include"))];
+  const dataFiles = member(manifest, "dataFiles");
+  const sources: Value[] = [
+    ...parts.flatMap((part) => listOf(member(part, "valueFiles"))),
+    ...(isDict(dataFiles) ? entriesOf(dataFiles).map(([, source]) => source) : []),
+  ];
+  return sources
+    .filter((source) => new PlainView().of(member(source, "secret")) === true)
+    .flatMap((source) => textOf((member(source, "file") ?? null) as Data) || []);
 }

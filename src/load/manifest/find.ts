@@ -47,7 +47,7 @@ export function readManifestFile(file: string, { disk, secrecy }: LoadContext, r
 }
 
 export function mayDeclareSecret({ text }: Source): boolean {
-  return /\bsecret["']?\s*:\s*true/i.test(text);
+  return /\bsecret["']?\s*:\s*true|\bgenerate["']?\s*:\s*\d/i.test(text);
 }
 
 /** `manifest.yml`, else `manifest.yaml`, else every YAML file that is meant as a manifest. */

@@ -2,7 +2,7 @@ import type { Report } from "../../diagnostics/report.js";
 import { memberAt } from "../../template/scope.js";
 import { conceal } from "../../values/secrets.js";
 import { type Data, type Dict, textOf, type Value } from "../../values/value.js";
-import type { Input } from "../inputs/schema.js";
+import { type Input, withImpliedSecret } from "../inputs/schema.js";
 import { check } from "./check.js";
 import type { DocumentPath } from "./document-path.js";
 import type { Entry, Hooks, Include, Located, TopLevel } from "./fields.js";
@@ -32,7 +32,7 @@ export function checkParts(data: Data, location: DocumentPath, report: Report): 
     // Versions such as 1.10 are text, if the type says so.
     if (schema?.type === "string" && Array.isArray(options))
       schema.enum = options.map((option) => textOf(option as Data));
-    return { name, schema: schema ?? {}, default: fallback, location: location.at("inputs", name) };
+    return { name, schema: withImpliedSecret(schema ?? {}), default: fallback, location: location.at("inputs", name) };
   });
   return { top, inputs, entries, includes, hooks };
 }

@@ -75,6 +75,7 @@ const source = {
     command: text("A shell command whose output to read."),
     format: { description: "The data format, such as json, ini or text.", enum: DATA_FORMAT_NAMES },
     encoding: text("The text's encoding, such as shift_jis."),
+    secret: flag("Whether all that it gives must reach files and nothing else."),
   },
 } as const;
 
@@ -181,7 +182,8 @@ const input = {
     file: text("A file whose text is the value."),
     command: text("A shell command whose output is the value."),
     generate: {
-      description: "How many random letters and digits to make, and keep in file, if there is no value: 1 to 4096.",
+      description:
+        "How many random letters and digits to make, and keep in file, if there is no value: 1 to 4096. It implies secret.",
       type: "integer",
       minimum: 1,
       maximum: 4096,

@@ -81,6 +81,7 @@ function adaptFilter(filter: PluginFilter): Filter {
         result = filter(view.of(input), ...args.map((arg) => view.of(arg)));
         if (!(result instanceof Promise)) return fromPlain(result);
       } catch (error) {
+        if (error instanceof Failure && error.problem.code === "null-secret") throw error;
         throw new FilterFault(tracker.reads > reads ? WITHHELD : messageOf(error));
       }
       result.catch(() => {});

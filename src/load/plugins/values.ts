@@ -2,7 +2,7 @@ import { fail } from "../../diagnostics/problem.js";
 import { member } from "../../template/scope.js";
 import { type Layers, mergeLayers } from "../../values/layer.js";
 import { fromPlain, PlainView } from "../../values/plain.js";
-import { conceal } from "../../values/secrets.js";
+import { conceal, mapScalars, peek } from "../../values/secrets.js";
 import { type Dict, entriesOf, isDict, type Value } from "../../values/value.js";
 import type { Secrecy } from "../secrecy.js";
 import { callPlugin, type NamedPlugin } from "./index.js";
@@ -60,5 +60,6 @@ function overlap(changed: Dict, given: Dict): Dict {
 }
 
 function isSame(a: Value | undefined, b: Value): boolean {
-  return a !== undefined && JSON.stringify(new PlainView().of(a)) === JSON.stringify(new PlainView().of(b));
+  const jsonOf = (value: Value): string => JSON.stringify(new PlainView().of(mapScalars(value, peek)));
+  return a !== undefined && jsonOf(a) === jsonOf(b);
 }

@@ -1,18 +1,29 @@
 // Turns the text of a file or a command into values.
 import path from "node:path";
 import type { Document } from "../../data/document.js";
-import { type DataFormatName, formatOfName, isDataFile, readData, readValue } from "../../data/index.js";
+import { formatOfName, isDataFile, readData, readValue, readValueWith } from "../../data/index.js";
+import { secretValues, withNullSecrets } from "../../data/secrets.js";
 import { fail } from "../../diagnostics/problem.js";
 import type { Source } from "../../diagnostics/source.js";
 import { library } from "../../libraries.js";
 import type { Layer } from "../../values/layer.js";
-import { type Data, entriesOf, isDict, kindOf, merge, type Value } from "../../values/value.js";
+import { type Data, type Dict, entriesOf, isDict, kindOf, merge, type Value } from "../../values/value.js";
 import type { LoadContext } from "../context.js";
 import type { FileSource, Reading } from "../disk.js";
+import type { Located, SourceFields } from "../manifest/fields.js";
 import { Tree } from "./tree.js";
 
 /** A command's output has no real path. */
 export type DataSource = Source & { real?: string };
+
+/** What a manifest says about how to read a source. */
+export type ReadAs = Pick<SourceFields, "format" | "secret">;
+
+/** What a path under `dataFiles` names. Each file's `name` is its path from the folder, or as the glob spells it. */
+export interface FoundFiles {
+  kind: "file" | "folder" | "glob";
+  files: { name: string; file: string }[];
+}
 
 export function dataSource(file: string, reading: Reading, { disk, secrecy }: LoadContext): FileSource {
   const source = disk.source(file, reading);
@@ -20,12 +31,27 @@ export function dataSource(file: string, reading: Reading, { disk, secrecy }: Lo
   return source;
 }
 
+/** A file under `valueFiles` or `dataFiles`. */
+export function manifestSource(file: string, fields: Located<SourceFields>, loading: LoadContext): FileSource {
+  const { secret, location: at } = fields;
+  const source = dataSource(file, { at, secret, data: fields }, loading);
+  // Secret files are known before any value is read, except where the path holds a tag.
+  if (secret && loading.secrecy.wasReadAsPlain(source.real)) {
+    const message = `${source.name} is secret here, but the run has already read it as plain values`;
+    const hint = "add secret: true wherever else this file is read, and pass it with --secrets instead of --values";
+    fail({ code: "invalid-manifest", message, at, hint, safe: true });
+  }
+  return source;
+}
+
 /** For text that is to hold a map of names to values. */
-export function valuesLayer(source: DataSource, format: DataFormatName | undefined, loading: LoadContext): Layer {
+export function valuesLayer(source: DataSource, { format, secret }: ReadAs, loading: LoadContext): Layer {
   const document = readData(source, format);
-  const values = mapOf(document);
-  if (source.real) loading.secrecy.inspectFile(source.real, values);
-  return { origin: source.name, values: guarded(values, source, loading), textual: document.textual };
+  const plain = mapOf(document);
+  if (source.real) loading.secrecy.inspectFile(source.real, plain);
+  const conceal = concealerFor(source, secret, loading);
+  const values = conceal ? (conceal(document) as Dict) : plain;
+  return { origin: source.name, values, textual: document.textual };
 }
 
 export function mapOf(document: Document): Map<string, Data> {
@@ -35,9 +61,39 @@ export function mapOf(document: Document): Map<string, Data> {
   fail({ code: "invalid-data", message, at: document.locate([]), hint, safe: true });
 }
 
-/** For text that may hold anything. */
-export function dataOf(source: DataSource, format: DataFormatName | undefined, loading: LoadContext): Value {
-  return guarded(readValue(source, format), source, loading);
+/** For text that may hold anything. `keys` name the value that it gives. */
+export function dataOf(
+  source: DataSource,
+  keys: readonly string[],
+  { format, secret }: ReadAs,
+  loading: LoadContext,
+): Value {
+  const conceal = concealerFor(source, secret, loading);
+  if (conceal) return readValueWith(conceal, source, format);
+  // The input hides the rest, once it has given each value its type.
+  if (loading.secrecy.isSecretAt(keys)) return readValueWith(withNullSecrets, source, format);
+  return readValue(source, format);
+}
+
+/** How a source's documents become secrets; nothing for a plain source. A file of secrets is that, however it is reached. */
+function concealerFor(
+  { real }: DataSource,
+  isDeclaredSecret: boolean | undefined,
+  { secrecy }: LoadContext,
+): ((document: Document) => Value) | undefined {
+  if (isDeclaredSecret) return (document) => secrecy.remember(secretValues(document));
+  if (real && secrecy.claimValuesOf(real) === "secret") return (document) => secrecy.conceal(withNullSecrets(document));
+  return undefined;
+}
+
+export function filesAt(target: string, folder: string, reading: Reading, { disk }: LoadContext): FoundFiles {
+  const place = path.resolve(folder, target);
+  const stats = disk.stat(place);
+  const search = (base: string, pattern: string): FoundFiles["files"] =>
+    disk.search({ folder: base, pattern }, reading).map((name) => ({ name, file: path.resolve(base, name) }));
+  if (stats?.isDirectory()) return { kind: "folder", files: search(place, "**") };
+  if (!stats && library("fast-glob").isDynamicPattern(target)) return { kind: "glob", files: search(folder, target) };
+  return { kind: "file", files: [{ name: target, file: place }] };
 }
 
 /** One of `dataFiles`: a file gives its data, a folder a tree, and a glob a list. */
@@ -45,48 +101,54 @@ export function readDataFiles(
   name: string,
   target: string,
   folder: string,
-  reading: Reading,
+  fields: Located<SourceFields>,
   loading: LoadContext,
-): Layer {
-  const { disk, report, secrecy } = loading;
-  const { at, data: { format } = {} } = reading;
-  const read = (file: string, fallback?: DataFormatName): Value =>
-    report.attempt(() => {
-      const source = dataSource(file, reading, loading);
+): Layer | undefined {
+  const { disk, report, secrecy, emptySources } = loading;
+  const { secret, location: at } = fields;
+  const place = path.resolve(folder, target);
+  const { kind, files } = filesAt(target, folder, { at }, loading);
+
+  /** Gives undefined for an empty file that is no value, and null for one whose error was reported. */
+  function read(file: string, keys: readonly string[]): Value | undefined {
+    const format = fields.format ?? formatOfName(file) ?? (kind === "file" ? formatForInput(name, loading) : undefined);
+    const result = report.attempt(() => {
+      const source = manifestSource(file, fields, loading);
       if (secrecy.isInput(name)) secrecy.addFile(source.real, "some");
       source.secret ||= secrecy.isInput(name);
-      return dataOf(source, format ?? formatOfName(file) ?? fallback, loading);
-    }) ?? null;
-  const place = path.resolve(folder, target);
-  const stats = disk.stat(place);
-  let value: Value;
-  if (stats?.isDirectory()) {
-    const tree = new Tree();
-    for (const file of disk
-      .search({ folder: place, pattern: "**" }, reading)
-      .filter((file) => format ?? isDataFile(file))) {
-      const keys = file.replace(/\.[^./]+$/, "").split("/");
-      if (!tree.add(keys, read(path.join(place, file)))) fail({ ...Tree.clash(file, keys), at });
-    }
-    value = tree.top;
-  } else if (!stats && library("fast-glob").isDynamicPattern(target)) {
-    const files = disk.search({ folder, pattern: target }, reading);
-    if (files.length === 0) report.warn({ code: "not-found", message: `no file matches ${target}`, at, safe: true });
-    value = files.map((file) => itemOf(file, read(path.resolve(folder, file))));
-  } else {
-    value = read(place, formatForInput(name, loading));
+      if (emptySources.check(source, { at, format, keys }) === "no value") return { value: undefined };
+      return { value: dataOf(source, keys, { format, secret }, loading) };
+    });
+    return result ? result.value : null;
   }
-  return { origin: disk.nameOf(place), values: new Map([[name, value]]) };
+
+  function readFolder(): Value {
+    const dataFiles = files.filter((found) => fields.format ?? isDataFile(found.name));
+    if (dataFiles.length === 0) emptySources.checkFolder(place, `${disk.nameOf(place)} holds no data file`, at, disk);
+    const tree = new Tree();
+    for (const found of dataFiles) {
+      const keys = found.name.replace(/\.[^./]+$/, "").split("/");
+      const value = read(found.file, [name, ...keys]);
+      if (value !== undefined && !tree.add(keys, value)) fail({ ...Tree.clash(found.name, keys), at });
+    }
+    return tree.top;
+  }
+
+  function readGlob(): Value {
+    if (files.length === 0) {
+      const base = library("fast-glob").generateTasks(target)[0]?.base ?? ".";
+      emptySources.checkFolder(path.resolve(folder, base), `no file matches ${target}`, at, disk);
+    }
+    return files.map((found) => itemOf(found.name, read(found.file, []) ?? null));
+  }
+
+  const value = kind === "folder" ? readFolder() : kind === "glob" ? readGlob() : read(place, [name]);
+  return value === undefined ? undefined : { origin: disk.nameOf(place), values: new Map([[name, value]]) };
 }
 
 /** A password may look like a map or a number. */
 export function formatForInput(name: string, { declared }: LoadContext): "text" | undefined {
   return declared.some((input) => input.name === name && input.schema.type === "string") ? "text" : undefined;
-}
-
-/** A file of secrets is that, however else it is reached. */
-function guarded<T extends Value>(value: T, { real }: DataSource, { secrecy }: LoadContext): T {
-  return real && secrecy.shareOf(real) === "all" ? secrecy.conceal(value) : value;
 }
 
 /** The file's own keys, or its list under `items`, and `file` where that does not hide one of them. */

@@ -1,32 +1,21 @@
 import path from "node:path";
 import type { Options } from "../../api.js";
-import type { Document, Path } from "../../data/document.js";
+import type { Document } from "../../data/document.js";
 import { readData, readDocuments } from "../../data/index.js";
+import { secretValues, withNullSecrets } from "../../data/secrets.js";
 import { LIMITS, passLimit } from "../../diagnostics/limits.js";
 import { fail } from "../../diagnostics/problem.js";
 import type { Source } from "../../diagnostics/source.js";
 import { listOf, type Session } from "../../session.js";
 import type { Layer } from "../../values/layer.js";
 import { fromPlain } from "../../values/plain.js";
-import { mapScalars } from "../../values/secrets.js";
-import {
-  asGuessedText,
-  Assignments,
-  type Data,
-  type Dict,
-  guessType,
-  isDict,
-  kindOf,
-  type Scalar,
-  scalarText,
-  Secret,
-  Typed,
-  type Value,
-} from "../../values/value.js";
+import { Assignments, type Dict, guessType, isDict, kindOf, UnusableSecret, type Value } from "../../values/value.js";
 import type { LoadContext } from "../context.js";
 import { sourceOf, STDIN } from "../disk.js";
 import { isMeantAsManifest, isMisspeltManifest, type ManifestFile } from "../manifest/find.js";
 import { dataOf, dataSource, mapOf, valuesLayer } from "./data-files.js";
+import { isBlank } from "./empty.js";
+import { damageToAssignment } from "./environment.js";
 import { readMounted } from "./mounted.js";
 
 /** Standard input: a manifest, or secret values. */
@@ -65,7 +54,8 @@ export function readGiven(piped: Piped, loading: LoadContext): Layer[] {
   // First, so that a file which is named under both flags is known as secret.
   const secret = read(secrets, (item) => readSecrets(item, loading));
   const plain = read(values, (item) => readValues(item, loading));
-  const assigned = listOf(set).length > 0 ? [{ origin: "--set", values: assignments(listOf(set)), textual: true }] : [];
+  const assigned =
+    listOf(set).length > 0 ? [{ origin: "--set", values: assignments(listOf(set), loading), textual: true }] : [];
   return [...plain, ...secret, ...piped.layers, ...assigned];
 }
 
@@ -73,9 +63,13 @@ function readValues(item: string | object, loading: LoadContext): Layer {
   if (typeof item !== "string") return { origin: "the values option", values: dictFrom(item) };
   const place = path.resolve(item);
   const reading = { given: true, data: {} };
-  if (!loading.disk.stat(place)?.isDirectory())
-    return valuesLayer(dataSource(place, reading, loading), undefined, loading);
-  return readMounted(place, reading, loading, (source) => dataOf(source, undefined, loading));
+  if (loading.disk.stat(place)?.isDirectory()) {
+    return readMounted(place, reading, loading, (source, keys) => dataOf(source, keys, {}, loading));
+  }
+  const source = dataSource(place, reading, loading);
+  // A script names this file to say that it has no values to pass.
+  if (place !== "/dev/null") loading.emptySources.check(source, {});
+  return valuesLayer(source, {}, loading);
 }
 
 function readSecrets(item: string | object, loading: LoadContext): Layer {
@@ -86,7 +80,7 @@ function readSecrets(item: string | object, loading: LoadContext): Layer {
   if (disk.stat(place)?.isDirectory()) {
     const layer = readMounted(place, reading, loading, (source) => {
       const document = readData(source);
-      return document.data instanceof Map ? secretLayer(source, document, loading).values : document.data;
+      return document.data instanceof Map ? secretLayer(source, document, loading).values : withNullSecrets(document);
     });
     return { ...layer, values: secrecy.conceal(layer.values) };
   }
@@ -117,7 +111,7 @@ export async function readStdin(session: Session): Promise<Uint8Array> {
 
 /** Nothing is what a failed `sops -d` leaves in a pipe. */
 function nonEmpty(source: Source): Source {
-  return source.text.trim() === "" ? reportEmpty(source) : source;
+  return isBlank(source.text) ? reportEmpty(source) : source;
 }
 
 function reportEmpty({ name }: Source): never {
@@ -125,43 +119,15 @@ function reportEmpty({ name }: Source): never {
   fail({ code: "invalid-data", message, hint: "check that the command before it succeeded" });
 }
 
-function secretLayer(source: Source, document: Document, { report, secrecy }: LoadContext): Layer {
-  const top = mapOf(document);
-  const at = top.size === 1 && top.get("values") instanceof Map ? ["values"] : [];
-  const data = at.length > 0 ? (top.get("values") as Map<string, Data>) : top;
-  const seen = new Set<Data>();
-  const findLost = (item: Data, steps: Path): void => {
-    if (item === null || (document.textual && (item === "" || item === true))) {
-      const place = document.locate(steps, "key");
-      const rest = source.text.slice(place.offset);
-      // A key with no sign after it is more likely a piece of a password, as in `{pw: ab,cd}`, or its second line.
-      if (item !== null && /^.*[=:]/.test(rest)) return;
-      const key = String(steps.at(-1));
-      const isKey = /^["']?\s*:/.test(rest.replace(/^["']/, "").slice(key.length));
-      const message = `${isKey ? `the secret '${key}'` : "a secret"} has no value`;
-      const hint =
-        item === null
-          ? "quote it: unquoted, a value that starts with # or & is lost, and null or ~ means none"
-          : "write name = value; a secret of several lines is safest in a file of its own";
-      report.error({ code: "null-secret", message, at: place, hint, safe: true });
-    } else if ((item instanceof Map || Array.isArray(item)) && !seen.has(item)) {
-      seen.add(item);
-      for (const [step, inner] of item.entries()) findLost(inner, [...steps, step]);
-    }
-  };
-  findLost(data, at);
-  // Unquoted, a password such as 0123 or 1234e56 reads as a number that no format would write back the same.
-  const values = mapScalars(data, (value) => {
-    const scalar = value as Scalar;
-    if (document.textual) return new Secret(asGuessedText(scalarText(scalar)), true);
-    const isText = scalar instanceof Typed && typeof scalar.value === "number";
-    return new Secret(isText ? scalarText(scalar) : scalar, true);
-  });
-  return { origin: source.name, values: secrecy.remember(values as Dict) };
+/** A map whose only key is `values` stands for its content. */
+function secretLayer(source: Source, document: Document, { secrecy }: LoadContext): Layer {
+  const isWrapped = mapOf(document).size === 1 && mapOf(document).get("values") instanceof Map;
+  const top = secretValues(document) as Dict;
+  return { origin: source.name, values: secrecy.remember(isWrapped ? (top.get("values") as Dict) : top) };
 }
 
 /** `a.b=VALUE`, with a key that holds dots in double quotes. */
-function assignments(texts: readonly string[]): Dict {
+function assignments(texts: readonly string[], { report, secrecy }: LoadContext): Dict {
   const top = new Assignments();
   for (const text of texts) {
     const [, name, value] = /^((?:"[^"]*"|[^.="]+)(?:\.(?:"[^"]*"|[^.="]+))*)=(.*)$/s.exec(text) ?? [];
@@ -179,7 +145,10 @@ function assignments(texts: readonly string[]): Dict {
       if (!(map.get(key) instanceof Map)) map.set(key, new Assignments());
       map = map.get(key) as Map<string, Value>;
     }
-    map.set(keys.at(-1)!, guessType(value!));
+    const damage = damageToAssignment(name, value!);
+    const isSecret = secrecy.isSecretAt(keys);
+    if (damage && !isSecret) report.warn(damage);
+    map.set(keys.at(-1)!, damage && isSecret ? new UnusableSecret(damage) : guessType(value!));
   }
   return top;
 }

@@ -3,11 +3,12 @@ import path from "node:path";
 import { readText } from "../../data/index.js";
 import { library } from "../../libraries.js";
 import type { Layer } from "../../values/layer.js";
-import { type Dict, guessType } from "../../values/value.js";
+import { type Dict, guessType, UnusableSecret } from "../../values/value.js";
 import type { LoadContext } from "../context.js";
 import type { Reading } from "../disk.js";
 import { holdsSecret, type Input, providerOf } from "../inputs/schema.js";
 import { needTrust } from "../trust.js";
+import { damageToVariable } from "./environment.js";
 import type { SourceReader } from "./reader.js";
 import type { ValueSource } from "./stack.js";
 
@@ -21,6 +22,11 @@ export function fromEnvironment(input: Input, isOverridden: boolean, loading: Lo
   const at = input.location.at("env");
   if (env === undefined || (inspecting && origin.fetched?.confined)) return undefined;
   if (origin.fetched?.confined) needTrust("read the environment", at);
+  const damage = isOverridden ? undefined : damageToVariable(env, at);
+  if (damage && loading.secrecy.isInput(input.name)) {
+    return { origin: `$${env}`, values: new Map([[input.name, new UnusableSecret(damage)]]) };
+  }
+  if (damage) loading.report.warn(damage);
   const layer = Object.hasOwn(process.env, env) ? layerOf(input, `$${env}`, process.env[env] ?? "") : undefined;
   const file = process.env[`${env}_FILE`];
   if (layer || !file || isOverridden || !holdsSecret(input.schema) || loading.standInFor) return layer;
@@ -51,7 +57,11 @@ export function storedSource(input: Input, reader: SourceReader): ValueSource {
     if (place && disk.exists(place)) return fromFile(input, place, { at }, loading);
     if (command !== undefined) {
       const output = reader.outputOf(command, location, values, `input '${name}'`, TEXT);
-      return output?.then((source) => layerOf(input, source.name, readText(source), true));
+      return output?.then((source) => {
+        const purpose = { ...TEXT, at: location.at("command"), isCommand: true, keys: [name] };
+        if (loading.emptySources.check(source, purpose) === "no value") return undefined;
+        return layerOf(input, source.name, readText(source), true);
+      });
     }
     if (!place || !generate) return undefined;
     // Waits for all that could give it a value.
@@ -64,9 +74,15 @@ export function storedSource(input: Input, reader: SourceReader): ValueSource {
   return { name, read };
 }
 
-function fromFile(input: Input, file: string, reading: Reading, { disk }: LoadContext): Layer | undefined {
+function fromFile(input: Input, file: string, reading: Reading, loading: LoadContext): Layer | undefined {
+  const { disk, secrecy, emptySources } = loading;
   const source = disk.source(file, { ...reading, data: TEXT, secret: holdsSecret(input.schema) });
-  return layerOf(input, source.name, readText(source), true);
+  const shown = { name: reading.shownAs ?? source.name, text: source.text };
+  if (emptySources.check(shown, { ...TEXT, at: reading.at, keys: [input.name] }) === "no value") return undefined;
+  const layer = layerOf(input, source.name, readText(source), true);
+  // An input that holds secrets says itself which of its parts they are.
+  if (!layer || holdsSecret(input.schema) || secrecy.claimValuesOf(source.real) === "plain") return layer;
+  return { ...layer, values: secrecy.conceal(layer.values) };
 }
 
 /** CI systems and Compose give empty text for what was never set. */

@@ -1,15 +1,18 @@
 // `valueFiles` and `dataFiles`.
 import path from "node:path";
 import { readData } from "../../data/index.js";
+import { secretValues } from "../../data/secrets.js";
 import { fail, unlessFailing } from "../../diagnostics/problem.js";
 import { Report } from "../../diagnostics/report.js";
+import type { Source } from "../../diagnostics/source.js";
 import { listOf } from "../../session.js";
 import type { Scope } from "../../template/scope.js";
 import type { Layer } from "../../values/layer.js";
+import type { Dict } from "../../values/value.js";
 import { sourceOf } from "../disk.js";
 import type { Located, SourceFields } from "../manifest/fields.js";
 import { Memo } from "../manifest/syntax.js";
-import { dataOf, dataSource, formatForInput, readDataFiles, valuesLayer } from "./data-files.js";
+import { dataOf, formatForInput, manifestSource, readDataFiles, valuesLayer } from "./data-files.js";
 import type { SourceReader } from "./reader.js";
 import type { ValueSource } from "./stack.js";
 
@@ -21,8 +24,10 @@ export function valueFileSource(fields: Fields, reader: SourceReader): ValueSour
   return {
     read(values) {
       if (command !== undefined) {
-        const output = reader.outputOf(command, location, values, "valueFiles", fields);
-        return output?.then((source) => valuesLayer(source, format, loading));
+        return reader.outputOf(command, location, values, "valueFiles", fields)?.then((source) => {
+          loading.emptySources.check(source, { at: location, format, isCommand: true });
+          return valuesLayer(source, fields, loading);
+        });
       }
       const name = loading.standInFor && reader.hasTags(file) ? undefined : reader.pathOf(file, location, values);
       return name === undefined ? undefined : readValueFile(path.resolve(reader.folder, name), fields, reader);
@@ -31,30 +36,32 @@ export function valueFileSource(fields: Fields, reader: SourceReader): ValueSour
 }
 
 export function dataFileSource(name: string, fields: Fields, reader: SourceReader): ValueSource {
-  const { file = "", command, format, location } = fields;
+  const { file = "", command, secret, location } = fields;
   const { loading } = reader;
   const unread = (): Layer | undefined =>
     loading.standInFor && { origin: "", values: new Map([[name, loading.standInFor({})]]) };
+  const layerOfOutput = (source: Source): Layer | undefined => {
+    const format = fields.format ?? formatForInput(name, loading);
+    const verdict = loading.emptySources.check(source, { at: location, format, isCommand: true, keys: [name] });
+    if (verdict === "no value") return undefined;
+    return { origin: source.name, values: new Map([[name, dataOf(source, [name], { format, secret }, loading)]]) };
+  };
   return {
     name,
     read(values) {
-      if (command === undefined) {
-        const target = loading.standInFor && reader.hasTags(file) ? undefined : reader.pathOf(file, location, values);
-        return target === undefined
-          ? unread()
-          : readDataFiles(name, target, reader.folder, { at: location, data: fields }, loading);
+      if (command !== undefined) {
+        return reader.outputOf(command, location, values, `'${name}'`, fields)?.then(layerOfOutput) ?? unread();
       }
-      const layer = reader.outputOf(command, location, values, `'${name}'`, fields)?.then((source): Layer => {
-        const data = dataOf(source, format ?? formatForInput(name, loading), loading);
-        return { origin: source.name, values: new Map([[name, data]]) };
-      });
-      return layer ?? unread();
+      const target = loading.standInFor && reader.hasTags(file) ? undefined : reader.pathOf(file, location, values);
+      return target === undefined ? unread() : readDataFiles(name, target, reader.folder, fields, loading);
     },
   };
 }
 
 function readValueFile(file: string, fields: Fields, { loading }: SourceReader): Layer {
-  return valuesLayer(dataSource(file, { at: fields.location, data: fields }, loading), fields.format, loading);
+  const source = manifestSource(file, fields, loading);
+  loading.emptySources.check(source, { at: fields.location, format: fields.format });
+  return valuesLayer(source, fields, loading);
 }
 
 /** The `valueFiles` of entries and includes, whose paths differ from item to item. Each file is read once. */
@@ -79,11 +86,13 @@ export class ValueFiles {
   /** What each file that they could name holds. It is looked at, and does not become an input of the run. */
   possibleValues(list: readonly Fields[] | undefined): Layer[] {
     const { reader } = this;
-    const { disk } = reader.loading;
+    const { disk, secrecy } = reader.loading;
     const peek = (file: string, fields: Fields): Layer | undefined => {
       const source = sourceOf(disk.nameOf(file), disk.peek(file), new Report(), { data: fields });
-      const { data } = readData(source, fields.format);
-      return data instanceof Map ? { origin: source.name, values: data } : undefined;
+      const document = readData(source, fields.format);
+      if (!(document.data instanceof Map)) return undefined;
+      const isSecret = fields.secret || secrecy.shareOf(disk.claim(file)) === "all";
+      return { origin: source.name, values: isSecret ? (secretValues(document) as Dict) : document.data };
     };
     return listOf(list).flatMap((fields) =>
       reader.candidatesFor(fields.file ?? "").flatMap((file) => unlessFailing(() => peek(file, fields)) ?? []),
@@ -92,7 +101,7 @@ export class ValueFiles {
 
   private readOne(fields: Fields, scope: Scope): Layer {
     const { reader } = this;
-    const { file, format, encoding, location } = fields;
+    const { file, format, encoding, secret, location } = fields;
     if (file === undefined) {
       const hint = "put it under valueFiles or dataFiles at the top level";
       fail({
@@ -104,7 +113,7 @@ export class ValueFiles {
       });
     }
     const place = path.resolve(reader.folder, reader.hasTags(file) ? reader.inline.path(file, location, scope) : file);
-    return this.layers.get(`${format} ${encoding} ${place}`, () =>
+    return this.layers.get(`${format} ${encoding} ${secret} ${place}`, () =>
       this.admit(readValueFile(place, fields, reader), fields),
     );
   }

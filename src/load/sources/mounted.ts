@@ -7,6 +7,7 @@ import { asGuessedText, guessType, type Value } from "../../values/value.js";
 import type { LoadContext } from "../context.js";
 import type { FileSource, Reading } from "../disk.js";
 import { dataSource } from "./data-files.js";
+import type { Purpose } from "./empty.js";
 import { Tree } from "./tree.js";
 
 /** A file with a data extension goes under its name without that. Any other is one text, under its whole name. */
@@ -14,13 +15,13 @@ export function readMounted(
   folder: string,
   reading: Reading,
   loading: LoadContext,
-  readData: (source: FileSource) => Value,
+  readData: (source: FileSource, keys: readonly string[]) => Value,
 ): Layer {
-  const { disk, report, secrecy } = loading;
+  const { disk, report, secrecy, emptySources } = loading;
   const origin = disk.nameOf(folder);
   const names = disk.search({ folder, pattern: "**", dot: true, ignore: ["**/.git"] }, reading);
   const files = names.filter((name) => disk.stat(path.join(folder, name))?.isFile() ?? true);
-  if (files.length === 0) report.warn({ code: "not-found", message: `${origin} holds no file` });
+  if (files.length === 0) emptySources.checkFolder(folder, `${origin} holds no file`, undefined, disk);
   const tree = new Tree();
   const aliases: [keys: string[], value: Value][] = [];
   for (const file of files) {
@@ -29,19 +30,31 @@ export function readMounted(
       if (!source) return;
       const isData = formatOfName(file) !== undefined;
       const keys = (isData ? file.replace(/(?<=[^/])\.[^./]+$/, "") : file).split("/");
+      // `{{tls.key}}` is how anyone would write it, and Compose's examples call a secret's file `db_password.txt`.
+      const alias = isData ? undefined : file.replace(/\.txt$/, "").split(/\/|(?<=[^/.])\./);
+      const isOfSecrets = secrecy.claimValuesOf(source.real) === "secret";
       const [name = ""] = keys;
       if (secrecy.isInput(name) || secrecy.isInput(name.replace(/\..*/, ""))) {
         secrecy.addFile(source.real, isData ? "some" : "all");
         source.secret = true;
       }
-      const value = isData ? readData(source) : (source.secret ? asGuessedText : guessType)(readText(source));
+      // A dotfile such as `.gitkeep` is there to be empty.
+      const isPlaceholder = !isData && path.basename(file).startsWith(".");
+      const purpose: Purpose = { format: formatOfName(file) ?? "text", keys: alias ?? keys };
+      if (!isPlaceholder && emptySources.check(source, purpose) === "no value") return;
+      const value = isData ? readData(source, keys) : textIn(source, isOfSecrets, loading);
       if (!tree.add(keys, value)) fail(Tree.clash(path.join(origin, file), keys));
-      // `{{tls.key}}` is how anyone would write it, and Compose's examples call a secret's file `db_password.txt`.
-      if (!isData) aliases.push([file.replace(/\.txt$/, "").split(/\/|(?<=[^/.])\./), value]);
+      if (alias) aliases.push([alias, value]);
     });
   }
   for (const [keys, value] of aliases) tree.add(keys, value);
   return { origin, values: tree.top, textual: true };
+}
+
+function textIn(source: FileSource, isOfSecrets: boolean, { secrecy }: LoadContext): Value {
+  const text = readText(source);
+  if (isOfSecrets) return secrecy.conceal(asGuessedText(text));
+  return source.secret ? asGuessedText(text) : guessType(text);
 }
 
 /** A keystore may lie beside the passwords, and the job may have no use for it. */
