@@ -123,17 +123,55 @@ test("is not set off by its outputs, its lock or other files", async (t) => {
   assert.deepEqual([runs(), p.read("out")], [1, "1"]);
 });
 
-test("a hook that writes an input does not make it run for ever", async (t) => {
-  const p = projectOf(
-    [out("{{> p}}{{> log}}")],
-    { hooks: { after: "printf . >> log" } },
-    { "p.mustache": "1", log: "" },
-  );
+/** Waits in the hook until the test lets it go, so that a save is sure to come during it. */
+const slowHook = (name) => `touch in-${name}; until test -e go-${name}; do sleep 0.02; done`;
+
+for (const [what, content, kind] of [
+  ["a file", "{{v}}", "changed"],
+  ["only a hook", "same", "after"],
+]) {
+  test(`every save during a slow hook is applied, where it changes ${what}`, async (t) => {
+    const top = { valueFiles: ["v.yml"], values: {}, hooks: { [kind]: slowHook("{{v}}") } };
+    const p = projectOf([out(content)], top, { "v.yml": "v: 1", "go-5": "" });
+    const run = p.start("--watch", { timeout: 60_000 });
+    t.after(() => (run.child.kill("SIGKILL"), run.done));
+    for (const v of [1, 2, 3, 4]) {
+      await until(run, () => p.has(`in-${v}`));
+      p.write({ "v.yml": `v: ${v + 1}`, [`go-${v}`]: "" });
+    }
+    await until(run, () => p.has("in-5"));
+    assert.equal(p.read("out"), content.replace("{{v}}", "5"));
+  });
+}
+
+test("a hook that writes an input's own bytes again sets off no run, though a person who does so does", async (t) => {
+  const hooks = { after: "cp p.mustache copy; mv copy p.mustache; printf . >> log" };
+  const p = projectOf([out("{{> p}}")], { hooks }, { "p.mustache": "1" });
+  const { after } = await watching(t, p);
+  await leaveAlone();
+  assert.equal(p.read("log"), ".");
+  await after({ "p.mustache": "1" }, /unchanged/);
+  assert.equal(p.read("log"), "..");
+});
+
+test("a hook that changes an input to no effect comes to rest", async (t) => {
+  const top = { valueFiles: ["v.yml"], hooks: { after: "echo '# stamp' >> v.yml; printf . >> log" } };
+  const p = projectOf([out("{{a}}")], top, { "v.yml": "a: 1\n" });
   const run = await watching(t, p);
-  await until(run, () => /as if a hook wrote it[^]*Ctrl-C/.test(run.output.stderr));
+  await until(run, () => /changes no file[^]*Ctrl-C/.test(run.output.stderr));
   await leaveAlone();
   assert.equal(p.read("log"), "..");
-  await run.after({ "p.mustache": "2" }, "2...");
+  await run.after({ "v.yml": "a: 2\n" }, "2");
+});
+
+test("a hook that changes an output through an input is slowed down, and saves still count", async (t) => {
+  const hooks = { after: "printf . >> log" };
+  const p = projectOf([out("{{> p}}{{> log}}")], { hooks }, { "p.mustache": "1", log: "" });
+  const run = await watching(t, p);
+  await until(run, () => /2 runs in a row.*again in 1 s[^]*3 runs in a row/.test(run.output.stderr));
+  p.write({ "p.mustache": "2" });
+  await until(run, () => p.read("out").startsWith("2"));
+  assert.match(p.read("out"), /^2\.{3,}$/);
 });
 
 test("a signal ends it: with 0 when idle, and with 1 after rolling a run back", async (t) => {

@@ -1,19 +1,40 @@
-import type fs from "node:fs";
+import fs from "node:fs";
 import path from "node:path";
+import { LIMITS } from "../diagnostics/limits.js";
 import { library } from "../libraries.js";
 import { find, realPathOf, statOf } from "../load/disk.js";
 import { isWithin, upwardFrom } from "../paths.js";
+import type { Change } from "../plan/change.js";
 import type { Observer, Search } from "../session.js";
+
+interface FileState {
+  /** Quick to check, and different after any write. */
+  signature: string;
+  /** Of the mode and the bytes, for a file that could be read. */
+  digest?: string;
+}
 
 /** All that one run read or looked for, as it was then. */
 export class Dependencies implements Observer {
-  private readonly files = new Map<string, string>();
+  private readonly files = new Map<string, FileState>();
   private readonly searches = new Map<string, { search: Search; found: readonly string[] }>();
   private outputs = new Set<string>();
 
   /** The run's outputs never count as changed, so that it cannot set off the next. */
-  ignore(outputs: Iterable<string>): void {
-    this.outputs = new Set(outputs);
+  ignore(changes: readonly Change[]): void {
+    // A generated secret is an input from now on.
+    const made = changes.filter(({ isExclusive }) => !isExclusive);
+    this.outputs = new Set(made.flatMap(({ target, outputs }) => [target, outputs[0]?.path ?? target]));
+  }
+
+  /** A file that was written again with the bytes that the run saw, as by a hook, no longer counts as changed. */
+  acceptEqualRewrites(): void {
+    for (const [file, seen] of this.files) {
+      const stats = statOf(file);
+      if (seen.digest === undefined || signatureOf(stats) === seen.signature) continue;
+      const now = stateOf(file, stats);
+      if (now.digest === seen.digest) this.files.set(file, now);
+    }
   }
 
   /** Takes the disk as it is now for what the run saw. */
@@ -23,7 +44,7 @@ export class Dependencies implements Observer {
   }
 
   probed(file: string, stats: fs.Stats | undefined): void {
-    if (!stats || stats.isFile() || stats.isDirectory()) this.files.set(file, signatureOf(stats));
+    if (!stats || stats.isFile() || stats.isDirectory()) this.files.set(file, stateOf(file, stats));
   }
 
   searched(search: Search, found: readonly string[]): void {
@@ -32,7 +53,7 @@ export class Dependencies implements Observer {
 
   /** Judged from the disk and not from events, which are only a reason to look. */
   haveChanged(): boolean {
-    for (const [file, signature] of this.files) {
+    for (const [file, { signature }] of this.files) {
       if (!this.outputs.has(file) && signatureOf(statOf(file)) !== signature) return true;
     }
     return [...this.searches.values()].some(({ search, found }) => {
@@ -73,6 +94,17 @@ function findOrNothing(search: Search): string[] {
     return find(search);
   } catch {
     return [];
+  }
+}
+
+function stateOf(file: string, stats: fs.Stats | undefined): FileState {
+  const signature = signatureOf(stats);
+  if (!stats?.isFile() || stats.size > LIMITS.bytes) return { signature };
+  try {
+    const hash = library("node:crypto").createHash("sha256").update(fs.readFileSync(file));
+    return { signature, digest: `${stats.mode} ${hash.digest("hex")}` };
+  } catch {
+    return { signature };
   }
 }
 

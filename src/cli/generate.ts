@@ -14,14 +14,11 @@ import { EXIT, type Invocation } from "./invocation.js";
 import { printJson } from "./json.js";
 
 /** One run, and the views of it that the flags ask for. `onPlanned` hears of the files before they are written. */
-export async function generate(
-  invocation: Invocation,
-  onPlanned?: (files: readonly Change[]) => void,
-): Promise<number> {
+export async function generate(invocation: Invocation, onPlanned?: (run: Run) => void): Promise<number> {
   const { flags, session, log, streams } = invocation;
   if (flags.stdin && streams.inIsTerminal()) log.info("reading standard input; end it with Ctrl-D");
   let run = await (isPreview(flags) ? prepare(session) : prepareToWrite(session));
-  onPlanned?.(run.changes.files);
+  onPlanned?.(run);
   const printsOnly = !writesFiles(session.options);
   const mayWrite = !isPreview(flags) && !printsOnly;
   if (mayWrite && run.changes.refusals.length > 0 && session.host.ask && !flags.watch) {

@@ -1,6 +1,9 @@
 import path from "node:path";
 import { watch as watchFolders } from "chokidar";
 import { parseGitSource } from "../load/origin/git.js";
+import { isOutOfDate } from "../plan/change.js";
+import { prepare, type Run } from "../runner.js";
+import type { Session } from "../session.js";
 import { reject } from "./arguments.js";
 import { Dependencies } from "./dependencies.js";
 import { startBeside } from "./exec.js";
@@ -10,6 +13,19 @@ import { EXIT, type Invocation } from "./invocation.js";
 
 /** An editor's save is several events. */
 const SETTLE_MS = 60;
+/** Up to this many overtaken runs in a row, the pause is one second. Then it doubles with each. */
+const SHORT_PAUSES_UNTIL = 10;
+const LONGEST_PAUSE_SECONDS = 3600;
+
+/** Why a wait ended. */
+type Ending = "changed" | "timed-out" | "interrupted";
+
+interface LastRun {
+  dependencies: Dependencies;
+  /** Its hooks, if it got as far as a plan. */
+  commands: string | undefined;
+  overtakenRuns: number;
+}
 
 export async function watch(invocation: Invocation): Promise<number> {
   const { flags } = invocation;
@@ -23,57 +39,108 @@ export async function watch(invocation: Invocation): Promise<number> {
 }
 
 async function runOnEachChange(invocation: Invocation, onSuccess: () => void): Promise<number> {
-  const { session, log } = invocation;
+  const { session } = invocation;
   const signal = session.options.signal!;
-  let unsettledRuns = 0;
+  /** How many runs in a row have had an input change under them. */
+  let overtakenRuns = 0;
   while (!signal.aborted) {
     const dependencies = (session.host.observer = new Dependencies());
-    let hasHooks = false;
+    let commands: string | undefined;
     const status = await invocation.reporting(() =>
-      generate(invocation, (files) => {
-        // A generated secret is an input from now on.
-        const made = files.filter(({ isExclusive }) => !isExclusive);
-        dependencies.ignore(made.flatMap(({ target, outputs }) => [target, outputs[0]?.path ?? target]));
-        hasHooks = files.some(({ outputs }) => outputs[0]?.manifest.hooks ?? outputs[0]?.entry.hooks);
+      generate(invocation, (run) => {
+        dependencies.ignore(run.changes.files);
+        commands = hookCommandsOf(run);
       }),
     );
     if (status === EXIT.done && !signal.aborted) onSuccess();
     // No edit can mend bad usage, or a folder that is not there to watch.
     if (signal.aborted || status === EXIT.usage || dependencies.extent.folders.length === 0) return status;
-    // Once may be a person saving during the run. Twice in a row is a hook, which would go on for ever.
-    unsettledRuns = hasHooks && dependencies.haveChanged() ? unsettledRuns + 1 : 0;
-    if (unsettledRuns === 2) {
-      log.info("an input changed during two runs in a row, as if a hook wrote it; waiting for the next change");
-      dependencies.accept();
-      unsettledRuns = 0;
+    dependencies.acceptEqualRewrites();
+    overtakenRuns = dependencies.haveChanged() ? overtakenRuns + 1 : 0;
+    if (overtakenRuns < 2) {
+      await nextChange(dependencies, invocation);
+    } else {
+      const ending = await holdBack({ dependencies, commands, overtakenRuns }, invocation);
+      // No hook runs during the wait, so a change then is somebody else's.
+      if (ending === "changed") overtakenRuns = 0;
     }
-    await invocation.shielded(() => nextChange(dependencies, invocation));
   }
   return EXIT.done;
 }
 
-/** Resolves on an interruption too. */
-async function nextChange(dependencies: Dependencies, { session, log }: Invocation): Promise<void> {
+/**
+ * An input changes during every run. That is a person who saves during slow hooks, or a hook that writes the input, and
+ * nothing tells which. So the next run is left out only if it would do nothing new, and else is put off.
+ */
+async function holdBack({ dependencies, commands, overtakenRuns }: LastRun, invocation: Invocation): Promise<Ending> {
+  const { session, log } = invocation;
+  const current = await dependenciesIfNothingIsNew(session, commands);
+  if (current) {
+    log.info("an input changed during the run, but that changes no file and no hook");
+    return nextChange(current, invocation);
+  }
+  const seconds = Math.min(2 ** Math.max(overtakenRuns - SHORT_PAUSES_UNTIL, 0), LONGEST_PAUSE_SECONDS);
+  log.info(
+    `an input changed during ${overtakenRuns} runs in a row, as if a hook wrote it; running again in ${seconds} s`,
+  );
+  dependencies.accept();
+  return nextChange(dependencies, invocation, seconds);
+}
+
+/** Plans the next run without applying it. Gives what it read, if it would only repeat the last run's hooks. */
+async function dependenciesIfNothingIsNew(
+  session: Session,
+  lastCommands: string | undefined,
+): Promise<Dependencies | undefined> {
+  const dependencies = (session.host.observer = new Dependencies());
+  // The real run reports the failure.
+  const run = await prepare(session).catch(() => undefined);
+  // What a `before` hook would make of the changed input cannot be planned.
+  if (!run || run.hooks.has("before") || hookCommandsOf(run) !== lastCommands) return undefined;
+  const { files, lock } = run.changes;
+  if (files.some(isOutOfDate) || (lock && isOutOfDate(lock))) return undefined;
+  dependencies.ignore(files);
+  dependencies.acceptEqualRewrites();
+  return dependencies.haveChanged() ? undefined : dependencies;
+}
+
+function hookCommandsOf({ jobs }: Run): string {
+  return JSON.stringify(jobs.flatMap(({ hooks }) => hooks).map(({ kind, command }) => [kind, command]));
+}
+
+function nextChange(dependencies: Dependencies, invocation: Invocation, timeoutSeconds?: number): Promise<Ending> {
+  return invocation.shielded(() => waitForChange(dependencies, invocation, timeoutSeconds));
+}
+
+async function waitForChange(
+  dependencies: Dependencies,
+  { session, log }: Invocation,
+  timeoutSeconds: number | undefined,
+): Promise<Ending> {
   const signal = session.options.signal!;
-  if (signal.aborted) return;
+  if (signal.aborted) return "interrupted";
   const { folders, matters } = dependencies.extent;
   const watcher = watchFolders(folders, { ignoreInitial: true, ignored: (file) => !matters(path.resolve(file)) });
   let timer: NodeJS.Timeout | undefined;
+  let timeout: NodeJS.Timeout | undefined;
   let stop = (): void => {};
-  await new Promise<void>((resolve) => {
+  const ending = await new Promise<Ending>((resolve) => {
     const look = (): void => {
       timer ??= setTimeout(() => {
         timer = undefined;
-        if (dependencies.haveChanged()) setTimeout(resolve, SETTLE_MS);
+        if (dependencies.haveChanged()) setTimeout(resolve, SETTLE_MS, "changed");
       }, SETTLE_MS);
     };
-    signal.addEventListener("abort", (stop = () => resolve()));
+    if (timeoutSeconds) timeout = setTimeout(resolve, timeoutSeconds * 1000, "timed-out");
+    signal.addEventListener("abort", (stop = () => resolve("interrupted")));
     watcher.on("all", look).on("raw", look);
     watcher.on("error", (error) => log.info(`some changes may go unseen: ${(error as Error).message}`));
     // Also looks for what changed during the run, before there was a watcher.
     watcher.on("ready", look).once("ready", () => log.info("watching for changes; stop with Ctrl-C"));
   });
   clearTimeout(timer);
+  clearTimeout(timeout);
   signal.removeEventListener("abort", stop);
   await watcher.close();
+  return ending;
 }
