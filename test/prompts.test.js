@@ -27,7 +27,7 @@ describe("at a terminal", { skip: NO_TERMINAL, concurrency: 2 }, () => {
     const t = atTerminal(p);
     await t.answer("What to call it (name)", "0123", enter);
     await t.answer("port", "8080", enter);
-    await t.answer("tls", "n");
+    await t.answer("tls", "n", enter);
     await t.answer("size", down, enter);
     await t.answer("extras", space, down, down, space, enter);
     await t.answer("separated by commas", "a, b", enter);
@@ -75,11 +75,59 @@ describe("at a terminal", { skip: NO_TERMINAL, concurrency: 2 }, () => {
       cert: {type: string, when: tls}
       reason: {type: string, when: tls | not}`);
     const t = atTerminal(p, "--set given=x", { REGION: "north" });
-    await t.answer("tls", "y");
+    await t.answer("tls", "y", enter);
     await t.answer("cert", "c.pem", enter);
     assert.doesNotMatch((await t.exits(0)).text, /given|preset|fromEnv|reason/);
     assert.deepEqual(answers(p), { given: "x", preset: 1, fromEnv: "north", tls: true, cert: "c.pem" });
   });
+
+  const yesNo = (value) => `{type: boolean, default: ${value}, ask: true}`;
+  const NAME = "name: {type: string, default: demo, ask: true}";
+
+  for (const [typed, expected] of [
+    ["y", true],
+    ["Yes", true],
+    ["yeah", true],
+    ["n", false],
+    ["no", false],
+    ["nay", false],
+    ["y\x7fn", false],
+    [down, true],
+    [`y${down}`, false],
+  ]) {
+    test(`${JSON.stringify(typed)} and Enter answer one yes/no question`, async () => {
+      const p = asking(`{tls: ${yesNo(typed === `y${down}` ? false : !expected)}, ${NAME}}`);
+      const t = atTerminal(p);
+      await t.answer("tls", typed);
+      // The choice is drawn again, and the question is still open.
+      await t.answer(/[●>] (Yes|No)/, enter);
+      await t.answer("name", "shop", enter);
+      await t.exits(0);
+      assert.deepEqual(answers(p), { tls: expected, name: "shop" });
+    });
+  }
+
+  for (const when of ["in one burst", "before the first question"]) {
+    test(`answers typed ${when} go to one question each`, async () => {
+      const p = asking(
+        `{tls: ${yesNo(false)}, gzip: ${yesNo(true)}, ${NAME}, log: ${yesNo(true)}, pin: {secret: true}}`,
+      );
+      const t = atTerminal(p);
+      const keys = "yes\rn\rshop\r\r1234\r";
+      if (when === "in one burst") await t.answer("tls", keys);
+      else t.type(keys);
+      await t.exits(0);
+      assert.deepEqual(answers(p), { tls: true, gzip: false, name: "shop", log: true, pin: "1234" });
+    });
+  }
+
+  for (const [name, key] of Object.entries({ "Ctrl-C": ctrlC, "Ctrl-D": ctrlD })) {
+    test(`${name} stops the run at a yes/no question`, async () => {
+      const t = atTerminal(asking("{tls: {type: boolean}}"));
+      await t.answer("tls", "y", key);
+      assert.match((await t.exits(1)).text, /\[interrupted\]/);
+    });
+  }
 
   test("a secret is never shown, accepted or not, and stays text", async () => {
     const p = asking("{pin: {secret: true, minLength: 6}}");

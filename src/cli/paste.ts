@@ -1,42 +1,14 @@
-// A prompt ends at the first line break that it reads. This stands between it and the terminal, and turns the line
-// breaks and tabs of a paste into characters that it takes as text.
-import { PassThrough } from "node:stream";
+// A prompt ends at the first line break that it reads. So the line breaks and tabs of a paste are turned into
+// characters that it takes as text, and turned back in its answer.
 
 const LINE_BREAK = "\u2424";
 const TAB = "\u2409";
 /** xterm's bracketed paste mode. */
-const BRACKETS = { on: "\x1b[?2004h", off: "\x1b[?2004l", open: "\x1b[200~", close: "\x1b[201~" };
-/** Where a terminal has no such mode, a paste shows by coming faster than anyone types. */
-const QUIET_MS = 30;
+export const BRACKETS = { on: "\x1b[?2004h", off: "\x1b[?2004l", open: "\x1b[200~", close: "\x1b[201~" };
 
-/** Gives `prompt` the terminal's keys, and gives its answer with what was pasted into it whole. */
-export async function withPasting<T>(prompt: (input: PassThrough) => Promise<T>): Promise<T | string> {
-  const { stdin, stderr } = process;
-  const input = new PassThrough();
-  // Whoever listens for Ctrl-D does so on the terminal.
-  input.on("keypress", (...key) => stdin.emit("keypress", ...key));
-  let burst = "";
-  let timer: NodeJS.Timeout | undefined;
-  const pass = (): void => {
-    if (burst.lastIndexOf(BRACKETS.open) > burst.lastIndexOf(BRACKETS.close) && !burst.includes("\x03")) return;
-    input.write(keysOf(burst));
-    burst = "";
-  };
-  const onData = (text: string): void => {
-    burst += text;
-    clearTimeout(timer);
-    timer = setTimeout(pass, QUIET_MS);
-  };
-  stdin.setRawMode(true).setEncoding("utf8").on("data", onData).resume();
-  stderr.write(BRACKETS.on);
-  try {
-    const answer = await prompt(input);
-    return typeof answer === "string" ? asPasted(answer) : answer;
-  } finally {
-    clearTimeout(timer);
-    stderr.write(BRACKETS.off);
-    stdin.off("data", onData).pause().setRawMode(false);
-  }
+/** More of a bracketed paste is to come, and nobody has pressed Ctrl-C. */
+export function isMidPaste(burst: string): boolean {
+  return burst.lastIndexOf(BRACKETS.open) > burst.lastIndexOf(BRACKETS.close) && !burst.includes("\x03");
 }
 
 /** As with a file, one line loses its line end. */
@@ -47,7 +19,8 @@ export function asPasted(typed: string): string {
     .replace(/^([^\n]*)\n$/, "$1");
 }
 
-function keysOf(burst: string): string {
+/** The keys to give a prompt for a burst: all that came from the terminal with no pause. */
+export function keysOf(burst: string): string {
   const asText = (text: string): string => text.replace(/\r\n?|\n/g, LINE_BREAK).replaceAll("\t", TAB);
   if (burst.includes(BRACKETS.open))
     return burst.replace(/\x1b\[200~([^]*?)\x1b\[201~/g, (_all, pasted: string) => asText(pasted));

@@ -1,4 +1,4 @@
-import type { Key } from "node:readline";
+import type { Readable, Writable } from "node:stream";
 import * as prompts from "@clack/prompts";
 import { fail } from "../diagnostics/problem.js";
 import { toJson } from "../escape/serialize.js";
@@ -8,13 +8,20 @@ import type { Question } from "../session.js";
 import { fromPlain, PlainView } from "../values/plain.js";
 import { SecretTracker } from "../values/secrets.js";
 import { guessType, textOf, Typed, type Value } from "../values/value.js";
+import { type Keyboard, withKeys } from "./keyboard.js";
 import { printable } from "./log.js";
-import { asPasted, withPasting } from "./paste.js";
+import { asPasted } from "./paste.js";
+import { YesNoKeys } from "./yes-no.js";
+
+/** One showing of a question, and how it takes its keys. */
+interface Prompt extends Pick<Keyboard, "kind" | "translate"> {
+  show(terminal: { input: Readable; output: Writable; signal: AbortSignal }): Promise<unknown>;
+}
 
 /** Asks until the answer fits the input's schema. */
 export async function ask(question: Question, interruption: AbortSignal): Promise<Value> {
   for (;;) {
-    const given = await prompting(interruption, (signal) => askOnce(question, signal));
+    const given = await answerTo(promptFor(question), interruption);
     const value = given instanceof Typed ? given : (fromPlain(given) ?? "");
     const answer = value === "" && question.offer !== undefined ? question.offer : value;
     const fault = question.faultOf(answer);
@@ -28,31 +35,24 @@ export async function select<const T extends string>(
   options: readonly { value: T; label: string; hint?: string }[],
   interruption: AbortSignal | undefined,
 ): Promise<T> {
-  const common = { message: printable(message), output: process.stderr, options: [...options] };
-  return (await prompting(interruption, (signal) => prompts.select<string>({ ...common, signal }))) as T;
+  const settings = { message: printable(message), options: [...options] };
+  const show: Prompt["show"] = (terminal) => prompts.select<string>({ ...terminal, ...settings });
+  return (await answerTo({ kind: "choice", show }, interruption)) as T;
 }
 
 /** Ctrl-C, Ctrl-D and the end of input all stop the run. */
-async function prompting(
-  interruption: AbortSignal | undefined,
-  prompt: (signal: AbortSignal) => Promise<unknown>,
-): Promise<unknown> {
+async function answerTo({ kind, translate, show }: Prompt, interruption: AbortSignal | undefined): Promise<unknown> {
   // A terminal that states no width would get one character on each line.
   for (const stream of [process.stdout, process.stderr]) stream.columns ||= 80;
   // At the end of input a prompt stops reading, and would never settle.
   const ending = new AbortController();
-  const end = (): void => ending.abort();
-  const onKey = (_text: string, { ctrl, name }: Key): unknown => ctrl && name === "d" && end();
-  process.stdin.on("keypress", onKey).on("end", end);
-  try {
-    const answer = await prompt(AbortSignal.any([interruption ?? ending.signal, ending.signal]));
-    return prompts.isCancel(answer) ? fail({ code: "interrupted", message: "the run was interrupted" }) : answer;
-  } finally {
-    process.stdin.off("keypress", onKey).off("end", end);
-  }
+  const signal = AbortSignal.any([interruption ?? ending.signal, ending.signal]);
+  const keyboard = { kind, translate, onEndOfInput: (): void => ending.abort() };
+  const answer = await withKeys(keyboard, (input) => show({ input, output: process.stderr, signal }));
+  return prompts.isCancel(answer) ? fail({ code: "interrupted", message: "the run was interrupted" }) : answer;
 }
 
-async function askOnce({ name, schema: declared, offer, faultOf }: Question, signal: AbortSignal): Promise<unknown> {
+function promptFor({ name, schema: declared, offer, faultOf }: Question): Prompt {
   const schema = declared as InputSchema;
   const tracker = new SecretTracker();
   const data = offer === undefined ? undefined : tracker.reveal(offer);
@@ -60,25 +60,37 @@ async function askOnce({ name, schema: declared, offer, faultOf }: Question, sig
   const initial = new PlainView(undefined, false).of(shown);
   const title = schema.description ? `${schema.description.trim().replace(/\s+/g, " ")} (${name})` : name;
   const message = printable(data !== undefined && shown === undefined ? `${title}; Enter keeps the default` : title);
-  const common = { message, output: process.stderr, signal };
   const read = (text: string): Value => (holdsSecret(schema) ? text : guessType(text));
   const validate = (text = ""): string | undefined =>
     text === "" && offer !== undefined ? undefined : printable(faultOf(read(asPasted(text))) ?? "") || undefined;
-  if (holdsSecret(schema))
-    return withPasting((input) => prompts.password({ ...common, input, validate, clearOnError: true }));
+  const readAnswer = (answer: unknown): unknown => (typeof answer === "string" ? read(asPasted(answer)) : answer);
+  if (holdsSecret(schema)) {
+    const settings = { message, validate, clearOnError: true };
+    return { kind: "secret", show: (terminal) => prompts.password({ ...terminal, ...settings }).then(readAnswer) };
+  }
   if (schema.enum) {
     const initialValue = schema.enum.find((option) => shown !== undefined && String(option) === textOf(shown));
-    return prompts.select({ ...common, options: optionsOf(schema.enum), initialValue });
+    const settings = { message, options: optionsOf(schema.enum), initialValue };
+    return { kind: "choice", show: (terminal) => prompts.select({ ...terminal, ...settings }) };
   }
   if (schema.items?.enum) {
     const initialValues = Array.isArray(initial) ? initial : [];
-    return prompts.multiselect({ ...common, options: optionsOf(schema.items.enum), initialValues, required: false });
+    const settings = { message, options: optionsOf(schema.items.enum), initialValues, required: false };
+    return { kind: "choice", show: (terminal) => prompts.multiselect({ ...terminal, ...settings }) };
   }
-  if (schema.type === "boolean") return prompts.confirm({ ...common, initialValue: initial !== false });
+  if (schema.type === "boolean") {
+    const initialValue = initial !== false;
+    const keys = new YesNoKeys(initialValue);
+    return {
+      kind: "choice",
+      translate: (typed) => keys.translate(typed),
+      show: (terminal) => prompts.confirm({ ...terminal, message, initialValue }),
+    };
+  }
   const usage = schema.type === "array" ? "separated by commas" : undefined;
   const placeholder = shown === undefined ? usage : printable(textOf(shown) ?? toJson(shown));
-  const text = await withPasting((input) => prompts.text({ ...common, input, validate, placeholder }));
-  return typeof text === "string" ? read(text) : text;
+  const settings = { message, validate, placeholder };
+  return { kind: "text", show: (terminal) => prompts.text({ ...terminal, ...settings }).then(readAnswer) };
 }
 
 function optionsOf(values: unknown[]): prompts.Option<unknown>[] {
