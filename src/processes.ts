@@ -55,8 +55,8 @@ function parentsByPid(): Map<number, number> {
 }
 
 /** The fields are those of proc_pid_stat(5), after the command's name. */
-function statusOf(pid: number): { state: string; parent: number; startTime: string } {
+export function statusOf(pid: number): { state: string; parent: number; group: string; startTime: string } {
   const line = fromProc(() => fs.readFileSync(`/proc/${pid}/stat`, "latin1"));
   const fields = line.slice(line.lastIndexOf(")") + 2).split(" ");
-  return { state: fields[0] ?? "", parent: Number(fields[1]), startTime: fields[19] ?? "" };
+  return { state: fields[0] ?? "", parent: Number(fields[1]), group: fields[2] ?? "", startTime: fields[19] ?? "" };
 }

@@ -42,6 +42,7 @@ async function run(command: string, options: ShellOptions, signal: AbortSignal |
   const { cwd, env, stdout, stderr, timeoutSeconds } = options;
   // A process group of its own would cut the command off from the terminal, where sudo and ssh ask for passwords.
   const mark = `TMPLTR_COMMAND_${process.pid}_${Math.random().toString(36).slice(2)}`;
+  if (stderr !== "ignore") keepOutputBlocking();
   let child: ChildProcess;
   try {
     child = library("node:child_process").spawn(shellPath(), ["-c", "--", command], {
@@ -79,6 +80,19 @@ async function run(command: string, options: ShellOptions, signal: AbortSignal |
   child.stdout?.destroy();
   if (isCutOff) await endFamily(child, mark);
   return { failure, stdout: Buffer.concat(chunks) };
+}
+
+/**
+ * Call this before starting a program that shares our output. Node makes a pipe non-blocking when it first uses
+ * `process.stdout` or `process.stderr`, as it does on closing any socket. A program that was running by then would
+ * have its writes fail whenever the pipe is full. So that first use is made now, and undone.
+ */
+export function keepOutputBlocking(): void {
+  if (process.platform === "win32") return;
+  for (const stream of [process.stdout, process.stderr]) {
+    const { _handle: handle } = stream as { _handle?: { setBlocking?(isBlocking: boolean): void } };
+    handle?.setBlocking?.(true);
+  }
 }
 
 async function endFamily({ pid, exitCode, signalCode }: ChildProcess, mark: string): Promise<void> {

@@ -1,77 +1,134 @@
 // `--exec`: the command that follows a run.
+import type { ChildProcess } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
-import { codeOf, reasonOf } from "../diagnostics/system.js";
+import { getSystemErrorMap } from "node:util";
+import { codeOf, fromProc } from "../diagnostics/system.js";
 import { library } from "../libraries.js";
-import { statOf } from "../load/disk.js";
+import { keepOutputBlocking } from "../shell.js";
 import type { Invocation } from "./invocation.js";
+import { findProgram, type Program } from "./program.js";
+import { SignalRelay } from "./signal-relay.js";
 
 type Execve = (file: string, args: readonly string[], env: NodeJS.ProcessEnv) => never;
 
-const FORWARDED = ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM", "SIGUSR1", "SIGUSR2", "SIGALRM", "SIGWINCH"] as const;
 /** As a shell has them. */
 const STATUS = { cannotStart: 126, notFound: 127, signalled: 128 };
-/** ELF, and Mach-O in its thin and fat forms. */
-const BINARY = /^(\x7fELF|\xcf\xfa\xed\xfe|\xca\xfe\xba\xbe)/;
 
 /** Replaces this process where the runtime can, and else stands in for the command until that ends. */
 export function become(command: readonly string[], invocation: Invocation): Promise<number> {
   const { execve } = process as { execve?: Execve };
-  const file = execve && process.platform !== "win32" ? findProgram(command[0] ?? "") : undefined;
-  if (execve && file) {
+  const program = execve && programOf(command);
+  // Only one that is sure to start, since some releases of Node abort if `execve` fails.
+  if (execve && program?.kind === "startable") {
     // Node ignores these two, and a program inherits that. A handler, unlike ignoring, ends with the process.
     for (const signal of ["SIGPIPE", "SIGXFSZ"]) process.on(signal, () => {});
-    execve.call(process, file, command, process.env);
+    makeStreamsBlocking();
+    try {
+      execve.call(process, program.file, command, process.env);
+    } catch {
+      // The attempt below meets the same failure, and reports it.
+    }
   }
   return startBeside(command, invocation);
 }
 
 /** From now on, signals are the command's to act on. Gives its exit status. */
-export function startBeside([program = "", ...args]: readonly string[], invocation: Invocation): Promise<number> {
+export async function startBeside(command: readonly string[], invocation: Invocation): Promise<number> {
   invocation.leaveSignalsAlone();
-  return new Promise((resolve) => {
-    const report = (error: unknown): void => {
-      const isMissing = codeOf(error) === "ENOENT";
-      // Not the arguments, which may hold secrets.
-      const message = `cannot start ${program.split(" ")[0]}: ${isMissing ? "it was not found" : reasonOf(error)}`;
-      const hint = program.includes(" ")
-        ? "--exec uses no shell: leave out the quotes, or write --exec sh -c '…'"
-        : undefined;
-      invocation.log.diagnostics([{ severity: "error", code: "exec", message, hint }]);
-      resolve(isMissing ? STATUS.notFound : STATUS.cannotStart);
-    };
-    // Windows gives Ctrl-C to every process of the console, and takes any other signal for an order to kill.
-    const forward = (signal: NodeJS.Signals): unknown => process.platform === "win32" || child.kill(signal);
-    for (const signal of process.platform === "win32" ? ["SIGINT"] : FORWARDED) process.on(signal, forward);
-    const child = library("node:child_process").spawn(program, args, { stdio: "inherit" });
-    child.on("error", report).on("exit", (status, signal) => {
+  keepOutputBlocking();
+  const program = programOf(command);
+  const relay = new SignalRelay();
+  try {
+    const child = start(command, program);
+    relay.sendTo(child);
+    return await exitStatusOf(child);
+  } catch (error) {
+    const [name = ""] = command;
+    const { status, reason, hint } = explain(codeOf(error), name, program);
+    // Not the arguments, which may hold secrets.
+    const message = `cannot start ${name.split(" ")[0]}: ${reason}`;
+    invocation.log.diagnostics([{ severity: "error", code: "exec", message, hint }]);
+    return status;
+  } finally {
+    relay.close();
+  }
+}
+
+function programOf([name = ""]: readonly string[]): Program | undefined {
+  return process.platform === "win32" ? undefined : findProgram(name);
+}
+
+/**
+ * Node leaves the standard streams that it has used non-blocking, and most programs lose data on such a stream. It has
+ * no call to mend one that it has read to the end. But it mends all three for a child, which shares them with us, even
+ * if that child then fails to start, as a folder does.
+ */
+function makeStreamsBlocking(): void {
+  library("node:child_process").spawnSync("/", { stdio: "inherit" });
+}
+
+/** Some failures are thrown, and others come as the child's `error` event. */
+function start([name = "", ...args]: readonly string[], program: Program | undefined): ChildProcess {
+  const { spawn } = library("node:child_process");
+  let child: ChildProcess;
+  try {
+    child = spawn(name, args, { stdio: "inherit" });
+  } catch (error) {
+    // Only glibc turns to `sh` by itself.
+    if (codeOf(error) !== "ENOEXEC" || program?.kind !== "shell-script") throw error;
+    return spawn("/bin/sh", [program.file, ...args], { stdio: "inherit" });
+  }
+  if (program?.kind === "doubtful" && wasGivenToShell(child, program)) {
+    child.kill("SIGKILL");
+    throw Object.assign(new Error("exec format error"), { code: "ENOEXEC" });
+  }
+  return child;
+}
+
+/** glibc hides that the system refused a file's format: it has `sh` read the file, even a binary. */
+function wasGivenToShell({ pid }: ChildProcess, { file }: Program): boolean {
+  const processName = fromProc(() => fs.readFileSync(`/proc/${pid}/comm`, "latin1")).trim();
+  return processName === "sh" && path.basename(file) !== "sh";
+}
+
+function exitStatusOf(child: ChildProcess): Promise<number> {
+  return new Promise((resolve, reject) => {
+    child.on("error", (error) => {
+      // With a pid it has started, and has only refused a signal, as under sudo.
+      if (child.pid === undefined) reject(error);
+    });
+    child.on("exit", (status, signal) => {
       resolve(signal ? STATUS.signalled + library("node:os").constants.signals[signal] : (status ?? 0));
     });
   });
 }
 
-/** Only one that is sure to start, since Node aborts if `execve` fails. */
-function findProgram(name: string): string | undefined {
-  const folders = name.includes("/") ? [""] : (process.env.PATH ?? "").split(path.delimiter);
-  const file = folders.map((folder) => path.resolve(folder, name)).find(isExecutable);
-  const head = file === undefined ? "" : headOf(file);
-  const interpreter = /^#![ \t]*([^ \t\n]+)/.exec(head)?.[1];
-  return BINARY.test(head) || (interpreter && isExecutable(interpreter)) ? file : undefined;
+interface StartFailure {
+  status: number;
+  reason: string;
+  hint?: string;
 }
 
-function isExecutable(file: string): boolean {
-  try {
-    fs.accessSync(file, fs.constants.R_OK | fs.constants.X_OK);
-    return statOf(file)?.isFile() ?? false;
-  } catch {
-    return false;
+function explain(code: string | undefined, name: string, program: Program | undefined): StartFailure {
+  if (code === "ENOENT" && program) {
+    const hint = "check a script's #! line, which must not end in CRLF; a binary may be built for another C library";
+    return { status: STATUS.notFound, reason: "its interpreter was not found", hint };
   }
-}
-
-function headOf(file: string): string {
-  const descriptor = fs.openSync(file, "r");
-  const head = Buffer.alloc(256);
-  fs.readSync(descriptor, head);
-  fs.closeSync(descriptor);
-  return head.toString("latin1");
+  if (code === "ENOENT") {
+    const hint = name.includes(" ")
+      ? "--exec uses no shell: leave out the quotes, or write --exec sh -c '…'"
+      : undefined;
+    return { status: STATUS.notFound, reason: "it was not found", hint };
+  }
+  if (code === "ENOEXEC") {
+    const hint = "check that it, or its interpreter, is whole and built for this system and processor";
+    return { status: STATUS.cannotStart, reason: "it is not a program for this machine", hint };
+  }
+  // By name, since the runtimes number their errors differently.
+  const [, reason = "the system refused it"] =
+    [...getSystemErrorMap().values()].find(([known]) => known === code) ?? [];
+  const hint =
+    code === "EACCES" ? "it and its interpreter must be files that you may execute; see chmod +x" : undefined;
+  return { status: STATUS.cannotStart, reason, hint };
 }

@@ -28,7 +28,15 @@ const python = spawnSync("python3", ["-c", "import pty, sys; print(sys.executabl
 
 /** For a test's `skip`. */
 export const NO_TERMINAL = python.status !== 0 && "needs python3 with its pty module";
-export const KEYS = { enter: "\r", down: "\x1b[B", space: " ", ctrlC: "\x03", ctrlD: "\x04", ctrlU: "\x15" };
+export const KEYS = {
+  enter: "\r",
+  down: "\x1b[B",
+  space: " ",
+  ctrlC: "\x03",
+  ctrlD: "\x04",
+  ctrlU: "\x15",
+  ctrlBackslash: "\x1c",
+};
 
 /** Starts the real command at a terminal. `args` is shell text, so it may redirect a stream. */
 export function atTerminal(project, args = "", env = {}) {
