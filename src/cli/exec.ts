@@ -27,7 +27,8 @@ export function become(command: readonly string[], invocation: Invocation): Prom
     try {
       execve.call(process, program.file, command, process.env);
     } catch {
-      // The attempt below meets the same failure, and reports it.
+      // The attempt below meets the same failure, and reports it. That `execve` is experimental is no help then.
+      process.removeAllListeners("warning");
     }
   }
   return startBeside(command, invocation);
