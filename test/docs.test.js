@@ -112,7 +112,7 @@ test("every manifest in the docs fits the schema, and has no key out of place", 
     const p = project({ "manifest.yml": /^(files|include):/m.test(text) ? text : `${text}files: []` });
     const { diagnostics } = JSON.parse(p.run("--lint --json").stdout);
     assert.deepEqual(
-      diagnostics.filter(({ code }) => !/^(not-found|missing-name)$/.test(code)),
+      diagnostics.filter(({ code }) => !/^(not-found|empty-source|missing-name)$/.test(code)),
       [],
       text,
     );

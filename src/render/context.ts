@@ -6,10 +6,11 @@ import type { Manifest } from "../load/manifest/index.js";
 import { bindComputed } from "../template/computed.js";
 import { Renderer, type RendererOptions, type Template } from "../template/render.js";
 import type { Scope } from "../template/scope.js";
-import { mergeLayers } from "../values/layer.js";
+import { type Layer, mergeLayers } from "../values/layer.js";
 import { PlainView } from "../values/plain.js";
 import { type Dict, merge } from "../values/value.js";
 import { embeddedText } from "./embedded.js";
+import { withRecipeChecks } from "./mismatch.js";
 
 /** What rendering needs of the run. It reaches files only through a manifest's `contents` and `templates`. */
 export type RunContext = Pick<LoadContext, "session" | "report" | "builtIns" | "origin" | "secrecy">;
@@ -19,17 +20,19 @@ export class ManifestContext {
   /** One for all files, so that large values are converted once. Engines run one at a time. */
   readonly engineView = new PlainView();
   private readonly under: Dict;
+  private readonly over: Layer[];
 
   constructor(
     readonly manifest: Manifest,
     readonly run: RunContext,
   ) {
-    this.under = mergeLayers(manifest.layers.under);
+    this.under = mergeLayers(withRecipeChecks(manifest.layers.under, manifest));
+    this.over = withRecipeChecks(manifest.layers.over, manifest);
   }
 
   /** With the values of a folder or template, and those of an entry, in their places among the layers. */
   values(templates?: Dict | null, entry?: Dict | null): Dict {
-    return mergeLayers(this.manifest.layers.over, merge(merge(this.under, templates ?? undefined), entry ?? undefined));
+    return mergeLayers(this.over, merge(merge(this.under, templates ?? undefined), entry ?? undefined));
   }
 
   /** For paths and names, where a missing value would mean acting on the wrong thing. */

@@ -1,5 +1,5 @@
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
-import { fail } from "../diagnostics/problem.js";
+import { fail, isRecoverable } from "../diagnostics/problem.js";
 import { testCondition } from "../load/manifest/conditions.js";
 import type { Header, Located } from "../load/manifest/fields.js";
 import type { InlineSyntax } from "../load/manifest/syntax.js";
@@ -7,9 +7,9 @@ import { bindComputed } from "../template/computed.js";
 import { Evaluator, type EvaluatorOptions } from "../template/evaluate.js";
 import type { Expression } from "../template/expression.js";
 import { missingName } from "../template/missing.js";
-import { keyOfPair, type Scope } from "../template/scope.js";
+import { contextsOf, keyOfPair, type Scope } from "../template/scope.js";
 import { refuseUnusable } from "../values/secrets.js";
-import { entriesOf, isDict, kindOf, Secret, secretShapeOf, type Value } from "../values/value.js";
+import { entriesOf, isDict, isLazy, kindOf, Secret, secretShapeOf, type Value } from "../values/value.js";
 
 export type Controls = Located<Header & { with?: string }>;
 
@@ -61,6 +61,31 @@ export class Selection {
         const enriched = scope && enrich(scope);
         if (enriched && this.passes(enriched)) visit(enriched);
       }, options.via);
+    }
+  }
+
+  /**
+   * In `each: {host: hosts, stage: stages}`, `hosts` was looked up before there was a stage. This looks each list up
+   * again beside the other lists' items, so that one which a command made for another stage is refused.
+   */
+  revisitLists(scope: Scope): void {
+    if (this.dimensions.length < 2) return;
+    const itemContexts = [...contextsOf(scope)]
+      .filter(({ loop }) => loop)
+      .slice(0, this.dimensions.length)
+      .reverse();
+    for (const [index, { items }] of this.dimensions.slice(0, -1).entries()) {
+      if (Array.isArray(items)) continue;
+      const others = itemContexts.filter((_, other) => other !== index);
+      const beside = others.reduce<Scope>((parent, item) => ({ ...item, parent }), itemContexts[0]!.parent!);
+      try {
+        const value = new Evaluator(this.options).lookUp(items.name, this.bound(beside), items.at);
+        // A map counts as read only once it is gone through.
+        if (value !== undefined && isLazy(value)) entriesOf(value);
+      } catch (error) {
+        // Any other fault is of this second look alone.
+        if (!isRecoverable(error) || error.problem.code === "command-mismatch") throw error;
+      }
     }
   }
 

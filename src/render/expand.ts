@@ -16,6 +16,7 @@ import { type Dict, merge } from "../values/value.js";
 import type { ManifestContext } from "./context.js";
 import { resolveDestination } from "./destination.js";
 import { type Controls, Selection } from "./each.js";
+import { hasRecipes } from "./mismatch.js";
 import { destinationOf, nameOnDisk, type PathName, renderName } from "./names.js";
 import type { Output } from "./output.js";
 
@@ -156,7 +157,12 @@ export class Expansion {
     );
     const enrich =
       controls === entry && entry.valueFiles ? (scope: Scope) => this.withAvailableFiles(scope) : undefined;
-    selection.forEachScope(step.scope, (scope) => visit({ ...step, scope, literal }), enrich);
+    const mayMismatch = hasRecipes(context.manifest);
+    const visitItem = (scope: Scope): void => {
+      if (mayMismatch) selection.revisitLists(scope);
+      visit({ ...step, scope, literal });
+    };
+    selection.forEachScope(step.scope, visitItem, enrich);
     context.manifest.hasDoubtfulCondition ||= selection.isDoubtful;
   }
 

@@ -114,15 +114,21 @@ export function compileComputed(
   return new Computed(parts, location);
 }
 
+/** A layer that, like `computed`, goes by the scope in which it is read. `bindComputed` tells it that scope. */
+export abstract class ScopedMap extends LazyMap {
+  /** The scope holds the result, so it can be asked for only later. */
+  abstract boundTo(scope: () => Scope, options: () => EvaluatorOptions): LazyMap;
+}
+
 /** `scope`, with the computed values in its root set to be worked out afresh, in that scope. */
 export function bindComputed(scope: Scope, options: () => EvaluatorOptions & Partial<RendererOptions>): Scope {
   const root = rootOf(scope);
   if (!isLazy(root)) return scope;
   let strict: RendererOptions | undefined;
-  const bound: Scope = withRoot(
-    scope,
-    bindFormulas(root, (formula) => workOut(formula, bound, (strict ??= strictly(options()))), true),
-  );
+  const binding = new Binding((formula) => workOut(formula, bound, (strict ??= strictly(options()))), true);
+  const bind = (map: LazyMap): LazyMap =>
+    map instanceof ScopedMap ? map.boundTo(() => bound, options) : binding.of(map);
+  const bound: Scope = withRoot(scope, replaceLazyMaps(root, bind));
   return bound;
 }
 
@@ -149,13 +155,10 @@ export function hasName(values: Dict, name: string): boolean {
   return isComputed || plain.get(name) !== undefined;
 }
 
-/** `values`, in which `valueOf` is asked once for each formula that is read. Only a real value is finished. */
-export function bindFormulas(values: Dict, valueOf: (formula: Formula) => Value, isReal = false): Dict {
-  const binding = new Binding(valueOf, isReal);
-  return replaceLazyMaps(values, (map) => {
-    const computed = map instanceof BoundMap ? map.whole : map;
-    return computed instanceof Computed ? new BoundMap(computed.parts, binding, computed) : map;
-  });
+/** `values`, in which `valueOf` is asked once for a stand-in for each formula that is read. */
+export function bindFormulas(values: Dict, valueOf: (formula: Formula) => Value): Dict {
+  const binding = new Binding(valueOf, false);
+  return replaceLazyMaps(values, (map) => binding.of(map));
 }
 
 function strictly(options: EvaluatorOptions & Partial<RendererOptions>): RendererOptions {
@@ -179,8 +182,15 @@ class Binding {
 
   constructor(
     private readonly valueOf: (formula: Formula) => Value,
+    /** Only a real value is finished: a stand-in need not fit its input. */
     readonly isReal: boolean,
   ) {}
+
+  /** A layer of computed values, bound afresh. Any other map stays as it is. */
+  of(map: LazyMap): LazyMap {
+    const computed = map instanceof BoundMap ? map.whole : map;
+    return computed instanceof Computed ? new BoundMap(computed.parts, this, computed) : map;
+  }
 
   resolve(part: Part): Value {
     if (Array.isArray(part)) return part.map((item) => this.resolve(item));

@@ -3,6 +3,7 @@ import {
   type Dict,
   GuessedText,
   isDict,
+  LazyMap,
   Secret,
   secretShapeOf,
   Serialized,
@@ -51,6 +52,26 @@ export function ownContextOf(scope: Scope): Scope {
 
 export function* contextsOf(scope: Scope | undefined): Iterable<Scope> {
   for (; scope; scope = scope.parent) yield scope;
+}
+
+/** A scope as one map, in which the innermost context that has a name gives its value. */
+export class ScopeView extends LazyMap {
+  constructor(private readonly scope: Scope) {
+    super();
+  }
+
+  get(key: string): Value | undefined {
+    for (const context of contextsOf(this.scope)) {
+      const value = member(context.value, key);
+      if (value !== undefined) return value;
+    }
+    return undefined;
+  }
+
+  keys(): Iterable<string> {
+    const maps = [...contextsOf(this.scope)].map(({ value }) => value).filter(isDict);
+    return new Set(maps.toReversed().flatMap((map) => [...map.keys()]));
+  }
 }
 
 /** Own data only, plus a list's indexes and length. */

@@ -86,9 +86,10 @@ export function missingInput(input: Input, near?: string): Problem {
 /** `emptiness` says which file or command gave nothing. */
 export function emptyInput(input: Input, emptiness: string): Problem {
   const { name, schema, location } = input;
+  const otherWays = howToPass({ name, schema: { ...schema, file: undefined, command: undefined } });
   const hint = schema.generate
     ? "restore the file; or delete it, and the next run generates a new secret"
-    : `see that what writes it succeeds, or ${howToPass({ name, schema: { ...schema, file: undefined, command: undefined } })}`;
+    : `see that what writes it succeeds, or ${otherWays}`;
   return {
     code: "missing-input",
     message: `input '${name}' has no value: ${emptiness}`,

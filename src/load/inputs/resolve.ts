@@ -97,10 +97,13 @@ function lastResort(input: Input, resolution: Resolution, givenIn: (stack: Stack
 /** `default: null` makes a secret optional: a template may test it, but not print it. */
 function defaultOf({ name, schema, location, default: value }: Input): Value | undefined {
   if (value !== null || !schema.secret) return value;
-  const message = `the secret '${name}' has no value`;
-  const hint = `${howToPass({ name, schema })}; or print it only inside {{#${name}}}; quote a default that starts with #`;
   const at = location.at("default");
+  // Where nothing is written, YAML places the null at its key.
   const isStated = at.offset !== at.key.offset;
+  const message = `the secret '${name}' has no value`;
+  const hint = isStated
+    ? `${howToPass({ name, schema })}; or print it only inside {{#${name}}}`
+    : "quote the default: unquoted, one that starts with # is lost; for none, write null";
   return new UnusableSecret({ code: "null-secret", message, at, hint, safe: true }, isStated);
 }
 

@@ -5,6 +5,7 @@ import { escapingForCommand } from "../../escape/modes.js";
 import { bindComputed } from "../../template/computed.js";
 import { Renderer, type RendererOptions, type Template } from "../../template/render.js";
 import type { Scope } from "../../template/scope.js";
+import type { Recipe } from "../../values/layer.js";
 import type { Dict } from "../../values/value.js";
 import type { LoadContext } from "../context.js";
 import { testCondition } from "./conditions.js";
@@ -37,8 +38,9 @@ export class InlineRenderer {
   }
 
   path(text: string, location: DocumentPath, scope: Scope): string {
-    const renderer = new Renderer(this.syntax.template(text, location, ["file"]), this.options);
-    const rendered = renderer.render(bindComputed(scope, () => this.options)).text;
+    const { template, options } = this.parse("file", text, location);
+    const renderer = new Renderer(template, options);
+    const rendered = renderer.render(bindComputed(scope, () => options)).text;
     const reject = (message: string): never =>
       fail({ code: "invalid-data", message, at: location.at("file"), safe: true });
     // Errors show paths.
@@ -48,10 +50,35 @@ export class InlineRenderer {
   }
 
   command(text: string, location: DocumentPath, values: Dict): string {
-    const { escape, delimiters } = this.settings;
-    const template = this.syntax.template(text, location, ["command"], delimiters);
-    const options = { ...this.options, escaping: escapingForCommand(escape) };
+    const { template, options } = this.parse("command", text, location);
     return renderCommand(template, options, { value: values }, location.at("command"));
+  }
+
+  /** Records how the `command` or `file` at `location` is filled in with `values`. One without tags needs no record. */
+  recipe(
+    key: "command" | "file",
+    text: string,
+    location: DocumentPath,
+    values: Dict,
+    subject: string,
+  ): Recipe | undefined {
+    const { template, options } = this.parse(key, text, location);
+    if (template.nodes.every((node) => typeof node === "string")) return undefined;
+    const textWith = (others: Dict): string =>
+      new Renderer(template, options).render({ value: this.bound(others) }).text;
+    const kind = key === "file" ? "path" : "command";
+    return { kind, subject, at: location.at(key), text: textWith(values), textWith };
+  }
+
+  private parse(
+    key: "command" | "file",
+    text: string,
+    location: DocumentPath,
+  ): { template: Template; options: RendererOptions } {
+    if (key === "file") return { template: this.syntax.template(text, location, [key]), options: this.options };
+    const { escape, delimiters } = this.settings;
+    const template = this.syntax.template(text, location, [key], delimiters);
+    return { template, options: { ...this.options, escaping: escapingForCommand(escape) } };
   }
 }
 

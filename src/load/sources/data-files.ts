@@ -75,7 +75,7 @@ export function dataOf(
   return readValue(source, format);
 }
 
-/** How a source's documents become secrets; nothing for a plain source. A file of secrets is that, however it is reached. */
+/** How a source's documents become secrets, if they must. A file of secrets is that, however it is reached. */
 function concealerFor(
   { real }: DataSource,
   isDeclaredSecret: boolean | undefined,

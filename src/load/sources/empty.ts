@@ -96,7 +96,7 @@ export class EmptySources {
   }
 }
 
-/** An empty default is how a manifest says that a text may be empty. `[]` is not: a list is what outputs are made from. */
+/** An empty default says that a text may be empty. `[]` does not, since outputs are made from lists. */
 function mayBeEmpty(schema: InputSchema, keys: readonly string[]): boolean {
   const fallback = memberAt(fromPlain(schema) ?? null, ["default", ...keys]);
   return fallback === "" || (fallback === null && isSecretAt(schema, keys));

@@ -1,6 +1,7 @@
 // What an input names as the source of its value: `env`, `file`, `command` and `generate`.
 import path from "node:path";
 import { readText } from "../../data/index.js";
+import type { Source } from "../../diagnostics/source.js";
 import { library } from "../../libraries.js";
 import type { Layer } from "../../values/layer.js";
 import { type Dict, guessType, UnusableSecret } from "../../values/value.js";
@@ -45,6 +46,7 @@ export function storedSource(input: Input, reader: SourceReader): ValueSource {
   const { file, command, generate, when } = schema;
   const { loading } = reader;
   const { origin, disk } = loading;
+  const subject = `input '${name}'`;
   // A generator's own folder serves many projects, and a fetched one's is gone after the run.
   const folder = generate && (origin.fetched || origin.kind === "generator") ? origin.root : reader.folder;
   const read: ValueSource["read"] = (values: Dict, stack) => {
@@ -54,14 +56,12 @@ export function storedSource(input: Input, reader: SourceReader): ValueSource {
       return loading.inspecting ? undefined : needTrust("generate a secret", at);
     const relative = file === undefined ? undefined : reader.pathOf(file, location, values);
     const place = relative === undefined ? undefined : path.resolve(folder, relative);
-    if (place && disk.exists(place)) return fromFile(input, place, { at }, loading);
+    const recipe = place ? reader.recipeOfPath(file!, location, values, subject) : undefined;
+    const withRecipe = (layer: Layer | undefined): Layer | undefined => layer && { ...layer, recipe };
+    if (place && disk.exists(place)) return withRecipe(fromFile(input, place, { at }, loading));
     if (command !== undefined) {
-      const output = reader.outputOf(command, location, values, `input '${name}'`, TEXT);
-      return output?.then((source) => {
-        const purpose = { ...TEXT, at: location.at("command"), isCommand: true, keys: [name] };
-        if (loading.emptySources.check(source, purpose) === "no value") return undefined;
-        return layerOf(input, source.name, readText(source), true);
-      });
+      const fromThis = (output: Source): Layer | undefined => fromOutput(input, output, loading);
+      return reader.run({ text: command, location, subject, data: TEXT, layerOf: fromThis }, values);
     }
     if (!place || !generate) return undefined;
     // Waits for all that could give it a value.
@@ -69,9 +69,15 @@ export function storedSource(input: Input, reader: SourceReader): ValueSource {
     if (providerOf(name, stack.layers())) return undefined;
     const text = loading.generated.get(place) ?? randomText(generate);
     loading.generated.set(place, text);
-    return layerOf(input, `generate, for ${disk.nameOf(place)}`, text, true);
+    return withRecipe(layerOf(input, `generate, for ${disk.nameOf(place)}`, text, true));
   };
   return { name, read };
+}
+
+function fromOutput(input: Input, output: Source, { emptySources }: LoadContext): Layer | undefined {
+  const purpose = { ...TEXT, at: input.location.at("command"), isCommand: true, keys: [input.name] };
+  if (emptySources.check(output, purpose) === "no value") return undefined;
+  return layerOf(input, output.name, readText(output), true);
 }
 
 function fromFile(input: Input, file: string, reading: Reading, loading: LoadContext): Layer | undefined {

@@ -21,16 +21,18 @@ type Fields = Located<SourceFields>;
 export function valueFileSource(fields: Fields, reader: SourceReader): ValueSource {
   const { file = "", command, format, location } = fields;
   const { loading } = reader;
+  const subject = "valueFiles";
+  const layerOf = (output: Source): Layer => {
+    loading.emptySources.check(output, { at: location, format, isCommand: true });
+    return valuesLayer(output, fields, loading);
+  };
   return {
     read(values) {
-      if (command !== undefined) {
-        return reader.outputOf(command, location, values, "valueFiles", fields)?.then((source) => {
-          loading.emptySources.check(source, { at: location, format, isCommand: true });
-          return valuesLayer(source, fields, loading);
-        });
-      }
+      if (command !== undefined) return reader.run({ text: command, location, subject, data: fields, layerOf }, values);
       const name = loading.standInFor && reader.hasTags(file) ? undefined : reader.pathOf(file, location, values);
-      return name === undefined ? undefined : readValueFile(path.resolve(reader.folder, name), fields, reader);
+      if (name === undefined) return undefined;
+      const layer = readValueFile(path.resolve(reader.folder, name), fields, reader);
+      return { ...layer, recipe: reader.recipeOfPath(file, location, values, subject) };
     },
   };
 }
@@ -38,22 +40,25 @@ export function valueFileSource(fields: Fields, reader: SourceReader): ValueSour
 export function dataFileSource(name: string, fields: Fields, reader: SourceReader): ValueSource {
   const { file = "", command, secret, location } = fields;
   const { loading } = reader;
+  const subject = `'${name}'`;
   const unread = (): Layer | undefined =>
     loading.standInFor && { origin: "", values: new Map([[name, loading.standInFor({})]]) };
-  const layerOfOutput = (source: Source): Layer | undefined => {
+  const layerOf = (output: Source): Layer | undefined => {
     const format = fields.format ?? formatForInput(name, loading);
-    const verdict = loading.emptySources.check(source, { at: location, format, isCommand: true, keys: [name] });
+    const verdict = loading.emptySources.check(output, { at: location, format, isCommand: true, keys: [name] });
     if (verdict === "no value") return undefined;
-    return { origin: source.name, values: new Map([[name, dataOf(source, [name], { format, secret }, loading)]]) };
+    return { origin: output.name, values: new Map([[name, dataOf(output, [name], { format, secret }, loading)]]) };
   };
   return {
     name,
     read(values) {
       if (command !== undefined) {
-        return reader.outputOf(command, location, values, `'${name}'`, fields)?.then(layerOfOutput) ?? unread();
+        return reader.run({ text: command, location, subject, data: fields, layerOf }, values) ?? unread();
       }
       const target = loading.standInFor && reader.hasTags(file) ? undefined : reader.pathOf(file, location, values);
-      return target === undefined ? unread() : readDataFiles(name, target, reader.folder, fields, loading);
+      if (target === undefined) return unread();
+      const layer = readDataFiles(name, target, reader.folder, fields, loading);
+      return layer && { ...layer, recipe: reader.recipeOfPath(file, location, values, subject) };
     },
   };
 }

@@ -5,6 +5,7 @@ import { fail, unlessFailing } from "../../diagnostics/problem.js";
 import type { Source } from "../../diagnostics/source.js";
 import { library } from "../../libraries.js";
 import { runShell } from "../../shell.js";
+import type { Layer, Recipe } from "../../values/layer.js";
 import type { Dict } from "../../values/value.js";
 import type { LoadContext } from "../context.js";
 import { sourceOf } from "../disk.js";
@@ -13,6 +14,17 @@ import type { InlineRenderer } from "../manifest/inline.js";
 import { needTrust } from "../trust.js";
 
 const TIMEOUT_SECONDS = 60;
+
+/** A command that gives values. */
+interface Command {
+  /** As the manifest has it, under `command` in the map at `location`. */
+  text: string;
+  location: DocumentPath;
+  /** What it is run for, as messages say it. */
+  subject: string;
+  data: DataOptions;
+  layerOf(output: Source): Layer | undefined;
+}
 
 export class SourceReader {
   constructor(
@@ -39,6 +51,11 @@ export class SourceReader {
     return !this.hasTags(file) ? file : this.loading.inspecting ? unlessFailing(render) : render();
   }
 
+  /** For the layer that is read from the path under `file`. */
+  recipeOfPath(file: string, location: DocumentPath, values: Dict, subject: string): Recipe | undefined {
+    return this.hasTags(file) ? this.inline.recipe("file", file, location, values, subject) : undefined;
+  }
+
   /** The files that a path could name, whatever its tags give. */
   candidatesFor(file: string): string[] {
     const { folder, loading } = this;
@@ -48,14 +65,8 @@ export class SourceReader {
     return (found ?? []).map((name) => path.resolve(folder, name));
   }
 
-  /** What the command at `location` prints. No diagnostic quotes it. `subject` says what it is run for. */
-  outputOf(
-    text: string,
-    location: DocumentPath,
-    values: Dict,
-    subject: string,
-    data: DataOptions,
-  ): Promise<Source> | undefined {
+  /** The values that the command gives, unless it cannot be run. No diagnostic quotes what it prints. */
+  run({ text, location, subject, data, layerOf }: Command, values: Dict): Promise<Layer | undefined> | undefined {
     const { session, report, inspecting } = this.loading;
     const at = location.at("command");
     if (!this.runsCommands) return undefined;
@@ -64,6 +75,7 @@ export class SourceReader {
     const command = inspecting ? unlessFailing(render) : render();
     // It might act on a value that was refused.
     if (command === undefined || report.failed) return undefined;
+    const recipe = this.inline.recipe("command", text, location, values, subject);
     const run = async (): Promise<Uint8Array> => {
       session.host.debug?.(`running the command for ${subject}`);
       const stderr = session.host.hookOutput ?? "ignore";
@@ -76,6 +88,9 @@ export class SourceReader {
     const key = `${this.folder}\0${command}`;
     const output = session.commandOutputs.get(key) ?? run();
     session.commandOutputs.set(key, output);
-    return output.then((bytes) => sourceOf(`the command for ${subject}`, bytes, report, { at, data, secret: true }));
+    return output.then((bytes) => {
+      const layer = layerOf(sourceOf(`the command for ${subject}`, bytes, report, { at, data, secret: true }));
+      return layer && { ...layer, recipe };
+    });
   }
 }
