@@ -12,6 +12,7 @@ import { resolveDestination } from "./destination.js";
 import type { Task } from "./expand.js";
 import { escapingOf, isForeign } from "./format.js";
 import type { Output } from "./output.js";
+import { renderPatch } from "./patch.js";
 
 const BOM = "\uFEFF";
 
@@ -38,6 +39,11 @@ export function fill(task: Task): Promise<void> | undefined {
 function renderInto({ output, context, scope }: Task, template: Template, lead: string): void {
   const { settings, entry } = output;
   const options = context.options(template, settings, escapingOf(output), entry.location, output);
+  if (settings.exists === "patch") {
+    const { text, tracker, nullProbe } = renderPatch(template, options, scope);
+    output.nullProbe = nullProbe;
+    return setText(output, lead + text, tracker);
+  }
   const renderer = new Renderer(template, options);
   const { text, draft } = renderer.render(bindComputed(scope, () => options));
   setText(output, lead + text, renderer.tracker);

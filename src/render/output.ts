@@ -2,6 +2,7 @@ import type { Entry, Located, Settings } from "../load/manifest/fields.js";
 import type { Manifest } from "../load/manifest/index.js";
 import type { PendingText } from "../template/escape.js";
 import type { Dict } from "../values/value.js";
+import type { NullProbe } from "./patch.js";
 
 export interface Destination {
   /** Absolute. */
@@ -31,6 +32,8 @@ export interface Output extends Destination {
   block: OutputBlock | undefined;
   /** Undefined for a file that must not exist. */
   content: string | Uint8Array | undefined;
+  /** Set for a patch in which tags printed text that looks like null. */
+  nullProbe?: NullProbe;
   executable: boolean;
   /** It read a secret. */
   sensitive: boolean;
