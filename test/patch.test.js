@@ -1,25 +1,16 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
-import { describe, test } from "node:test";
+import { describe, mock, test } from "node:test";
 import { parse as readDotenv } from "dotenv";
 import fc from "fast-check";
 import jsYaml from "js-yaml";
 import * as jsonc from "jsonc-parser";
 import * as toml from "smol-toml";
 import * as yaml from "yaml";
-import { editInto, mergedWith, PARSERS } from "../src/text/patch/index.js";
+import { applyPatches, PATCH_FORMATS, readPatch } from "../src/text/patch/index.js";
 import { campaign } from "./support/campaign.js";
+import { patching } from "./support/patches.js";
 import { POSIX_ONLY, project } from "./support/project.js";
-
-const patching = (destination, old, content, more = {}, top = {}) =>
-  project({
-    "manifest.yml": JSON.stringify({
-      escape: "exact",
-      ...top,
-      files: [content].flat().map((text) => ({ destination, exists: "patch", content: text, ...more })),
-    }),
-    ...(old !== undefined && { [destination]: old }),
-  });
 
 const ADD = { lists: "add" };
 const CASES = [
@@ -69,6 +60,27 @@ const CASES = [
     "y: {m: {v: 3}}",
     "x: &x\n  m: {v: 1, w: 2}\ny:\n  <<: *x\n  m:\n    v: 3\n    w: 2\n",
   ],
+  [
+    "an anchor that changes along with its users",
+    "a.yml",
+    "x: &x {v: 1}\ny: *x\nz:\n  <<: *x\n",
+    "{x: {v: 2, w: 3}, y: {v: 2, w: 3}, z: {v: 2, w: 3, u: 4} }",
+    "x: &x {v: 2, w: 3}\ny: *x\nz:\n  <<: *x\n  u: 4\n",
+  ],
+  [
+    "an anchor that goes with its alias",
+    "a.yml",
+    "x: &x 1\nm: {a: 1, b: *x}\n",
+    "x: null\nm: {a: null, b: null}",
+    "m: {}\n",
+  ],
+  [
+    "edits that meet at the end of a map",
+    "a.yml",
+    "a:\n  b:\n    x: 1\n    y: 2\n    # note\n    z: 3\n",
+    "a: {b: {y: null, z: null}, c: 1}\nd: 2",
+    "a:\n  b:\n    x: 1\n  c: 1\nd: 2\n    # note\n",
+  ],
   ["only comments", "a.yml", "# mine\n", "a: 1", "# mine\na: 1\n"],
   [
     "dependencies",
@@ -100,6 +112,13 @@ const CASES = [
     "A=${HOME}\nB=x\nC=3\nD='a b'",
     "A=${HOME} # one\nB='x'\nC=3 # none\nA=${HOME}\nD='a b'\n",
   ],
+  [
+    "two lists of tables that are replaced",
+    "a.toml",
+    "[[t.a]]\nv = 1\n[[t.b]]\nv = 1\n[z]\n",
+    "[[t.a]]\nv = 2\n[[t.b]]\nv = 2\n[t]\nk = 1\nl = 2\n",
+    "\n[[t.a]]\nv = 2\n\n[[t.b]]\nv = 2\n\n[t]\nk = 1\nl = 2\n[z]\n",
+  ],
   ["no quotes", "app.env", 'A="1\n', "B=x #1", 'A="1\nB=x #1\n', { escape: "env-file" }],
 ];
 
@@ -118,6 +137,121 @@ test("a change never spreads through an alias", () => {
   const old = "x: &x {v: 1}\ny: *x\nz: {<<: *x}\n";
   patching("a.yml", old, "x: {v: 2}").fails(/'y\.v'.*alias/);
   patching("a.yml", old, "z: {v: null}").fails(/'z\.v'.*alias/);
+});
+
+test("the key whose change breaks an alias is named among many", () => {
+  patching("a.yml", "a: 1\nb: {c: &c 1}\nd: 1\ne: *c\n", "{a: 2, b: [], d: 2}").fails(/'b' would not.*alias/);
+});
+
+describe("a key goes only for a null that somebody gave", () => {
+  const FILES = { "a.yml": "db: mine\n", "a.json": '{"db": "mine"}', "a.toml": 'db = "mine"', ".env": "db=mine" };
+  const PATCHES = { "a.yml": "db: TAG", "a.json": '{"db": TAG }', "a.toml": 'db = "TAG"', ".env": "db=TAG" };
+  const withTag = (file, tag, top) => patching(file, FILES[file], PATCHES[file].replace("TAG", tag), {}, top);
+
+  test("a missing name is an error in every format, whatever strict says", () => {
+    for (const file of Object.keys(FILES))
+      withTag(file, "{{nope}}", { strict: false }).fails(/error: 'nope' has no value[^]*in a section/, "--no-strict");
+  });
+
+  test("so is all else that gives nothing", () => {
+    const values = { database: 1, list: [] };
+    for (const [tag, pattern] of [
+      ["{{databse}}", /did you mean 'database'/],
+      ["{{@env.UNSET}}", /'@env.UNSET' has no value/],
+      ["{{@template}}", /'@template' has no value/],
+      ["{{list | first | json}}", /give no value/],
+      ["{{nope | default other}}", /'other' has no value/],
+      ["{{> nope}}", /no partial 'nope'/],
+      ["{{> inner | trim}}", /'nope' has no value/],
+    ])
+      withTag("a.yml", tag, { values }).write({ "inner.mustache": "a{{nope}}" }).fails(pattern);
+  });
+
+  test("a default, a section and a given null work", () => {
+    const content = 'a: {{nope | default 2}}\n{{#nope}}b: 2{{/nope}}\nc: {{none}}\nd: {{{nope | default "null"}}}';
+    const p = patching("a.yml", "a: 1\nb: 1\nc: 1\nd: 1\n", content, {}, { values: { none: null } });
+    assert.doesNotMatch(p.ok().stderr, /warning/);
+    assert.equal(p.read("a.yml"), "a: 2\nb: 1\n");
+  });
+
+  test("text that would be read as null is refused where nothing quotes it", () => {
+    for (const [file, tag, escape, v] of [
+      ["a.yml", "{{v}}", undefined, "null"],
+      ["a.yml", "{{v}}", "none", "~"],
+      ["a.yml", "{{{v}}}", "exact", "NULL # x"],
+      ["a.json", "{{v}}", "html", "null"],
+    ])
+      withTag(file, tag, { escape, values: { v } }).fails(/manifest.yml:1:\d+: error: 'v' is text that .* null/);
+    withTag("a.yml", "{{v}}", { escape: "none", values: { v: "" } }).fails(/this key has no value/);
+    withTag("a.yml", "\n- {{v}}", { escape: "none", values: { v: "" } }).fails(/this item has no value/);
+  });
+
+  test("the same text arrives where it is quoted", () => {
+    const content = 'a: {{v}}\nb: "{{{v}}}"\nc: /dev/{{{v}}}\nd: null';
+    const p = patching("a.yml", "d: 1\n", content, {}, { values: { v: "null" } });
+    p.ok();
+    assert.equal(p.read("a.yml"), 'a: "null"\nb: "null"\nc: /dev/null\n');
+  });
+});
+
+describe("a value of another kind", () => {
+  test("says how much it drops, and shows none of it", () => {
+    for (const [file, old, patch, pattern] of [
+      ["a.yml", "a: {b: [hunter2, 2]}", "a: {b: {c: 1} }", /in a\.yml.*'a\.b' from a list into a map.* 2 items/],
+      ["a.json", '{"a": {"hunter2": 1}}', '{"a": [1]}', /'a' from a map into a list.* 1 key \[patch-drops/],
+      ["a.toml", "[a]\nhunter2 = 1\n", "a = 1", /'a' from a map into one value/],
+      ["a.yml", "a: !Tag [hunter2]", "a: {b: 1}", /'a' from a list into a map/],
+    ]) {
+      const p = patching(file, old, patch);
+      const { stderr } = p.ok();
+      assert.match(stderr, pattern);
+      assert.doesNotMatch(stderr + p.read(file), /hunter2/);
+      assert.doesNotMatch(p.ok().stderr, /warning/);
+    }
+  });
+
+  test("names no key where the patch reads a secret", () => {
+    const p = patching("a.yml", "hunter2: [1]", "{{key}}: {a: 1}", {}, { inputs: { key: { secret: true, env: "K" } } });
+    assert.match(p.ok([], { env: { K: "hunter2" } }).stderr, /turns a value from a list into a map/);
+  });
+
+  test("is no cause for a warning where nothing is lost, or a null asks for it", () => {
+    const p = patching("a.yml", "a: []\nb: 1\nc: [1]\nd: [1]\n", "{a: {x: 1}, b: [1], c: null, d: [2]}");
+    assert.doesNotMatch(p.ok().stderr, /warning/);
+  });
+});
+
+test("a large YAML file, which is parsed in slices, is patched and checked as a small one is", () => {
+  const entry = (i, v) => `  k${i}: &k${i} # note\n    v: ${v}\n    text: |\n      line\n\n`;
+  const file = (v, last) =>
+    `map:\n${Array.from({ length: 3000 }, (_, i) => entry(i, i % 100 === 1 ? v : 0)).join("")}` +
+    `list:\n${"# note\n- - *k0\n".repeat(6000)}${last}`;
+  const patch = `map:\n${Array.from({ length: 30 }, (_, i) => `  k${i * 100 + 1}: {v: 1}\n`).join("")}list: [x]`;
+  const p = patching("a.yml", file(0, ""), patch, ADD);
+  p.ok();
+  assert.equal(p.read("a.yml"), file(1, "- x\n"));
+  p.edit("a.yml", "k5: &k5", "k5: &k5 &again").fails(/a\.yml:27:\d+.*multiple anchors/);
+});
+
+test("the number of parses does not grow with the number of keys", () => {
+  // The format, then what the file and the patch have for each N.
+  for (const [name, old, changed] of [
+    ["yaml", "gN:\n  a:\n    b: 1\n  gone: [1]\n", "gN: {a: {b: 2, c: 3}, gone: null, added: [1]}\n"],
+    ["yaml", "aN: &aN {v: 1}\nbN: *aN\ncN: {<<: *aN}\n", "aN: {v: 2}\nbN: {v: 2}\ncN: {v: 3}\n"],
+    ["yaml", "aN: &aN 1\nbN: *aN\n", "aN: null\nbN: null\n"],
+    ["toml", "[[t.aN]]\nv = 1\n", "[[t.aN]]\nv = 2\n"],
+    ["toml", "[gN.a]\nv = 1\n", "[gN]\nk = 1\na = {v = 2, w = 3}\n[gN.b]\n[hN]\n"],
+    ["dotenv", "AN=1\n", "AN=2\nBN=2\n"],
+  ]) {
+    const parsesFor = (count) => {
+      const repeated = (text) => Array.from({ length: count }, (_, i) => text.replaceAll("N", i)).join("");
+      const parse = mock.fn(PATCH_FORMATS[name].parse);
+      const patch = readPatch({ text: repeated(changed), addsToLists: false }, { parse });
+      applyPatches(repeated(old), [patch], { parse });
+      return parse.mock.callCount();
+    };
+    assert.equal(parsesFor(100), parsesFor(20), old);
+  }
 });
 
 test("what cannot be patched is left alone, and none of its text is shown", () => {
@@ -234,11 +368,9 @@ describe("for any file and patch", () => {
   };
   for (const [name, { data, read, mark, write }] of Object.entries(FORMATS)) {
     test(`${name}: the merge is right, lines that it does not touch stay, and it settles`, () => {
-      const parse = PARSERS[name];
-      const apply = (text, patchText, addsToLists) => {
-        const patches = [{ ...parse(patchText, true), addsToLists }];
-        return editInto(text, parse, mergedWith(parse(text, false).tree, patches), patches);
-      };
+      const format = PATCH_FORMATS[name];
+      const apply = (text, patchText, addsToLists) =>
+        applyPatches(text, [readPatch({ text: patchText, addsToLists }, format)], format).merged;
       fc.assert(
         fc.property(data, data, fc.nat(9), fc.nat(9), fc.boolean(), (old, patch, style, patchStyle, adds) => {
           const eol = style === 4 ? "\r\n" : "\n";

@@ -1,15 +1,29 @@
 // Plans the patches of a file.
 import { passLimit } from "../diagnostics/limits.js";
-import { fail } from "../diagnostics/problem.js";
+import { fail, type Problem } from "../diagnostics/problem.js";
 import { formatByPath, formatByTemplate, formatNamed } from "../escape/registry.js";
 import { shownPath } from "../paths.js";
 import type { Output } from "../render/output.js";
 import { asText, type Content } from "../text/lines.js";
-import { editInto, mergedWith, Mismatch, PARSERS, type Patch } from "../text/patch/index.js";
-import { type Parsed, type Parser, SyntaxFault, type Tree } from "../text/patch/tree.js";
+import {
+  applyPatches,
+  claimsOf,
+  type Patch,
+  PATCH_FORMATS,
+  type Patched,
+  type PatchFormat,
+  type PatchText,
+  readPatch,
+  ShapeFault,
+  updatePatches,
+} from "../text/patch/index.js";
+import type { Drop } from "../text/patch/merge.js";
+import type { WasClaimed } from "../text/patch/three-way.js";
+import { Mismatch, type Path, SyntaxFault } from "../text/patch/tree.js";
 import { type Change, partOf } from "./change.js";
 import type { Verdict } from "./decide.js";
 import { PATCH } from "./lock/format.js";
+import { refuseTextReadAsNull } from "./patch-nulls.js";
 import type { Planning } from "./planning.js";
 
 const BOM = /^\ufeff/;
@@ -31,76 +45,126 @@ export function withPatches(
   for (const output of outputs)
     if (output.manifest.track) history?.recordPatch(output, outputs.length < change.outputs.length);
 
-  const name = shownPath(first.path);
-  const parse = parserFor(first);
-  const textOf = (content: Content | undefined, subject: string): string =>
-    asText(content ?? "") ?? reject(first, `${subject} is not UTF-8 text`, "save it as UTF-8");
-  const patches = outputs.flatMap((output): (Patch & { text: string })[] => {
-    const text = textOf(output.content, `the patch for ${name}`).replace(BOM, "");
-    const { tree, keys } = read(text, parse, output, true);
-    return tree === undefined ? [] : [{ tree, keys, text, addsToLists: output.entry.lists === "add" }];
-  });
-  const whole = textOf(before, name);
+  const file = patchedFileOf(change);
+  const patches = outputs.flatMap((output) => patchOf(output, file) ?? []);
+  const whole = textOf(before, first, file.name);
   const old = whole.replace(BOM, "");
-  const { tree } = read(old, parse, first, false);
-  const kinds = new Set([tree, ...patches.map((patch) => patch.tree)].filter((one) => one !== undefined).map(kindOf));
-  if (patches.length > 0 && (kinds.size > 1 || kinds.has("one value"))) {
-    reject(
-      first,
-      `${name} and its patch must both be maps, or both lists; found ${[...kinds].join(" and ")}`,
-      "a patch has the file's own shape",
-    );
-  }
-  const wanted = mergedWith(tree, patches);
-  const isNew = old.trim() === "";
-  if (patches.length === 0 || (isNew && wanted instanceof Map && wanted.size === 0)) return before;
+  const { merged, drops } = patchText(old, patches, file, undefined);
+  for (const drop of drops) planning.report.warn(dropProblem(drop, file));
+  return merged === old ? before : whole.slice(0, whole.length - old.length) + merged;
+}
+
+/** What the patches of one file share. */
+export interface PatchedFile {
+  /** The first patch, at whose entry a problem of the whole file is shown. */
+  first: Output;
+  name: string;
+  format: PatchFormat;
+  /** Messages name none of its keys. */
+  isSensitive: boolean;
+}
+
+export function patchedFileOf({ outputs }: Change): PatchedFile {
+  const patches = outputs.filter((output) => partOf(output) === "patch");
+  const first = patches[0]!;
+  // One entry that says `escape: compose` speaks for the file.
+  const format = formatOf(patches.find(({ settings }) => settings.escape === "compose") ?? first);
+  return { first, name: shownPath(first.path), format, isSensitive: outputs.some(({ sensitive }) => sensitive) };
+}
+
+/** The claims of patches that an earlier run rendered for this file. One that can no longer be read claims nothing. */
+export function claimsOfTexts(texts: readonly PatchText[], { format }: PatchedFile): string[] {
+  const patches = texts.flatMap(({ text, addsToLists }) => {
+    try {
+      return readPatch({ text: text.replace(BOM, ""), addsToLists }, format) ?? [];
+    } catch (error) {
+      if (error instanceof SyntaxFault || error instanceof Mismatch) return [];
+      throw error;
+    }
+  });
+  return claimsOf(patches);
+}
+
+/** With `wasClaimed`, this is a three-way merge against the last run's patches. Without, the patches win everywhere. */
+function patchText(text: string, patches: Patch[], file: PatchedFile, wasClaimed: WasClaimed | undefined): Patched {
+  const { first, name, format } = file;
   try {
-    // A new file starts as the patch, with its comments.
-    return whole.slice(0, whole.length - old.length) + editInto(isNew ? patches[0]!.text : old, parse, wanted, patches);
+    return wasClaimed ? updatePatches(text, patches, format, wasClaimed) : applyPatches(text, patches, format);
   } catch (error) {
-    if (!(error instanceof Mismatch)) throw error;
-    const where = change.outputs.some(({ sensitive }) => sensitive) ? "a value" : `'${error.path.join(".")}'`;
-    const hasAliases = /(?<!\S)&\S/.test(old) && /\*\S/.test(old);
-    const cause = hasAliases ? ", since it shares its value through a YAML alias" : "";
-    const hint = hasAliases
-      ? "patch the place that uses the alias, not its anchor; or edit the file by hand"
-      : "make this change by hand";
-    return reject(first, `${name} cannot be patched: ${where} would not be what the merge gives${cause}`, hint);
+    if (error instanceof RangeError) passLimit("depth", name, first.entry.location);
+    if (error instanceof Mismatch) rejectMismatch(error, first, file, text);
+    if (error instanceof ShapeFault) {
+      const message = `${name} and its patch must both be maps, or both lists; found ${error.kinds.join(" and ")}`;
+      reject(first, message, "a patch has the file's own shape");
+    }
+    if (!(error instanceof SyntaxFault)) throw error;
+    // People's files may hold secrets, so no line of one is shown.
+    const at = { source: { name, text, secret: true }, offset: error.offset };
+    const message = `this file cannot be patched: ${error.message}`;
+    const hint = error.hint ?? "mend it, and run again";
+    fail({ code: "bad-patch", message, at, via: first.entry.location, hint, safe: true });
   }
 }
 
-function parserFor(output: Output): Parser {
+function patchOf(output: Output, file: PatchedFile): Patch | undefined {
+  const { name, format } = file;
+  const { content, entry, sensitive } = output;
+  const text = textOf(content, output, `the patch for ${name}`).replace(BOM, "");
+  try {
+    const patch = readPatch({ text, addsToLists: entry.lists === "add" }, format);
+    if (patch) refuseTextReadAsNull(output, patch.written, format.parse);
+    return patch;
+  } catch (error) {
+    if (error instanceof RangeError) passLimit("depth", `the patch for ${name}`, entry.location);
+    if (error instanceof Mismatch) rejectMismatch(error, output, file, text);
+    if (!(error instanceof SyntaxFault)) throw error;
+    const at = { source: { name, text, secret: sensitive }, offset: error.offset };
+    const message = `the patch for this file is not valid: ${error.message}`;
+    const hint = error.hint ?? "the position is in the rendered patch; fix the template";
+    fail({ code: "bad-patch", message, at, via: entry.location, hint, safe: true });
+  }
+}
+
+function formatOf(output: Output): PatchFormat {
   const { path, settings, template, content } = output;
   if (content === undefined) reject(output, "a patch cannot remove its file", "set exists: overwrite on this entry");
   const named = formatNamed(settings.escape);
   const formats = [named?.dialectOf ? named : undefined, formatByPath(path), named, formatByTemplate(template ?? "")];
-  const parser = formats.map((format) => format && PARSERS[format.name]).find(Boolean);
+  const found = formats.map((format) => format && PATCH_FORMATS[format.name]).find(Boolean);
   const hint = "if it is one of these, say which with escape:; for any other file, use block:";
   return (
-    parser ??
+    found ??
     reject(output, `only JSON, YAML, TOML and dotenv can be patched, and ${shownPath(path)} is not named as one`, hint)
   );
 }
 
-/** People's files may hold secrets, so no line of one is shown. */
-function read(text: string, parse: Parser, output: Output, isPatch: boolean): Parsed {
-  const name = shownPath(output.path);
-  try {
-    return parse(text, isPatch);
-  } catch (error) {
-    if (error instanceof RangeError)
-      passLimit("depth", isPatch ? `the patch for ${name}` : name, output.entry.location);
-    if (!(error instanceof SyntaxFault)) throw error;
-    const at = { source: { name, text, secret: !isPatch || output.sensitive }, offset: error.offset };
-    const message = `${isPatch ? "the patch for this file is not valid" : "this file cannot be patched"}: ${error.message}`;
-    const hint =
-      error.hint ?? (isPatch ? "the position is in the rendered patch; fix the template" : "mend it, and run again");
-    fail({ code: "bad-patch", message, at, via: output.entry.location, hint, safe: true });
-  }
+function textOf(content: Content | undefined, output: Output, subject: string): string {
+  return asText(content ?? "") ?? reject(output, `${subject} is not UTF-8 text`, "save it as UTF-8");
 }
 
-function kindOf(tree: Tree): string {
-  return tree instanceof Map ? "a map" : Array.isArray(tree) ? "a list" : "one value";
+function dropProblem({ path, from, to, count }: Drop, file: PatchedFile): Problem {
+  const lost = `${count} ${from === "a map" ? "key" : "item"}${count === 1 ? "" : "s"}`;
+  return {
+    code: "patch-drops",
+    message: `in ${file.name}, the patch turns ${shownKey(path, file)} from ${from} into ${to}, which drops ${lost}`,
+    at: file.first.entry.location.at("destination"),
+    hint: `to keep what is there, write ${from === "a map" ? "a map in the patch" : "a list in the patch and set lists: add"}`,
+    safe: true,
+  };
+}
+
+function rejectMismatch({ path, explanation }: Mismatch, output: Output, file: PatchedFile, text: string): never {
+  const lead = `${file.name} cannot be patched: ${shownKey(path, file)}`;
+  if (explanation) reject(output, `${lead} ${explanation.reason}`, explanation.hint);
+  const message = `${lead} would not be what the merge gives`;
+  const hasAliases = /(?<!\S)&\S/.test(text) && /\*\S/.test(text);
+  if (!hasAliases) reject(output, message, "make this change by hand");
+  const hint = "patch the place that uses the alias, not its anchor; or edit the file by hand";
+  reject(output, `${message}, since it shares its value through a YAML alias`, hint);
+}
+
+function shownKey(path: Path, { isSensitive }: PatchedFile): string {
+  return isSensitive ? "a value" : `'${path.join(".")}'`;
 }
 
 function reject({ entry }: Output, message: string, hint: string): never {

@@ -1,6 +1,6 @@
 // YAML asks that the next lines of a quoted text, or of `[…]` and `{…}`, be indented. PyYAML and libyaml do not, so
 // Ansible and Kubernetes users have such files. The `yaml` package has no option for it: this reaches into its lexer.
-import { type CST, Lexer, Parser } from "yaml";
+import { Lexer } from "yaml";
 
 /** The private members in use. test/data/yaml.test.js fails if an update changes them. */
 interface LexerState {
@@ -15,13 +15,6 @@ const QUOTED = /"[^]*?(?<!\\)(?:\\\\)*"|'(?:|[^]*?[^'])(?:'')*'(?!')/y;
 /** Where anything else follows, the quote that seems to close a text probably opens a later one. */
 const AFTER_QUOTED = /[ \t]*(?:[\r\n,:\]}]|(?<=[ \t])#|$)/y;
 const BRACKET_QUOTE_OR_COMMENT = /[[\]{}]|(?<=[\s,:[{])["']|\s#.*/g;
-
-/** As the package's `Parser.parse`. */
-export function* yamlTokens(text: string): Generator<CST.Token> {
-  const parser = new Parser();
-  for (const lexeme of yamlLexemes(text)) yield* parser.next(lexeme);
-  yield* parser.end();
-}
 
 /** What is never closed stays subject to the rule, which then points at the line where it should have ended. */
 export function* yamlLexemes(text: string): Generator<string> {

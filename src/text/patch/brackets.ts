@@ -27,19 +27,47 @@ export function addEntries(text: string, brackets: Brackets, added: readonly str
   return [insertion(last.end, comma ? "" : ","), insertion(end + matchAt(REST_OF_LINE, text, end).length, lines)];
 }
 
-export function removeEntry(text: string, brackets: Brackets, index: number): Splice[] {
-  const { start, end: valueEnd } = brackets.entries[index]!;
-  const previous = brackets.entries[index - 1];
-  const comma = matchAt(COMMA, text, valueEnd);
-  const end = valueEnd + comma.length;
+/**
+ * `indexes` are in rising order. How the last entry goes depends on what is left before it, so it stays for another pass
+ * unless it is the only one to go.
+ */
+export function removeEntries(text: string, brackets: Brackets, indexes: readonly number[]): Splice[] {
+  const { entries } = brackets;
+  const last = entries.length - 1;
+  if (indexes[0] === last) return removeLastEntry(text, brackets);
+  const splices: Splice[] = [];
+  for (const index of indexes.filter((other) => other !== last)) {
+    const { start, end } = entries[index]!;
+    // Neighbours on one line go as one entry, so that a line which they fill goes too.
+    const neighbour = splices.at(-1)?.end === start && text[start - 1] !== "\n" ? splices.pop() : undefined;
+    splices.push(removalWithComma(text, neighbour?.start ?? start, end));
+  }
+  return splices;
+}
+
+function removeLastEntry(text: string, brackets: Brackets): Splice[] {
+  const { start, end } = brackets.entries.at(-1)!;
+  const previous = brackets.entries.at(-2);
+  const comma = matchAt(COMMA, text, end);
   const inside = { start: brackets.start + 1, end: brackets.end - 1, text: "" };
-  if ((text.slice(inside.start, start) + text.slice(end, inside.end)).trim() === "") return [inside];
-  // The last entry has no comma, so the one before it goes.
-  const afterComma = previous && !comma ? previous.end + matchAt(COMMA, text, previous.end).length : undefined;
-  const commaRemoval = afterComma === undefined ? [] : [{ start: afterComma - 1, end: afterComma, text: "" }];
+  if ((text.slice(inside.start, start) + text.slice(end + comma.length, inside.end)).trim() === "") return [inside];
+  if (comma) return [removalWithComma(text, start, end)];
+  const removal = fillsLines(text, start, end) ? lineRemoval(text, start, end) : { start, end, text: "" };
+  if (!previous) return [removal];
+  // This entry has no comma, so the one before it goes.
+  const afterComma = previous.end + matchAt(COMMA, text, previous.end).length;
+  if (!fillsLines(text, start, end) && text.slice(afterComma, start).trim() === "") removal.start = afterComma;
+  return [{ start: afterComma - 1, end: afterComma, text: "" }, removal];
+}
+
+function removalWithComma(text: string, start: number, entryEnd: number): Splice {
+  const end = entryEnd + matchAt(COMMA, text, entryEnd).length;
+  if (fillsLines(text, start, end)) return lineRemoval(text, start, end);
+  return { start, end: end + matchAt(/[ \t]*/y, text, end).length, text: "" };
+}
+
+/** Nothing but blanks and comments shares a line with the range. */
+function fillsLines(text: string, start: number, end: number): boolean {
   REST_OF_LINE.lastIndex = end;
-  if (startsLine(text, start) && REST_OF_LINE.test(text)) return [...commaRemoval, lineRemoval(text, start, end)];
-  if (comma) return [{ start, end: end + matchAt(/[ \t]*/y, text, end).length, text: "" }];
-  const isBlank = afterComma !== undefined && text.slice(afterComma, start).trim() === "";
-  return [...commaRemoval, { start: isBlank ? afterComma : start, end, text: "" }];
+  return startsLine(text, start) && REST_OF_LINE.test(text);
 }

@@ -1,79 +1,126 @@
 // Merges patches into a text by key, and changes no byte that it need not.
-import { lineEndOf } from "../lines.js";
+import { claimsIn, statementOf } from "./claims.js";
+import { fileByName, inFormOf, patchByName } from "./compose.js";
 import { parseDotenv, parseEnvFile } from "./dotenv.js";
+import { editInto } from "./edit.js";
 import { parseJson } from "./json.js";
+import { type Drop, dropsOf, Merger } from "./merge.js";
+import { ThreeWayMerge, type WasClaimed } from "./three-way.js";
 import { parseToml } from "./toml.js";
-import {
-  differences,
-  isSame,
-  merged,
-  type Parsed,
-  type Parser,
-  type Path,
-  type Splice,
-  SyntaxFault,
-  type Tree,
-  treeAt,
-} from "./tree.js";
+import { kindOf, type Parsed, type Parser, type Tree } from "./tree.js";
 import { parseYaml } from "./yaml.js";
 
+export interface PatchFormat {
+  parse: Parser;
+  /** Its variables, labels and build arguments merge by name. */
+  isCompose?: boolean;
+}
+
 /** By the name of the output format. */
-export const PARSERS: Readonly<Record<string, Parser | undefined>> = {
-  json: parseJson,
-  yaml: parseYaml,
-  compose: parseYaml,
-  toml: parseToml,
-  dotenv: parseDotenv,
-  "compose-env": parseDotenv,
-  "env-file": parseEnvFile,
+export const PATCH_FORMATS: Readonly<Record<string, PatchFormat | undefined>> = {
+  json: { parse: parseJson },
+  yaml: { parse: parseYaml },
+  compose: { parse: parseYaml, isCompose: true },
+  toml: { parse: parseToml },
+  dotenv: { parse: parseDotenv },
+  "compose-env": { parse: parseDotenv },
+  "env-file": { parse: parseEnvFile },
 };
 
-export interface Patch {
-  tree: Tree;
-  keys: Parsed["keys"];
+/** A rendered patch, with no byte order mark. */
+export interface PatchText {
+  text: string;
   addsToLists: boolean;
 }
 
-/** The edited text would not hold the intended merge. `path` is the first place where they differ. */
-export class Mismatch extends Error {
-  constructor(readonly path: Path) {
-    super("the result differs from the merge");
+export interface Patch extends PatchText {
+  /** What is merged. Compose's variables are maps in it, whatever their form. */
+  tree: Tree;
+  /** What the text holds. */
+  written: Tree;
+  keys: Parsed["keys"];
+}
+
+export interface Patched {
+  merged: string;
+  /** `merged` with the patches' side of each key that the user has changed too. Absent if there is no such key. */
+  contested?: string;
+  /** What `merged` lost to a value of another kind. */
+  drops: Drop[];
+}
+
+/** A file and its patches are not all maps, or all lists. */
+export class ShapeFault extends Error {
+  constructor(readonly kinds: readonly string[]) {
+    super("the file and its patches differ in shape");
   }
 }
 
-/** TOML takes two: a table goes, and a value comes. */
-const MOST_STEPS = 2;
-
-export function mergedWith(tree: Tree | undefined, patches: readonly Patch[]): Tree {
-  return patches.reduce((target, patch) => merged(target, patch.tree, patch.addsToLists), tree) ?? null;
+/** Undefined for a text that holds no value. */
+export function readPatch({ text, addsToLists }: PatchText, format: PatchFormat): Patch | undefined {
+  const { tree: written, keys } = format.parse(text, true);
+  if (written === undefined) return undefined;
+  return { text, addsToLists, tree: format.isCompose ? patchByName(written) : written, written, keys };
 }
 
-/** One edit at a time, each on a fresh parse, the last of which confirms the result. */
-export function editInto(text: string, parse: Parser, wanted: Tree, patches: readonly Patch[]): string {
+/** `text` with all that the patches say. */
+export function applyPatches(text: string, patches: readonly Patch[], format: PatchFormat): Patched {
+  return rewrite(text, patches, format, (old) => {
+    const merger = new Merger();
+    return patches.reduce((target, { tree, addsToLists }) => merger.merge(target, tree, addsToLists), old);
+  });
+}
+
+/** `text` with only what the patches say anew. `wasClaimed` knows the `claimsOf` the last run's patches. */
+export function updatePatches(
+  text: string,
+  patches: readonly Patch[],
+  format: PatchFormat,
+  wasClaimed: WasClaimed,
+): Patched {
+  const statement = statementOf(patches);
+  const forUser = new ThreeWayMerge(wasClaimed, "user");
+  const result = rewrite(text, patches, format, (old) => statement && forUser.merge(statement, old));
+  if (!forUser.isContested) return result;
+  const forPatch = new ThreeWayMerge(wasClaimed, "patch");
+  const contested = rewrite(result.merged, patches, format, (old) => statement && forPatch.merge(statement, old));
+  return { ...result, contested: contested.merged };
+}
+
+/** One string for each thing that the patches say, however it is spelt. They hold the patches' keys and values. */
+export function claimsOf(patches: readonly Patch[]): string[] {
+  const statement = statementOf(patches);
+  return statement ? [...new Set(claimsIn(statement))].sort() : [];
+}
+
+/** `merge` makes the wanted tree from the text's. */
+function rewrite(
+  text: string,
+  patches: readonly Patch[],
+  { parse, isCompose }: PatchFormat,
+  merge: (old: Tree | undefined) => Tree | undefined,
+): Patched {
   const keys = new Map(patches.flatMap((patch) => [...(patch.keys ?? [])]));
-  const eol = lineEndOf(text);
-  let parsed = parse(text, false);
-  for (const path of differences(parsed.tree, wanted)) {
-    for (let step = 0; step < MOST_STEPS && !isSame(treeAt(parsed.tree, path), treeAt(wanted, path)); step++) {
-      text = spliced(text, parsed.edit(path, wanted, keys), eol);
-      try {
-        parsed = parse(text, false);
-      } catch (error) {
-        throw error instanceof SyntaxFault ? new Mismatch(path) : error;
-      }
-    }
-  }
-  const [wrong] = differences(parsed.tree, wanted);
-  if (wrong) throw new Mismatch(wrong);
-  return text;
-}
+  let drops: Drop[] = [];
 
-function spliced(text: string, splices: readonly Splice[], eol: string): string {
-  let result = "";
-  let position = 0;
-  for (const splice of splices.toSorted((a, b) => a.start - b.start)) {
-    result += text.slice(position, splice.start) + splice.text.replace(/\r?\n/g, eol);
-    position = splice.end;
+  function decide(written: Tree | undefined): Tree | undefined {
+    if (patches.length === 0) return undefined;
+    const models = [written, ...patches.map((patch) => patch.written)].filter((tree) => tree !== undefined);
+    const kinds = new Set(models.map(kindOf));
+    if (kinds.size > 1 || kinds.has("one value")) throw new ShapeFault([...kinds]);
+    const result = merge(isCompose && written ? fileByName(written) : written);
+    if (result === undefined) return undefined;
+    const wanted = isCompose ? inFormOf(result, models) : result;
+    drops = dropsOf(written, wanted);
+    return wanted;
   }
-  return result + text.slice(position);
+
+  if (text.trim() !== "") {
+    const merged = editInto(text, parse, keys, decide);
+    return { merged, drops };
+  }
+  const wanted = decide(parse(text, false).tree);
+  if (wanted === undefined || (wanted instanceof Map && wanted.size === 0)) return { merged: text, drops };
+  // A new file starts as the patch, with its comments.
+  return { merged: editInto(patches[0]!.text, parse, keys, () => wanted), drops };
 }

@@ -1,12 +1,28 @@
 // JSON, with comments and trailing commas.
 import type { Node, ParseError } from "jsonc-parser";
 import { library } from "../../libraries.js";
-import { addEntries, type Brackets, entryIndent, removeEntry } from "./brackets.js";
+import { Batches } from "./batches.js";
+import { addEntries, type Brackets, entryIndent, removeEntries } from "./brackets.js";
 import { indentAt } from "./positions.js";
-import { addedItems, Leaf, type Parser, type Range, REPEATED_KEY, SyntaxFault, type Tree, treeAt } from "./tree.js";
+import {
+  addedItems,
+  type Edit,
+  type Editor,
+  fingerprintOf,
+  Leaf,
+  type Mapping,
+  type Parser,
+  type Path,
+  type Range,
+  REPEATED_KEY,
+  type Splice,
+  SyntaxFault,
+  type Tree,
+  treeAt,
+} from "./tree.js";
 
 export const parseJson: Parser = (text) => {
-  const { parseTree, findNodeAtLocation, printParseErrorCode } = library("jsonc-parser");
+  const { parseTree, printParseErrorCode } = library("jsonc-parser");
   const errors: ParseError[] = [];
   const root = parseTree(text, errors, { allowTrailingComma: true, allowEmptyContent: text.trim() === "" });
   const [fault] = errors;
@@ -18,52 +34,94 @@ export const parseJson: Parser = (text) => {
       fault.offset,
     );
   const tree = root && treeOf(root, text);
-  const space = /^\S*":\S*\s*$/.test(text) ? "" : " ";
-  const step = /\n([ \t]+)["[{]/.exec(text)?.[1] ?? "  ";
+  return { tree, editor: (wanted) => new JsonEditor(text, root!, tree, wanted) };
+};
+
+class JsonEditor implements Editor {
+  hasShiftedLayout = false;
+  /** The file is one line, and its keys are not followed by blanks. Its strings may hold some. */
+  private readonly isTight: boolean;
+  /** What follows a colon or a comma on one line: nothing, in a file that has no blanks. */
+  private readonly space: string;
+  private readonly step: string;
+  private readonly additions = new Batches<[string, Tree]>();
+  private readonly removals = new Batches<number>();
+  private readonly keyIndexes = new Map<Node, Map<string, number>>();
+  private readonly indents = new Map<Node, string | undefined>();
+
+  constructor(
+    private readonly text: string,
+    private readonly root: Node,
+    private readonly old: Tree | undefined,
+    private readonly wanted: Tree,
+  ) {
+    this.space = text.includes('":') && !/\s/.test(text.trimEnd()) ? "" : " ";
+    this.isTight = !/\n|": /.test(text.trimEnd());
+    this.step = /\n([ \t]+)["[{]/.exec(text)?.[1] ?? "  ";
+  }
+
+  edit(path: Path): Edit {
+    const value = treeAt(this.wanted, path);
+    const old = treeAt(this.old, path);
+    if (this.isTight) this.hasShiftedLayout ||= /\s/.test(path.at(-1) + fingerprintOf([old ?? null, value ?? null]));
+    let node = this.root;
+    for (const [depth, key] of path.entries()) {
+      const parent = node;
+      const index = this.indexOf(parent, key);
+      if (index === undefined)
+        return this.additions.join(parent, [key, value!], (added) => this.add(parent, new Map(added)));
+      if (value === undefined && depth === path.length - 1)
+        return this.removals.join(parent, index, (indexes) => removeEntries(this.text, bracketsOf(parent), indexes));
+      node = parent.children![index]!.children![1]!;
+    }
+    const items = addedItems(old, value);
+    return { splices: () => (items ? this.add(node, items) : this.replace(node, value!)) };
+  }
+
+  private add(node: Node, added: Tree[] | Mapping): Splice[] {
+    const { text } = this;
+    // Empty brackets have no layout to keep, and are written anew.
+    if (/^.\s*.$/.test(text.slice(node.offset, node.offset + node.length))) return this.replace(node, added);
+    return addEntries(text, bracketsOf(node), this.spellEntries(added, this.entryIndentOf(node)), `,${this.space}`);
+  }
+
+  private replace(node: Node, value: Tree): Splice[] {
+    const model = node.children?.length ? node : node.parent?.parent;
+    const isOnOneLine = model !== undefined && this.entryIndentOf(model) === undefined;
+    return [{ ...rangeOf(node), text: this.spell(value, isOnOneLine ? undefined : indentAt(this.text, node.offset)) }];
+  }
 
   /** On one line if there is no `indent`. */
-  function spell(value: Tree, indent: string | undefined): string {
+  private spell(value: Tree, indent: string | undefined): string {
     if (value === null || value instanceof Leaf) return value?.spelling ?? "null";
-    const inner = indent === undefined ? undefined : indent + step;
-    const entries = Array.from<[number | string, Tree], string>(value.entries(), ([key, item]) =>
-      spellEntry(key, item, inner),
-    );
+    const inner = indent === undefined ? undefined : indent + this.step;
+    const entries = this.spellEntries(value, inner);
     const body =
-      inner && entries.length > 0 ? `\n${inner}${entries.join(`,\n${inner}`)}\n${indent}` : entries.join(`,${space}`);
+      inner && entries.length > 0
+        ? `\n${inner}${entries.join(`,\n${inner}`)}\n${indent}`
+        : entries.join(`,${this.space}`);
     return Array.isArray(value) ? `[${body}]` : `{${body}}`;
   }
 
-  function spellEntry(key: string | number, value: Tree, indent: string | undefined): string {
-    return (typeof key === "string" ? `${JSON.stringify(key)}:${space}` : "") + spell(value, indent);
+  private spellEntries(entries: Tree[] | Mapping, indent: string | undefined): string[] {
+    if (Array.isArray(entries)) return entries.map((item) => this.spell(item, indent));
+    return Array.from(entries, ([key, item]) => `${JSON.stringify(key)}:${this.space}${this.spell(item, indent)}`);
   }
 
-  const edit: ReturnType<Parser>["edit"] = (path, wanted) => {
-    const value = treeAt(wanted, path);
-    const node = findNodeAtLocation(root!, [...path]);
-    const parent = findNodeAtLocation(root!, path.slice(0, -1))!;
-    if (value === undefined) return removeEntry(text, bracketsOf(parent), parent.children!.indexOf(node!.parent!));
-    const items = addedItems(treeAt(tree, path), value);
-    const grown = node ? items && node : parent;
-    const isBare = grown && /^.\s*.$/.test(text.slice(grown.offset, grown.offset + grown.length));
-    if (grown && !isBare) {
-      const indent = entryIndent(text, bracketsOf(grown));
-      const added = items?.map((item) => spell(item, indent)) ?? [spellEntry(path.at(-1)!, value, indent)];
-      return addEntries(text, bracketsOf(grown), added, `,${space}`);
+  private indexOf(object: Node, key: string): number | undefined {
+    if (!this.keyIndexes.has(object)) {
+      const pairs = object.children!.map((property, i): [string, number] => [property.children![0]!.value, i]);
+      // Of the notes under "//", the first is edited.
+      this.keyIndexes.set(object, new Map(pairs.reverse()));
     }
-    // Empty brackets have no layout to keep, and are written anew.
-    const replaced = node ?? parent;
-    const owner = replaced.parent?.parent;
-    const isOnOneLine =
-      (replaced.children?.length
-        ? entryIndent(text, bracketsOf(replaced))
-        : owner
-          ? entryIndent(text, bracketsOf(owner))
-          : "") === undefined;
-    const content = node ? value : new Map([[path.at(-1)!, value]]);
-    return [{ ...rangeOf(replaced), text: spell(content, isOnOneLine ? undefined : indentAt(text, replaced.offset)) }];
-  };
-  return { tree, edit };
-};
+    return this.keyIndexes.get(object)!.get(key);
+  }
+
+  private entryIndentOf(node: Node): string | undefined {
+    if (!this.indents.has(node)) this.indents.set(node, entryIndent(this.text, bracketsOf(node)));
+    return this.indents.get(node);
+  }
+}
 
 function treeOf(node: Node, text: string): Tree {
   const { type, children = [], offset, length } = node;

@@ -14,7 +14,14 @@ export function indentAt(text: string, offset: number): string {
 }
 
 export function startsLine(text: string, offset: number): boolean {
-  return lineStart(text, offset) + indentAt(text, offset).length === offset;
+  const start = offset - blanksBefore(text, offset);
+  return start === 0 || text[start - 1] === "\n";
+}
+
+export function blanksBefore(text: string, offset: number): number {
+  let start = offset;
+  while (text[start - 1] === " " || text[start - 1] === "\t") start--;
+  return offset - start;
 }
 
 /** Empty if the sticky `pattern` does not match. */

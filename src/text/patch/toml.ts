@@ -2,13 +2,17 @@
 import type { AST } from "toml-eslint-parser";
 import { quote } from "../../escape/core/quoting.js";
 import { library } from "../../libraries.js";
+import { Batches } from "./batches.js";
 import { addEntries, type Brackets, entryIndent } from "./brackets.js";
 import { appending, indentAt, insertion, lineEnd, lineRemoval, lineStart } from "./positions.js";
 import {
   addedItems,
+  type Edit,
+  type Editor,
   inline,
   Leaf,
   type Mapping,
+  NEXT_PASS,
   type Parser,
   type Path,
   type Splice,
@@ -26,6 +30,30 @@ interface Table {
   node?: AST.TOMLTable | AST.TOMLInlineTable;
 }
 
+/** What the file has at one path, and below it. */
+class Place {
+  readonly children = new Map<string | number, Place>();
+  /** The table that has this very path. */
+  table: Table | undefined;
+  /** The value of the pair that has this very path. */
+  value: AST.TOMLContentNode | undefined;
+  /** Those at this path or below it, in the file's order. */
+  readonly sections: AST.TOMLTable[] = [];
+  /** The pairs of outer tables whose dotted keys lead through this path. */
+  readonly dotted: AST.TOMLKeyValue[] = [];
+
+  /** The places on the way down `steps`, made where they are missing. */
+  along(steps: Steps): Place[] {
+    const places: Place[] = [];
+    for (const step of steps) {
+      const { children } = places.at(-1) ?? this;
+      if (!children.has(step)) children.set(step, new Place());
+      places.push(children.get(step)!);
+    }
+    return places;
+  }
+}
+
 export const parseToml: Parser = (text) => {
   const body = programOf(text).body[0].body;
   const top: Table = { path: [], pairs: body.filter((node) => node.type === "TOMLKeyValue") };
@@ -34,71 +62,127 @@ export const parseToml: Parser = (text) => {
     .map((node) => ({ path: node.resolvedKey, pairs: node.body, node }));
   const tree: Mapping = new Map();
   for (const { path, pairs } of [top, ...sections]) addPairs(tableAt(tree, path), pairs, text);
-  const tables = [top, ...sections].flatMap(withInlineTables);
+  return { tree, editor: (wanted) => new TomlEditor(text, [top, ...sections], tree, wanted) };
+};
 
-  /** After the sections that are most like it. */
-  function addSections(path: Path, lines: string): Splice {
-    const shared = (other: Steps): number =>
-      [...path, undefined].findIndex((key, i) => key === undefined || key !== other[i]);
-    const most = Math.max(1, ...sections.map((section) => shared(section.path)));
-    const last = sections.findLast((section) => shared(section.path) === most)?.node;
-    return last
-      ? insertion(lineEnd(text, last.range[1]), `\n\n${lines}`)
-      : appending(text, /\S\s?\s?$/.test(text) && !/\n\r?\n$/.test(text) ? `\n${lines}` : lines);
+class TomlEditor implements Editor {
+  private readonly top = new Place();
+  /** All in one edit, since the lines of neighbouring tables touch. */
+  private readonly removals = new Batches<AST.TOMLNode[]>();
+  private readonly newPairs = new Batches<string>();
+  /** Each is spelt last, since a new table may gain more keys. */
+  private readonly newSections = new Batches<() => string>();
+  /** The pairs for tables that the file only implies, as `[a.b]` implies `a`. */
+  private readonly newTables = new Map<Place, { pairs: Mapping; edit: Edit }>();
+  /** Some lines go in this pass, so it is not yet known what later additions will follow. */
+  hasShiftedLayout = false;
+
+  constructor(
+    private readonly text: string,
+    tables: readonly Table[],
+    private readonly old: Tree,
+    private readonly wanted: Tree,
+  ) {
+    for (const table of tables.flatMap(withInlineTables)) {
+      const places = [this.top, ...this.top.along(table.path)];
+      const own = places.at(-1)!;
+      own.table = table;
+      if (table.node?.type === "TOMLTable") for (const place of places) place.sections.push(table.node);
+      for (const pair of table.pairs) {
+        const below = own.along(keysOf(pair));
+        below.pop()!.value = pair.value;
+        for (const place of below) place.dotted.push(pair);
+      }
+    }
   }
 
-  function addPair({ node, pairs }: Table, line: string): Splice[] {
+  edit(path: Path): Edit {
+    const value = treeAt(this.wanted, path) ?? null;
+    const old = treeAt(this.old, path);
+    const items = addedItems(old, value);
+    const places = [this.top, ...this.top.along(path)];
+    const { value: node, sections, dotted } = places.at(-1)!;
+    if (node) return { splices: () => this.replace(node, value, items) };
+    if (items?.every((item) => item instanceof Map))
+      return this.hasShiftedLayout ? NEXT_PASS : this.addSections(places, () => spellSections(path, items));
+    if (old === undefined) return this.hasShiftedLayout ? NEXT_PASS : this.add(path, places, value);
+    // The lines of a table go first, and the next pass adds what takes its place.
+    this.hasShiftedLayout = true;
+    const lines = [...sections, ...dotted.filter(({ parent }) => parent.type !== "TOMLInlineTable")];
+    return this.removals.join(this.top, lines, (all) =>
+      all.flat().map(({ range }) => lineRemoval(this.text, ...range)),
+    );
+  }
+
+  private replace(node: AST.TOMLContentNode, value: Tree, items: Tree[] | undefined): Splice[] {
+    const { text } = this;
+    const [start, end] = node.range;
+    if (node.type === "TOMLArray") {
+      if (items) return addEntries(text, bracketsOf(node), items.map(spell));
+      const indent = entryIndent(text, bracketsOf(node));
+      if (indent !== undefined && Array.isArray(value) && value.length > 0) {
+        const lines = value.map((item) => `${indent}${spell(item)},\n`).join("");
+        return [{ start, end, text: `[\n${lines}${indentAt(text, start)}]` }];
+      }
+    }
+    return [{ start, end, text: spell(value) }];
+  }
+
+  /** `places` are those on the way down `path`, from the top. */
+  private add(path: Path, places: readonly Place[], value: Tree): Edit {
+    const depth = places.findLastIndex((place) => place.table);
+    const owner = places[depth]!.table!;
+    const keys = path.slice(depth);
+    if (owner.node?.type !== "TOMLInlineTable" && isSection(value))
+      return this.addSections(places, () => spellSections(path, value));
+    if (keys.length === 1 || places[depth + 1]!.dotted.length > 0) {
+      const line = `${spellKeys(keys)} = ${spell(value)}`;
+      return this.newPairs.join(owner, line, (lines) => this.addPairs(owner, lines));
+    }
+    const parent = places.at(-2)!;
+    if (!this.newTables.has(parent)) {
+      const pairs: Mapping = new Map();
+      const edit = this.addSections(places, () => spellSection(path.slice(0, -1), pairs, false));
+      this.newTables.set(parent, { pairs, edit });
+    }
+    const { pairs, edit } = this.newTables.get(parent)!;
+    pairs.set(keys.at(-1)!, value);
+    return edit;
+  }
+
+  /** After the sections that share most of their path with the new ones, or else at the end. */
+  private addSections(places: readonly Place[], spellLines: () => string): Edit {
+    const { text } = this;
+    const last = places
+      .slice(1)
+      .findLast(({ sections }) => sections.length > 0)
+      ?.sections.at(-1);
+    return this.newSections.join(last ?? this.top, spellLines, (all) => {
+      const lines = all.map((spellOne) => spellOne()).join("\n\n");
+      if (last) return [insertion(lineEnd(text, last.range[1]), `\n\n${lines}`)];
+      const ending = text.slice(-3);
+      const needsBlankLine = /\S/.test(ending) && !/\n\r?\n$/.test(ending);
+      return [appending(text, needsBlankLine ? `\n${lines}` : lines)];
+    });
+  }
+
+  private addPairs({ node, pairs }: Table, lines: readonly string[]): Splice[] {
+    const { text } = this;
     if (node?.type === "TOMLInlineTable")
-      return addEntries(text, bracketsOf(node), [pairs.length > 0 ? line : ` ${line} `]);
+      return addEntries(text, bracketsOf(node), pairs.length > 0 ? lines : [` ${lines.join(", ")} `]);
     const last = pairs.at(-1) ?? node;
-    if (last) return [insertion(lineEnd(text, last.range[1]), `\n${indentAt(text, last.range[0])}${line}`)];
-    const first = sections[0]?.node.range[0];
-    if (first === undefined) return [appending(text, line)];
+    if (last) {
+      const indent = indentAt(text, last.range[0]);
+      return [insertion(lineEnd(text, last.range[1]), lines.map((line) => `\n${indent}${line}`).join(""))];
+    }
+    const first = this.top.sections[0]?.range[0];
+    if (first === undefined) return [appending(text, lines.join("\n"))];
     // The comment above the first section is that section's, unless it opens the file.
     const above = text.slice(0, lineStart(text, first));
     const comment = /(?<=\n\r?\n)(?:#.*\r?\n)+$/.exec(above)?.[0] ?? "";
-    return [insertion(above.length - comment.length, `${line}\n\n`)];
+    return [insertion(above.length - comment.length, `${lines.join("\n")}\n\n`)];
   }
-
-  function edit(path: Path, wanted: Tree): Splice[] {
-    const value = treeAt(wanted, path) ?? null;
-    const old = treeAt(tree, path);
-    const items = addedItems(old, value);
-    const below = tables
-      .flatMap((table) => table.pairs.map((pair) => ({ pair, full: [...table.path, ...keysOf(pair)] })))
-      .filter(({ full }) => startsWith(full, path));
-    const own = below.find(({ full }) => full.length === path.length)?.pair.value;
-    if (own?.type === "TOMLArray") {
-      const indent = entryIndent(text, bracketsOf(own));
-      if (items) return addEntries(text, bracketsOf(own), items.map(spell));
-      if (indent !== undefined && Array.isArray(value) && value.length > 0) {
-        const lines = value.map((item) => `${indent}${spell(item)},\n`).join("");
-        return [{ ...bracketsOf(own), text: `[\n${lines}${indentAt(text, own.range[0])}]` }];
-      }
-    }
-    if (own) return [{ start: own.range[0], end: own.range[1], text: spell(value) }];
-    if (items?.every((item) => item instanceof Map))
-      return [addSections(path, items.map((item) => spellSection(path, item, true)).join("\n\n"))];
-    if (old !== undefined) {
-      const gone = sections.filter((section) => startsWith(section.path, path)).map(({ node }) => node);
-      const dotted = below
-        .map(({ pair }) => pair)
-        .filter(({ parent }) => parent.type !== "TOMLInlineTable" && !gone.some((node) => node === parent));
-      return [...gone, ...dotted].map(({ range }) => lineRemoval(text, ...range));
-    }
-    const [owner = top] = tables
-      .filter((table) => startsWith(path, table.path))
-      .sort((a, b) => b.path.length - a.path.length);
-    const keys = path.slice(owner.path.length);
-    if (owner.node?.type !== "TOMLInlineTable" && isSection(value))
-      return [addSections(path, spellSections(path, value))];
-    const isDotted = keys.length === 1 || owner.pairs.some((pair) => keysOf(pair)[0] === keys[0]);
-    if (isDotted) return addPair(owner, `${spellKeys(keys)} = ${spell(value)}`);
-    return [addSections(path, spellSection(path.slice(0, -1), new Map([[keys.at(-1)!, value]]), false))];
-  }
-
-  return { tree, edit };
-};
+}
 
 function programOf(text: string): AST.TOMLProgram {
   const { parseTOML, ParseError } = library("toml-eslint-parser");
@@ -171,10 +255,6 @@ function bracketsOf(node: AST.TOMLArray | AST.TOMLInlineTable): Brackets {
     end,
   }));
   return { start: node.range[0], end: node.range[1], entries };
-}
-
-function startsWith(path: Steps, start: Steps): boolean {
-  return start.every((key, i) => path[i] === key);
 }
 
 function isSection(value: Tree): value is Mapping | Mapping[] {

@@ -9,6 +9,18 @@ export class Leaf {
   ) {}
 }
 
+/** A list or map under a YAML tag. What the tag makes of it is not known, so it counts as one value. */
+export class Tagged extends Leaf {
+  constructor(
+    identity: string,
+    spelling: string,
+    readonly tag: string,
+    readonly content: Tree[] | Mapping,
+  ) {
+    super(identity, spelling);
+  }
+}
+
 export type Tree = null | Leaf | Tree[] | Mapping;
 export type Mapping = Map<string, Tree>;
 export type Path = readonly string[];
@@ -31,9 +43,29 @@ export interface Parsed {
   tree: Tree | undefined;
   /** How keys are written, where that can matter. */
   keys?: ReadonlyMap<string, string>;
-  /** Brings the text at `path` to what `wanted` has there, or a step nearer. */
-  edit(path: Path, wanted: Tree, keys: ReadonlyMap<string, string>): Splice[];
+  /** `keys` says how the patches spell their keys. */
+  editor(wanted: Tree, keys: ReadonlyMap<string, string>): Editor;
 }
+
+/** Plans the edits of one pass over a text. It is given the paths that differ, in the order of `differences`. */
+export interface Editor {
+  /** Brings the text at `path` to what is wanted there, or a step nearer. Several paths may share one edit. */
+  edit(path: Path): Edit;
+  /** An edit so far changes the part of the text from which new lines take their layout. */
+  readonly hasShiftedLayout?: boolean;
+}
+
+export interface Edit {
+  /** Called once all paths of the pass have been given. */
+  splices(): Splice[];
+  /** It depends on the result of an earlier edit, and so is left for the next pass. */
+  waits?: boolean;
+  /** It takes away what other edits may need, and so is left until they are all made. */
+  comesLast?: boolean;
+}
+
+/** For a path whose edit cannot be planned before the earlier ones are made. */
+export const NEXT_PASS: Edit = { splices: () => [], waits: true };
 
 export type Parser = (text: string, isPatch: boolean) => Parsed;
 
@@ -45,6 +77,17 @@ export class SyntaxFault extends Error {
     readonly hint?: string,
   ) {
     super(message);
+  }
+}
+
+/** The text cannot be brought to hold the intended merge. `path` is the first place where that shows. */
+export class Mismatch extends Error {
+  constructor(
+    readonly path: Path,
+    /** Where the cause is known. It quotes no key and no value. */
+    readonly explanation?: { reason: string; hint: string },
+  ) {
+    super("the result differs from the merge");
   }
 }
 
@@ -62,22 +105,21 @@ export function isSame(a: Tree | undefined, b: Tree | undefined): boolean {
   return a === b;
 }
 
-/** RFC 7396, except that with `addsToLists` a list gains the items that it lacks. */
-export function merged(target: Tree | undefined, patch: Tree, addsToLists: boolean): Tree {
-  if (addsToLists && Array.isArray(target) && Array.isArray(patch)) {
-    return patch.reduce<Tree[]>(
-      (list, item) => (list.some((old) => isSame(old, item)) ? list : [...list, item]),
-      target,
-    );
-  }
-  if (!(patch instanceof Map)) return patch;
-  const map: Mapping = new Map(target instanceof Map ? target : []);
-  if (inline.has(patch)) inline.add(map);
-  for (const [key, value] of patch) {
-    if (value === null) map.delete(key);
-    else map.set(key, merged(map.get(key), value, addsToLists));
-  }
-  return map;
+/** A text that is equal for two trees exactly where `isSame` holds. */
+export function fingerprintOf(tree: Tree): string {
+  if (tree === null || tree instanceof Leaf) return JSON.stringify(tree?.identity ?? null);
+  if (Array.isArray(tree)) return `[${tree.map(fingerprintOf).join(",")}]`;
+  const entries = Array.from(tree, ([key, item]) => `${JSON.stringify(key)}:${fingerprintOf(item)}`);
+  return `{${entries.sort().join(",")}}`;
+}
+
+export function untagged(tree: Tree | undefined): Tree | undefined {
+  return tree instanceof Tagged ? tree.content : tree;
+}
+
+export function kindOf(tree: Tree): "a map" | "a list" | "one value" {
+  if (tree instanceof Map) return "a map";
+  return Array.isArray(tree) ? "a list" : "one value";
 }
 
 /** Removals come last, so that a map is not emptied on the way. */

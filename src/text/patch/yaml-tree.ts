@@ -1,13 +1,13 @@
 // Reads YAML for a patch, and writes a patch's values. Unlike a file of values, it may have any tags, such as `!Ref`.
-import { Composer, isAlias, isMap, isScalar, type ParsedNode, type Scalar, type YAMLMap } from "yaml";
-import { yamlTokens } from "../../data/yaml/lexer.js";
+import { isAlias, isMap, isScalar, type ParsedNode, type Scalar, type YAMLMap } from "yaml";
 import { LIMITS, passLimit } from "../../diagnostics/limits.js";
 import { quote, UNPRINTABLE } from "../../escape/core/quoting.js";
 import { hasPlainCharacters, readsAsText, yamlString } from "../../escape/formats/yaml/scalar.js";
-import { inline, Leaf, type Mapping, REPEATED_KEY, SyntaxFault, type Tree } from "./tree.js";
+import { inline, Leaf, type Mapping, REPEATED_KEY, SyntaxFault, Tagged, type Tree } from "./tree.js";
+import { isBlank } from "./yaml-nodes.js";
 
-const OPTIONS = { schema: "failsafe", resolveKnownTags: false, uniqueKeys: false, logLevel: "silent" } as const;
 const IN_FLOW = { inFlow: true, startsLine: false };
+const IN_BLOCK = { inFlow: false, startsLine: false };
 const NULL = /^(?:~|null|Null|NULL|)$/;
 
 export interface Style {
@@ -20,33 +20,33 @@ export interface Style {
 }
 
 /** Text, which may need another spelling in another place. */
-class TextLeaf extends Leaf {
+export class TextLeaf extends Leaf {
   constructor(
     readonly tag: string,
     readonly text: string,
     source: string,
-    isTyped: boolean,
+    /** A reader may take it for a number, a boolean or a date. */
+    readonly isTyped: boolean,
   ) {
     super(`${tag}${isTyped ? "" : '"'}${text}`, tag + source);
   }
 }
 
-export function rootOf(text: string): ParsedNode | undefined {
-  const documents = [...new Composer(OPTIONS).compose(yamlTokens(text), true, text.length)];
-  const [error] = documents.flatMap(({ errors }) => errors);
-  if (error) throw new SyntaxFault(error.code.toLowerCase().replaceAll("_", " "), error.pos[0]);
-  const [root, second] = documents.flatMap(({ contents }) => (contents && !isBlank(contents) ? contents : []));
-  if (second) throw new SyntaxFault("it holds several documents", second.range[0], "use block: to add a document");
-  return root;
+/** `spelling` is one that reads as this text. */
+export function textLeaf(text: string, spelling = yamlString(text, IN_BLOCK)): TextLeaf {
+  return new TextLeaf("", text, spelling, false);
 }
 
-export function isBlank(node: ParsedNode | null): boolean {
-  return !node || (isScalar(node) && node.type === "PLAIN" && node.source === "" && !node.tag);
+/** `tag` ends in a blank. */
+export function tagged(tag: string, content: Tree[] | Mapping, keys: Style["keys"]): Tagged {
+  return new Tagged(tag + identityOf(content), tag + flowOf(content, keys), tag, content);
 }
 
 export class TreeReader {
   readonly keys = new Map<string, string>();
-  private readonly anchors = new Map<string, { tree: Tree; size: number }>();
+  /** The node that each alias stands for. */
+  readonly targets = new Map<ParsedNode, ParsedNode>();
+  private readonly anchors = new Map<string, { node: ParsedNode; tree: Tree; size: number }>();
   private size = 0;
 
   constructor(
@@ -61,6 +61,7 @@ export class TreeReader {
       const anchor = this.anchors.get(node.source);
       if (!anchor) throw new SyntaxFault("this alias has no anchor before it", node.range[0]);
       if ((this.size += anchor.size) > LIMITS.aliasedValues) passLimit("aliasedValues", "the YAML of a patched file");
+      this.targets.set(node, anchor.node);
       return anchor.tree;
     }
     this.size++;
@@ -68,14 +69,19 @@ export class TreeReader {
     let tree: Tree;
     if (isScalar(node)) tree = this.scalar(node, tag);
     else {
-      tree = isMap(node) ? this.map(node) : node.items.map((item) => this.read(item));
+      tree = isMap(node) ? this.map(node) : node.items.map((item) => this.item(item));
       if (node.flow && Array.isArray(tree)) inline.add(tree);
-      // What a tag makes of its list is not known, so that is one value. A map under one can still be patched.
-      if (tag && (this.isPatch || node.flow || !isMap(node)))
-        tree = new Leaf(tag + identityOf(tree), tag + flowOf(tree, this.keys));
+      // A file's block map can be patched even under a tag.
+      if (tag && (this.isPatch || node.flow || !isMap(node))) tree = tagged(tag, tree, this.keys);
     }
-    if (node.anchor) this.anchors.set(node.anchor, { tree, size: this.size - size });
+    if (node.anchor) this.anchors.set(node.anchor, { node, tree, size: this.size - size });
     return tree;
+  }
+
+  private item(node: ParsedNode): Tree {
+    if (this.isPatch && isBlank(node))
+      throw new SyntaxFault("this item has no value", node.range[0], 'write "" for empty text, or null');
+    return this.read(node);
   }
 
   private scalar({ type, source, range }: Scalar.Parsed, tag: string): Tree {
@@ -96,7 +102,7 @@ export class TreeReader {
         throw new SyntaxFault(
           "this key has no value",
           key.range[0],
-          "write null to remove the key, or {} for an empty map",
+          'write null to remove the key, {} for an empty map, or "" for empty text',
         );
       }
       const leaf = this.read(key);

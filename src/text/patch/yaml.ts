@@ -1,68 +1,180 @@
 // Edits YAML in place, by the positions that the `yaml` package gives its nodes.
-import { isCollection, isMap, isScalar, isSeq, type Pair, type ParsedNode, type YAMLMap, type YAMLSeq } from "yaml";
-import { addEntries, type Brackets, removeEntry } from "./brackets.js";
-import { appending, insertion, lineEnd, lineRemoval, lineStart, matchAt } from "./positions.js";
-import { addedItems, type Mapping, type Parser, type Path, type Splice, type Tree, treeAt } from "./tree.js";
 import {
-  entriesOf,
-  flowOf,
-  flowPairOf,
-  isBlank,
-  nameOf,
-  rootOf,
-  type Style,
-  TreeReader,
-  valueOf,
-} from "./yaml-tree.js";
+  isAlias,
+  isCollection,
+  isMap,
+  isScalar,
+  isSeq,
+  type Pair,
+  type ParsedNode,
+  type YAMLMap,
+  type YAMLSeq,
+} from "yaml";
+import { Batches } from "./batches.js";
+import { addEntries, type Brackets, removeEntries } from "./brackets.js";
+import { type ItemChanges, itemChanges } from "./compose.js";
+import { appending, insertion, lineEnd, lineRemoval, lineStart, matchAt } from "./positions.js";
+import {
+  addedItems,
+  type Edit,
+  type Editor,
+  Leaf,
+  type Mapping,
+  NEXT_PASS,
+  type Parser,
+  type Path,
+  type Range,
+  type Splice,
+  type Tree,
+  treeAt,
+} from "./tree.js";
+import { childrenOf, type Collection, isBlank, rootOf } from "./yaml-nodes.js";
+import { entriesOf, flowOf, flowPairOf, nameOf, type Style, TreeReader, valueOf } from "./yaml-tree.js";
 
 type Entry = Pair<ParsedNode, ParsedNode | null>;
-type Collection = YAMLMap.Parsed | YAMLSeq.Parsed;
 
 export const parseYaml: Parser = (text, isPatch) => {
   const root = rootOf(text);
   const reader = new TreeReader(text, isPatch);
   const tree = root && reader.read(root);
-  const edit = (path: Path, wanted: Tree, keys: Style["keys"]): Splice[] =>
-    new Editor(text, root, tree, wanted, new Map([...reader.keys, ...keys])).edit(path);
-  return { tree, keys: reader.keys, edit };
+  const editor = (wanted: Tree, keys: Style["keys"]): Editor =>
+    new YamlEditor(text, root, tree, wanted, new Map([...reader.keys, ...keys]), reader.targets);
+  return { tree, keys: reader.keys, editor };
 };
 
-class Editor {
+/** An entry, and the map that holds it. */
+interface Owner {
+  map: YAMLMap.Parsed;
+  entry: Entry;
+}
+
+/** The file's first nested map, or its first list. New ones stand in from their key by the same step. */
+interface Model {
+  offset: number;
+  step: number;
+}
+
+class YamlEditor implements Editor {
+  hasShiftedLayout = false;
+  private readonly additions = new Batches<[string, Tree]>();
+  private readonly removals = new Batches<number>();
+  private readonly anchorRemovals = new Batches<number>();
+  /** By the entry whose value is edited as a whole, or by undefined for the root. */
+  private readonly valueEdits = new Map<Entry | undefined, Edit>();
+  private readonly keyIndexes = new Map<YAMLMap.Parsed, Map<string, number>>();
+  /** The nodes that some alias stands for. */
+  private readonly usedAnchors: ReadonlySet<ParsedNode | null>;
+  /** The nodes with an anchor that this pass changes. */
+  private readonly changedAnchors = new Set<ParsedNode>();
+  private readonly models: { map?: Model; list?: Model } = {};
+
   constructor(
     private readonly text: string,
     private readonly root: ParsedNode | undefined,
     private readonly old: Tree | undefined,
     private readonly wanted: Tree,
     private readonly keys: Style["keys"],
-  ) {}
+    private readonly aliasTargets: ReadonlyMap<ParsedNode, ParsedNode>,
+  ) {
+    this.usedAnchors = new Set(aliasTargets.values());
+    if (isMap(root)) this.findModels(root);
+  }
 
   /** An alias on the way, or a key that `<<` brings, gets a value of its own, so that its anchor stays as it is. */
-  edit(path: Path): Splice[] {
+  edit(path: Path): Edit {
     const { text, root, wanted } = this;
-    if (!root) return [appending(text, entriesOf(wanted as Mapping, 0, this.styleAt(text.length)).slice(1))];
+    if (!root)
+      return { splices: () => [appending(text, entriesOf(wanted as Mapping, 0, this.styleAt(text.length)).slice(1))] };
     let node: ParsedNode | null = root;
-    let owner: { map: YAMLMap.Parsed; entry: Entry } | undefined;
-    let depth = 0;
-    for (; depth < path.length && isMap(node); depth++) {
+    let owner: Owner | undefined;
+    for (let depth = 0; ; depth++) {
+      if (node?.anchor) this.changedAnchors.add(node);
+      const key = path[depth];
+      if (key === undefined || !isMap(node)) return this.editValue(node, owner, path.slice(0, depth));
       const map: YAMLMap.Parsed = node;
-      const key = path[depth]!;
-      const entry = map.items.find((item) => nameOf(item.key, text) === key);
+      const index = this.indexOf(map, key);
       const value = treeAt(wanted, path.slice(0, depth + 1));
-      if (!entry) return value === undefined ? [] : this.add(map, new Map([[key, value]]));
-      if (value === undefined && (map.flow || map.items.length > 1)) return this.remove(map, entry);
-      // A map with no entries left must be written {}.
-      if (value === undefined) break;
-      owner = { map, entry };
-      node = entry.value;
+      if (index === undefined) return value === undefined ? { splices: () => [] } : this.addKey(map, key, value);
+      if (value === undefined) return this.removeKey(map, index, owner, path.slice(0, depth));
+      owner = { map, entry: map.items[index]! };
+      node = owner.entry.value;
     }
-    const value = treeAt(wanted, path.slice(0, depth)) ?? null;
-    const items = addedItems(treeAt(this.old, path.slice(0, depth)), value);
-    if (items && isSeq(node) && node.items.length > 0) return this.add(node, items);
-    return [
-      owner
-        ? this.replace(owner.map, owner.entry, value)
-        : { start: root.range[0], end: this.endOf(root), text: this.rootOf(value) },
-    ];
+  }
+
+  private addKey(map: YAMLMap.Parsed, key: string, value: Tree): Edit {
+    const isFirst = !this.additions.has(map);
+    const edit = this.additions.join(map, [key, value], (added) => this.add(map, new Map(added)));
+    const mergeIndex = this.indexOf(map, "<<");
+    if (isFirst && mergeIndex !== undefined) edit.waits = this.usesChangedAnchor(map.items[mergeIndex]!.value);
+    return edit;
+  }
+
+  /** `owner` and `path` are the map's. */
+  private removeKey(map: YAMLMap.Parsed, index: number, owner: Owner | undefined, path: Path): Edit {
+    // A map with no entries left must be written {}. At the top, the comments between its entries stay.
+    const isEmptied = owner !== undefined && (treeAt(this.wanted, path) as Mapping).size === 0;
+    if (!map.flow && (isEmptied || map.items.length === 1))
+      return this.additions.has(map) ? NEXT_PASS : this.editValue(map, owner, path);
+    const { value } = map.items[index]!;
+    this.noteLoss(value);
+    // The text must parse after each pass, so an anchor outlives the aliases that the patch takes away.
+    const comesLast = this.holdsUsedAnchor(value);
+    const edit = (comesLast ? this.anchorRemovals : this.removals).join(map, index, (all) => this.remove(map, all));
+    edit.comesLast = comesLast;
+    return edit;
+  }
+
+  private editValue(node: ParsedNode | null, owner: Owner | undefined, path: Path): Edit {
+    const value = treeAt(this.wanted, path);
+    const staysList = isSeq(node) && Array.isArray(value) && value.length > 0;
+    if (!staysList) this.noteLoss(node);
+    let edit = this.valueEdits.get(owner?.entry);
+    edit ??= { splices: () => this.changeValue(node, owner, path), waits: this.usesChangedAnchor(node) };
+    this.valueEdits.set(owner?.entry, edit);
+    return edit;
+  }
+
+  private holdsUsedAnchor(node: ParsedNode | null): boolean {
+    return this.usedAnchors.has(node) || childrenOf(node).some((child) => this.holdsUsedAnchor(child));
+  }
+
+  /** If so, the change to the anchor may be all that it takes. */
+  private usesChangedAnchor(node: ParsedNode | null): boolean {
+    if (!node || this.changedAnchors.size === 0) return false;
+    if (isAlias(node)) {
+      const target = this.aliasTargets.get(node)!;
+      return this.changedAnchors.has(target) || this.usesChangedAnchor(target);
+    }
+    return childrenOf(node).some((child) => this.usesChangedAnchor(child));
+  }
+
+  private changeValue(node: ParsedNode | null, owner: Owner | undefined, path: Path): Splice[] {
+    const old = treeAt(this.old, path);
+    const value = treeAt(this.wanted, path) ?? null;
+    if (isSeq(node) && node.items.length > 0) {
+      const items = addedItems(old, value);
+      if (items) return this.add(node, items);
+      const changes = itemChanges(old, value);
+      if (changes) return this.changeItems(node, changes);
+    }
+    if (owner) return [this.replace(owner.map, owner.entry, value)];
+    return [{ start: node!.range[0], end: this.endOf(node!), text: this.rootOf(value) }];
+  }
+
+  /** Removals have a pass of their own, since the others may need the lines that they take out. */
+  private changeItems(list: YAMLSeq.Parsed, { replaced, added, removed }: ItemChanges): Splice[] {
+    const splices = Array.from(replaced, ([index, item]): Splice => {
+      const text = !list.flow && item instanceof Leaf ? item.spelling : flowOf(item, this.keys);
+      return { ...this.rangeOf(list.items[index]!), text };
+    });
+    if (added.length > 0) splices.push(...this.add(list, added));
+    return splices.length > 0 ? splices : this.remove(list, removed);
+  }
+
+  private indexOf(map: YAMLMap.Parsed, key: string): number | undefined {
+    if (!this.keyIndexes.has(map))
+      this.keyIndexes.set(map, new Map(map.items.map((item, i) => [nameOf(item.key, this.text), i])));
+    return this.keyIndexes.get(map)!.get(key);
   }
 
   private rootOf(value: Tree): string {
@@ -83,9 +195,13 @@ class Editor {
     return [insertion(at, entriesOf(added, this.columnOf(node), this.styleAt(at)))];
   }
 
-  private remove(map: YAMLMap.Parsed, entry: Entry): Splice[] {
-    if (map.flow) return removeEntry(this.text, this.bracketsOf(map), map.items.indexOf(entry));
-    return [lineRemoval(this.text, entry.key.range[0], this.endOfEntry(entry))];
+  private remove(node: Collection, indexes: readonly number[]): Splice[] {
+    if (node.flow) return removeEntries(this.text, this.bracketsOf(node), indexes);
+    // One entry stays for the next pass, since a list or map in block style cannot be empty.
+    return indexes.slice(0, node.items.length - 1).map((index) => {
+      const { start, end } = this.rangeOf(node.items[index]!);
+      return lineRemoval(this.text, start, end);
+    });
   }
 
   private replace(map: YAMLMap.Parsed, entry: Entry, value: Tree): Splice {
@@ -133,28 +249,38 @@ class Editor {
     return matchAt(/[ ]*/y, this.text, lineStart(this.text, start)).length;
   }
 
+  private rangeOf(item: Entry | ParsedNode): Range {
+    if ("key" in item) return { start: item.key.range[0], end: this.endOfEntry(item) };
+    return { start: item.range[0], end: this.endOf(item) };
+  }
+
   private bracketsOf(node: Collection): Brackets {
     const entries = node.items.map((item) =>
-      "key" in item
-        ? { start: item.key.range[0], end: this.endOfEntry(item) }
-        : { start: item.range[0], end: item.range[1] },
+      "key" in item ? this.rangeOf(item) : { start: item.range[0], end: item.range[1] },
     );
     return { start: node.range[0], end: node.range[1], entries };
   }
 
   /** As the file has it, for new lines that end at `offset`. */
   private styleAt(offset: number): Style {
-    const steps: { step?: number; dashStep?: number } = {};
-    const visit = (map: YAMLMap.Parsed): void => {
-      for (const { value } of map.items) {
-        if (!isCollection(value) || value.flow) continue;
-        steps[isMap(value) ? "step" : "dashStep"] ??= this.columnOf(value) - this.columnOf(map);
-        if (isMap(value)) visit(value);
-      }
-    };
-    if (isMap(this.root)) visit(this.root);
-    const { step = 2, dashStep = step } = steps;
+    const step = this.models.map?.step ?? 2;
+    const dashStep = this.models.list?.step ?? step;
     const hasBlockScalars = offset < this.text.length && !matchAt(/\s*[ \t]#|\r?\n\s*[ \t]\r?\n/y, this.text, offset);
     return { keys: this.keys, step, dashStep, hasBlockScalars };
+  }
+
+  /** `node` is about to go, and a model may go with it. */
+  private noteLoss(node: ParsedNode | null): void {
+    const holds = ({ offset }: Model): boolean => node !== null && node.range[0] <= offset && offset < node.range[1];
+    this.hasShiftedLayout ||= Object.values(this.models).some(holds);
+  }
+
+  private findModels(map: YAMLMap.Parsed): void {
+    for (const { value } of map.items) {
+      if (!isCollection(value) || value.flow) continue;
+      const kind = isMap(value) ? "map" : "list";
+      this.models[kind] ??= { offset: value.range[0], step: this.columnOf(value) - this.columnOf(map) };
+      if (isMap(value)) this.findModels(value);
+    }
   }
 }
