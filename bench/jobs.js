@@ -182,6 +182,56 @@ export const changedLines = (count) => ({
   new: times(count, (i) => `key${i}:\n  value: new ${i}\n`).join(""),
 });
 
+const SPELLINGS = {
+  yml: (groups) =>
+    groups.map(([name, keys]) => `${name}:\n${keys.map(([key, value]) => `  ${key}: ${value}\n`).join("")}`).join(""),
+  json: (groups) =>
+    `${JSON.stringify(Object.fromEntries(groups.map(([name, keys]) => [name, Object.fromEntries(keys)])), null, 2)}\n`,
+  toml: (groups) =>
+    groups
+      .map(([name, keys]) => `[${name}]\n${keys.map(([key, value]) => `${key} = "${value}"\n`).join("")}`)
+      .join("\n"),
+  env: (groups) => groups.flatMap(([name, keys]) => keys.map(([key, value]) => `${name}_${key}=${value}\n`)).join(""),
+};
+
+const patching = (name, old, patch, more = "") => ({
+  "manifest.yml": `files: [{destination: ${name}, exists: patch, template: patch${more}}]`,
+  "patch.mustache": patch,
+  [name]: old,
+});
+
+/** Groups of ten keys, and a patch of `count` keys. Of each ten, it adds three, removes two if it can, and changes the rest. */
+export function patchedKeys(extension, count) {
+  const hasNull = ["yml", "json"].includes(extension);
+  const groups = (keyOf) => SPELLINGS[extension](times(count / 10, (group) => [`group${group}`, times(10, keyOf)]));
+  return patching(
+    `a.${extension}`,
+    groups((i) => [`key${i}`, "old"]),
+    groups((i) => [`key${i + 3}`, hasNull && i < 2 ? null : "new"]),
+  );
+}
+
+export function addedItems(count) {
+  const list = (first) => JSON.stringify({ list: times(count, (i) => first + i) });
+  return patching("a.json", list(0), list(count), ", lists: add");
+}
+
+export const patchEntries = (count) =>
+  patching(
+    "a.yml",
+    times(count, (i) => `key${i}: old\n`).join(""),
+    "key{{.}}: new",
+    `, each: [${times(count, (i) => i)}]`,
+  );
+
+/** Lines of 20 bytes, in groups of ten. */
+export const onePatchedKey = (megabytes) =>
+  patching(
+    "a.yml",
+    SPELLINGS.yml(times(megabytes * 5000, (group) => [`group${group}`, times(10, (i) => [`key${i}`, "some value"])])),
+    "group0: {key0: new}",
+  );
+
 /** Rows of about 100 bytes, of which one output reads a column. */
 export const largeTable = (megabytes) => ({
   "manifest.yml":

@@ -11,14 +11,17 @@ process.on("exit", () => fs.rmSync(scratch, { recursive: true, force: true }));
 // Loading extra certificates adds 40 ms to every start of Node.
 const { NODE_EXTRA_CA_CERTS: _certificates, NODE_OPTIONS: _options, ...env } = process.env;
 
-/** One command, a program and its arguments, on one job. With `again`, its outputs are there already and it must write nothing. */
+/**
+ * One command, a program and its arguments, on one job. With `again`, its outputs are there already and it must write
+ * nothing. With `edits`, it changes the job's own files, which are put back before each run.
+ */
 export class Contender {
   times = [];
   folder = fs.mkdtempSync(path.join(scratch, "job-"));
 
-  constructor(command, files, { again = false } = {}) {
-    Object.assign(this, { command, again });
-    for (const [name, content] of Object.entries(files)) fs.writeFileSync(path.join(this.folder, name), content);
+  constructor(command, files, { again = false, edits = false } = {}) {
+    Object.assign(this, { command, again, edited: edits ? files : {} });
+    this.#write(files);
     this.#spawn();
     this.digest = this.#describeOutputs((file) => fs.readFileSync(file));
   }
@@ -48,7 +51,12 @@ export class Contender {
     const out = path.join(this.folder, "out");
     if (!this.again && fs.existsSync(out))
       fs.renameSync(out, path.join(fs.mkdtempSync(path.join(scratch, "old-")), "out"));
+    this.#write(this.edited);
     spawnSync("sync");
+  }
+
+  #write(files) {
+    for (const [name, content] of Object.entries(files)) fs.writeFileSync(path.join(this.folder, name), content);
   }
 
   #spawn(variables) {

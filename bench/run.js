@@ -4,6 +4,7 @@ import { execFileSync } from "node:child_process";
 import os from "node:os";
 import path from "node:path";
 import {
+  addedItems,
   anchorUses,
   blocks,
   changedLines,
@@ -14,6 +15,9 @@ import {
   listed,
   looped,
   mapKeys,
+  onePatchedKey,
+  patchedKeys,
+  patchEntries,
   withFiveMore,
   withInputs,
 } from "./jobs.js";
@@ -105,6 +109,21 @@ const GROUPS = {
     const tracked = (count) => tmpltr(looped(count, "track: true"), { again: true });
     scaling("a lock of 100,000 files, nothing changed", tracked(10_000), tracked(100_000));
     scaling("one output of 100 MB", tmpltr(largeOutput(10)), tmpltr(largeOutput(100)));
+  },
+  patches() {
+    const patching = (files) => tmpltr(files, { edits: true });
+    for (const [format, extension] of Object.entries({ YAML: "yml", JSON: "json", TOML: "toml", dotenv: "env" })) {
+      const [small, large] = [500, 5000].map((count) => patching(patchedKeys(extension, count)));
+      race(3, small, large);
+      const ratio = (large.median / small.median).toFixed(2);
+      const target = verdict(large.median, 2000, " ms");
+      console.log(
+        `| a patch of 5,000 keys in ${format} | ${ms(large)} | a tenth of it: ${ms(small)} | ${ratio}× | ${target} |`,
+      );
+    }
+    scaling("`lists: add` with 30,000 items", patching(addedItems(3000)), patching(addedItems(30_000)));
+    scaling("5,000 entries that patch one file", patching(patchEntries(500)), patching(patchEntries(5000)));
+    memoryRow("peak memory to patch one key in 5 MB of YAML", patching(onePatchedKey(5)));
   },
   others() {
     // Installed here and not as a dependency, since nothing else needs its many packages.
