@@ -9,18 +9,15 @@ import { hasChangedOnDisk } from "./apply/transaction.js";
 import { writing } from "./apply/write-errors.js";
 import type { Problem } from "./diagnostics/problem.js";
 import { Report } from "./diagnostics/report.js";
-import { withLoading } from "./load/context.js";
+import { loadJob } from "./jobs.js";
 import { realPathOf, statOf } from "./load/disk.js";
-import { load } from "./load/load.js";
 import { outputRootOf, writesFiles } from "./load/origin/index.js";
 import { callPlugin } from "./load/plugins/index.js";
 import { checkOptions } from "./options.js";
-import { lastRunOf, rememberedAnswers } from "./plan/lock/sources.js";
 import { type Changes, type Job, planChanges } from "./plan/plan.js";
 import type { Choices } from "./plan/planning.js";
 import { publicPlan } from "./plan/public.js";
-import { sessionsToUpdate } from "./plan/update.js";
-import { render } from "./render/render.js";
+import { announceMove, sessionsToUpdate } from "./plan/update.js";
 import type { Session } from "./session.js";
 
 /** What lasts when a run loads again. */
@@ -75,28 +72,15 @@ async function loadAndPlan(start: Start): Promise<Run> {
     checkOptions(session.options);
     const fingerprint = fingerprintOf(outputRootOf(session.options));
     if (!start.sources) session.commandOutputs.clear();
-    const sources = start.sources ?? (session.options.update ? await sessionsToUpdate(session) : [session]);
+    const sources = start.sources ?? (session.options.update ? await sessionsToUpdate(session, report) : [session]);
     const jobs: Job[] = [];
-    for (const source of sources) jobs.push(await loadAndRender(source, report));
+    for (const source of sources) jobs.push(await loadJob(source, report, start.sources ? undefined : announceMove));
     const changes = await planChanges(jobs, choices);
     const hooks = new HookRunner(jobs, changes.root, session);
     return { ...start, sources, report, jobs, changes, hooks, fingerprint, survey: survey(changes) };
   } catch (error) {
     throw report.errorFor(error);
   }
-}
-
-function loadAndRender(session: Session, report: Report): Promise<Job> {
-  return withLoading(
-    session,
-    false,
-    async (loading) => {
-      const lastRun = await lastRunOf(loading);
-      const manifests = await load({ ...loading, remembered: rememberedAnswers(lastRun) });
-      return { loading, manifests, lastRun, ...(await render(manifests, loading)) };
-    },
-    report,
-  );
 }
 
 /** The run with a person's answers about the files that it would refuse. */

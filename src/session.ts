@@ -28,6 +28,8 @@ export interface Observer {
 /** What a run may ask of the program around it. The library on its own offers none of it. */
 export interface Host {
   ask?(question: Question): Promise<Value>;
+  /** A line of the log that is neither a warning nor about one file. */
+  info?(message: string): void;
   debug?(message: string): void;
   /** An empty stage clears it. */
   progress?(stage: string, done: number, total: number): void;
@@ -57,6 +59,12 @@ export class Session {
   /** For another source within the same call. */
   with(options: Options): Session {
     return new Session({ ...this.options, ...options }, this.host, this.piped);
+  }
+
+  /** For work that must neither ask nor print. */
+  unattended(options: Options): Session {
+    const host = { ...this.host, ask: undefined, hookOutput: undefined };
+    return new Session({ ...this.options, ...options }, host, this.piped);
   }
 
   /** Long loops ask this for each file, and `yieldToEventLoop` when it is true. */

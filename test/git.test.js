@@ -3,7 +3,8 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { afterEach, describe, test } from "node:test";
 import { setTimeout } from "node:timers/promises";
-import { holdsCommit, newestVersionTag, parseGitSource } from "../src/load/origin/git.ts";
+import { parseGitSource } from "../src/load/origin/git.js";
+import { withSourceHistory } from "../src/load/origin/versions.js";
 import { Session } from "../src/session.ts";
 import { needs } from "./support/programs.js";
 import { project } from "./support/project.js";
@@ -174,24 +175,26 @@ describe("asking about a source", () => {
   const repo = repository({ a: "" });
   const source = parseGitSource(repo.url);
   const session = new Session({});
+  const newestOf = (one) => withSourceHistory(one, session, async (history) => (await history.newest()).ref);
 
   test("its newest version is the highest by number, and never a pre-release", async () => {
     for (const tag of ["v1.9.0", "v1.10", "v1.10.0", "1.2", "v2.0.0-rc1", "kit/v3", "latest"])
       git(repo.dir, "tag", tag);
-    assert.equal(await newestVersionTag(source, session), "v1.10.0");
+    assert.equal(await newestOf(source), "v1.10.0");
     const untagged = repository({ a: "" });
     git(untagged.dir, "tag", "--delete", "v1");
-    assert.equal(await newestVersionTag(parseGitSource(untagged.url), session), undefined);
+    assert.equal(await newestOf(parseGitSource(untagged.url)), "HEAD");
   });
 
   test("it holds the commits of its own history", async () => {
     repo.write({ a: "more" }).commit("next");
     const commits = [repo.first, repository({ b: "" }).first, "--all"];
-    assert.deepEqual(await Promise.all(commits.map((commit) => holdsCommit(source, commit, session))), [
-      true,
-      false,
-      false,
-    ]);
+    assert.deepEqual(
+      await Promise.all(
+        commits.map((commit) => withSourceHistory(source, session, (history) => history.holds(commit))),
+      ),
+      [true, false, false],
+    );
   });
 
   test("its address keeps an ssh user, and no password or token", () => {

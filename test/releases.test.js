@@ -84,12 +84,18 @@ for (const version of fs.readdirSync(RELEASES)) {
         const { template, p } = scaffolded(scaffold);
         p.ok("--update --check --set key=example-key");
         p.edit("about.txt", /$/, "mine\n");
-        template.edit("manifest.yml", "node 20", "node 22").edit("manifest.yml", "^4", "^5");
+        p.edit("package.json", "^17", "^19").edit(".env", /$/, "MINE=1\n");
+        template
+          .edit("manifest.yml", "MIT", "GPL-3.0")
+          .edit("manifest.yml", "node 20", "node 22")
+          .edit("manifest.yml", "^4", "^5");
         template.edit("manifest.yml", "use(one)", "use(two)").commit("v2");
         p.ok("--update --set key=example-key");
         assert.equal(p.read("about.txt"), "shop\nMIT\n-\nnode 22\n-\nmine\n");
-        assert.deepEqual(JSON.parse(p.read("package.json")).dependencies, { react: "^17", vite: "^5" });
+        assert.deepEqual(JSON.parse(p.read("package.json")).dependencies, { react: "^19", vite: "^5" });
         assert.match(p.read("index.js"), /use\(two\)/);
+        assert.equal(p.read(".env"), "KEY=example-key\nMINE=1\n");
+        p.ok("--update --check --set key=example-key");
       });
     }
 

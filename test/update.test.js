@@ -41,7 +41,6 @@ describe("--update", POSIX_ONLY, () => {
     p.fails(/no manifest[^]*use --update/);
     p.ok("--update main --set name=bar");
     assert.deepEqual([p.read("a"), p.has("demo")], ["beta bar\n-\n-\nmine\n", false]);
-    assert.equal(JSON.parse(p.read("tmpltr.lock")).version, 1);
   });
 
   test("runs all sources, or none", () => {

@@ -28,6 +28,7 @@ export class Invocation {
   ) {
     const log = (this.log = new Log(streams, flags));
     const host: Host = {
+      info: (message) => log.info(message),
       debug: flags.verbose ? (message) => log.debug(message) : undefined,
       progress: (stage, done, total) => log.progress(stage, done, total),
       hookOutput: 2,
@@ -46,6 +47,8 @@ export class Invocation {
     try {
       return await work();
     } finally {
+      // A signal that has come and is not yet heard would be lost with its listener. Two turns take in one poll.
+      for (let turn = 0; turn < 2; turn++) await new Promise((resolve) => setImmediate(resolve));
       for (const signal of SIGNALS) process.off(signal, stop);
     }
   }

@@ -1,8 +1,9 @@
 import { Report } from "../diagnostics/report.js";
 import { checkOptions } from "../options.js";
 import type { Session } from "../session.js";
-import type { Dict, Value } from "../values/value.js";
+import type { Value } from "../values/value.js";
 import { Disk } from "./disk.js";
+import type { Remembered } from "./inputs/remembered.js";
 import type { Declaration } from "./manifest/declarations.js";
 import type { InputSchema } from "./manifest/fields.js";
 import { type Origin, withOrigin } from "./origin/index.js";
@@ -21,8 +22,8 @@ export interface LoadContext {
   inspecting: boolean;
   /** What a plugin gets for an input that has no value, when only looking. */
   standInFor?(schema: InputSchema): Value;
-  /** The answers that the lock keeps for a git source. */
-  remembered?: Dict;
+  /** What the lock keeps of a git source's inputs. */
+  remembered?: Remembered;
   secrecy: Secrecy;
   /** The inputs of all manifests, known before any value is read. */
   declared: Declaration[];

@@ -30,7 +30,7 @@ class Loader {
   constructor(private readonly loading: LoadContext) {}
 
   async loadAll(): Promise<void> {
-    const { origin, session, report, secrecy } = this.loading;
+    const { origin, session, report, secrecy, remembered } = this.loading;
     const piped = await readPiped(this.loading);
     const plugins = listOf(session.options.plugins).map((plugin, i) => checkPlugin(plugin, `plugins[${i}]`));
     const errors = report.errorsMet;
@@ -40,7 +40,8 @@ class Loader {
     this.loading.declared.push(...inputs);
     secrecy.declare(inputs, isComplete && report.errorsMet === errors);
     for (const real of secretFiles) secrecy.addFile(real, "all");
-    const layers = readGiven(piped, this.loading);
+    const given = readGiven(piped, this.loading);
+    const layers = remembered?.replayWith ?? given;
     for (const file of files) {
       const trusted = session.options.trust === true || !(file.piped || origin.fetched);
       const owner = origin.fetched?.id ?? (file.path ? relativePath(origin.root, file.path) : file.source.name);

@@ -1,8 +1,9 @@
+// The central rule: what becomes of one output, given what is wanted, what is there and what was last written.
 import { fail, type Problem } from "../diagnostics/problem.js";
 import { shownPath } from "../paths.js";
 import type { Output } from "../render/output.js";
-import { type Content, fromBytes, toBytes } from "../text/lines.js";
-import { hasConflictMarkers, mergeThreeWays } from "../text/merge.js";
+import { asText, type Content, fromBytes, toBytes } from "../text/lines.js";
+import { hasConflictMarkers, markDifferences, mergeThreeWays } from "../text/merge.js";
 import { digest, type Written } from "./lock/format.js";
 import type { History } from "./lock/history.js";
 import { choiceKeyOf, type Planning } from "./planning.js";
@@ -24,9 +25,18 @@ export interface Verdict {
   keepsRecord?: boolean;
 }
 
+/** What is known of the text that the last run rendered. */
+interface Past {
+  record: Written;
+  /** The text itself, where the lock or a replay has it. */
+  base: Content | undefined;
+  /** Undefined for a sensitive file on a machine that has not written it, unless a replay has its text. */
+  digests: readonly string[] | undefined;
+}
+
 /**
- * Compares what is wanted, what is there and what was last written, and brings the history up to date. `wanted` is
- * undefined for something that must not exist, and `current` for something that does not.
+ * Gives the verdict, and brings the history up to date. `wanted` is undefined for something that must not exist, and
+ * `current` for something that does not.
  */
 export function decide(
   output: Output,
@@ -34,17 +44,18 @@ export function decide(
   current: Current | undefined,
   planning: Planning,
 ): Verdict {
-  const { history, force, choices, keepsDeletions } = planning;
+  const { history, force, choices, isUpdate } = planning;
   const { destination, block, manifest, settings } = output;
   const tracked = manifest.track ? history : undefined;
   if (settings.exists === "merge" && !tracked) {
     const message = "exists: merge needs the last rendered text, which the lock keeps";
     fail({ code: "invalid-manifest", message, at: output.entry.location, hint: "set track: true", safe: true });
   }
-  if (!current && keepsDeletions && wanted !== undefined && tracked?.recall(destination, block?.name))
+  // An update does not make again what the user has deleted.
+  if (!current && isUpdate && wanted !== undefined && tracked?.recall(destination, block?.name))
     return { kind: "skip", output, content: undefined };
   let verdict: Verdict = { kind: "take", output, content: wanted };
-  const compared = current && compare(verdict, current, tracked);
+  const compared = current && compare(verdict, current, tracked, planning);
   const choice = force ? "overwrite" : compared?.kind === "refuse" && choices.get(choiceKeyOf(output));
   if (choice === "skip") return { ...verdict, kind: "skip" };
   if (compared && !(compared.kind === "refuse" && choice)) verdict = compared;
@@ -54,46 +65,116 @@ export function decide(
   return verdict;
 }
 
-function compare(take: Verdict, current: Current, history: History | undefined): Verdict {
+/** `take` is the verdict that puts the wanted text there. */
+function compare(take: Verdict, current: Current, history: History | undefined, planning: Planning): Verdict {
   const { output, content: wanted } = take;
   const { exists } = output.settings;
-  const last = history?.recall(output.destination, output.block?.name);
-  const refuse = (code: "exists" | "edited", fault: string, remedy: string): Verdict => {
-    const look = output.sensitive || last?.sensitive ? "" : "see the difference with --diff; then ";
-    const loss = code === "edited" ? "the edit" : `all that the ${output.block ? "block" : "file"} holds now`;
-    const hint = `${look}${remedy}, or ${wanted === undefined ? "remove" : "overwrite"} it with --force, which loses ${loss}`;
-    return { ...take, kind: "refuse", problem: about(output, code, fault, hint), keepsRecord: true };
-  };
+  const record = history?.recall(output.destination, output.block?.name);
   // A file that is made only once, and was there before, is people's own even if it holds our text.
-  if (current.matches) return { ...take, keepsRecord: exists === "skip" && history && !last };
+  if (current.matches) return { ...take, keepsRecord: exists === "skip" && history && !record };
   if (exists === "skip" && wanted !== undefined) return { ...take, kind: "skip", keepsRecord: true };
-  if (exists === "error")
-    return refuse("exists", wanted === undefined ? "is there" : "is there and differs", "move it away");
-  if (!history) return take;
+  if (!history) return exists === "error" ? refuseAsThere(take, undefined) : take;
   const content = current.read();
-  if (!last) {
-    const isHarmless = wanted === undefined || (content !== undefined && digest(content) === digest(wanted));
-    return isHarmless ? take : refuse("exists", "is there, and the lock does not know it", "move it away");
-  }
-  if (history.isUnedited(last, content) && (exists !== "merge" || history.canSeeEdits(last))) return take;
-  if (exists === "merge" && (last.sensitive || output.sensitive))
-    return refuse("edited", "holds a secret, so it cannot be merged", "edit it by hand");
-  const isMergeable = exists === "merge" && wanted !== undefined && content !== undefined;
-  const merged = isMergeable && merge(output, last, content, wanted);
-  return merged || refuse("edited", "was edited by hand", "move the edit into the template");
+  if (!record) return exists === "error" ? refuseAsThere(take, undefined) : compareUnknown(take, content, planning);
+  return compareKnown(take, content, pastOf(record, output, content, history, planning), planning);
 }
 
-function merge(output: Output, last: Written, content: Content, wanted: Content): Verdict | undefined {
-  const edited = toBytes(content);
-  const problem = about(output, "conflict", "has merge conflicts", "edit it, and remove the <<<<<<< and >>>>>>> lines");
-  if (hasConflictMarkers(edited)) return { kind: "conflict", output, content, problem, keepsRecord: true };
-  const isAsBefore = last.base === undefined ? digest(wanted) === last.sha256 : toBytes(last.base) === toBytes(wanted);
-  if (isAsBefore) return { kind: "merge", output, content };
-  if (last.base === undefined || edited.includes("\0")) return undefined;
-  const { text, clean } = mergeThreeWays(toBytes(last.base), edited, toBytes(wanted));
+/** For what the lock does not know. */
+function compareUnknown(take: Verdict, content: Content | undefined, { isUpdate, force }: Planning): Verdict {
+  const { output, content: wanted } = take;
+  if (wanted === undefined || (content !== undefined && digest(content) === digest(wanted))) return take;
+  const isAddedByBoth = isUpdate && !force && output.settings.exists === "merge" && content !== undefined;
+  if (!isAddedByBoth)
+    return refuse(take, "exists", "is there, and the lock does not know it", "move it away", undefined);
+  // A secret must not go into a file that the user made, which others may be able to read.
+  if (output.sensitive || asText(wanted) === undefined || toBytes(content).includes("\0")) {
+    const hint = "move yours away, and run again; then bring over what you need";
+    const problem = about(output, "conflict", "was added by the template too, and the two cannot be merged", hint);
+    return { kind: "conflict", output, content, problem, keepsRecord: true };
+  }
+  const marked = fromBytes(markDifferences(toBytes(content), toBytes(wanted)));
+  return { kind: "conflict", output, content: marked, problem: conflictIn(output) };
+}
+
+function compareKnown(take: Verdict, content: Content | undefined, past: Past, planning: Planning): Verdict {
+  const { output, content: wanted } = take;
+  const { record, base } = past;
+  const { exists } = output.settings;
+  const isLastRendered = (text: Content | undefined): boolean =>
+    text !== undefined && past.digests?.includes(digest(text)) === true;
+  const isUnedited = past.digests ? isLastRendered(content) : mayPassForUnedited(output, content, planning);
+  if (isUnedited && exists !== "error") return take;
+
+  const isMerged = exists === "merge";
+  if (content !== undefined && wanted !== undefined) {
+    if (isMerged && hasConflictMarkers(toBytes(content)))
+      return { kind: "conflict", output, content, problem: conflictIn(output), keepsRecord: true };
+    // A new secret in a file whose text is the same shows in `digests`, so it never counts as no change.
+    const isAsBefore = record.base === undefined ? isLastRendered(wanted) : toBytes(record.base) === toBytes(wanted);
+    if (isAsBefore && (isMerged || (planning.isUpdate && !planning.force))) return { kind: "merge", output, content };
+    // A secret must not go into a file that has had none, and that others may be able to read.
+    const mayMerge = isMerged && (record.sensitive || !output.sensitive) && !toBytes(content).includes("\0");
+    if (mayMerge && base !== undefined) return merge(output, base, content, wanted);
+  }
+  if (exists === "error") return refuseAsThere(take, record);
+  if (isMerged && (record.sensitive || output.sensitive))
+    return refuse(take, "edited", "holds a secret, so it cannot be merged", "edit it by hand", record);
+  const fault = past.digests ? "was edited by hand" : "holds a secret, and may have been edited by hand";
+  return refuse(take, "edited", fault, "move the edit into the template", record);
+}
+
+function pastOf(
+  record: Written,
+  output: Output,
+  content: Content | undefined,
+  history: History,
+  { replays }: Planning,
+): Past {
+  const digests = history.digestsOf(record);
+  if (!record.sensitive) return { record, base: record.base, digests };
+  const base = content === undefined ? undefined : replays.get(output.manifest.owner)?.baseOf(output, content, digests);
+  return { record, base, digests: base === undefined ? digests : [digest(base)] };
+}
+
+/** For a sensitive file of which this machine has no record. A deployment must be able to give it a new secret. */
+function mayPassForUnedited(output: Output, content: Content | undefined, { isUpdate, replays }: Planning): boolean {
+  if (!isUpdate) return output.settings.exists !== "merge";
+  return content !== undefined && replays.get(output.manifest.owner)?.differsOnlyInSecrets(output, content) === true;
+}
+
+function merge(output: Output, base: Content, content: Content, wanted: Content): Verdict {
+  const { text, clean } = mergeThreeWays(toBytes(base), toBytes(content), toBytes(wanted));
   return clean
     ? { kind: "merge", output, content: fromBytes(text) }
-    : { kind: "conflict", output, content: fromBytes(text), problem };
+    : { kind: "conflict", output, content: fromBytes(text), problem: conflictIn(output) };
+}
+
+export function conflictIn(output: Output): Problem {
+  return about(output, "conflict", "has merge conflicts", "edit it, and remove the <<<<<<< and >>>>>>> lines");
+}
+
+function refuseAsThere(take: Verdict, record: Written | undefined): Verdict {
+  return refuse(
+    take,
+    "exists",
+    take.content === undefined ? "is there" : "is there and differs",
+    "move it away",
+    record,
+  );
+}
+
+function refuse(
+  take: Verdict,
+  code: "exists" | "edited",
+  fault: string,
+  remedy: string,
+  record: Written | undefined,
+): Verdict {
+  const { output, content: wanted } = take;
+  const look = output.sensitive || record?.sensitive ? "" : "see the difference with --diff; then ";
+  const loss = code === "edited" ? "the edit" : `all that the ${output.block ? "block" : "file"} holds now`;
+  const hint = `${look}${remedy}, or ${wanted === undefined ? "remove" : "overwrite"} it with --force, which loses ${loss}`;
+  return { ...take, kind: "refuse", problem: about(output, code, fault, hint), keepsRecord: true };
 }
 
 function about({ path, block, entry }: Output, code: Problem["code"], fault: string, hint: string): Problem {

@@ -6,7 +6,7 @@ import { type Content, fromBytes } from "../text/lines.js";
 import { type Change, newChange } from "./change.js";
 import type { Destinations } from "./destinations.js";
 import { foldName } from "./disk-traits.js";
-import { keyOf, PATCH, type Written } from "./lock/format.js";
+import { digest, keyOf, PATCH, type Written } from "./lock/format.js";
 import type { History } from "./lock/history.js";
 import { isOrdinaryPlace, type Placement, takeOverName } from "./placement.js";
 
@@ -82,7 +82,7 @@ export function dropBlocks(file: BlockFile, records: readonly Written[], pruning
 }
 
 function mayRemove(record: Written, current: Content | undefined, pruning: Pruning): boolean {
-  if (!record.sensitive && pruning.history.isUnedited(record, current)) return true;
+  if (!record.sensitive && current !== undefined && digest(current) === record.sha256) return true;
   keep(record, record.sensitive ? "it holds a secret" : "it was edited by hand", pruning);
   return false;
 }

@@ -5,14 +5,13 @@ import { formatByPath, formatByTemplate, formatNamed } from "../escape/registry.
 import { shownPath } from "../paths.js";
 import type { Output } from "../render/output.js";
 import { asText, type Content } from "../text/lines.js";
+import { hasConflictMarkers, markDifferences } from "../text/merge.js";
 import {
   applyPatches,
-  claimsOf,
   type Patch,
   PATCH_FORMATS,
   type Patched,
   type PatchFormat,
-  type PatchText,
   readPatch,
   ShapeFault,
   updatePatches,
@@ -21,7 +20,8 @@ import type { Drop } from "../text/patch/merge.js";
 import type { WasClaimed } from "../text/patch/three-way.js";
 import { Mismatch, type Path, SyntaxFault } from "../text/patch/tree.js";
 import { type Change, partOf } from "./change.js";
-import type { Verdict } from "./decide.js";
+import { conflictIn, type Verdict } from "./decide.js";
+import { type LastPatches, lastPatchesOf, recordPatches } from "./last-patches.js";
 import { PATCH } from "./lock/format.js";
 import { refuseTextReadAsNull } from "./patch-nulls.js";
 import type { Planning } from "./planning.js";
@@ -35,10 +35,10 @@ export function withPatches(
   verdicts: Verdict[],
   planning: Planning,
 ): Content | undefined {
-  const { history, keepsDeletions } = planning;
+  const { history, isUpdate } = planning;
   const outputs = change.outputs.filter((output) => partOf(output) === "patch");
   const first = outputs[0]!;
-  if (before === undefined && keepsDeletions && (verdicts.length > 0 || history?.recall(change.destination, PATCH))) {
+  if (before === undefined && isUpdate && (verdicts.length > 0 || history?.recall(change.destination, PATCH))) {
     verdicts.push({ kind: "skip", output: first, content: undefined });
     return undefined;
   }
@@ -49,13 +49,51 @@ export function withPatches(
   const patches = outputs.flatMap((output) => patchOf(output, file) ?? []);
   const whole = textOf(before, first, file.name);
   const old = whole.replace(BOM, "");
-  const { merged, drops } = patchText(old, patches, file, undefined);
+  const conflict = { kind: "conflict", output: first, problem: conflictIn(first) } as const;
+  if (hasConflictMarkers(old)) {
+    verdicts.push({ ...conflict, content: before });
+    return before;
+  }
+  const last = isThreeWay(change, before, verdicts, planning)
+    ? lastPatchesOf(outputs, file.format, planning)
+    : undefined;
+  const { merged, contested, drops } = last
+    ? update(old, patches, file, last, planning)
+    : patchText(old, patches, file);
+  if (history) recordPatches(outputs, file.format, history);
   for (const drop of drops) planning.report.warn(dropProblem(drop, file));
-  return merged === old ? before : whole.slice(0, whole.length - old.length) + merged;
+  const text = contested === undefined ? merged : markDifferences(merged, contested);
+  const content = text === old ? before : whole.slice(0, whole.length - old.length) + text;
+  if (text !== merged) verdicts.push({ ...conflict, content });
+  return content;
+}
+
+/** A file that is new, or that this run renders afresh as a whole, has no hand edits and needs all of its patches. */
+function isThreeWay(change: Change, before: Content | undefined, verdicts: Verdict[], planning: Planning): boolean {
+  const isTracked = change.outputs.some((output) => partOf(output) === "patch" && output.manifest.track);
+  if (!planning.isUpdate || !isTracked || !change.existing || before === undefined) return false;
+  const isRenderedWhole = verdicts.some(({ kind, output }) => kind === "take" && partOf(output) === "whole");
+  return !isRenderedWhole || change.existing.holds(before);
+}
+
+function update(text: string, patches: Patch[], file: PatchedFile, last: LastPatches, { report }: Planning): Patched {
+  const { wasClaimed, holdsNewSecret } = last;
+  const result = patchText(text, patches, file, wasClaimed);
+  if (!holdsNewSecret) return result;
+  // Nothing on this machine tells an older secret from a hand edit, so a secret that was given to this run wins.
+  const forced = patchText(text, patches, file, (claim) => !holdsNewSecret(claim) && wasClaimed(claim));
+  const withSecrets = forced.contested ?? forced.merged;
+  if (result.contested !== undefined) return { ...result, contested: withSecrets };
+  if (patchText(withSecrets, patches, file).merged !== withSecrets) {
+    const message = `${file.name} keeps some values that differ from its patch, because they seem to be hand edits`;
+    const hint = "if a secret has changed, see that the file has the new one";
+    report.warn({ code: "kept", message, at: file.first.entry.location.at("destination"), hint, safe: true });
+  }
+  return { ...result, merged: withSecrets };
 }
 
 /** What the patches of one file share. */
-export interface PatchedFile {
+interface PatchedFile {
   /** The first patch, at whose entry a problem of the whole file is shown. */
   first: Output;
   name: string;
@@ -64,7 +102,7 @@ export interface PatchedFile {
   isSensitive: boolean;
 }
 
-export function patchedFileOf({ outputs }: Change): PatchedFile {
+function patchedFileOf({ outputs }: Change): PatchedFile {
   const patches = outputs.filter((output) => partOf(output) === "patch");
   const first = patches[0]!;
   // One entry that says `escape: compose` speaks for the file.
@@ -72,21 +110,8 @@ export function patchedFileOf({ outputs }: Change): PatchedFile {
   return { first, name: shownPath(first.path), format, isSensitive: outputs.some(({ sensitive }) => sensitive) };
 }
 
-/** The claims of patches that an earlier run rendered for this file. One that can no longer be read claims nothing. */
-export function claimsOfTexts(texts: readonly PatchText[], { format }: PatchedFile): string[] {
-  const patches = texts.flatMap(({ text, addsToLists }) => {
-    try {
-      return readPatch({ text: text.replace(BOM, ""), addsToLists }, format) ?? [];
-    } catch (error) {
-      if (error instanceof SyntaxFault || error instanceof Mismatch) return [];
-      throw error;
-    }
-  });
-  return claimsOf(patches);
-}
-
 /** With `wasClaimed`, this is a three-way merge against the last run's patches. Without, the patches win everywhere. */
-function patchText(text: string, patches: Patch[], file: PatchedFile, wasClaimed: WasClaimed | undefined): Patched {
+function patchText(text: string, patches: Patch[], file: PatchedFile, wasClaimed?: WasClaimed): Patched {
   const { first, name, format } = file;
   try {
     return wasClaimed ? updatePatches(text, patches, format, wasClaimed) : applyPatches(text, patches, format);

@@ -17,6 +17,7 @@ import { sourceRecord } from "./lock/sources.js";
 import { Owners } from "./owner.js";
 import { Placement } from "./placement.js";
 import type { Choices, Planning } from "./planning.js";
+import type { Replay } from "./replay.js";
 
 /** What was loaded and rendered from one origin. */
 export interface Job {
@@ -26,6 +27,7 @@ export interface Job {
   hooks: Hook[];
   /** The lock's record of a git source. */
   lastRun: Fetched | undefined;
+  replay?: Replay;
 }
 
 /** All that a run will do to the disk. */
@@ -61,7 +63,8 @@ export async function planChanges(jobs: readonly Job[], choices: Choices): Promi
     history,
     force: session.options.force ?? false,
     choices,
-    keepsDeletions: Boolean(session.options.update),
+    isUpdate: Boolean(session.options.update),
+    replays: replaysOf(jobs),
     report,
     traits: destinations.traits,
     owners: new Owners(),
@@ -79,7 +82,11 @@ export async function planChanges(jobs: readonly Job[], choices: Choices): Promi
     if (session.shouldYield) await session.yieldToEventLoop("comparing", done, files.length);
   }
   report.stopOnErrors();
-  history?.close(jobs.flatMap((job) => sourceRecord(job.loading, job.manifests, job.lastRun) ?? []));
+  const hasChanges = files.some(({ effect }) => effect !== "none");
+  history?.close(
+    jobs.flatMap((job) => sourceRecord(job) ?? []),
+    hasChanges,
+  );
   return {
     root: placement.root,
     files,
@@ -89,6 +96,13 @@ export async function planChanges(jobs: readonly Job[], choices: Choices): Promi
     refusals: planning.refusals,
     conflicts: planning.conflicts,
   };
+}
+
+function replaysOf(jobs: readonly Job[]): Map<string, Replay> {
+  const replays = new Map<string, Replay>();
+  for (const { loading, replay } of jobs)
+    if (replay && loading.origin.fetched) replays.set(loading.origin.fetched.id, replay);
+  return replays;
 }
 
 /** What `generate` has made. The lock does not list these, so no later run removes one. */

@@ -6,6 +6,7 @@ import type { DiskTraits } from "./disk-traits.js";
 import { keyOf } from "./lock/format.js";
 import type { History } from "./lock/history.js";
 import type { Owners } from "./owner.js";
+import type { Replay } from "./replay.js";
 
 /** A person's answer about a file, or a block, that would be refused. */
 export type Choice = "overwrite" | "skip";
@@ -26,8 +27,9 @@ export interface Planning {
   history: History | undefined;
   force: boolean;
   choices: Choices;
-  /** Under `--update`, what the user has deleted is not made again. */
-  keepsDeletions: boolean;
+  isUpdate: boolean;
+  /** By git source, where an update needed one. */
+  replays: ReadonlyMap<string, Replay>;
   report: Report;
   traits: DiskTraits;
   owners: Owners;

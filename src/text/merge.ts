@@ -35,12 +35,30 @@ export function mergeThreeWays(base: string, edited: string, generated: string):
       .filter((side) => side.length > 0)
       .map((side) => applied(original, start, end, side));
     text += original.slice(position, start).join("");
-    text +=
-      one === other ? one : [EDITED, one, "=======", other, GENERATED].map((part) => withLineEnd(part, eol)).join("");
+    text += one === other ? one : marked(one, other, eol);
     clean &&= one === other;
     position = end;
   }
   return { text: text + original.slice(position).join(""), clean };
+}
+
+/** For two texts that have no base in common: what they share, with a conflict wherever they differ. */
+export function markDifferences(edited: string, generated: string): string {
+  const eol = lineEndOf(edited);
+  const lines = linesOf(edited);
+  const others = linesOf(eol === lineEndOf(generated) ? generated : generated.replace(/\r?\n/g, eol));
+  let text = "";
+  let position = 0;
+  for (const edit of editsBetween(lines, others)) {
+    text += lines.slice(position, edit.start).join("");
+    text += marked(lines.slice(edit.start, edit.end).join(""), edit.lines.join(""), eol);
+    position = edit.end;
+  }
+  return text + lines.slice(position).join("");
+}
+
+function marked(edited: string, generated: string, eol: string): string {
+  return [EDITED, edited, "=======", generated, GENERATED].map((part) => withLineEnd(part, eol)).join("");
 }
 
 /** Edits that overlap or touch are one region, as in git. */

@@ -11,6 +11,7 @@ import type { SourceReader } from "../sources/reader.js";
 import { Stack, type ValueSource } from "../sources/stack.js";
 import { adopt, emptyInput, howToPass, missingInput, problemWith } from "./adopt.js";
 import { validatorFor } from "./check.js";
+import { givenSecretsSource, rememberedSource, secretsGivenTo } from "./remembered.js";
 import { coerce, type Input, providerOf } from "./schema.js";
 
 export interface Resolution {
@@ -34,16 +35,27 @@ export async function resolveInputs(resolution: Resolution): Promise<Layers> {
       input.default === undefined ? loading.standInFor?.(input.schema) : defaultOf(input),
     ),
   );
-  const variables = inputs.flatMap(
+  const variables = (remembered?.replayWith ? [] : inputs).flatMap(
     (input) => report.attempt(() => fromEnvironment(input, !!providerOf(input.name, resolution.over), loading)) ?? [],
   );
   const given = [...variables, ...resolution.over];
-  const stored = inputs.filter(({ name, schema }) => (schema.file ?? schema.command) && !providerOf(name, given));
-  const under = [...defaults, ...resolution.under];
+  const isStored = (input: Input): boolean =>
+    (input.schema.file ?? input.schema.command) !== undefined &&
+    !providerOf(input.name, given) &&
+    secretsGivenTo(input, remembered).length === 0;
+  const under = [
+    ...defaults,
+    ...resolution.under,
+    ...inputs.filter(({ schema }) => schema.ask).flatMap((input) => rememberedSource(input, "defaults", reader)),
+  ];
+  const givenIn = (stack: Stack): Layer[] => stack.layers(over);
   const over: (Layer | ValueSource)[] = [
-    ...inputs.map((input) => lastResort(input, resolution, (stack) => stack.layers(over))),
-    ...inputs.flatMap((input) => single("tmpltr.lock", input, remembered?.get(input.name))),
-    ...stored.map((input) => storedSource(input, reader)),
+    ...inputs.flatMap((input) => [
+      ...givenSecretsSource(input, reader, givenIn),
+      lastResort(input, resolution, givenIn),
+    ]),
+    ...inputs.flatMap((input) => rememberedSource(input, "answers", reader)),
+    ...inputs.filter(isStored).map((input) => storedSource(input, reader)),
     ...given,
   ];
   const stack = new Stack([...under, ...over], (layer) => adopt(layer, inputs, loading), report);
@@ -61,7 +73,8 @@ function lastResort(input: Input, resolution: Resolution, givenIn: (stack: Stack
     if (inspecting || inline.holds(schema.when, values, location) !== true) return undefined;
     const value = values.get(name);
     const provider = providerOf(name, stack.layers());
-    const isWanted = provider ? schema.ask && !providerOf(name, givenIn(stack)) : !resolution.isLeftToEntries(name);
+    const isDecided = providerOf(name, givenIn(stack)) ?? loading.remembered?.defaults.get(name);
+    const isWanted = provider ? schema.ask && isDecided === undefined : !resolution.isLeftToEntries(name);
     const { ask } = session.host;
     if (isWanted && ask && !report.failed) {
       const offer = unlessFailing(() => inline.bound(values).get(name));
@@ -84,7 +97,8 @@ function lastResort(input: Input, resolution: Resolution, givenIn: (stack: Stack
         provider.values instanceof Computed ? undefined : problemWith(input, value ?? null, provider.origin);
       return problem && fail(problem);
     }
-    if (!isWanted || (report.failed && schema.command)) return undefined;
+    const isReported = schema.command !== undefined || secretsGivenTo(input, loading.remembered).length > 0;
+    if (!isWanted || (report.failed && isReported)) return undefined;
     if (emptiness) fail(emptyInput(input, emptiness));
     const keys = [...mergeLayers(givenIn(stack)).keys()].filter(
       (key) => !resolution.inputs.some((other) => other.name === key),

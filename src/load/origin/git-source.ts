@@ -31,6 +31,11 @@ export function parseGitSource(argument: string | undefined): GitSource | undefi
   return { url, address, ref: ref || "HEAD", folder, id, safeEnd: isRemote ? safeEndOf(argument) : undefined };
 }
 
+/** The source at another ref, as it would be written on the command line. */
+export function argumentFor({ url, folder }: GitSource, ref: string): string {
+  return `${url}#${ref}${folder && `:${folder}`}`;
+}
+
 /** A `/`, `#` or `?` ends a URL's host, even in a password. Then an `@` and the real host follow later. */
 function safeEndOf(argument: string): string | undefined {
   const [, host = "", rest = ""] = /^[^/]*:\/\/(?:[^/#?]*@)?([^/#?]*)(.*)$/s.exec(argument) ?? [];

@@ -1,4 +1,4 @@
-// What tmpltr asks of a git source: its files, its newest version, and whether it holds a commit.
+// Fetches a git source's files.
 import fs from "node:fs";
 import path from "node:path";
 import { fail, type Problem } from "../../diagnostics/problem.js";
@@ -7,7 +7,6 @@ import type { Session } from "../../session.js";
 import { statOf } from "../disk.js";
 import { Git, type Outcome } from "./git-command.js";
 import type { GitSource } from "./git-source.js";
-import { withTemporaryFolder } from "./temporary.js";
 
 export { type GitSource, parseGitSource } from "./git-source.js";
 
@@ -18,7 +17,7 @@ export interface Checkout {
   unusable: Map<string, Problem>;
 }
 
-const ALL_HISTORY = ["+refs/heads/*:refs/remotes/source/*", "+refs/tags/*:refs/tags/*"];
+export const ALL_HISTORY = ["+refs/heads/*:refs/remotes/source/*", "+refs/tags/*:refs/tags/*"];
 const LFS_POINTER = /^version https:\/\/git-lfs\S+\n(.*\n)*oid sha256:/;
 const LONGEST_LFS_POINTER = 1024;
 
@@ -36,37 +35,6 @@ export async function checkOut(source: GitSource, into: string, session: Session
   return { commit, workingDirectory, unusable };
 }
 
-/** The highest of the tags such as v1.10.0, 1.2 and v2. A pre-release does not count. */
-export function newestVersionTag(source: GitSource, session: Session): Promise<string | undefined> {
-  return withTemporaryFolder(session, async (folder) => {
-    const git = new Git(source, folder, session);
-    await git.init();
-    const listing = git.must(await git.remote(["ls-remote", "--tags", "--refs", "--", source.url]));
-    const tags = listing.match(/(?<=\trefs\/tags\/)v?\d+(\.\d+)*$/gim) ?? [];
-    return tags.toSorted(byVersion).at(-1);
-  });
-}
-
-/** Whether a branch or tag of the source leads to `commit`, a full hash. */
-export async function holdsCommit(source: GitSource, commit: string, session: Session): Promise<boolean> {
-  if (!/^([0-9a-f]{40}|[0-9a-f]{64})$/.test(commit)) return false;
-  return withTemporaryFolder(session, async (folder) => {
-    const git = new Git(source, folder, session);
-    // Asked for by its hash, some servers refuse a commit, and others hand out those of any fork.
-    git.must(await fetchFirst(git, ["--", source.url, ...ALL_HISTORY]));
-    return git
-      .must(await git.local(["rev-list", "--all"]))
-      .split("\n")
-      .includes(commit);
-  });
-}
-
-function byVersion(a: string, b: string): number {
-  const [left = [], right = []] = [a, b].map((tag) => tag.match(/\d+/g)?.map(Number));
-  const differences = [...left, ...right].map((_, i) => (left[i] ?? 0) - (right[i] ?? 0));
-  return differences.find(Boolean) ?? left.length - right.length;
-}
-
 async function fetchCommit(git: Git): Promise<string> {
   const { url, ref } = git.source;
   if (/^[-+]|\*/.test(ref)) fail(git.problem("that is not the name of a ref"));
@@ -81,7 +49,7 @@ async function fetchCommit(git: Git): Promise<string> {
 }
 
 /** Fetches into a new repository, which must use the same hash function as the source does. */
-async function fetchFirst(git: Git, args: string[]): Promise<Outcome> {
+export async function fetchFirst(git: Git, args: string[]): Promise<Outcome> {
   await git.init();
   const outcome = await git.remote(["fetch", "--quiet", ...args]);
   if (outcome.ok || !/mismatched algorithms|object format/.test(outcome.output)) return outcome;

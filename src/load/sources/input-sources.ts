@@ -37,7 +37,7 @@ export function fromEnvironment(input: Input, isOverridden: boolean, loading: Lo
     { at, given: true, shownAs: `the file that $${env}_FILE names` },
     loading,
   );
-  return read && { ...read, origin: `$${env}_FILE` };
+  return read && { ...read, origin: `$${env}_FILE`, derived: false };
 }
 
 /** The input's file, else its command, else a new random text for the file. */

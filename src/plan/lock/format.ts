@@ -4,7 +4,7 @@ import { shownPath } from "../../paths.js";
 import { bufferOf, type Content } from "../../text/lines.js";
 
 export const LOCK_NAME = "tmpltr.lock";
-const VERSION = 1;
+const NEWEST_VERSION = 2;
 /** In place of a block's name, which has no spaces, for a file that was patched. */
 export const PATCH = "a patch";
 
@@ -21,12 +21,29 @@ export interface Written {
   base?: string;
 }
 
-export interface Fetched {
+/** What was decided for a git source's inputs, by name. All but `answers` came with version 2. */
+export interface Decisions {
+  answers: Record<string, unknown>;
+  /** Those that `ask: true` inputs took. */
+  defaults?: Record<string, unknown>;
+  /** For each secret that was given, the keys that lead to it. */
+  secrets?: string[][];
+  /** The answers and defaults that plain JSON would change, in a form that it does not. */
+  spellings?: Record<string, unknown>;
+}
+
+export interface RecordedPatch {
+  text: string;
+  lists?: "add";
+}
+
+export interface Fetched extends Decisions {
   manifest: string;
   /** Where to fetch it again, if `manifest` has dropped an ssh user or a `.git` that this may need. */
   url?: string;
   commit: string;
-  answers: Record<string, unknown>;
+  /** By destination, the rendered patches that hold no secret. It came with version 2. */
+  patches?: Record<string, RecordedPatch[]>;
 }
 
 export interface Lock {
@@ -36,6 +53,11 @@ export interface Lock {
 
 export function keyOf(path: string, block: string | undefined): string {
   return block === undefined ? path : `${path}\0${block}`;
+}
+
+/** For the state folder, which has what one source's patches said about a file. */
+export function patchKeyOf(path: string, source: string): string {
+  return keyOf(path, `${PATCH} of ${source}`);
 }
 
 /** A checkout that changes line ends does not change the digest. */
@@ -60,10 +82,14 @@ export function parseLock(bytes: Uint8Array | undefined, file: string): Lock {
   }
   try {
     const { version, sources = [], files } = JSON.parse(text) as Partial<Lock> & { version: unknown };
-    if (typeof version === "number" && version > VERSION) {
-      reject(`has format version ${version}, from a newer tmpltr; this one reads up to ${VERSION}`, "upgrade tmpltr");
+    if (typeof version === "number" && version > NEWEST_VERSION) {
+      reject(
+        `has format version ${version}, from a newer tmpltr; this one reads up to ${NEWEST_VERSION}`,
+        "upgrade tmpltr",
+      );
     }
-    if (version === VERSION && files!.every(isWritten) && sources.every(isFetched)) return { sources, files: files! };
+    const isKnown = version === 1 || version === 2;
+    if (isKnown && files!.every(isWritten) && sources.every(isFetched)) return { sources, files: files! };
   } catch (error) {
     if (error instanceof Failure) throw error;
     if (error instanceof SyntaxError) reject("is damaged: it is not valid JSON");
@@ -79,7 +105,7 @@ export function formatLock({ sources, files }: Lock): string {
     return lines.length > 0 ? `[\n${lines.join(",\n")}\n  ]` : "[]";
   };
   const members = [
-    `"version": ${VERSION}`,
+    `"version": ${sources.every(isOfVersion1) ? 1 : 2}`,
     ...(sources.length > 0 ? [`"sources": ${list(sources, ({ manifest }) => manifest)}`] : []),
     `"files": ${list(files, ({ path, block }) => keyOf(path, block))}`,
   ];
@@ -91,6 +117,27 @@ function isWritten({ path, block = "", manifest, sha256, sensitive, base = "" }:
   return hasProof && [path, block, manifest, base].every((field) => typeof field === "string");
 }
 
-function isFetched({ manifest, url = "", commit, answers }: Fetched): boolean {
-  return [manifest, url, commit].every((field) => typeof field === "string") && answers?.constructor === Object;
+function isFetched(source: Fetched): boolean {
+  const { manifest, url = "", commit, answers, defaults = {}, secrets = [], spellings = {}, patches = {} } = source;
+  const isText = (field: unknown): boolean => typeof field === "string";
+  return (
+    [manifest, url, commit].every(isText) &&
+    [answers, defaults, spellings, patches].every((map) => map && Object.getPrototypeOf(map) === Object.prototype) &&
+    secrets.every((keys) => keys.length > 0 && keys.every(isText)) &&
+    Object.values(patches).every((texts) => texts.every(({ text }) => isText(text)))
+  );
+}
+
+/** An older release would drop the other fields, and with them what they protect, so it must refuse a lock with any. */
+export function isOfVersion1({ defaults, secrets, spellings, patches }: Fetched): boolean {
+  return [defaults, secrets, spellings, patches].every((field) => field === undefined);
+}
+
+/** The lock as a release that knew only version 1 would have written it. That kept no answer with a secret in it. */
+export function asVersion1({ sources, files }: Lock): Lock {
+  const older = sources.map(({ manifest, url, commit, answers, secrets = [] }): Fetched => {
+    const plain = Object.entries(answers).filter(([name]) => !secrets.some(([first]) => first === name));
+    return { manifest, url, commit, answers: Object.fromEntries(plain) };
+  });
+  return { sources: older, files };
 }

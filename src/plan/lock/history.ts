@@ -3,17 +3,22 @@ import path from "node:path";
 import { unlessFailing } from "../../diagnostics/problem.js";
 import type { Output } from "../../render/output.js";
 import { asText, type Content } from "../../text/lines.js";
+import type { PatchText } from "../../text/patch/index.js";
 import { type Change, newChange, setContent } from "../change.js";
 import type { Destinations } from "../destinations.js";
 import {
+  asVersion1,
   digest,
   type Fetched,
   formatLock,
+  isOfVersion1,
   keyOf,
   type Lock,
   LOCK_NAME,
   parseLock,
   PATCH,
+  patchKeyOf,
+  type RecordedPatch,
   type Written,
 } from "./format.js";
 import { PrivateDigests } from "./private-digests.js";
@@ -25,6 +30,12 @@ export function readLockIfSound(file: string, destinations: Destinations): Lock 
   );
 }
 
+/** One of the two. */
+export interface PatchesSaid {
+  texts?: PatchText[];
+  digests?: string[];
+}
+
 /** What was last written, as the lock has it. A plan brings it up to date file by file. */
 export class History {
   readonly change: Change;
@@ -33,6 +44,8 @@ export class History {
   private readonly root: string;
   private sources: Fetched[];
   private readonly written = new Map<string, Written>();
+  /** By source and destination. A file that is no longer patched keeps what was last said of it. */
+  private readonly patches = new Map<string, Map<string, RecordedPatch[]>>();
 
   constructor(root: string, destinations: Destinations) {
     this.root = destinations.realFolder(root).real;
@@ -41,6 +54,7 @@ export class History {
     const lock = existing && parseLock(existing.read(), file);
     this.change = { ...newChange(LOCK_NAME, target, existing), guarded: true, fsync: true };
     this.sources = lock?.sources ?? [];
+    for (const { manifest, patches = {} } of this.sources) this.patches.set(manifest, new Map(Object.entries(patches)));
     for (const record of lock?.files ?? []) this.written.set(keyOf(record.path, record.block), record);
   }
 
@@ -73,19 +87,32 @@ export class History {
       this.written.set(key, { path, block: PATCH, manifest: owner, sha256: "" });
   }
 
-  /** Whether an edit would show. The digest of a sensitive file is known only to the user and machine that wrote it. */
-  canSeeEdits({ sensitive, path, block }: Written): boolean {
-    return !sensitive || this.digests.of(keyOf(path, block)) !== undefined;
+  /** What a source's patches said about a file: their texts, or the digests of their claims if they held a secret. */
+  recallPatches(source: string, destination: string): PatchesSaid | undefined {
+    const recorded = this.patchesOf(source).get(destination);
+    if (recorded) return { texts: recorded.map(({ text, lists }) => ({ text, addsToLists: lists === "add" })) };
+    const digests = this.digests.of(patchKeyOf(destination, source));
+    return digests && { digests };
   }
 
-  isUnedited(record: Written, current: Content | undefined): boolean {
-    const known = record.sensitive ? this.digests.of(keyOf(record.path, record.block)) : [record.sha256];
-    return !known || (current !== undefined && known.includes(digest(current)));
+  recordPatches(source: string, destination: string, { texts, digests }: PatchesSaid): void {
+    const recorded = texts?.map(({ text, addsToLists }): RecordedPatch =>
+      addsToLists ? { text, lists: "add" } : { text },
+    );
+    if (recorded) this.patchesOf(source).set(destination, recorded);
+    else this.patchesOf(source).delete(destination);
+    if (digests) this.digests.set(patchKeyOf(destination, source), digests);
+  }
+
+  /** What the file may hold and be unedited. For a sensitive file, only the user and machine that wrote it know. */
+  digestsOf({ sensitive, path, block, sha256 = "" }: Written): string[] | undefined {
+    return sensitive ? this.digests.of(keyOf(path, block)) : [sha256];
   }
 
   /** A git source has moved, and its records go with it. */
   moveSource(from: string, to: string): void {
     this.sources = this.sources.filter(({ manifest }) => manifest !== from);
+    this.patches.set(to, this.patchesOf(from));
     for (const [key, record] of this.written)
       if (record.manifest === from) this.written.set(key, { ...record, manifest: to });
   }
@@ -100,12 +127,26 @@ export class History {
     this.written.delete(keyOf(destination, block));
   }
 
-  /** Settles what the lock is to hold. */
-  close(fetched: readonly Fetched[]): void {
+  /** Settles what the lock is to hold. `hasOtherChanges` says that the run writes some file. */
+  close(fetched: readonly Fetched[], hasOtherChanges: boolean): void {
     const others = this.sources.filter(({ manifest }) => !fetched.some((source) => source.manifest === manifest));
-    const content = formatLock({ sources: [...others, ...fetched], files: this.records });
+    const withPatches = fetched.map((source): Fetched => {
+      const patches = [...this.patchesOf(source.manifest)].sort(([a], [b]) => (a < b ? -1 : 1));
+      return { ...source, patches: patches.length > 0 ? Object.fromEntries(patches) : undefined };
+    });
+    const lock = { sources: [...others, ...withPatches], files: this.records };
+    const content = formatLock(lock);
     const current = this.change.existing?.read();
-    setContent(this.change, content, current !== undefined && digest(current) === digest(content));
+    const holds = (text: string): boolean => current !== undefined && digest(current) === digest(text);
+    // A lock is not out of date merely for being of version 1.
+    const mayStay = !hasOtherChanges && this.sources.length > 0 && this.sources.every(isOfVersion1);
+    setContent(this.change, content, holds(content) || (mayStay && holds(formatLock(asVersion1(lock)))));
+  }
+
+  private patchesOf(source: string): Map<string, RecordedPatch[]> {
+    const patches = this.patches.get(source) ?? new Map<string, RecordedPatch[]>();
+    this.patches.set(source, patches);
+    return patches;
   }
 
   private get digests(): PrivateDigests {
