@@ -214,3 +214,81 @@ describe("--exec", POSIX_ONLY, () => {
     });
   }
 });
+
+describe("what check and verify print", POSIX_ONLY, () => {
+  const env = { PW: "hunter2x" };
+  const INPUT = "inputs: {pw: {secret: true, env: PW, default: none}}";
+
+  test("is withheld for a secret's file that --tag leaves out, whether or not this run has the secret", () => {
+    const p = job(`${INPUT}
+hooks: {verify: "! grep -q bad web || { cat db web; false; }"}
+files: [{destination: db, tags: db, content: "{{pw}}"}, {destination: web, tags: web, content: "{{v}}"}]`);
+    p.ok("--set v=good", { env });
+    for (const options of [{ env }, {}])
+      assert.doesNotMatch(p.fails(/withheld/, "--set v=bad --tag web", options).stderr, /hunter2/);
+  });
+
+  for (const settings of ["exists: patch", "block: b"]) {
+    test(`is withheld for a file that is partly the user's, and may hold a secret (${settings})`, () => {
+      const entry = `{destination: .env, ${settings}, content: "A=1", hooks: {check: "cat {{@file}}; false"}}`;
+      const open = job(`${INPUT}\nfiles: [${entry}]`, { ".env": "PW=hunter2x\n" });
+      const closed = job(`files: [${entry}]`, { ".env": "PW=hunter2x\n" });
+      fs.chmodSync(closed.path(".env"), 0o600);
+      for (const p of [open, closed]) assert.doesNotMatch(p.fails(/withheld/, "", { env }).stderr, /hunter2/);
+      open.write({ ".env": "PORT=80\n" }).fails(/^PORT=80$/m, "", { env });
+    });
+  }
+
+  test("is shown for a job with no secret, under --tag too", () => {
+    job("hooks: {verify: 'cat a; false'}\nfiles: [{destination: a, tags: t, content: shown}]").fails(
+      /^shown/,
+      "--tag t",
+    );
+  });
+});
+
+test("a check that rewrites its file is an error if the lock would take that for a hand edit", POSIX_ONLY, () => {
+  const files = 'files: [{destination: a, content: "n=1", hooks: {check: "printf ok > {{@file}}"}}]';
+  job(`track: true\n${files}`).fails(/rewrote the new text of a/);
+  const untracked = job(files);
+  assert.match(untracked.ok().stderr, /warning: this 'check' hook rewrote/);
+  assert.equal(untracked.read("a"), "ok");
+});
+
+describe("a symlink that another user has planted", needs.root, () => {
+  const USER = 65534;
+
+  function planting(setting, link, target) {
+    const p = job(`files: [{destination: app/d/a.env, exists: patch, content: "A=1", ${setting}}]`, {
+      "roots/a.env": "TOKEN=abc\n",
+      "app/own/a.env": "",
+    });
+    if (link !== "app/d") fs.mkdirSync(p.path("app/d"));
+    fs.symlinkSync(target, p.path(link));
+    for (const name of ["app", "app/own", "app/own/a.env", link]) fs.lchownSync(p.path(name), USER, USER);
+    return p;
+  }
+
+  for (const setting of [`chown: "${USER}"`, "mode: 666"]) {
+    test(`does not lead ${setting} to a file that is not that user's`, () => {
+      for (const [link, target] of [
+        ["app/d/a.env", "../../roots/a.env"],
+        ["app/d/a.env", "../../roots/new.env"],
+        ["app/d", "../roots"],
+      ]) {
+        const p = planting(setting, link, target);
+        assert.match(p.exits(1).stderr, /the symlink app\/d.* belongs to user 65534/);
+        assert.deepEqual([p.read("roots/a.env"), p.has("roots/new.env")], ["TOKEN=abc\n", false]);
+      }
+    });
+  }
+
+  test("is followed to that user's own files, or if the manifest is that user's too", () => {
+    const own = planting("mode: 640", "app/d", "own");
+    own.ok();
+    const theirs = planting("mode: 640", "app/d", "../roots");
+    fs.chownSync(theirs.path("manifest.yml"), USER, USER);
+    theirs.ok();
+    assert.deepEqual([own.mode("app/own/a.env"), theirs.mode("roots/a.env")], ["640", "640"]);
+  });
+});

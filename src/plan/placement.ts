@@ -11,6 +11,7 @@ import { type Destinations, inTheWay } from "./destinations.js";
 import { type DiskTraits, foldName, namesIn } from "./disk-traits.js";
 import { modeOf } from "./files.js";
 import { LOCK_NAME } from "./lock/format.js";
+import { refusePlantedLinks } from "./planted-links.js";
 
 /** The journals, the kept edits, the files that version 2.0 had in their place, and temporary files. */
 const WORKING_FILE = /(^|\/)\.tmpltr-(run|kept|writing|lock\.next|due|\w+-\d+\.tmp[^/]*)(\/|$)/i;
@@ -109,6 +110,7 @@ export class Placement {
       this.confine(output.destination, target, at);
       if ((modeOf(output) ?? 0) > 0o777) needTrust(`make ${output.destination} setuid, setgid or sticky`, at);
     }
+    if (!isRemoval(output) && target !== output.path) refusePlantedLinks(output, at);
     const role = this.isInput(target) ? "this run's own inputs" : this.isOwnFile(target) && "tmpltr's own files";
     if (role) {
       const message = `${shownPath(output.path)} is one of ${role}, and would be ${isRemoval(output) ? "removed" : "overwritten"}`;
