@@ -6,7 +6,7 @@ import type { Report } from "../diagnostics/report.js";
 import { statOf } from "../load/disk.js";
 import { shownPath } from "../paths.js";
 import { type Change, partOf } from "../plan/change.js";
-import { adoptStagedDigests, discardStagedDigests } from "../plan/lock/private-digests.js";
+import { discardStagedDigests } from "../plan/lock/private-digests.js";
 import { exposureOf } from "../plan/modes.js";
 import type { Changes } from "../plan/plan.js";
 import type { Session } from "../session.js";
@@ -110,26 +110,33 @@ class Application {
   settle(): void {
     const { journal, report, transaction } = this;
     const { root, privateDigests } = this.changes;
-    if (privateDigests?.isOutOfDate) adoptStagedDigests(root, journal.id);
-    for (const problem of transaction.cleanUp()) report.warn(problem);
+    privateDigests?.adopt();
+    const hasLeftovers = this.cleanUp();
     removeEmptiedFolders(transaction.steps, journal.home, root);
-    journal.writeIfPossible({ state: "settled" });
+    journal.writeIfPossible({ state: "settled", hasLeftovers });
     warnOfModes(this.files, report);
   }
 
   rollBack(): void {
     const { journal, report, transaction } = this;
-    const { root, privateDigests, conflicts } = this.changes;
+    const { conflicts } = this.changes;
     if (journal.isTakenOver()) return;
     const { errors, warnings } = transaction.rollBack();
     for (const problem of warnings) report.warn(problem);
     for (const problem of errors) report.error(problem);
     // The journal stays as it is, with the old files, so that the next run starts by trying again.
     if (errors.length > 0) return;
-    if (privateDigests?.isOutOfDate) discardStagedDigests(root, journal.id);
-    for (const problem of transaction.cleanUp()) report.warn(problem);
-    journal.writeIfPossible({ state: "settled", dueIfKept: [] });
+    journal.writeIfPossible({ state: "settled", hasLeftovers: this.cleanUp(), dueIfKept: [] });
     for (const conflict of conflicts) report.warn(unwritten(conflict));
+  }
+
+  /** True if some temporary file stays. */
+  private cleanUp(): boolean {
+    const { root, privateDigests } = this.changes;
+    if (privateDigests?.isOutOfDate) discardStagedDigests(root, this.journal.id);
+    const problems = this.transaction.cleanUp();
+    for (const problem of problems) this.report.warn(problem);
+    return problems.length > 0;
   }
 
   private record(line: JournalLine): void {

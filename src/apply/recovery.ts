@@ -29,7 +29,7 @@ export function recover(journal: OtherJournal, root: string): Recovered {
   const recovered: Recovered = { due: [...record.due], warnings: [] };
   const steps = record.steps.filter((step) => mayObey(journal, step, root));
   if (record.state === "committed") adoptStagedDigests(root, id);
-  else if (record.state !== "settled") discardStagedDigests(root, id);
+  if (record.state !== "settled") discardStagedDigests(root, id);
   if (isHalfDone(journal)) takeBackSteps(journal, steps, recovered);
   // A step that was passed over may have the only copy of an old file.
   const needed = new Set(isHalfDone(journal) ? oldNamesOf(record.steps, steps) : []);

@@ -13,6 +13,7 @@ import type { DueRecord } from "./due.js";
 import { dueOfEarlierRelease, removeDueOfEarlierRelease, warningsOfEarlierRelease } from "./earlier-releases.js";
 import { Journal, JOURNAL_FOLDER } from "./journal/journal.js";
 import { type OtherJournal, otherJournalsIn } from "./journal/others.js";
+import { isUnfinished } from "./journal/record.js";
 import { namesInOwnFolder } from "./own-folder.js";
 import { isHalfDone, recover } from "./recovery.js";
 import { removeEmptyFolders } from "./tidy.js";
@@ -59,7 +60,7 @@ export function survey(site: Site): Survey {
     if (isOpen) break;
   }
   const isSettled = ({ record, isAlive, isLeft }: OtherJournal): boolean =>
-    isAlive ? record.state === "settled" : isLeft && record.state !== "replacing";
+    isAlive ? record.state === "settled" : isLeft && !isUnfinished(record);
   const dead = journals.filter(({ isAlive }) => !isAlive);
   return {
     isUnsettled: hasEmptyFolder || !journals.every(isSettled),
@@ -184,7 +185,7 @@ function recoverOthers(hold: Hold, root: string): void {
     takeOver(recovered.due);
     writing(other.file, () => fs.rmSync(other.file, { force: true }));
     warnings.push(...recovered.warnings);
-    hold.metAnother ||= other.record.steps.length > 0 && !(other.isLeft && other.record.state === "settled");
+    hold.metAnother ||= other.record.steps.length > 0 && (!other.isLeft || isUnfinished(other.record));
   }
   takeOver(dueOfEarlierRelease(root));
   removeDueOfEarlierRelease(root);

@@ -1,7 +1,7 @@
 // Stages a run's changes beside their targets, and puts them into place by steps that can be taken back.
 import fs from "node:fs";
 import path from "node:path";
-import { fail, type Problem } from "../diagnostics/problem.js";
+import { fail, Failure, type Problem } from "../diagnostics/problem.js";
 import { codeOf } from "../diagnostics/system.js";
 import { library } from "../libraries.js";
 import { shownPath } from "../paths.js";
@@ -201,21 +201,23 @@ export class Transaction {
 
   private put(change: Change, staged: string, step: PutStep): void {
     const { target } = change;
-    if (change.guarded && !change.isMisnamed) assertUnchanged(change);
     try {
-      if (!change.isExclusive) this.renameOver(staged, target, step);
+      if (!change.isExclusive) this.renameOver(change, staged, step);
       else if (!createFrom(staged, target)) changedMeanwhile(change);
     } catch (error) {
-      if (codeOf(error) !== "EBUSY" && !isMountPoint(target)) throw error;
+      if (error instanceof Failure || (codeOf(error) !== "EBUSY" && !isMountPoint(target))) throw error;
       return this.overwrite(change);
     }
     this.temporaries.delete(staged);
     this.begun.push(step);
   }
 
-  private renameOver(staged: string, target: string, step: PutStep): void {
+  private renameOver(change: Change, staged: string, step: PutStep): void {
+    const { target } = change;
     if (step.old && fs.existsSync(target)) backUp(target, this.temporaryIn(path.dirname(target), step.old));
     else step.isNew = true;
+    // As late as can be, since an edit after this is lost. A misnamed file was checked when it was moved away.
+    if (change.guarded && !change.isMisnamed) assertUnchanged(change);
     fs.renameSync(staged, target);
   }
 
@@ -232,7 +234,6 @@ export class Transaction {
   /** The step counts as begun before the write, since a full disk can stop that halfway. */
   private overwrite(change: Change): void {
     const { target, content = "" } = change;
-    if (change.guarded) assertUnchanged(change);
     fs.accessSync(target, fs.constants.W_OK);
     const stats = fs.statSync(target);
     const step: OverwriteStep = {
@@ -245,6 +246,7 @@ export class Transaction {
       gid: stats.gid,
     };
     this.journal.write({ steps: [step] });
+    if (change.guarded) assertUnchanged(change);
     this.begun.push(step);
     writeInPlace(change, stats);
   }

@@ -196,10 +196,13 @@ export function realPathOf(file: string): string {
 /** Kubernetes keeps a mount's files in a dated folder behind the link `..data`, and links each name into that. */
 const MOUNT_INTERNALS = ["**/..data", "**/..data_tmp", "**/..[0-9]*"];
 
+/** An output root may lie in a folder of templates or data, and these may hold a copy of a secret. */
+const OWN_FOLDERS = ["**/.tmpltr-run", "**/.tmpltr-kept"];
+
 /** Links to folders are listed and not followed, since they can form a loop. Only those of a mount are. */
 export function find({ folder, pattern, ignore = [], dot }: Search): string[] {
   const glob = library("fast-glob");
-  const skipped = [...ignore, ...MOUNT_INTERNALS, ...MOUNT_INTERNALS.map((glob) => `${glob}/**`)];
+  const skipped = [...ignore, ...[...MOUNT_INTERNALS, ...OWN_FOLDERS].flatMap((glob) => [glob, `${glob}/**`])];
   const options = { cwd: folder, ignore: skipped, dot, onlyFiles: false, followSymbolicLinks: false };
   const entries = glob.sync(pattern, { ...options, objectMode: true });
   const names = entries.flatMap(({ dirent, path: found }) => {

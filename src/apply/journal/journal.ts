@@ -6,7 +6,7 @@ import { relativePath, shownPath } from "../../paths.js";
 import { startTimeOf, thisMachine } from "../../processes.js";
 import { makeOwnFolder, removeOwnFolderIfEmpty } from "../own-folder.js";
 import { succeeds } from "../write.js";
-import { addLine, type JournalLine, newRecord, temporaryName } from "./record.js";
+import { addLine, isUnfinished, type JournalLine, newRecord, temporaryName } from "./record.js";
 
 export const JOURNAL_FOLDER = ".tmpltr-run";
 /** A journal's name ends in the first while its run holds the root, and in the second once that has let go. */
@@ -73,7 +73,7 @@ export class Journal {
   private touch(): void {
     const { descriptor } = this;
     if (descriptor === undefined) return;
-    const now = new Date();
+    const now = new Date(Date.now());
     this.wasSilent ||= now.getTime() - this.lastTouch > PATIENCE_MS.elsewhere;
     this.lastTouch = now.getTime();
     succeeds(() => fs.futimesSync(descriptor, now, now));
@@ -104,7 +104,7 @@ export class Journal {
   release(): void {
     const { state, due } = this.record;
     if (!this.isOnDisk) return;
-    if (due.length === 0 && state !== "replacing") return this.remove();
+    if (due.length === 0 && !isUnfinished(this.record)) return this.remove();
     // A hook may have cleaned the root, as git clean does.
     if (state === "settled" && !fs.existsSync(this.file("held"))) {
       this.close();

@@ -61,6 +61,8 @@ export interface JournalRecord {
   seal?: string;
   /** Where there may be temporary files. */
   folders: string[];
+  /** The run is settled, but could not remove them all. */
+  hasLeftovers?: boolean;
   steps: Step[];
   due: DueRecord[];
   /** Due as well, if some step cannot be taken back. */
@@ -75,6 +77,11 @@ export interface JournalLine extends Partial<JournalRecord> {
 
 export function newRecord(): JournalRecord {
   return { state: "holding", folders: [], steps: [], due: [], dueIfKept: [] };
+}
+
+/** Whether the next run has files to see to. */
+export function isUnfinished({ state, hasLeftovers }: JournalRecord): boolean {
+  return hasLeftovers === true || (state !== "holding" && state !== "settled");
 }
 
 export function addLine(record: JournalRecord, line: JournalLine): void {

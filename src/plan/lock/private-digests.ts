@@ -31,19 +31,22 @@ export class PrivateDigests {
     return this.updates.size > 0;
   }
 
-  /** The new digests wait beside the old ones until the run that has this journal is committed. */
+  /** The new digests wait beside the old ones, for the next run to find if this one is killed after its commit. */
   stage(journalId: string): void {
-    const { folder } = this;
-    if (folder && this.isOutOfDate) writeOrForget(folder, stagedName(journalId), this.updates);
+    if (this.folder && this.isOutOfDate) writeIfPossible(path.join(this.folder, stagedName(journalId)), this.updates);
+  }
+
+  /** Once the run is committed. */
+  adopt(): void {
+    if (this.folder && this.isOutOfDate) addTo(this.folder, this.updates);
   }
 }
 
+/** For a run that was killed after its commit. */
 export function adoptStagedDigests(root: string, journalId: string): void {
   const folder = stateFolderOf(root);
-  if (!folder) return;
-  const staged = read(path.join(folder, stagedName(journalId)));
-  if (staged.size > 0) writeOrForget(folder, NAME, new Map([...read(path.join(folder, NAME)), ...staged]));
-  discardStagedDigests(root, journalId);
+  const staged = folder ? read(path.join(folder, stagedName(journalId))) : new Map();
+  if (folder && staged.size > 0) addTo(folder, staged);
 }
 
 export function discardStagedDigests(root: string, journalId: string): void {
@@ -55,12 +58,19 @@ function stagedName(journalId: string): string {
   return `digests-${journalId}.json`;
 }
 
-function writeOrForget(folder: string, name: string, digests: DigestsByKey): void {
+/** It reads the file again, since another shard may have finished meanwhile. */
+function addTo(folder: string, updates: DigestsByKey): void {
+  const file = path.join(folder, NAME);
+  // Outdated digests would make the run's own files look edited.
+  if (!writeIfPossible(file, new Map([...read(file), ...updates]))) removeIfPossible(file);
+}
+
+function writeIfPossible(file: string, digests: DigestsByKey): boolean {
   try {
-    writeState(path.join(folder, name), JSON.stringify([...digests]));
+    writeState(file, JSON.stringify([...digests]));
+    return true;
   } catch {
-    // Outdated digests would make this run's own files look edited.
-    removeIfPossible(path.join(folder, NAME));
+    return false;
   }
 }
 
