@@ -99,10 +99,10 @@ for (const [page, options] of Object.entries(WALKS)) {
       }
     }
     const p = project();
-    assert.equal(
-      output("bash", ["-c", script.join("\n")], { cwd: p.dir, env: { PATH: process.env.PATH, HOME: p.stateDir } }),
-      shown.join(""),
-    );
+    const env = { PATH: process.env.PATH, HOME: p.stateDir };
+    const printed = output("bash", ["-c", script.join("\n")], { cwd: p.dir, env });
+    // The pages write … for the project's folder and for a commit.
+    assert.equal(printed.replaceAll(p.dir, "…").replace(/\b(from|to) [0-9a-f]{7}\b/g, "$1 …"), shown.join(""));
   });
 }
 
