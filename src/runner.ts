@@ -185,7 +185,9 @@ function mayBeDisturbed(run: Run): boolean {
 
 function needsRoot({ changes, hooks, survey: others }: Run): boolean {
   const mayReloadUnverified = hooks.has("after") && hooks.has("verify");
-  return hasSomethingToWrite(changes) || hooks.overdue(others.due).length > 0 || mayReloadUnverified;
+  // A run that was killed just after its last reload has left a record with nothing in it to do.
+  const hasDue = hooks.overdue(others.due).length > 0 || hooks.stillDue(others.due, changes).length < others.due.length;
+  return hasSomethingToWrite(changes) || hasDue || mayReloadUnverified;
 }
 
 /** Files that another run is in the middle of look like hand edits, so such a run looks again while it holds the root. */

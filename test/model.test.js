@@ -62,7 +62,9 @@ class World {
   }
 
   resolve() {
-    for (const i of this.outputs().keys()) this.change(i, (text) => text.replace(/^[<=>]{7}.*\r?\n/gm, ""));
+    for (const [i, [, old]] of this.outputs().entries()) {
+      if (old.includes("<<<<<<<")) this.change(i, (text) => text.replace(/^[<=>]{7}.*\r?\n/gm, ""));
+    }
   }
 
   checkOut({ file }) {

@@ -64,6 +64,27 @@ describe("after a kill", POSIX_ONLY, () => {
     assert.deepEqual(without(/^secrets/, p.snapshot()), before);
   });
 
+  test("a file that was only touched since comes back too, and the journal has no hash of a secret's file", () => {
+    const p = verified();
+    p.killedIn("bad");
+    const steps = p.read(journalOf(p)).match(/"target":"(a|db.env|secrets\/db)","stamp":"\w+/g);
+    assert.deepEqual(
+      steps.map((step) => step.endsWith("sha256")),
+      [false, true, false],
+    );
+    fs.utimesSync(p.path("a"), 1, 1);
+    p.exits(1);
+    assert.deepEqual([p.read("a"), keptCopies(p)], ["old\n", []]);
+  });
+
+  test("just after the last reload, the next run has only the journal to remove", () => {
+    const p = verified();
+    const killing = trap({ calls: ["unlinkSync"], match: "\\.held$", signal: "SIGKILL" });
+    assert.equal(p.run("--set v=new", killing).signal, "SIGKILL");
+    p.write({ [journalOf(p)]: p.read(journalOf(p)).replace('{"due":[]}\n', "") }).ok("--set v=new");
+    assert.deepEqual([journalOf(p), p.side.read("loaded")], [undefined, "old\nnew\n"]);
+  });
+
   test("a generated secret stays, since something may have begun to use it", () => {
     const p = verified();
     p.killedIn("new");

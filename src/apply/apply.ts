@@ -50,6 +50,8 @@ class Application {
   private readonly hooks: HookRunner;
   private readonly transaction: Transaction;
   private readonly files: Change[];
+  /** Otherwise, running again makes up for whatever a recovery misses. */
+  private readonly isCareful: boolean;
   /** Those of the files. The lock's is left in the transaction. */
   private fileMoves: Move[] = [];
 
@@ -61,8 +63,9 @@ class Application {
     this.session = session;
     this.report = report;
     this.hooks = hooks ?? new HookRunner([], changes.root, session);
-    this.transaction = new Transaction(journal);
     this.files = changes.files.filter(hasEffect);
+    this.isCareful = this.hooks.has("verify") || changes.lock !== undefined || this.files.some(({ fsync }) => fsync);
+    this.transaction = new Transaction(journal, this.isCareful);
   }
 
   /** Writes every new text under a temporary name, and has it checked. No destination changes. */
@@ -92,9 +95,7 @@ class Application {
     const { journal, transaction, hooks } = this;
     this.record({ state: "replacing", steps: transaction.steps, dueIfKept: hooks.dueFor(this.changes) });
     const due = [...journal.record.due, ...journal.record.dueIfKept];
-    // After a power cut, other files only need the run to be repeated.
-    const needsJournal = hooks.isDue("verify", due) || this.files.some(({ fsync }) => fsync) || this.changes.lock;
-    if (needsJournal) writing(journal.folder, () => journal.flush());
+    if (this.isCareful) writing(journal.folder, () => journal.flush());
     const move = ({ change, commit }: Move): void => writing(change.target, commit);
     await this.forEach(this.fileMoves, "moving into place", move);
     await hooks.runVerify(this.changes, due, journal);

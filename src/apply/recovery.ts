@@ -10,8 +10,9 @@ import { isOrdinaryPlace } from "../plan/placement.js";
 import type { DueRecord } from "./due.js";
 import type { OtherJournal } from "./journal/others.js";
 import { isTemporaryName, type Step } from "./journal/record.js";
+import { hasStamp } from "./stamps.js";
 import { removeEmptiedFolders, removeTemporaries } from "./tidy.js";
-import { stampOf, takeBack } from "./undo.js";
+import { takeBack } from "./undo.js";
 
 export interface Recovered {
   /** What the dead run leaves for this one to run. */
@@ -44,7 +45,7 @@ function takeBackSteps(journal: OtherJournal, steps: readonly Step[], recovered:
   const { errors, warnings, hasKeptEdits } = takeBack(steps, {
     home,
     by: "the next run",
-    isUnedited: (step, target) => stampOf(target) === step.stamp,
+    isUnedited: (step, target) => hasStamp(target, step.stamp),
     readCopy: (name, target) => readCopy(name, [path.dirname(target), path.dirname(file)]),
     restoresOwner: isOwn(journal),
   });

@@ -7,11 +7,13 @@ import { library } from "../libraries.js";
 import { shownPath } from "../paths.js";
 import type { Change } from "../plan/change.js";
 import { isWritable } from "../plan/disk-traits.js";
+import { whySecret } from "../plan/withholding.js";
 import { bufferOf } from "../text/lines.js";
 import type { Journal } from "./journal/journal.js";
 import type { OverwriteStep, PutStep, RemoveStep, Step } from "./journal/record.js";
+import { hasStamp, stampOfContent, stampOfTime } from "./stamps.js";
 import { removeTemporaries } from "./tidy.js";
-import { stampOf, takeBack, type UndoResult } from "./undo.js";
+import { takeBack, type UndoResult } from "./undo.js";
 import {
   backUp,
   createFrom,
@@ -53,7 +55,11 @@ export class Transaction {
   /** By name, the old and new contents of the files that are written in place. */
   private readonly copies = new Map<string, Buffer>();
 
-  constructor(private readonly journal: Journal) {}
+  constructor(
+    private readonly journal: Journal,
+    /** Whether it is worth the time to describe files by their content. */
+    private readonly isCareful: boolean,
+  ) {}
 
   /** Gives the staged file. There is none for a removal, or a write in place. `ending` ends its name. */
   stage(change: Change, ending = ""): string | undefined {
@@ -93,7 +99,7 @@ export class Transaction {
   restamp(stagedFiles: ReadonlyMap<Change, string>): void {
     for (const [step, change] of stagedFiles.size > 0 ? this.changesByStep : []) {
       const file = stagedFiles.get(change);
-      if (file && step.kind === "put") step.stamp = stampOf(file) ?? "";
+      if (file && step.kind === "put") step.stamp = this.stampOf(change, file);
     }
   }
 
@@ -101,7 +107,7 @@ export class Transaction {
     return takeBack(this.begun, {
       home: this.journal.home,
       by: "the run itself",
-      isUnedited: (step, target) => holds(target, this.changesByStep.get(step)) ?? stampOf(target) === step.stamp,
+      isUnedited: (step, target) => holds(target, this.changesByStep.get(step)) ?? hasStamp(target, step.stamp),
       readCopy: (name) => this.copies.get(name),
       restoresOwner: true,
     });
@@ -123,11 +129,15 @@ export class Transaction {
 
   private addPut(change: Change, staged: string, fields: Pick<PutStep, "isNew" | "staged" | "old">): PutStep {
     const target = this.journal.relative(change.target);
-    const step: PutStep = { kind: "put", target, stamp: stampOf(staged) ?? "", ...fields };
+    const step: PutStep = { kind: "put", target, stamp: this.stampOf(change, staged), ...fields };
     if (change.isExclusive) step.isGeneratedSecret = true;
     this.steps.push(step);
     this.changesByStep.set(step, change);
     return step;
+  }
+
+  private stampOf(change: Change, staged: string): string {
+    return this.isCareful && !whySecret(change) ? stampOfContent(change.content ?? "") : stampOfTime(staged);
   }
 
   /** Undefined where the file must be written in place. */

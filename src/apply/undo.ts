@@ -36,11 +36,6 @@ export interface UndoResult {
   hasKeptEdits: boolean;
 }
 
-export function stampOf(file: string): string | undefined {
-  const stats = fs.lstatSync(file, { throwIfNoEntry: false });
-  return stats && `${stats.size} ${stats.mtimeMs}`;
-}
-
 export function takeBack(steps: readonly Step[], options: UndoOptions): UndoResult {
   const undo = new Undo(options);
   const isSecret = (step: Step): boolean => step.kind === "put" && step.isGeneratedSecret === true;

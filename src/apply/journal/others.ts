@@ -36,19 +36,22 @@ export function otherJournalsIn(home: string, ownId?: string): OtherJournal[] {
 function read(file: string, id: string, home: string): OtherJournal | undefined {
   const stats = fs.lstatSync(file, { throwIfNoEntry: false, bigint: true });
   if (!stats?.isFile()) return undefined;
-  const record = parseRecord(textIfReadable(file), id);
+  const text = textIfReadable(file);
+  const record = parseRecord(text ?? "", id);
   const isLeft = file.endsWith(ENDINGS.left);
   const idle = Math.abs(Date.now() - Number(stats.mtimeMs));
   const isAlive = !isLeft && (stats.size === 0n ? idle <= PATIENCE_MS.empty : seemsAlive(record.holder, idle));
+  // Its owner's next run can still recover it.
+  if (text === undefined && !isAlive) return undefined;
   const isSealed = record.seal !== undefined && record.seal === sealOf(stats);
   return { id, home, file, record, isAlive, isLeft, uid: Number(stats.uid), isSealed };
 }
 
-function textIfReadable(file: string): string {
+function textIfReadable(file: string): string | undefined {
   try {
     return fs.readFileSync(file, "utf8");
   } catch {
-    return "";
+    return undefined;
   }
 }
 

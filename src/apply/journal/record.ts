@@ -15,7 +15,7 @@ export interface Holder {
 export interface PutStep {
   kind: "put";
   target: string;
-  /** The size and time of the staged file, by which a later edit shows. */
+  /** Describes the staged file, so that a later edit shows. */
   stamp: string;
   /** There was no file before. */
   isNew: boolean;
