@@ -91,6 +91,7 @@ describe("at a terminal", { skip: NO_TERMINAL, concurrency: 2 }, () => {
     ["n", false],
     ["no", false],
     ["nay", false],
+    ["false", false],
     ["y\x7fn", false],
     [down, true],
     [`y${down}`, false],
@@ -120,6 +121,15 @@ describe("at a terminal", { skip: NO_TERMINAL, concurrency: 2 }, () => {
       assert.deepEqual(answers(p), { tls: true, gzip: false, name: "shop", log: true, pin: "1234" });
     });
   }
+
+  test("an Enter too many does not give an empty secret", async () => {
+    const p = asking(`{tls: ${yesNo(false)}, pin: {secret: true}}`);
+    const t = atTerminal(p);
+    await t.answer("tls", "y\r\r");
+    await t.answer("pin", "1234", enter);
+    await t.exits(0);
+    assert.deepEqual(answers(p), { tls: true, pin: "1234" });
+  });
 
   for (const [name, key] of Object.entries({ "Ctrl-C": ctrlC, "Ctrl-D": ctrlD })) {
     test(`${name} stops the run at a yes/no question`, async () => {

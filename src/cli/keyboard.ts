@@ -68,7 +68,8 @@ class Feeder {
     // The lines of a key that was pasted early must not become the visible answers to later questions.
     const mayBePaste = this.keyboard.kind === "secret" || typedAhead.includes(BRACKETS.open);
     if (mayBePaste && this.keyboard.kind !== "choice") {
-      this.addToBurst(typedAhead.replace(/(?<!\r)\n/g, "\r"));
+      // A stray Enter must not give an empty secret.
+      this.addToBurst(typedAhead.replace(/^[\r\n]+/, "").replace(/(?<!\r)\n/g, "\r"));
       typedAhead = "";
     }
     void this.feedLines();

@@ -5,7 +5,7 @@ const ARROW = "\x1b[C";
 /** An escape sequence, or one character. */
 const KEY = /\x1b\[[\d;]*[~a-z]|\x1bO.|[^]/gi;
 const ARROWS = /^\x1b(\[[\d;]*|O)[A-D]$/;
-/** They move the choice too, unless they are part of a word such as `yeah`. */
+/** They move the choice too, unless they are part of a word such as `yeah` or `ok`. */
 const OTHER_MOVES = /^[hjkl ]$/;
 const BACKSPACES = ["\x7f", "\b"];
 /** Enter, Escape, Ctrl-C, Ctrl-D and Ctrl-Z. */
@@ -22,7 +22,7 @@ export class YesNoKeys {
 
   private translateKey(key: string): string {
     if (PASSED_ON.includes(key)) return key;
-    if (ARROWS.test(key) || (OTHER_MOVES.test(key) && meaningOf(this.word) === undefined)) {
+    if (ARROWS.test(key) || (OTHER_MOVES.test(key) && this.word === "")) {
       this.word = "";
       return this.choose(!this.isYes);
     }
@@ -41,6 +41,7 @@ export class YesNoKeys {
 
 /** `yeah` is yes and `nay` is no. Of answers in a row, as in `yn`, the last counts. */
 function meaningOf(word: string): boolean | undefined {
+  if (word === "true" || word === "false") return word === "true";
   const [, answer] = /(yes|no|y|n)+/.exec(word) ?? [];
   return answer?.startsWith("y");
 }
