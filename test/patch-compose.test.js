@@ -84,6 +84,12 @@ test("it holds for labels and build arguments too, and for no other list", () =>
   assert.deepEqual(jsYaml.load(p.read("compose.yaml")), file(["A=1", "B=2"], ["b"]));
 });
 
+test("a build that is only a folder keeps it as its context", () => {
+  const p = patching("compose.yaml", "services: {a: {build: ./web}}\n", "services: {a: {build: {args: [A=1]} } }");
+  p.ok();
+  assert.deepEqual(jsYaml.load(p.read("compose.yaml")).services.a.build, { context: "./web", args: ["A=1"] });
+});
+
 test("a service gets its own copy of a list that it shares", () => {
   const shared = "x-env: &env [A=1]\n";
   const p = patching("compose.yaml", shared + web(" *env"), web(" {B: 2}"));

@@ -1,7 +1,7 @@
 // A Compose file writes variables, labels and build arguments either as a map or as a list of `NAME=value`. For a merge
 // both forms become a map of `Variable`s, and the result is put back into the form that the file has.
 import { quote } from "../../escape/core/quoting.js";
-import { inline, Leaf, type Mapping, Mismatch, type Path, Tagged, type Tree, untagged } from "./tree.js";
+import { inline, Leaf, type Mapping, Mismatch, type Path, Tagged, type Tree, treeAt, untagged } from "./tree.js";
 import { tagged, TextLeaf, textLeaf } from "./yaml-tree.js";
 
 const IN_SERVICE = [["environment"], ["labels"], ["build", "args"], ["build", "labels"], ["deploy", "labels"]];
@@ -64,6 +64,16 @@ export function inFormOf(tree: Tree, models: readonly Tree[]): Tree {
     const written = Array.isArray(old) ? asList(variables, old, path) : asMap(variables, old, path);
     return model instanceof Tagged ? tagged(model.tag, written, new Map()) : written;
   });
+}
+
+/** `build: ./web` is short for `build: {context: ./web}`, so a patch that adds to it must not lose the folder. */
+export function withBuildContexts(tree: Tree, old: Tree | undefined): Tree {
+  const withContext = (build: Tree, path: Path): Tree => {
+    const short = treeAt(old, path);
+    const losesContext = isText(short) && build instanceof Map && !build.has("context");
+    return losesContext ? new Map([["context", short], ...build]) : build;
+  };
+  return changePlaces(tree, withContext, [["services", /^/, "build"]]);
 }
 
 /** What it takes to make one list of variables into another. The numbers are indexes of the old list. */

@@ -1,6 +1,6 @@
 // Merges patches into a text by key, and changes no byte that it need not.
 import { claimsIn, statementOf } from "./claims.js";
-import { fileByName, inFormOf, patchByName } from "./compose.js";
+import { fileByName, inFormOf, patchByName, withBuildContexts } from "./compose.js";
 import { parseDotenv, parseEnvFile } from "./dotenv.js";
 import { editInto } from "./edit.js";
 import { parseJson } from "./json.js";
@@ -110,7 +110,7 @@ function rewrite(
     if (kinds.size > 1 || kinds.has("one value")) throw new ShapeFault([...kinds]);
     const result = merge(isCompose && written ? fileByName(written) : written);
     if (result === undefined) return undefined;
-    const wanted = isCompose ? inFormOf(result, models) : result;
+    const wanted = isCompose ? withBuildContexts(inFormOf(result, models), written) : result;
     drops = dropsOf(written, wanted);
     return wanted;
   }
