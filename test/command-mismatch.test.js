@@ -51,6 +51,7 @@ describe("a command's result for another stage", POSIX_ONLY, () => {
       job(top, `${STAGES}, ${READ}`).fails(MISMATCH);
     }
     job(DATA, `${STAGES}, content: '{{db.token}}'`).fails(MISMATCH);
+    job(DATA, `${STAGES}, content: '{{db.onlyInProd}}'`).fails(MISMATCH);
   });
 
   test("is an error, however the result is read", () => {

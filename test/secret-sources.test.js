@@ -58,6 +58,33 @@ describe("secret: true on a source", POSIX_ONLY, () => {
     assertNeverShown(job(`${source}\ninputs: {v: {file: s/token}}`, "{{v}} {{token}}", files), "hunter2", "--values s");
   });
 
+  test("covers a copy of a file that an entry's tag may name, also in a run without that entry", () => {
+    for (const args of ["", "--tag copy"]) {
+      const p = project({
+        "manifest.yml": `files:
+          - {destination: a, copy: s/db.yml, tags: copy}
+          - {destination: b, content: x, each: [db], as: n, valueFiles: {file: "s/{{n}}.yml", secret: true}}`,
+        ...STORE,
+      });
+      assertNeverShown(p, "hunter2", args);
+      p.ok(args);
+      assert.equal(p.mode("a"), "600");
+    }
+  });
+
+  for (const top of [
+    "dataFiles: {db: {file: s/db.yml, secret: true}}",
+    "dataFiles: {db: {command: cat s/db.yml, secret: true}}",
+    "valueFiles: {file: s/db.yml, secret: true}",
+    "valueFiles: {command: cat s/db.yml, secret: true}",
+  ]) {
+    test(`writes no empty password over a good one (${top})`, () => {
+      const p = job(top, "{{db.pw}}{{pw}}", STORE);
+      assert.equal(made(p), "hunter2");
+      p.write({ "s/db.yml": "\n" }).fails(/error: .*its secrets are missing \[empty-source\]/);
+    });
+  }
+
   test("refuses a file that a tag names after it was read as plain", () => {
     const top = "values: {n: db}\nvalueFiles: [s/db.yml, {file: 's/{{n}}.yml', secret: true}]";
     job(top, "{{pw}}", STORE).fails(/already read it as plain values/, "--diff");
@@ -99,7 +126,15 @@ describe("a null secret", POSIX_ONLY, () => {
 
   test("that was lost is an error for every reader", () => {
     const input = "a: b\npw: #abc";
-    const tags = ["{{pw}}", '{{pw | default "x"}}', "{{pw | json}}", "{{c}}", "{{url}}", "{{@root | json}}"];
+    const tags = [
+      "{{pw}}",
+      '{{pw | default "x"}}',
+      "{{pw | json}}",
+      "{{c}}",
+      "{{url}}",
+      "{{@root | json}}",
+      "{{pw.x}}",
+    ];
     for (const tag of [...tags, "{{#pw}}x{{/pw}}", "{{^pw}}x{{/pw}}", "{{pw | defined}}", "{{no | default pw}}"]) {
       job("computed: {c: '{{pw}}', url: 'u:{{pw}}@h'}", tag).fails(LOST, "--stdin", { input });
     }
@@ -111,7 +146,7 @@ describe("a null secret", POSIX_ONLY, () => {
   test("that is spelt out is false in a condition and null in a dump, and cannot be printed", () => {
     const content = '{{^warnings}}none{{/warnings}} {{warnings | defined}} {{warnings | then "y" "n"}} {{data | json}}';
     assert.equal(made(job("", content), "--stdin", { input: REPLY }), 'none false n {"token":"t0k","note":null}');
-    for (const tag of ["{{warnings}}", "{{warnings | json}}", '{{warnings | default "x"}}']) {
+    for (const tag of ["{{warnings}}", "{{warnings.first}}", "{{warnings | json}}", '{{warnings | default "x"}}']) {
       job("", tag).fails(/the secret 'warnings' has no value/, "--stdin", { input: REPLY });
     }
     job("inputs: {warnings: {secret: true}}", "").fails(/null-secret/, "--stdin", { input: REPLY });

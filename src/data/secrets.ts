@@ -6,6 +6,7 @@ import { asGuessedText, type Data, scalarText, Secret, Typed, UnusableSecret, ty
 import type { Document, Path } from "./document.js";
 
 const QUOTE_IT = "quote it: unquoted, a value that starts with # or & is lost, and null or ~ means none";
+const GIVE_IT = "its source says null; give it a value there, and quote it if that text is the secret";
 const STATED_NULL = /^(?:null|Null|NULL|~)(?![^\s,\]}/])/;
 
 /** The document's data, with each scalar a secret. */
@@ -42,7 +43,7 @@ export function withNullSecrets(document: Document): Value {
       code: "null-secret",
       message: `${subject} has no value`,
       at,
-      hint: QUOTE_IT,
+      hint: isStated ? GIVE_IT : QUOTE_IT,
       safe: true,
     };
     if (isPiece) pieces.push({ ...problem, hint: "quote the value: unquoted, a comma or a brace cuts it into pieces" });

@@ -39,7 +39,7 @@ class Loader {
     const { inputs, secretFiles, isComplete } = findDeclarations(files, this.loading);
     this.loading.declared.push(...inputs);
     secrecy.declare(inputs, isComplete && report.errorsMet === errors);
-    for (const real of secretFiles) secrecy.addFile(real, "all");
+    for (const [real, share] of secretFiles) secrecy.addFile(real, share);
     const given = readGiven(piped, this.loading);
     const layers = remembered?.replayWith ?? given;
     for (const file of files) {

@@ -6,7 +6,7 @@ import { holdsSecret, isSecretAt, protect } from "./inputs/schema.js";
 import type { Declaration } from "./manifest/declarations.js";
 
 /** `all` for a file of secrets; `some` for one that gives a secret input its value, beside other values. */
-type Share = "all" | "some";
+export type Share = "all" | "some";
 
 export class Secrecy {
   private inputs: readonly Declaration[] = [];

@@ -88,7 +88,8 @@ class Alarm extends LazyMap {
   get(key: string): Value | undefined {
     const value = this.result.get(key);
     if (isDict(value)) return new Alarm(value, this.mismatch, this.report);
-    if (value !== undefined) this.raise();
+    // A key that this result lacks may be in the one that the reader should have had.
+    this.raise();
     return undefined;
   }
 

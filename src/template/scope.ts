@@ -8,6 +8,7 @@ import {
   secretShapeOf,
   Serialized,
   Typed,
+  UnusableSecret,
   type Value,
   withoutGuess,
 } from "../values/value.js";
@@ -87,6 +88,8 @@ export function memberAt(value: Value, keys: readonly string[]): Value | undefin
 
 /** What follows a dot. Here text has a length too. */
 export function descend(value: Value | undefined, key: string, tracker: SecretTracker): Value | undefined {
+  // A map of secrets that did not arrive has not brought its members either.
+  if (value instanceof UnusableSecret) return value;
   if (key !== "length") return member(value, key);
   if (value instanceof Secret) return tracker.derive(() => descend(tracker.open(value), key, tracker));
   const shape = secretShapeOf(value);

@@ -11,7 +11,8 @@ import { type Data, entriesOf, isDict, textOf, type Value } from "../../values/v
 import type { LoadContext } from "../context.js";
 import { sourceOf } from "../disk.js";
 import { withImpliedSecret } from "../inputs/schema.js";
-import { filesAt } from "../sources/data-files.js";
+import type { Share } from "../secrecy.js";
+import { filesAt, filesMatching, isPartlyTags } from "../sources/data-files.js";
 import type { InputSchema } from "./fields.js";
 import { findManifests, type ManifestFile, mayDeclareSecret } from "./find.js";
 
@@ -23,17 +24,21 @@ export interface Declaration {
   file: string;
 }
 
+export interface Declarations {
+  inputs: Declaration[];
+  /** By real path. */
+  secretFiles: [real: string, share: Share][];
+  isComplete: boolean;
+}
+
 /**
  * Follows every include, since a `when` needs values. One that cannot be read is passed over: loading reports it, if it
  * turns out to be wanted.
  */
-export function findDeclarations(
-  top: readonly ManifestFile[],
-  loading: LoadContext,
-): { inputs: Declaration[]; secretFiles: string[]; isComplete: boolean } {
+export function findDeclarations(top: readonly ManifestFile[], loading: LoadContext): Declarations {
   const { disk, origin } = loading;
   const inputs: Declaration[] = [];
-  const secretFiles: string[] = [];
+  const secretFiles: Declarations["secretFiles"] = [];
   let isComplete = true;
   const seen = new Set<string>();
   const queue = top.map((file) => ({ file, folder: origin.workingDirectory }));
@@ -53,11 +58,7 @@ export function findDeclarations(
         const plain = new PlainView().of(schema) as InputSchema;
         inputs.push({ name, schema: withImpliedSecret(plain), file: file.source.name });
       }
-      for (const target of mayDeclareSecret(file.source) ? secretPathsIn(data) : []) {
-        for (const found of unlessFailing(() => filesAt(target, folder, {}, loading).files) ?? []) {
-          unlessFailing(() => secretFiles.push(disk.claim(found.file)));
-        }
-      }
+      if (mayDeclareSecret(file.source)) secretFiles.push(...secretFilesOf(data, folder, loading));
       for (const include of listOf(member(data, "include"))) {
         const target = path.resolve(folder, textOf((member(include, "manifest") ?? include) as Data) ?? "");
         const names = disk.stat(target)?.isDirectory() ? unlessFailing(() => findManifests(target, loading)) : [target];
@@ -68,14 +69,27 @@ export function findDeclarations(
   return { inputs, secretFiles, isComplete };
 }
 
-/** The `file` of each source that says `secret: true`. */
-function secretPathsIn(manifest: Data): string[] {
-  const parts = [manifest, ...listOf(member(manifest, "files")), ...listOf(member(manifest, "include"))];
+function secretFilesOf(manifest: Data, folder: string, loading: LoadContext): Declarations["secretFiles"] {
   const dataFiles = member(manifest, "dataFiles");
-  const sources: Value[] = [
-    ...parts.flatMap((part) => listOf(member(part, "valueFiles"))),
+  const ofTop = secretPathsIn([
+    ...listOf(member(manifest, "valueFiles")),
     ...(isDict(dataFiles) ? entriesOf(dataFiles).map(([, source]) => source) : []),
-  ];
+  ]);
+  const parts = [...listOf(member(manifest, "files")), ...listOf(member(manifest, "include"))];
+  const ofParts = secretPathsIn(parts.flatMap((part) => listOf(member(part, "valueFiles"))));
+  const named = [...ofTop, ...ofParts]
+    .flatMap((target) => unlessFailing(() => filesAt(target, folder, {}, loading).files) ?? [])
+    .map(({ file }) => file);
+  // An entry reads its file late, or under --tag never, and a copy must not wait for that. The file's values stay as they
+  // are until then, since no tag may ever name it.
+  const possible = ofParts.filter(isPartlyTags).flatMap((target) => filesMatching(target, folder, loading));
+  const marked = (files: string[], share: Share): Declarations["secretFiles"] =>
+    files.flatMap((file) => unlessFailing(() => loading.disk.claim(file)) ?? []).map((real) => [real, share]);
+  return [...marked(named, "all"), ...marked(possible, "some")];
+}
+
+/** The `file` of each source that says `secret: true`. */
+function secretPathsIn(sources: readonly Value[]): string[] {
   return sources
     .filter((source) => new PlainView().of(member(source, "secret")) === true)
     .flatMap((source) => textOf((member(source, "file") ?? null) as Data) || []);

@@ -3,7 +3,7 @@ import path from "node:path";
 import type { Document } from "../../data/document.js";
 import { formatOfName, isDataFile, readData, readValue, readValueWith } from "../../data/index.js";
 import { secretValues, withNullSecrets } from "../../data/secrets.js";
-import { fail } from "../../diagnostics/problem.js";
+import { fail, unlessFailing } from "../../diagnostics/problem.js";
 import type { Source } from "../../diagnostics/source.js";
 import { library } from "../../libraries.js";
 import type { Layer } from "../../values/layer.js";
@@ -12,6 +12,8 @@ import type { LoadContext } from "../context.js";
 import type { FileSource, Reading } from "../disk.js";
 import type { Located, SourceFields } from "../manifest/fields.js";
 import { Tree } from "./tree.js";
+
+const TAG = /\{\{.*?\}\}+/;
 
 /** A command's output has no real path. */
 export type DataSource = Source & { real?: string };
@@ -96,6 +98,19 @@ export function filesAt(target: string, folder: string, reading: Reading, { disk
   return { kind: "file", files: [{ name: target, file: place }] };
 }
 
+/** The files that a path matches if each of its tags may give any name. */
+export function filesMatching(taggedPath: string, folder: string, { disk }: LoadContext): string[] {
+  const pieces = taggedPath.split(TAG).map((piece) => piece && library("fast-glob").escapePath(piece));
+  const found = unlessFailing(() => disk.search({ folder, pattern: pieces.join("*").replace(/\*+/g, "*") }));
+  return (found ?? []).map((name) => path.resolve(folder, name));
+}
+
+/** Whether the path has tags, and text of its own beside them. */
+export function isPartlyTags(file: string): boolean {
+  const pieces = file.split(TAG);
+  return pieces.length > 1 && /[^/]/.test(pieces.join(""));
+}
+
 /** One of `dataFiles`: a file gives its data, a folder a tree, and a glob a list. */
 export function readDataFiles(
   name: string,
@@ -116,7 +131,8 @@ export function readDataFiles(
       const source = manifestSource(file, fields, loading);
       if (secrecy.isInput(name)) secrecy.addFile(source.real, "some");
       source.secret ||= secrecy.isInput(name);
-      if (emptySources.check(source, { at, format, keys }) === "no value") return { value: undefined };
+      if (emptySources.check(source, { at, format, keys, isSecret: secret }) === "no value")
+        return { value: undefined };
       return { value: dataOf(source, keys, { format, secret }, loading) };
     });
     return result ? result.value : null;

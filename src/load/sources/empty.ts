@@ -1,6 +1,7 @@
 // Nothing is not an empty list. No bytes are what a failed export or pipe leaves, so they must not remove any output.
 import path from "node:path";
 import { type DataFormatName, formatOfName } from "../../data/index.js";
+import { fail } from "../../diagnostics/problem.js";
 import type { Report } from "../../diagnostics/report.js";
 import type { Place, Source } from "../../diagnostics/source.js";
 import { listOf } from "../../session.js";
@@ -16,6 +17,8 @@ export interface Purpose {
   at?: Place | undefined;
   format?: DataFormatName | undefined;
   isCommand?: boolean;
+  /** It says `secret: true`. */
+  isSecret?: boolean | undefined;
   /** The one value that it gives, as `["db", "password"]`. Absent for a file that is to hold many. */
   keys?: readonly string[];
 }
@@ -55,7 +58,8 @@ export class EmptySources {
   ) {}
 
   /** `"no value"` says that the source is empty and was to give a required secret, so the caller must leave it out. */
-  check(source: Pick<Source, "name" | "text">, { at, format, isCommand, keys = [] }: Purpose): "usable" | "no value" {
+  check(source: Pick<Source, "name" | "text">, purpose: Purpose): "usable" | "no value" {
+    const { at, format, isCommand, keys = [] } = purpose;
     if (!isBlank(source.text)) return "usable";
     const [name, ...inner] = keys;
     const schemas = this.declared.filter((input) => input.name === name).map(({ schema }) => schema);
@@ -67,13 +71,19 @@ export class EmptySources {
     if (isSecret && schemas.every((schema) => isRequired(schema, inner))) {
       // Whether `when` holds is not known yet. If it does, the input's own check refuses the empty text.
       if (inner.length === 0 && schemas.some(({ when }) => when !== undefined)) return "usable";
-      this.warn(emptiness, at, `give it the secret; if there may be none, ${declareEmpty(keys)}`);
+      const isGenerated = schemas.some(({ generate }) => generate !== undefined);
+      const otherwise = isGenerated ? "for a new one, delete it" : `if there may be none, ${declareEmpty(keys)}`;
+      this.warn(emptiness, at, `give it the secret; ${otherwise}`);
       return "no value";
     }
     const known = format ?? formatOfName(source.name);
     const spelling = known ? EMPTY_SPELLINGS[known] : "[] or {}";
     const remedy = known === "text" && name !== undefined ? declareEmpty(keys) : `let it hold ${spelling}`;
-    this.warn(emptiness, at, `see that what writes it succeeds; if it is meant to be empty, ${remedy}`);
+    const hint = `see that what writes it succeeds; if it is meant to be empty, ${remedy}`;
+    // The run would go on to write empty passwords over good ones.
+    if (purpose.isSecret)
+      fail({ code: "empty-source", message: `${emptiness}, so its secrets are missing`, at, hint, safe: true });
+    this.warn(emptiness, at, hint);
     return "usable";
   }
 

@@ -23,7 +23,7 @@ export function valueFileSource(fields: Fields, reader: SourceReader): ValueSour
   const { loading } = reader;
   const subject = "valueFiles";
   const layerOf = (output: Source): Layer => {
-    loading.emptySources.check(output, { at: location, format, isCommand: true });
+    loading.emptySources.check(output, { at: location, format, isCommand: true, isSecret: fields.secret });
     return valuesLayer(output, fields, loading);
   };
   return {
@@ -45,8 +45,8 @@ export function dataFileSource(name: string, fields: Fields, reader: SourceReade
     loading.standInFor && { origin: "", values: new Map([[name, loading.standInFor({})]]) };
   const layerOf = (output: Source): Layer | undefined => {
     const format = fields.format ?? formatForInput(name, loading);
-    const verdict = loading.emptySources.check(output, { at: location, format, isCommand: true, keys: [name] });
-    if (verdict === "no value") return undefined;
+    const purpose = { at: location, format, isCommand: true, isSecret: secret, keys: [name] };
+    if (loading.emptySources.check(output, purpose) === "no value") return undefined;
     return { origin: output.name, values: new Map([[name, dataOf(output, [name], { format, secret }, loading)]]) };
   };
   return {
@@ -65,7 +65,7 @@ export function dataFileSource(name: string, fields: Fields, reader: SourceReade
 
 function readValueFile(file: string, fields: Fields, { loading }: SourceReader): Layer {
   const source = manifestSource(file, fields, loading);
-  loading.emptySources.check(source, { at: fields.location, format: fields.format });
+  loading.emptySources.check(source, { at: fields.location, format: fields.format, isSecret: fields.secret });
   return valuesLayer(source, fields, loading);
 }
 

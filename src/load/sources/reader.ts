@@ -3,7 +3,6 @@ import path from "node:path";
 import type { DataOptions } from "../../data/index.js";
 import { fail, unlessFailing } from "../../diagnostics/problem.js";
 import type { Source } from "../../diagnostics/source.js";
-import { library } from "../../libraries.js";
 import { runShell } from "../../shell.js";
 import type { Layer, Recipe } from "../../values/layer.js";
 import type { Dict } from "../../values/value.js";
@@ -12,6 +11,7 @@ import { sourceOf } from "../disk.js";
 import type { DocumentPath } from "../manifest/document-path.js";
 import type { InlineRenderer } from "../manifest/inline.js";
 import { needTrust } from "../trust.js";
+import { filesMatching } from "./data-files.js";
 
 const TIMEOUT_SECONDS = 60;
 
@@ -60,9 +60,7 @@ export class SourceReader {
   candidatesFor(file: string): string[] {
     const { folder, loading } = this;
     if (!this.hasTags(file)) return [path.resolve(folder, file)];
-    const pieces = file.split(/\{\{.*?\}\}+/).map((piece) => piece && library("fast-glob").escapePath(piece));
-    const found = unlessFailing(() => loading.disk.search({ folder, pattern: pieces.join("*").replace(/\*+/g, "*") }));
-    return (found ?? []).map((name) => path.resolve(folder, name));
+    return filesMatching(file, folder, loading);
   }
 
   /** The values that the command gives, unless it cannot be run. No diagnostic quotes what it prints. */
