@@ -219,7 +219,9 @@ class RoughWorld extends World {
     assert.doesNotMatch(this.side.read("loaded"), /=3/, "the reload read a file that verify rejects");
 
     if (disturbance?.fault === "kill" || codes.includes("rollback-failed")) return;
-    if (after.always?.includes("=3"))
+    // A fault may stop a run before it has recovered the killed one. The next undisturbed run is held to that.
+    const awaitsRecovery = disturbance && result instanceof Error && after.always === before.always;
+    if (after.always?.includes("=3") && !awaitsRecovery)
       assert.match(after.always, /hand_/, "a rejected file stays, though nobody edited it");
     const isUndisturbed = edits === this.edits && !isHalfDone(before) && !codes.includes("recovered");
     if (result instanceof Error && !result.written && isUndisturbed)

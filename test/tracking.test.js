@@ -230,7 +230,7 @@ describe("the lock", () => {
     ["holding a null record", '{"version": 1, "files": [null]}', /lock's shape/],
     ["holding a record with no hash", '{"version": 1, "files": [{"path": "a", "manifest": "m"}]}', /lock's shape/],
     ["in conflict", "{\n<<<<<<< HEAD\n=======\n>>>>>>> other\n}", /conflict markers on line 2/],
-    ["from a newer version", '{"version": 2}', /newer tmpltr.*\n.*upgrade/],
+    ["from a newer version", '{"version": 3}', /newer tmpltr.*\n.*upgrade/],
   ]) {
     test(`stops even a forced run when it is ${fault}`, () => {
       projectOf(["a"], TRACK, { a: "mine", "tmpltr.lock": text }).fails(pattern, "--force");

@@ -21,6 +21,8 @@ import { writing } from "./write-errors.js";
 import { makeFolder, ownerForNewIn, succeeds } from "./write.js";
 
 const POLL_MS = 25;
+/** About two seconds. A longer wait with no word would look like a hang. */
+const QUIET_POLLS = 50;
 const CLOSED = ["EACCES", "EPERM", "EROFS"];
 
 /** Where a run writes. Before it has loaded anything, it knows only the root. */
@@ -133,7 +135,7 @@ function* homesOf({ root, files }: Site): Iterable<string> {
  * and steps back. So no run ever has to remove a lock that another might have taken in the meantime.
  */
 async function take(site: Site, session: Session): Promise<Hold> {
-  let metAnother = false;
+  let polls = 0;
   for (const home of homesOf(site)) {
     const journal = new Journal(home);
     const liveOther = (): OtherJournal | undefined => otherJournalsIn(home, journal.id).find(({ isAlive }) => isAlive);
@@ -142,17 +144,19 @@ async function take(site: Site, session: Session): Promise<Hold> {
       if (!other) {
         if (!tryToCreate(journal, site.root)) break;
         other = liveOther();
-        if (!other) return { journal, metAnother, warnings: [] };
+        if (!other) return { journal, metAnother: polls > 0, warnings: [] };
         journal.release();
       }
-      if (!metAnother) session.host.debug?.(`waiting for the run that holds ${shownPath(other.file)}`);
-      metAnother = true;
+      const notice = `waiting for the run that holds ${shownPath(other.file)}`;
+      if (polls === 0) session.host.debug?.(notice);
+      if (polls === QUIET_POLLS) session.host.info?.(`still ${notice}`);
+      polls++;
       await new Promise((resolve) => setTimeout(resolve, POLL_MS * (1 + Math.random())));
       await session.yieldToEventLoop("waiting for another run");
     }
   }
   // Files that are mounted one by one can be written where no folder can.
-  return { journal: new Journal(site.root), metAnother, warnings: [] };
+  return { journal: new Journal(site.root), metAnother: polls > 0, warnings: [] };
 }
 
 /** False if the journal's home is closed to this run. */
