@@ -131,11 +131,36 @@ files: [{destination: .env, content: "KEY={{key}}\\n#\\nPORT=1\\n#\\nA=1\\n"${se
         assert.deepEqual([p.read(".env"), p.read("other")], ["KEY=first-key\n#\nPORT=9\n#\nA=1\n", "two"]);
       });
 
-      test(`takes a new secret only if it is unedited, on ${machine} machine${settings}`, () => {
+      test(`takes a new secret, and loses no edit for it, on ${machine} machine${settings}`, () => {
         const { p } = secretFile(settings);
         p.ok("--update --set key=second-key", options());
         assert.match(p.read(".env"), /^KEY=second-key$/m);
-        p.edit(".env", "PORT=1", "PORT=9").fails(/\[edited\]/, "--update --set key=third-key", options());
+        p.edit(".env", "PORT=1", "PORT=9");
+        if (machine === "another" || settings) return p.fails(/\[edited\]/, "--update --set key=third-key", options());
+        p.ok("--update --set key=third-key");
+        assert.equal(p.read(".env"), "KEY=third-key\n#\nPORT=9\n#\nA=1\n");
+      });
+    }
+
+    test(`is merged when its new secret was put in by hand, on ${machine} machine`, () => {
+      const { p, publish } = secretFile();
+      publish("A=1", "A=2");
+      p.edit(".env", "PORT=1", "PORT=9").edit(".env", "first-key", "second-key");
+      p.ok("--update --set key=second-key", options());
+      assert.equal(p.read(".env"), "KEY=second-key\n#\nPORT=9\n#\nA=2\n");
+    });
+
+    for (const tag of ["{{pin}}", "{{pin | sha256}}"]) {
+      test(`never keeps the old ${tag} as if it were a hand edit, on ${machine} machine`, () => {
+        const { p } = started(
+          `inputs: {key: {secret: true}, pin: {secret: true}}
+files: [{destination: .env, content: "KEY={{key}}\\n#\\nPIN=${tag}\\n#\\nPORT=1\\n"}]`,
+          "--set key=first-key --set pin=xy",
+        );
+        const before = p.edit(".env", "PORT=1", "PORT=9").read(".env");
+        const { status } = p.run("--update --set key=first-key --set pin=zw", options());
+        assert.deepEqual([status, p.read(".env") === before], machine === "this" ? [0, false] : [1, true]);
+        assert.match(p.read(".env"), /PORT=9/);
       });
     }
 
@@ -144,6 +169,23 @@ files: [{destination: .env, content: "KEY={{key}}\\n#\\nPORT=1\\n#\\nA=1\\n"${se
       publish("A=1", "A=2");
       p.edit(".env", "PORT=1", "PORT=9").ok("--update --set key=first-key", options());
       assert.deepEqual([p.read(".env"), p.mode(".env")], ["KEY=first-key\n#\nPORT=9\n#\nA=2\n", "600"]);
+    });
+  }
+});
+
+describe("a file of secrets that a new clone lacks", POSIX_ONLY, () => {
+  for (const settings of ["", ", exists: patch"]) {
+    test(`is named, and made by following the hint${settings}`, () => {
+      const { p } = started(
+        `inputs: {key: {secret: true}}\nfiles: [{destination: .env, content: "KEY={{key}}\\n"${settings}}]`,
+        "--set key=first-key",
+      );
+      const update = "--update --set key=first-key";
+      fs.rmSync(p.path(".env"));
+      assert.doesNotMatch(p.ok(update).stderr, /warning/);
+      assert.match(p.ok(update, onAnotherMachine()).stderr, /warning: .env is missing[^]*take its entry out/);
+      p.write({ "tmpltr.lock": JSON.stringify({ ...lockOf(p), files: [] }) }).ok(update, onAnotherMachine());
+      assert.equal(p.read(".env"), "KEY=first-key\n");
     });
   }
 });

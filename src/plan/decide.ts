@@ -4,7 +4,7 @@ import { shownPath } from "../paths.js";
 import type { Output } from "../render/output.js";
 import { asText, type Content, fromBytes, toBytes } from "../text/lines.js";
 import { hasConflictMarkers, markDifferences, mergeThreeWays } from "../text/merge.js";
-import { digest, type Written } from "./lock/format.js";
+import { digest, LOCK_NAME, type Written } from "./lock/format.js";
 import type { History } from "./lock/history.js";
 import { choiceKeyOf, type Planning } from "./planning.js";
 
@@ -52,8 +52,11 @@ export function decide(
     fail({ code: "invalid-manifest", message, at: output.entry.location, hint: "set track: true", safe: true });
   }
   // An update does not make again what the user has deleted.
-  if (!current && isUpdate && wanted !== undefined && tracked?.recall(destination, block?.name))
+  const deleted = !current && isUpdate && wanted !== undefined && tracked?.recall(destination, block?.name);
+  if (deleted) {
+    if (!tracked?.digestsOf(deleted)) planning.report.warn(notMadeHere(output));
     return { kind: "skip", output, content: undefined };
+  }
   let verdict: Verdict = { kind: "take", output, content: wanted };
   const compared = current && compare(verdict, current, tracked, planning);
   const choice = force ? "overwrite" : compared?.kind === "refuse" && choices.get(choiceKeyOf(output));
@@ -151,6 +154,12 @@ function merge(output: Output, base: Content, content: Content, wanted: Content)
 
 export function conflictIn(output: Output): Problem {
   return about(output, "conflict", "has merge conflicts", "edit it, and remove the <<<<<<< and >>>>>>> lines");
+}
+
+/** Git often ignores a file of secrets, so a new clone lacks it. Making it unasked could get the secret committed. */
+export function notMadeHere(output: Output): Problem {
+  const hint = `to have it made, take its entry out of "files" in ${LOCK_NAME}, and update again`;
+  return about(output, "kept", "is missing and stays so, since an update does not make a deleted file again", hint);
 }
 
 function refuseAsThere(take: Verdict, record: Written | undefined): Verdict {

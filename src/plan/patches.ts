@@ -20,7 +20,7 @@ import type { Drop } from "../text/patch/merge.js";
 import type { WasClaimed } from "../text/patch/three-way.js";
 import { Mismatch, type Path, SyntaxFault } from "../text/patch/tree.js";
 import { type Change, partOf } from "./change.js";
-import { conflictIn, type Verdict } from "./decide.js";
+import { conflictIn, notMadeHere, type Verdict } from "./decide.js";
 import { type LastPatches, lastPatchesOf, recordPatches } from "./last-patches.js";
 import { PATCH } from "./lock/format.js";
 import { refuseTextReadAsNull } from "./patch-nulls.js";
@@ -39,6 +39,8 @@ export function withPatches(
   const outputs = change.outputs.filter((output) => partOf(output) === "patch");
   const first = outputs[0]!;
   if (before === undefined && isUpdate && (verdicts.length > 0 || history?.recall(change.destination, PATCH))) {
+    const isNewHere = verdicts.length === 0 && !history?.recallPatches(first.manifest.owner, change.destination);
+    if (isNewHere && first.sensitive) planning.report.warn(notMadeHere(first));
     verdicts.push({ kind: "skip", output: first, content: undefined });
     return undefined;
   }

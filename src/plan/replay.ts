@@ -50,9 +50,16 @@ export class Replay {
   /** Finds the secrets that this run has from outside the template. The replay used them too, though they may be new. */
   readonly holdsGivenSecret: SecretTest | undefined;
   private readonly outputs = new Map<string, Output[]>();
+  /** The inputs' defaults, which the recorded commit fixes, and the empty text. */
+  private readonly fixedTexts: ReadonlySet<string>;
+  private readonly hasChangeableSecret: boolean;
 
   constructor(replayed: Job) {
     this.holdsGivenSecret = givenSecretTest(replayed);
+    this.fixedTexts = new Set(["", ...replayed.manifests.flatMap(({ inputs }) => inputs.flatMap(defaultTextsOf))]);
+    const secrets = replayed.loading.secrecy.texts();
+    this.hasChangeableSecret =
+      this.holdsGivenSecret !== undefined || secrets.some((text) => !this.fixedTexts.has(text));
     for (const output of replayed.outputs) {
       const sharing = this.outputs.get(output.destination) ?? [];
       this.outputs.set(output.destination, sharing);
@@ -64,16 +71,20 @@ export class Replay {
     return this.outputs.get(destination)?.filter((output) => partOf(output) === "patch") ?? [];
   }
 
-  /** The text that the last run rendered for a sensitive file or block, if it is certain that the secrets were the same. */
+  /** The text that the last run rendered for a sensitive file or block, if the secrets in it are certain. */
   baseOf(output: Output, current: Content, knownDigests: readonly string[] | undefined): Content | undefined {
     const base = this.textFor(output);
-    if (base === undefined || knownDigests) return base && knownDigests?.includes(digest(base)) ? base : undefined;
-    const { holdsGivenSecret } = this;
-    if (!holdsGivenSecret) return base;
-    // The lines that show a secret must still be there. Where it shows in none, as in a hash, all lines must.
+    if (base === undefined) return undefined;
+    const isKnown = (text: Content): boolean => knownDigests?.includes(digest(text)) === true;
+    if (isKnown(base)) return base;
+    if (!this.hasChangeableSecret) return knownDigests ? undefined : base;
+    const showsSecret = this.changeableSecretTest(output);
+    const withOldSecrets = withSecretLinesOf(current, base, showsSecret);
+    if (isKnown(withOldSecrets)) return withOldSecrets;
+    // The lines that show a secret must still be there. Where it shows in none, as in a condition, all lines must.
     const lost = linesNotIn(current, base);
-    const showsSecret = holdsGivenSecret(textOf(base));
-    return lost.some((line) => !showsSecret || holdsGivenSecret(line)) ? undefined : base;
+    const isDoubtful = showsSecret(textOf(base)) ? lost.some(showsSecret) : lost.length > 0;
+    return isDoubtful ? undefined : base;
   }
 
   /** Whether the file differs from the replayed text only in lines that hold a secret, as it does for a new one. */
@@ -84,16 +95,53 @@ export class Replay {
     return lost.every((line) => this.holdsGivenSecret?.(line)) && linesNotIn(base, current).length <= lost.length;
   }
 
-  private textFor({ destination, block }: Output): Content | undefined {
-    const isSamePart = (other: Output): boolean => partOf(other) !== "patch" && other.block?.name === block?.name;
-    const content = this.outputs.get(destination)?.find(isSamePart)?.content;
-    return block && typeof content === "string" ? withLineEnd(content) : content;
+  /** Finds what may have been another text in the last run. It errs towards yes, which only costs a refusal. */
+  private changeableSecretTest(output: Output): SecretTest {
+    const printed = [...(this.replayOf(output)?.printedSecrets ?? [])].filter((text) => !this.fixedTexts.has(text));
+    const holdsEscaped = secretFinder(printed);
+    return (text) =>
+      printed.some((secret) => text.includes(secret)) || holdsEscaped(text) || this.holdsGivenSecret?.(text) === true;
   }
+
+  private textFor(output: Output): Content | undefined {
+    const content = this.replayOf(output)?.content;
+    return output.block && typeof content === "string" ? withLineEnd(content) : content;
+  }
+
+  private replayOf({ destination, block }: Output): Output | undefined {
+    const isSamePart = (other: Output): boolean => partOf(other) !== "patch" && other.block?.name === block?.name;
+    return this.outputs.get(destination)?.find(isSamePart);
+  }
+}
+
+/**
+ * `replayed`, in which each line with a secret that the file lacks gives way to the file's line that starts most like it.
+ * That is a guess at the text before the secret changed, which only a digest can confirm.
+ */
+function withSecretLinesOf(current: Content, replayed: Content, showsSecret: SecretTest): string {
+  const lost = new Set(linesNotIn(current, replayed).filter(showsSecret));
+  const others = linesNotIn(replayed, current);
+  const likestTo = (line: string): string =>
+    others.reduce(
+      (best, other) => (sharedStart(other, line) > sharedStart(best, line) ? other : best),
+      others[0] ?? line,
+    );
+  return textOf(replayed).replace(/[^\r\n]+/g, (line) => (lost.has(line) ? likestTo(line) : line));
+}
+
+function sharedStart(a: string, b: string): number {
+  let length = 0;
+  while (length < a.length && a[length] === b[length]) length++;
+  return length;
 }
 
 function givenSecretTest({ manifests }: Job): SecretTest | undefined {
   const texts = manifests.flatMap(({ layers }) => secretTexts(mergeLayers(layers.over)));
   return texts.length > 0 ? secretFinder(texts) : undefined;
+}
+
+function defaultTextsOf({ default: fallback = null }: Input): string[] {
+  return secretTexts(conceal(fallback, true));
 }
 
 function inputsOnDefault({ manifests }: Job): Input[] {
@@ -126,8 +174,8 @@ function unconfirmedFiles({ outputs, loading }: Job, source: string): ReplayedFi
 }
 
 /** The replay has used the secret's default. A file that holds something else in its place shows that it was given. */
-function wasGiven({ default: fallback = null }: Input, files: readonly ReplayedFile[], replay: Job): boolean {
-  const shown = secretTexts(conceal(fallback, true)).filter(
+function wasGiven(input: Input, files: readonly ReplayedFile[], replay: Job): boolean {
+  const shown = defaultTextsOf(input).filter(
     (text) =>
       text !== "" && replay.outputs.some(({ sensitive, content = "" }) => sensitive && textOf(content).includes(text)),
   );

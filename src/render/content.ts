@@ -5,9 +5,9 @@ import type { TemplateFile } from "../load/templates/index.js";
 import { convertLineEnds } from "../template/buffer.js";
 import { bindComputed } from "../template/computed.js";
 import { Renderer, type Template } from "../template/render.js";
-import { contextsOf } from "../template/scope.js";
+import { contextsOf, ScopeView } from "../template/scope.js";
 import { SecretTracker } from "../values/secrets.js";
-import { type Dict, entriesOf, isDict, isLazy, LazyMap, type Value } from "../values/value.js";
+import { entriesOf, isDict, isLazy } from "../values/value.js";
 import { resolveDestination } from "./destination.js";
 import type { Task } from "./expand.js";
 import { escapingOf, isForeign } from "./format.js";
@@ -47,6 +47,7 @@ function renderInto({ output, context, scope }: Task, template: Template, lead: 
   const renderer = new Renderer(template, options);
   const { text, draft } = renderer.render(bindComputed(scope, () => options));
   setText(output, lead + text, renderer.tracker);
+  if (renderer.printedSecrets) output.printedSecrets = renderer.printedSecrets;
   if (output.block && !isForeign(output)) output.block.draft = draft;
 }
 
@@ -61,7 +62,7 @@ async function runEngine(
   const bound = bindComputed(scope, () => context.options(undefined, settings, "none", entry.location, output));
   const contexts = [...contextsOf(bound)].map(({ value }) => value).filter(isDict);
   const tracker = (engineView.tracker = new SecretTracker());
-  const flat = contexts.some(isLazy) ? new Innermost(contexts) : new Map(contexts.reverse().flatMap(entriesOf));
+  const flat = contexts.some(isLazy) ? new ScopeView(bound) : new Map(contexts.reverse().flatMap(entriesOf));
   const values = engineView.of(flat) as Record<string, unknown>;
   const text = await callPlugin(named, `on ${file.source.name}`, tracker, async () => {
     const result = await named.engine(file.source.text.slice(file.start), values);
@@ -70,21 +71,6 @@ async function runEngine(
   });
   const { eol } = settings;
   setText(output, (file.source.bom ? BOM : "") + (eol ? convertLineEnds(text, eol) : text), tracker);
-}
-
-/** All that a scope's contexts hold, as one map that works out no computed value before it is read. */
-class Innermost extends LazyMap {
-  constructor(private readonly contexts: readonly Dict[]) {
-    super();
-  }
-
-  get(key: string): Value | undefined {
-    return this.contexts.find((context) => context.get(key) !== undefined)?.get(key);
-  }
-
-  keys(): Iterable<string> {
-    return new Set(this.contexts.toReversed().flatMap((context) => [...context.keys()]));
-  }
 }
 
 function setText(output: Output, text: string, tracker: SecretTracker): void {

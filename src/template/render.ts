@@ -3,7 +3,7 @@ import { fail, isRecoverable, type Problem } from "../diagnostics/problem.js";
 import type { Place, Source } from "../diagnostics/source.js";
 import type { Escaping } from "../escape/modes.js";
 import { refuseUnusable } from "../values/secrets.js";
-import { Secret, Serialized, type Value } from "../values/value.js";
+import { Secret, Serialized, textOf, type Value } from "../values/value.js";
 import { type LineEnd, OutputBuffer, type Rendered } from "./buffer.js";
 import { Evaluator, type EvaluatorOptions, printable } from "./evaluate.js";
 import { type Expression, Name } from "./expression.js";
@@ -32,6 +32,8 @@ const ELSE_KEY = new Name("@else", ["@else"], false);
 
 /** Renders one template, once. Afterwards its `tracker` knows whether that read a secret. */
 export class Renderer extends Evaluator {
+  /** What tags printed of secrets, after their filters and before escaping. */
+  printedSecrets: Set<string> | undefined;
   private readonly output: OutputBuffer;
   private blocks: ReadonlyMap<string, LayoutBlock> | undefined;
   /** What each tag found last, since a loop may ask a million times. */
@@ -108,6 +110,7 @@ export class Renderer extends Evaluator {
     const data = value === undefined ? null : this.tracker.reveal(value);
     if (typeof data === "string" && !data.isWellFormed()) fail(halfCharacter(expression));
     const isSecret = this.tracker.guardedReads > guardedReads;
+    if (isSecret) (this.printedSecrets ??= new Set()).add(textOf(data) ?? "");
     this.openLine();
     if (typeof escaping === "function" && !raw) return this.output.defer(data, expression, isSecret);
     const text = printable(data, expression);

@@ -96,11 +96,12 @@ function isStillDeclared(schema: InputSchema, keys: readonly string[]): boolean 
 function notGivenAgain({ schema, location }: Input, keys: readonly string[]): Problem {
   const name = keys.join(".");
   const ways = howToPass({ name, schema: { secret: true, env: keys.length === 1 ? schema.env : undefined } });
+  const isOptional = [schema.default, schema.file, schema.command].some((fallback) => fallback !== undefined);
   return {
     code: "missing-input",
     message: `input '${name}' has no value: it was given to an earlier run, and the lock keeps no secret`,
     at: location.key,
-    hint: `${ways}; to do without, take it off the list of secrets in tmpltr.lock`,
+    hint: isOptional ? `${ways}; to do without, take it off the list of secrets in tmpltr.lock` : ways,
     safe: true,
   };
 }
