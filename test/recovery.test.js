@@ -53,6 +53,27 @@ describe("after a kill", POSIX_ONLY, () => {
     });
   }
 
+  test("a file whose old copy was deleted is named, and verified again", () => {
+    const p = job(
+      `hooks: {verify: 'test -f SIDE/alive || kill -9 $PPID; ! grep -q bad a'}
+files: [{destination: a, content: bad}]`,
+      { a: "good" },
+    );
+    assert.equal(p.run().signal, "SIGKILL");
+    for (const name of Object.keys(p.snapshot())) if (name.endsWith(".tmp")) fs.rmSync(p.path(name));
+    p.side.write({ alive: "" });
+    assert.match(p.exits(1).stderr, /a keeps what a run that did not finish wrote[^]*'verify' hook failed/);
+  });
+
+  test("the journal has no hash of a file that not everyone may read", () => {
+    const p = job(`hooks: {verify: kill -9 $PPID}\nfiles: [{destination: .env, exists: patch, content: A=1}]`, {
+      ".env": "PW=hunter2\n",
+    });
+    fs.chmodSync(p.path(".env"), 0o640);
+    assert.equal(p.run().signal, "SIGKILL");
+    assert.match(p.read(journalOf(p)), /"stamp":"\d+ /);
+  });
+
   test("the old files come back even if the next run cannot load, and a preview only warns", () => {
     const p = verified();
     const before = p.snapshot();

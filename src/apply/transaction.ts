@@ -7,7 +7,6 @@ import { library } from "../libraries.js";
 import { shownPath } from "../paths.js";
 import type { Change } from "../plan/change.js";
 import { isWritable } from "../plan/disk-traits.js";
-import { whySecret } from "../plan/withholding.js";
 import { bufferOf } from "../text/lines.js";
 import type { Journal } from "./journal/journal.js";
 import type { OverwriteStep, PutStep, RemoveStep, Step } from "./journal/record.js";
@@ -137,7 +136,9 @@ export class Transaction {
   }
 
   private stampOf(change: Change, staged: string): string {
-    return this.isCareful && !whySecret(change) ? stampOfContent(change.content ?? "") : stampOfTime(staged);
+    // Anyone may read the journal, and a person may have put a secret into any file that not everyone may read.
+    const isPublic = this.isCareful && !change.sensitive && (fs.lstatSync(staged).mode & 0o004) !== 0;
+    return isPublic ? stampOfContent(change.content ?? "") : stampOfTime(staged);
   }
 
   /** Undefined where the file must be written in place. */

@@ -32,7 +32,7 @@ export interface UndoResult {
   /** The steps that could not be taken back. Their temporary files must stay. */
   errors: Problem[];
   warnings: Problem[];
-  /** Some file keeps the run's content, because it was edited since. */
+  /** Some file keeps the run's content, because it was edited since or its old copy is gone. */
   hasKeptEdits: boolean;
 }
 
@@ -81,9 +81,17 @@ class Undo implements UndoResult {
       if (hasOld) fs.unlinkSync(old);
       return;
     }
-    if (!hasOld && !(step.isNew && isThere(target))) return;
+    if (!hasOld && !isThere(target)) return;
+    if (!hasOld && !step.isNew) return this.options.isUnedited(step, target) ? this.leaveWithoutOld(target) : undefined;
     const isEdited = isThere(target) && !this.options.isUnedited(step, target);
     this.bringBack(hasOld ? old : undefined, target, isEdited);
+  }
+
+  /** Something has deleted the old file's second name, as `git clean` does. */
+  private leaveWithoutOld(target: string): void {
+    const message = `${shownPath(target)} keeps what a run that did not finish wrote, because its old copy was deleted`;
+    this.warnings.push({ code: "recovered", message, hint: "look whether that run's text is wanted in it" });
+    this.hasKeptEdits = true;
   }
 
   /** Without `old`, there was no file. */
