@@ -11,7 +11,8 @@ import { givenSecretsOf, rememberedFrom } from "./plan/lock/answers.js";
 import type { Fetched } from "./plan/lock/format.js";
 import { lastRunOf } from "./plan/lock/sources.js";
 import type { Job } from "./plan/plan.js";
-import { completedRecord, needsReplay, Replay } from "./plan/replay.js";
+import { needsReplay, Replay } from "./plan/replay.js";
+import { completedRecord } from "./plan/version-1.js";
 import { render } from "./render/render.js";
 import type { Session } from "./session.js";
 

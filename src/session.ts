@@ -46,7 +46,7 @@ const YIELD_EVERY_MS = 25;
 export class Session {
   readonly answers = new Map<string, Value>();
   /** By folder and command. A run that reads its inputs again, as after a `before` hook, does not run them again. */
-  readonly commandOutputs = new Map<string, Promise<Uint8Array>>();
+  commandOutputs = new Map<string, Promise<Uint8Array>>();
   private lastYield = Date.now();
 
   constructor(
@@ -61,10 +61,12 @@ export class Session {
     return new Session({ ...this.options, ...options }, this.host, this.piped);
   }
 
-  /** For work that must neither ask nor print. */
+  /** For work that must neither ask nor print, nor run a command again. */
   unattended(options: Options): Session {
     const host = { ...this.host, ask: undefined, hookOutput: undefined };
-    return new Session({ ...this.options, ...options }, host, this.piped);
+    const session = new Session({ ...this.options, ...options }, host, this.piped);
+    session.commandOutputs = this.commandOutputs;
+    return session;
   }
 
   /** Long loops ask this for each file, and `yieldToEventLoop` when it is true. */
@@ -101,4 +103,9 @@ export class Session {
 
 export function listOf<T>(value: T | readonly T[] | undefined): readonly T[] {
   return value === undefined ? [] : Array.isArray(value) ? value : [value as T];
+}
+
+/** Whether the run makes only some of its manifests' files. */
+export function leavesOutEntries({ tag, shard }: Session["options"]): boolean {
+  return listOf(tag).length > 0 || shard !== undefined;
 }

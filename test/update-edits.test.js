@@ -1,5 +1,6 @@
 // What an update does to a project that people have worked on.
 import assert from "node:assert/strict";
+import { hash } from "node:crypto";
 import fs from "node:fs";
 import { describe, test } from "node:test";
 import { POSIX_ONLY, project } from "./support/project.js";
@@ -72,6 +73,27 @@ files:
       assert.equal(json(p).react, "^19");
     });
   }
+
+  test("is not forgotten by an update of another tag, with a version 1 lock", () => {
+    const { p, publish } = started(PATCH.replace("content: one}", "content: one, tags: t}"));
+    publish("^17", "^18");
+    asVersion1(p).ok("--update --tag t");
+    p.ok("--update");
+    assert.equal(json(p).react, "^18");
+  });
+
+  test("is in the lock only as digests, whose spelling must not change", () => {
+    const { p } = started(`files:
+  - {destination: p.json, exists: patch, content: '{"a": "b"}'}
+  - {destination: p.yml, exists: patch, lists: add, content: 'a: [1.0, true, x, {k: !t v}]'}
+  - {destination: p.toml, exists: patch, content: 'a = [1.0, true, "x", 2026-01-02]'}
+  - {destination: p.env, exists: patch, content: 'A=b'}
+  - {destination: compose.yaml, exists: patch, content: 'services: {a: {labels: {A: 1, B: null} } }'}`);
+    const recorded = JSON.stringify(lockOf(p).sources[0].patches);
+    assert.match(recorded, /"p.json":\["3ba73d261565d2fc","31b5d0d513b69655","bcf9870acdb1b08f","da854cbbb0d30a63"\]/);
+    // Other digests would make each patched key of a user's lock look changed by the template.
+    assert.equal(hash("sha256", recorded).slice(0, 16), "c67ac22a98b09d00");
+  });
 
   test("gets all of its patch again from a run that is no update", () => {
     const { kit, p } = started(PATCH);
@@ -157,6 +179,9 @@ files: [{destination: .env, content: "KEY={{key}}\\n#\\nPORT=1\\n#\\nA=1\\n"${se
 files: [{destination: .env, content: "KEY={{key}}\\n#\\nPIN=${tag}\\n#\\nPORT=1\\n"}]`,
           "--set key=first-key --set pin=xy",
         );
+        const first = p.read(".env");
+        p.ok("--update --set key=first-key --set pin=uv", options());
+        assert.notEqual(p.read(".env"), first);
         const before = p.edit(".env", "PORT=1", "PORT=9").read(".env");
         const { status } = p.run("--update --set key=first-key --set pin=zw", options());
         assert.deepEqual([status, p.read(".env") === before], machine === "this" ? [0, false] : [1, true]);
@@ -171,6 +196,68 @@ files: [{destination: .env, content: "KEY={{key}}\\n#\\nPIN=${tag}\\n#\\nPORT=1\
       assert.deepEqual([p.read(".env"), p.mode(".env")], ["KEY=first-key\n#\nPORT=9\n#\nA=2\n", "600"]);
     });
   }
+});
+
+describe("a file of secrets on a machine that has no record of it", POSIX_ONLY, () => {
+  const withFile = (content, args) =>
+    started(`inputs: {key: {secret: true}}\nfiles: [{destination: .env, content: "${content}"}]`, args).p;
+  const update = (p, key) => p.run(["--update", "--set", `key=${key}`], onAnotherMachine());
+
+  for (const [from, to] of [
+    ["localhost", "db.internal"],
+    [/\n/, "?ssl=1\n"],
+    [/\n/, " # mine\n"],
+  ]) {
+    test(`keeps an edit on the secret's own line (${JSON.stringify(to)})`, () => {
+      const p = withFile("URL=postgres://app:{{key}}@localhost/app\\n", "--set key=first-key");
+      const edited = p.edit(".env", from, to).read(".env");
+      assert.match(update(p, "first-key").stderr, /taken for a hand edit \[kept\]/);
+      assert.match(update(p, "second-key").stderr, /error: .*\[edited\]/);
+      assert.equal(p.read(".env"), edited);
+    });
+  }
+
+  test("takes a secret that needs other quoting, or that is a part of the old one", () => {
+    const p = withFile("KEY={{key}}\\nURL=postgres://app:{{key}}@localhost/app\\n", "--set key=first-key");
+    for (const key of ["p@ss word#1", "long-key-2", "long-key"]) {
+      assert.equal(update(p, key).status, 0, key);
+      assert.ok(p.read(".env").includes(key) && p.read(".env").includes(`:${encodeURIComponent(key)}@`), key);
+    }
+  });
+
+  test("takes no line for a short secret's by chance", () => {
+    const p = withFile("KEY={{key}}\\nPORT=1\\n", "--set key=2").edit(".env", "PORT=1", "PORT=9");
+    assert.equal(update(p, "1").status, 1);
+    assert.equal(p.read(".env"), "KEY=2\nPORT=9\n");
+  });
+
+  test("takes a key of fewer lines", () => {
+    const p = withFile("{{{key}}}", "--set key=first-key");
+    for (const key of ["BEGIN\naaaaaaaa\nbbbbbbbb\nEND\n", "BEGIN\ncccccccc\nEND\n"]) {
+      p.ok("--update --stdin", { ...onAnotherMachine(), input: JSON.stringify({ key }) });
+      assert.equal(p.read(".env"), key);
+    }
+  });
+
+  test("takes a new secret from a command, which runs once for each commit", () => {
+    const side = project({ vault: "pw: first-key" });
+    const { p } = started(
+      `dataFiles: {db: {command: "echo >> ${side.path("runs")}; cat ${side.path("vault")}", secret: true}}
+files: [{destination: .env, content: "PW={{db.pw}}"}, {destination: a.env, exists: patch, content: "PW={{db.pw}}"}]`,
+      "--trust",
+    );
+    side.write({ vault: "pw: second-key", runs: "" });
+    p.ok("--update --trust", onAnotherMachine());
+    assert.deepEqual([p.read(".env"), p.read("a.env"), side.read("runs")], ["PW=second-key", "PW=second-key", "\n"]);
+  });
+
+  test("shows a version 1 lock's secret as given only by the secret's own place", () => {
+    const files = '\nfiles: [{destination: .env, content: "PORT=1\\nKEY={{key}}\\n"}]';
+    const optional = started(`inputs: {key: {secret: true, default: ""}}${files}`).p;
+    asVersion1(optional).edit(".env", "PORT=1", "PORT=19").ok("--update");
+    const generated = started(`inputs: {key: {file: k, generate: 8}}${files}`, "--trust --set key=first-key").p;
+    asVersion1(generated).fails(/it was given/, "--update --trust");
+  });
 });
 
 describe("a file of secrets that a new clone lacks", POSIX_ONLY, () => {
@@ -317,6 +404,30 @@ files: [{destination: a, content: "{{engine}} {{pw}}"}]`,
     p.ok("--update --set db=false");
     assert.equal(p.read("a"), "none unset");
   });
+
+  test("an answer and a secret whose when is true only for an item are kept", () => {
+    const { p } = started(
+      `inputs: {on: {default: true}, cert: {default: none, when: tls}, pw: {secret: true, default: unset, when: tls}, x: {default: none, when: on}}
+files: [{each: [{tls: true}], destination: a, content: "{{cert}} {{pw}} {{x}}"}]`,
+      "--set cert=mine --set pw=hunter2x --set x=given",
+    );
+    p.fails(/it was given/, "--update");
+    p.ok("--update --set pw=hunter2x --set on=false");
+    assert.equal(p.read("a"), "mine hunter2x none");
+  });
+
+  const HOST = 'inputs: {host: {ask: true}}\ncomputed: {host: "db.{{stage}}"}\n';
+  const ENTRY = 'destination: "{{stage}}", content: "{{host}}"';
+  for (const [layout, manifest] of Object.entries({
+    "an each": `${HOST}values: {stage: dev}\nfiles: [{each: [dev, prod], as: stage, ${ENTRY}}]`,
+    includes: "include: [{manifest: part.yml, values: {stage: dev}}, {manifest: part.yml, values: {stage: prod}}]",
+  })) {
+    test(`a computed default that differs by stage stays so, in ${layout}`, () => {
+      const { p } = started(manifest, "", { "part.yml": `${HOST}files: [{${ENTRY}}]` });
+      p.ok("--update");
+      assert.deepEqual([p.read("dev"), p.read("prod")], ["db.dev", "db.prod"]);
+    });
+  }
 
   test("an answer keeps its types, spelling and order, unless it is edited in the lock", () => {
     const values = project({

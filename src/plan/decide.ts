@@ -7,6 +7,9 @@ import { hasConflictMarkers, markDifferences, mergeThreeWays } from "../text/mer
 import { digest, LOCK_NAME, type Written } from "./lock/format.js";
 import type { History } from "./lock/history.js";
 import { choiceKeyOf, type Planning } from "./planning.js";
+import { linesNotIn } from "./secret-lines.js";
+
+const HAVE_IT_MADE = `take its entry out of "files" in ${LOCK_NAME}, and update again`;
 
 /** What stands where an output goes: a whole file, or a block of one. */
 export interface Current {
@@ -131,12 +134,21 @@ function pastOf(
   output: Output,
   content: Content | undefined,
   history: History,
-  { replays }: Planning,
+  { replays, report, force }: Planning,
 ): Past {
   const digests = history.digestsOf(record);
   if (!record.sensitive) return { record, base: record.base, digests };
   const base = content === undefined ? undefined : replays.get(output.manifest.owner)?.baseOf(output, content, digests);
+  const hasOtherLines = base !== undefined && content !== undefined && linesNotIn(content, base).length > 0;
+  if (hasOtherLines && !digests && !force) report.warn(takenForEdited(output));
   return { record, base, digests: base === undefined ? digests : [digest(base)] };
+}
+
+/** The file may just as well be older than the lock, if git ignores it or a partial update has left it out. */
+function takenForEdited(output: Output): Problem {
+  const fault = "differs from what the recorded commit makes, which is taken for a hand edit";
+  const hint = `this machine has no record of it; if it is only out of date, delete it, ${HAVE_IT_MADE}`;
+  return about(output, "kept", fault, hint);
 }
 
 /** For a sensitive file of which this machine has no record. A deployment must be able to give it a new secret. */
@@ -158,7 +170,7 @@ export function conflictIn(output: Output): Problem {
 
 /** Git often ignores a file of secrets, so a new clone lacks it. Making it unasked could get the secret committed. */
 export function notMadeHere(output: Output): Problem {
-  const hint = `to have it made, take its entry out of "files" in ${LOCK_NAME}, and update again`;
+  const hint = `to have it made, ${HAVE_IT_MADE}`;
   return about(output, "kept", "is missing and stays so, since an update does not make a deleted file again", hint);
 }
 

@@ -1,5 +1,6 @@
 // What a git source's patches said in its last run. An update compares with that, and so leaves alone the keys that the
-// template has not changed. The lock has the texts; for patches with a secret, the state folder has digests of the claims.
+// template has not changed. The lock has digests of the claims, since a value may be private without being declared a
+// secret. For patches with a secret, only the state folder has them.
 import type { Output } from "../render/output.js";
 import { asText } from "../text/lines.js";
 import { claimsOf, type PatchFormat, type PatchText, readPatch } from "../text/patch/index.js";
@@ -16,33 +17,39 @@ export interface LastPatches {
   holdsNewSecret?: SecretTest;
 }
 
+/** In hexadecimal digits. A lock has a few digests for each patched key, and only one file's are ever compared. */
+const DIGEST_LENGTH = 16;
+
 /** `outputs` are the patches of one file. */
 export function lastPatchesOf(outputs: readonly Output[], format: PatchFormat, planning: Planning): LastPatches {
   const { history, replays } = planning;
-  const claims = new Set<string>();
-  const digests = new Set<string>();
+  const known = new Set<string>();
   let holdsNewSecret: SecretTest | undefined;
   for (const [owner, [first]] of byOwner(outputs)) {
     const destination = first?.destination ?? "";
     const recalled = history?.recallPatches(owner, destination);
     const replay = recalled ? undefined : replays.get(owner);
     const replayed = replay?.patchesOf(destination) ?? [];
-    if (replayed.some(({ sensitive }) => sensitive)) holdsNewSecret ??= replay?.holdsGivenSecret;
-    for (const claim of claimsOfTexts(recalled?.texts ?? replayed.map(textOf), format)) claims.add(claim);
-    for (const known of recalled?.digests ?? []) digests.add(known);
+    if (replayed.some(({ sensitive }) => sensitive)) holdsNewSecret ??= replay?.holdsChangeableSecret;
+    for (const each of recalled ?? digestsOf(replayed, format)) known.add(each);
   }
-  const wasClaimed: WasClaimed = (claim) => claims.has(claim) || (digests.size > 0 && digests.has(digest(claim)));
-  return { wasClaimed, holdsNewSecret };
+  return { wasClaimed: (claim) => known.has(digestOfClaim(claim)), holdsNewSecret };
 }
 
 export function recordPatches(outputs: readonly Output[], format: PatchFormat, history: History): void {
   const ofGitSources = outputs.filter(({ manifest }) => manifest.track && manifest.isFetched);
   for (const [owner, own] of byOwner(ofGitSources)) {
-    const texts = own.map(textOf);
-    const isSensitive = own.some(({ sensitive }) => sensitive);
-    const said = isSensitive ? { digests: claimsOfTexts(texts, format).map(digest) } : { texts };
-    history.recordPatches(owner, own[0]?.destination ?? "", said);
+    const sensitive = own.some((output) => output.sensitive);
+    history.recordPatches(owner, own[0]?.destination ?? "", digestsOf(own, format), { sensitive });
   }
+}
+
+function digestsOf(outputs: readonly Output[], format: PatchFormat): string[] {
+  return claimsOfTexts(outputs.map(textOf), format).map(digestOfClaim);
+}
+
+function digestOfClaim(claim: string): string {
+  return digest(claim).slice(0, DIGEST_LENGTH);
 }
 
 /** A text that cannot be read claims nothing. */

@@ -4,7 +4,7 @@ import type { Manifest } from "../load/manifest/index.js";
 import { relativePath } from "../paths.js";
 import type { Hook } from "../render/hooks.js";
 import type { Output } from "../render/output.js";
-import { listOf } from "../session.js";
+import { leavesOutEntries } from "../session.js";
 import type { BlockFile } from "../text/blocks.js";
 import { type Change, newChange, partOf, setContent } from "./change.js";
 import { Destinations } from "./destinations.js";
@@ -84,7 +84,7 @@ export async function planChanges(jobs: readonly Job[], choices: Choices): Promi
   report.stopOnErrors();
   const hasChanges = files.some(({ effect }) => effect !== "none");
   history?.close(
-    jobs.flatMap((job) => sourceRecord(job) ?? []),
+    jobs.flatMap((job) => sourceRecord(job, history) ?? []),
     hasChanges,
   );
   return {
@@ -172,9 +172,7 @@ function prunedOwners(jobs: readonly Job[]): Set<string> {
   if (jobs.some(({ loading }) => loading.emptySources.wereFound)) return new Set();
   const { session, origin } = jobs[0]!.loading;
   const manifests = jobs.flatMap((job) => job.manifests);
-  const { tag, shard } = session.options;
-  const isPartial =
-    listOf(tag).length > 0 || shard !== undefined || origin.kind === "generator" || manifests[0]?.file.piped;
+  const isPartial = leavesOutEntries(session.options) || origin.kind === "generator" || manifests[0]?.file.piped;
   return new Set(isPartial ? [] : manifests.filter(({ track }) => track).map(({ owner }) => owner));
 }
 

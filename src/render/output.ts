@@ -35,7 +35,7 @@ export interface Output extends Destination {
   /** Set for a patch in which tags printed text that looks like null. */
   nullProbe?: NullProbe;
   /** What its tags printed of secrets: the secrets themselves, or what filters made of them, such as a hash. */
-  printedSecrets?: ReadonlySet<string> | undefined;
+  printedSecrets?: readonly string[];
   executable: boolean;
   /** It read a secret. */
   sensitive: boolean;

@@ -4,7 +4,7 @@ import type { Report } from "../diagnostics/report.js";
 import { describePlace } from "../diagnostics/source.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import type { Manifest } from "../load/manifest/index.js";
-import { listOf } from "../session.js";
+import { leavesOutEntries, listOf } from "../session.js";
 import { contextsOf } from "../template/scope.js";
 import { fill, transform } from "./content.js";
 import { ManifestContext, type RunContext } from "./context.js";
@@ -15,6 +15,7 @@ import { baseOf } from "./names.js";
 import type { Output } from "./output.js";
 import { parseShard } from "./shard.js";
 import { validate } from "./validate.js";
+import { noteVaryingDefaults } from "./varying-defaults.js";
 
 /** What the heap holds for a file besides its text, roughly. */
 const BYTES_PER_FILE = 1024;
@@ -28,9 +29,10 @@ export async function render(
   const contexts = manifests.map((manifest) => new ManifestContext(manifest, run));
   const { shard } = session.options;
   const inShard = shard === undefined ? undefined : parseShard(shard);
-  const tasks = withoutDuplicates(expand(contexts, run), report).filter(
-    ({ output }) => inShard?.(output.destination) ?? true,
-  );
+  const ofAllShards = withoutDuplicates(expand(contexts, run), report);
+  for (const manifest of manifests.filter(({ isFetched }) => isFetched))
+    noteVaryingDefaults(manifest, ofAllShards, listOf(session.options.tag).length === 0);
+  const tasks = ofAllShards.filter(({ output }) => inShard?.(output.destination) ?? true);
   const outputs: Output[] = [];
   for (const [done, task] of tasks.entries()) {
     const { output } = task;
@@ -66,7 +68,7 @@ function describeTask({ output, scope, literal }: Task, { code }: Problem): stri
 
 function expand(contexts: readonly ManifestContext[], { session, report }: RunContext): Task[] {
   const wanted = listOf(session.options.tag);
-  const isPartial = wanted.length > 0 || session.options.shard !== undefined;
+  const isPartial = leavesOutEntries(session.options);
   const known = new Set<string>();
   const tasks: Task[] = [];
   for (const context of contexts) {

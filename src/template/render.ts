@@ -33,7 +33,7 @@ const ELSE_KEY = new Name("@else", ["@else"], false);
 /** Renders one template, once. Afterwards its `tracker` knows whether that read a secret. */
 export class Renderer extends Evaluator {
   /** What tags printed of secrets, after their filters and before escaping. */
-  printedSecrets: Set<string> | undefined;
+  printedSecrets: string[] | undefined;
   private readonly output: OutputBuffer;
   private blocks: ReadonlyMap<string, LayoutBlock> | undefined;
   /** What each tag found last, since a loop may ask a million times. */
@@ -110,7 +110,7 @@ export class Renderer extends Evaluator {
     const data = value === undefined ? null : this.tracker.reveal(value);
     if (typeof data === "string" && !data.isWellFormed()) fail(halfCharacter(expression));
     const isSecret = this.tracker.guardedReads > guardedReads;
-    if (isSecret) (this.printedSecrets ??= new Set()).add(textOf(data) ?? "");
+    if (isSecret) (this.printedSecrets ??= []).push(textOf(data) ?? "");
     this.openLine();
     if (typeof escaping === "function" && !raw) return this.output.defer(data, expression, isSecret);
     const text = printable(data, expression);

@@ -1,7 +1,7 @@
 // Finds secrets in a file's old text, where an earlier run may have escaped them for any format.
 
 /** Shorter text is in too many files by chance. */
-const SHORTEST_LINE = 6;
+export const SHORTEST_LINE = 6;
 const SHORTEST_CORE = 4;
 
 const ENTITIES: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
@@ -32,6 +32,11 @@ export function secretFinder(secrets: readonly string[]): (text: string) => bool
     const readings = [text, once, unescape(once)];
     return readings.some((reading) => holdsAny(reading, exact) || holdsAny(coreOf(reading), loose));
   };
+}
+
+/** The text with all escaping and quoting taken out, so that two spellings of it compare as equal. */
+export function withoutQuoting(text: string): string {
+  return coreOf(unescape(unescape(text)));
 }
 
 function holdsAny(text: string, pieces: Iterable<string>): boolean {

@@ -1,5 +1,5 @@
 // What an earlier run of a git source decided, as sources of values for this one.
-import { fail, type Problem } from "../../diagnostics/problem.js";
+import { fail, type Problem, unlessFailing } from "../../diagnostics/problem.js";
 import { memberAt } from "../../template/scope.js";
 import { type Layer, mergeLayers } from "../../values/layer.js";
 import { conceal } from "../../values/secrets.js";
@@ -23,20 +23,39 @@ export interface Remembered {
   replayWith?: Layer[];
 }
 
+/** What the sources of remembered values need to know of their manifest. */
+export interface Recollection {
+  reader: SourceReader;
+  /** Whether an entry or an include brings values of its own, with which a `when` may come out otherwise. */
+  hasOtherScopes: boolean;
+  /** The layers of defaults, files and values that the manifest itself has. */
+  ownIn(stack: Stack): Layer[];
+  /** The layers of this run's flags, variables and answers. */
+  givenIn(stack: Stack): Layer[];
+}
+
 /** Gives the input the answer or default that it had, unless its `when` has become false. */
 export function rememberedSource(
   input: Input,
   kind: "answers" | "defaults",
-  { inline, loading }: SourceReader,
+  recollection: Recollection,
 ): ValueSource[] {
-  const { name, schema, location } = input;
-  const value = loading.remembered?.[kind].get(name);
+  const { name } = input;
+  const value = recollection.reader.loading.remembered?.[kind].get(name);
   if (value === undefined) return [];
-  const read: ValueSource["read"] = (known) =>
-    inline.holds(schema.when, known, location) === true
-      ? { origin: ORIGIN, values: new Map([[name, value]]) }
-      : undefined;
+  const read: ValueSource["read"] = (known, stack) =>
+    stillApplies(input, known, stack, recollection) ? { origin: ORIGIN, values: new Map([[name, value]]) } : undefined;
   return [{ name, read }];
+}
+
+/** A `when` that was false at the top level before too may be true for an item, for which the answer was given. */
+function stillApplies({ schema, location }: Input, known: Dict, stack: Stack, recollection: Recollection): boolean {
+  const { inline, loading } = recollection.reader;
+  const holdsWith = (values: Dict): boolean => inline.holds(schema.when, values, location) === true;
+  if (holdsWith(known)) return true;
+  if (!recollection.hasOtherScopes) return false;
+  const withOldAnswers = merge(mergeLayers(recollection.ownIn(stack)), loading.remembered?.answers ?? new Map());
+  return !unlessFailing(() => holdsWith(withOldAnswers));
 }
 
 export function secretsGivenTo({ name }: Input, remembered: Remembered | undefined): (readonly string[])[] {
@@ -44,19 +63,16 @@ export function secretsGivenTo({ name }: Input, remembered: Remembered | undefin
 }
 
 /** Asks for each secret of the input that was given before and is not now. No default may take its place. */
-export function givenSecretsSource(
-  input: Input,
-  { inline, loading }: SourceReader,
-  givenIn: (stack: Stack) => Layer[],
-): ValueSource[] {
-  const { name, schema, location } = input;
+export function givenSecretsSource(input: Input, recollection: Recollection): ValueSource[] {
+  const { name, schema } = input;
+  const { loading } = recollection.reader;
   const { session, report, remembered } = loading;
   const wanted = secretsGivenTo(input, remembered);
   if (wanted.length === 0) return [];
 
   const read: ValueSource["read"] = (values, stack) => {
-    if (inline.holds(schema.when, values, location) !== true) return undefined;
-    const given = mergeLayers(givenIn(stack));
+    if (!stillApplies(input, values, stack, recollection)) return undefined;
+    const given = mergeLayers(recollection.givenIn(stack));
     const lacking = wanted.filter((keys) => memberAt(given, keys) === undefined && isStillDeclared(schema, keys));
     const [first] = lacking;
     if (!first) return undefined;
@@ -96,12 +112,17 @@ function isStillDeclared(schema: InputSchema, keys: readonly string[]): boolean 
 function notGivenAgain({ schema, location }: Input, keys: readonly string[]): Problem {
   const name = keys.join(".");
   const ways = howToPass({ name, schema: { secret: true, env: keys.length === 1 ? schema.env : undefined } });
-  const isOptional = [schema.default, schema.file, schema.command].some((fallback) => fallback !== undefined);
   return {
     code: "missing-input",
     message: `input '${name}' has no value: it was given to an earlier run, and the lock keeps no secret`,
     at: location.key,
-    hint: isOptional ? `${ways}; to do without, take it off the list of secrets in tmpltr.lock` : ways,
+    hint: [ways, ...waysToDoWithout(schema)].join("; "),
     safe: true,
   };
+}
+
+/** A version 1 lock has no list of secrets yet, but giving the default always works. */
+function waysToDoWithout({ default: fallback, file, command }: InputSchema): string[] {
+  if (fallback !== undefined) return ["to go back to its default, pass that"];
+  return (file ?? command) === undefined ? [] : ["to do without, take it off the list of secrets in tmpltr.lock"];
 }

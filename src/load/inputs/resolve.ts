@@ -20,6 +20,8 @@ export interface Resolution {
   under: readonly (Layer | ValueSource)[];
   over: readonly Layer[];
   reader: SourceReader;
+  /** Whether an entry or an include brings values of its own. */
+  hasOtherScopes: boolean;
   /** Whether every entry brings its own value for the name. */
   isLeftToEntries(name: string): boolean;
 }
@@ -43,18 +45,17 @@ export async function resolveInputs(resolution: Resolution): Promise<Layers> {
     (input.schema.file ?? input.schema.command) !== undefined &&
     !providerOf(input.name, given) &&
     secretsGivenTo(input, remembered).length === 0;
-  const under = [
+  const givenIn = (stack: Stack): Layer[] => stack.layers(over);
+  const ownIn = (stack: Stack): Layer[] => stack.layers(under);
+  const recollection = { reader, hasOtherScopes: resolution.hasOtherScopes, ownIn, givenIn };
+  const under: (Layer | ValueSource)[] = [
     ...defaults,
     ...resolution.under,
-    ...inputs.filter(({ schema }) => schema.ask).flatMap((input) => rememberedSource(input, "defaults", reader)),
+    ...inputs.filter(({ schema }) => schema.ask).flatMap((input) => rememberedSource(input, "defaults", recollection)),
   ];
-  const givenIn = (stack: Stack): Layer[] => stack.layers(over);
   const over: (Layer | ValueSource)[] = [
-    ...inputs.flatMap((input) => [
-      ...givenSecretsSource(input, reader, givenIn),
-      lastResort(input, resolution, givenIn),
-    ]),
-    ...inputs.flatMap((input) => rememberedSource(input, "answers", reader)),
+    ...inputs.flatMap((input) => [...givenSecretsSource(input, recollection), lastResort(input, resolution, givenIn)]),
+    ...inputs.flatMap((input) => rememberedSource(input, "answers", recollection)),
     ...inputs.filter(isStored).map((input) => storedSource(input, reader)),
     ...given,
   ];

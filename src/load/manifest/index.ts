@@ -57,6 +57,8 @@ export interface Manifest extends Inherited, Parts {
   valueFiles: ValueFiles;
   /** A `when` was false for want of a name that looks misspelt, so the files that it left out must stay. */
   hasDoubtfulCondition?: boolean;
+  /** The `ask: true` inputs whose computed default is not the same for all files. Set for a git source. */
+  varyingDefaults?: Set<string>;
 }
 
 export async function loadManifest(
@@ -117,6 +119,7 @@ export async function loadManifest(
       ...(includedBy?.layers ?? []),
     ],
     over: inherited.layers.over,
+    hasOtherScopes: parts.includes.length > 0 || entries.some(hasValuesOfItsOwn),
     isLeftToEntries: (name) => entries.length > 0 && entries.every((entry) => brings(entry, name)),
   });
   for (const named of includedBy ? ownPlugins : plugins) {
@@ -151,6 +154,10 @@ export async function loadManifest(
     plugins,
     settings,
   };
+}
+
+function hasValuesOfItsOwn({ each, values, computed, valueFiles }: Entry): boolean {
+  return (each ?? values ?? computed ?? valueFiles) !== undefined;
 }
 
 function settingsOf(top: TopLevel, track: boolean, { origin, session }: LoadContext): Settings {

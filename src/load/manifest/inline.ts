@@ -2,7 +2,7 @@
 import { fail } from "../../diagnostics/problem.js";
 import type { Place } from "../../diagnostics/source.js";
 import { escapingForCommand } from "../../escape/modes.js";
-import { bindComputed } from "../../template/computed.js";
+import { bindComputed, previewComputed } from "../../template/computed.js";
 import { Renderer, type RendererOptions, type Template } from "../../template/render.js";
 import type { Scope } from "../../template/scope.js";
 import type { Recipe } from "../../values/layer.js";
@@ -28,6 +28,11 @@ export class InlineRenderer {
   /** `values`, in which the computed ones can be read. */
   bound(values: Dict): Dict {
     return bindComputed({ value: values }, () => this.options).value as Dict;
+  }
+
+  /** One `computed:` key's values for a reader with this scope, even those that the reader has its own value for. */
+  computedIn(formulas: Dict, scope: Scope): Dict {
+    return previewComputed(formulas, scope, this.options, null);
   }
 
   /** Whether the `when` of an input or an include, which stands at `location`, is true. */

@@ -83,12 +83,18 @@ export class SourceReader {
       const hint = "what it printed on standard output is not shown; run it by hand to see more";
       fail({ code: "command-failed", message: `the command for ${subject} ${failure}`, at, hint, safe: true });
     };
-    const key = `${this.folder}\0${command}`;
+    const key = `${this.lastingNameOfFolder()}\0${command}`;
     const output = session.commandOutputs.get(key) ?? run();
     session.commandOutputs.set(key, output);
     return output.then((bytes) => {
       const layer = layerOf(sourceOf(`the command for ${subject}`, bytes, report, { at, data, secret: true }));
       return layer && { ...layer, recipe };
     });
+  }
+
+  /** A run that loads again has another checkout of its git source, and must not run the commands twice for that. */
+  private lastingNameOfFolder(): string {
+    const { fetched, workingDirectory } = this.loading.origin;
+    return fetched ? `${fetched.id} ${fetched.commit} ${path.relative(workingDirectory, this.folder)}` : this.folder;
   }
 }

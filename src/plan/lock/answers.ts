@@ -23,7 +23,7 @@ export function decisionsOf(manifests: readonly Manifest[]): Decisions {
     for (const input of manifest.inputs) {
       const { name, schema } = input;
       const value = given.get(name);
-      const plain = value === undefined ? defaultTaken(input, manifest) : withoutSecrets(value);
+      const plain = value === undefined ? defaultTakenByAll(input, manifest, manifests) : withoutSecrets(value);
       if (plain !== undefined) {
         const json = new PlainView().of(plain);
         (value === undefined ? defaults : answers).set(name, json);
@@ -66,6 +66,16 @@ export function givenSecretsOf(manifests: readonly Manifest[]): Layer[] {
   };
   const given = new Set(manifests.flatMap(({ layers }) => layers.over.filter(({ derived }) => !derived)));
   return Array.from(given, (layer) => ({ ...layer, values: onlySecrets(layer.values) }));
+}
+
+/** The lock has one value for a name, though a manifest may be included once for each stage. */
+function defaultTakenByAll(input: Input, manifest: Manifest, manifests: readonly Manifest[]): Value | undefined {
+  const value = defaultTaken(input, manifest);
+  if (value === undefined) return undefined;
+  const agrees = (other: Manifest): boolean =>
+    !other.varyingDefaults?.has(input.name) &&
+    other.inputs.every((own) => own.name !== input.name || isSame(defaultTaken(own, other) ?? value, value));
+  return manifests.every(agrees) ? value : undefined;
 }
 
 /** What an `ask: true` input took where nobody was asked. Other defaults are the template's to change. */

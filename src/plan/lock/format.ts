@@ -32,18 +32,13 @@ export interface Decisions {
   spellings?: Record<string, unknown>;
 }
 
-export interface RecordedPatch {
-  text: string;
-  lists?: "add";
-}
-
 export interface Fetched extends Decisions {
   manifest: string;
   /** Where to fetch it again, if `manifest` has dropped an ssh user or a `.git` that this may need. */
   url?: string;
   commit: string;
-  /** By destination, the rendered patches that hold no secret. It came with version 2. */
-  patches?: Record<string, RecordedPatch[]>;
+  /** By destination, the digests of what its patches claimed, if they held no secret. It came with version 2. */
+  patches?: Record<string, string[]>;
 }
 
 export interface Lock {
@@ -124,7 +119,7 @@ function isFetched(source: Fetched): boolean {
     [manifest, url, commit].every(isText) &&
     [answers, defaults, spellings, patches].every((map) => map && Object.getPrototypeOf(map) === Object.prototype) &&
     secrets.every((keys) => keys.length > 0 && keys.every(isText)) &&
-    Object.values(patches).every((texts) => texts.every(({ text }) => isText(text)))
+    Object.values(patches).every((digests) => digests.every(isText))
   );
 }
 

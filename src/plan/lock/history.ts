@@ -3,7 +3,6 @@ import path from "node:path";
 import { unlessFailing } from "../../diagnostics/problem.js";
 import type { Output } from "../../render/output.js";
 import { asText, type Content } from "../../text/lines.js";
-import type { PatchText } from "../../text/patch/index.js";
 import { type Change, newChange, setContent } from "../change.js";
 import type { Destinations } from "../destinations.js";
 import {
@@ -18,7 +17,6 @@ import {
   parseLock,
   PATCH,
   patchKeyOf,
-  type RecordedPatch,
   type Written,
 } from "./format.js";
 import { PrivateDigests } from "./private-digests.js";
@@ -30,12 +28,6 @@ export function readLockIfSound(file: string, destinations: Destinations): Lock 
   );
 }
 
-/** One of the two. */
-export interface PatchesSaid {
-  texts?: PatchText[];
-  digests?: string[];
-}
-
 /** What was last written, as the lock has it. A plan brings it up to date file by file. */
 export class History {
   readonly change: Change;
@@ -45,7 +37,7 @@ export class History {
   private sources: Fetched[];
   private readonly written = new Map<string, Written>();
   /** By source and destination. A file that is no longer patched keeps what was last said of it. */
-  private readonly patches = new Map<string, Map<string, RecordedPatch[]>>();
+  private readonly patches = new Map<string, Map<string, string[]>>();
 
   constructor(root: string, destinations: Destinations) {
     this.root = destinations.realFolder(root).real;
@@ -87,21 +79,22 @@ export class History {
       this.written.set(key, { path, block: PATCH, manifest: owner, sha256: "" });
   }
 
-  /** What a source's patches said about a file: their texts, or the digests of their claims if they held a secret. */
-  recallPatches(source: string, destination: string): PatchesSaid | undefined {
-    const recorded = this.patchesOf(source).get(destination);
-    if (recorded) return { texts: recorded.map(({ text, lists }) => ({ text, addsToLists: lists === "add" })) };
-    const digests = this.digests.of(patchKeyOf(destination, source));
-    return digests && { digests };
+  /** The digests of what a source's patches claimed about a file. */
+  recallPatches(source: string, destination: string): string[] | undefined {
+    return this.patchesOf(source).get(destination) ?? this.digests.of(patchKeyOf(destination, source));
   }
 
-  recordPatches(source: string, destination: string, { texts, digests }: PatchesSaid): void {
-    const recorded = texts?.map(({ text, addsToLists }): RecordedPatch =>
-      addsToLists ? { text, lists: "add" } : { text },
-    );
-    if (recorded) this.patchesOf(source).set(destination, recorded);
-    else this.patchesOf(source).delete(destination);
-    if (digests) this.digests.set(patchKeyOf(destination, source), digests);
+  recordPatches(source: string, destination: string, digests: string[], { sensitive }: { sensitive: boolean }): void {
+    if (!sensitive) return void this.patchesOf(source).set(destination, digests);
+    this.patchesOf(source).delete(destination);
+    this.digests.set(patchKeyOf(destination, source), digests);
+  }
+
+  /** Whether the source has patched a file of which only a replay of the recorded commit can tell what it said. */
+  hasUnrecordedPatches(source: string): boolean {
+    const isPlainPatch = ({ block, manifest, sensitive }: Written): boolean =>
+      block === PATCH && manifest === source && !sensitive;
+    return this.records.some((record) => isPlainPatch(record) && !this.patchesOf(source).has(record.path));
   }
 
   /** What the file may hold and be unedited. For a sensitive file, only the user and machine that wrote it know. */
@@ -143,8 +136,8 @@ export class History {
     setContent(this.change, content, holds(content) || (mayStay && holds(formatLock(asVersion1(lock)))));
   }
 
-  private patchesOf(source: string): Map<string, RecordedPatch[]> {
-    const patches = this.patches.get(source) ?? new Map<string, RecordedPatch[]>();
+  private patchesOf(source: string): Map<string, string[]> {
+    const patches = this.patches.get(source) ?? new Map<string, string[]>();
     this.patches.set(source, patches);
     return patches;
   }

@@ -3,10 +3,12 @@ import path from "node:path";
 import type { LoadContext } from "../../load/context.js";
 import type { GitSource } from "../../load/origin/git-source.js";
 import { withSourceHistory } from "../../load/origin/versions.js";
+import { leavesOutEntries } from "../../session.js";
 import { Destinations } from "../destinations.js";
 import type { Job } from "../plan.js";
 import { decisionsOf } from "./answers.js";
 import { type Fetched, LOCK_NAME, parseLock } from "./format.js";
+import type { History } from "./history.js";
 
 export function recordedSources(root: string): Fetched[] {
   const file = path.join(root, LOCK_NAME);
@@ -43,10 +45,13 @@ export async function lastRunOf({ origin: { fetched, root }, session }: LoadCont
 }
 
 /** What the lock is to keep of a job's git source, apart from its patches. */
-export function sourceRecord({ loading, manifests, lastRun }: Job): Fetched | undefined {
+export function sourceRecord({ loading, manifests, lastRun }: Job, history: History): Fetched | undefined {
   const { fetched } = loading.origin;
   if (!fetched) return undefined;
-  const { id, commit } = fetched;
+  const { id } = fetched;
+  // The next update finds what the patches that this run has left out said by a replay, which needs their commit.
+  const staysBehind = leavesOutEntries(loading.session.options) && history.hasUnrecordedPatches(id);
+  const commit = lastRun && staysBehind ? lastRun.commit : fetched.commit;
   const { address } = fetched.source;
   const isInId = !/^[^/\\:]{2,}:/.test(id) || address === id.split("#")[0];
   // A lock from before there were URLs in it is not out of date for that.
