@@ -217,13 +217,29 @@ describe("a file of secrets on a machine that has no record of it", POSIX_ONLY, 
     });
   }
 
-  test("takes a secret that needs other quoting, or that is a part of the old one", () => {
+  test("takes a secret that needs other quoting", () => {
     const p = withFile("KEY={{key}}\\nURL=postgres://app:{{key}}@localhost/app\\n", "--set key=first-key");
-    for (const key of ["p@ss word#1", "long-key-2", "long-key"]) {
+    for (const key of ["p@ss#1", "long-key", "p@ss word#2"]) {
       assert.equal(update(p, key).status, 0, key);
       assert.ok(p.read(".env").includes(key) && p.read(".env").includes(`:${encodeURIComponent(key)}@`), key);
     }
   });
+
+  for (const [edit, content, from, to] of [
+    ["a flag after the secret", "RUN=app --token {{{key}}}\\n", /\n/, " --verbose\n"],
+    ["a deleted secret", "A=1\\nKEY={{key}}\\nB=2\\n", /KEY.*\n/, ""],
+    ["a line that now equals another", "KEY={{key}}\\n#\\nA=1\\nA=1\\nA=2\\n", "A=1", "A=2"],
+    ["one of two equal lines deleted", "KEY={{key}}\\n#\\nA=1\\nA=1\\n", "A=1\n", ""],
+  ]) {
+    test(`never loses ${edit}`, () => {
+      const p = withFile(content, "--set key=first-key");
+      const edited = p.edit(".env", from, to).read(".env");
+      for (const key of ["first-key", "second-key"]) {
+        assert.match(update(p, key).stderr, /\[(kept|edited)\]/);
+        assert.equal(p.read(".env"), edited);
+      }
+    });
+  }
 
   test("takes no line for a short secret's by chance", () => {
     const p = withFile("KEY={{key}}\\nPORT=1\\n", "--set key=2").edit(".env", "PORT=1", "PORT=9");
@@ -255,9 +271,49 @@ files: [{destination: .env, content: "PW={{db.pw}}"}, {destination: a.env, exist
     const files = '\nfiles: [{destination: .env, content: "PORT=1\\nKEY={{key}}\\n"}]';
     const optional = started(`inputs: {key: {secret: true, default: ""}}${files}`).p;
     asVersion1(optional).edit(".env", "PORT=1", "PORT=19").ok("--update");
+    const common = started(`inputs: {key: {secret: true, default: PORT}}${files}`, "--set key=PORT-and-more").p;
+    asVersion1(common).fails(/it was given/, "--update");
     const generated = started(`inputs: {key: {file: k, generate: 8}}${files}`, "--trust --set key=first-key").p;
     asVersion1(generated).fails(/it was given/, "--update --trust");
   });
+});
+
+describe("a secret that is withdrawn", POSIX_ONLY, () => {
+  const CHANGES = {
+    "an item of a list": ["{{#keys}}- {{.}}\n{{/keys}}", { keys: ["of-alice", "revoked"] }, { keys: ["of-alice"] }],
+    "a line of a text": ["{{{keys}}}", { keys: "of-alice\nrevoked\n" }, { keys: "of-alice\n" }],
+    "one that becomes empty": ["A=1\nOLD={{old}}\n", { old: "revoked" }, { old: "" }],
+    "one that becomes another's": [
+      "a {{a}}\na {{b}}\n",
+      { a: "of-alice", b: "revoked" },
+      { a: "of-alice", b: "of-alice" },
+    ],
+    "a condition": ["{{a}}\n#\n{{#on}}revoked\n{{/on}}", { a: "of-alice", on: true }, { a: "of-alice", on: false }],
+  };
+  for (const [name, [content, before, after]] of Object.entries(CHANGES)) {
+    const withdrawing = () => {
+      const side = project({ "before.json": JSON.stringify(before), "after.json": JSON.stringify(after) });
+      const files = `files: [${JSON.stringify({ destination: "a", content })}]`;
+      const { p } = started(files, `--secrets ${side.path("before.json")}`);
+      return { p, update: `--update --secrets ${side.path("after.json")}` };
+    };
+
+    test(`leaves an unedited file: ${name}`, () => {
+      const { p, update } = withdrawing();
+      p.ok(update);
+      assert.doesNotMatch(p.read("a"), /revoked/);
+    });
+
+    test(`never stays in silence, beside an edit or on another machine: ${name}`, () => {
+      for (const isEdited of [true, false]) {
+        const { p, update } = withdrawing();
+        if (isEdited) p.edit("a", /^/, "# mine\n");
+        const { stderr } = p.run(update, isEdited ? {} : onAnotherMachine());
+        assert.ok(!p.read("a").includes("revoked") || /\[(kept|edited)\]/.test(stderr), stderr);
+        assert.equal(p.read("a").includes("# mine"), isEdited);
+      }
+    });
+  }
 });
 
 describe("a file of secrets that a new clone lacks", POSIX_ONLY, () => {

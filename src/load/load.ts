@@ -36,10 +36,11 @@ class Loader {
     const errors = report.errorsMet;
     if (origin.template === STDIN) await this.readTemplate();
     const files = this.topFiles(piped.manifest);
-    const { inputs, secretFiles, isComplete } = findDeclarations(files, this.loading);
+    const { inputs, secretFiles, possibleFiles, isComplete } = findDeclarations(files, this.loading);
     this.loading.declared.push(...inputs);
     secrecy.declare(inputs, isComplete && report.errorsMet === errors);
-    for (const [real, share] of secretFiles) secrecy.addFile(real, share);
+    for (const real of secretFiles) secrecy.addFile(real, "all");
+    for (const real of possibleFiles) secrecy.addPossibleFile(real);
     const given = readGiven(piped, this.loading);
     const layers = remembered?.replayWith ?? given;
     for (const file of files) {

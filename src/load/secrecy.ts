@@ -6,7 +6,7 @@ import { holdsSecret, isSecretAt, protect } from "./inputs/schema.js";
 import type { Declaration } from "./manifest/declarations.js";
 
 /** `all` for a file of secrets; `some` for one that gives a secret input its value, beside other values. */
-export type Share = "all" | "some";
+type Share = "all" | "some";
 
 export class Secrecy {
   private inputs: readonly Declaration[] = [];
@@ -15,6 +15,8 @@ export class Secrecy {
   private readonly files = new Map<string, Share>();
   /** Files whose values the run has taken as plain ones. */
   private readonly plainFiles = new Set<string>();
+  /** Files that a secret path with a tag in it could name. */
+  private readonly possibleFiles = new Set<string>();
   private readonly values: Value[] = [];
 
   /** An input that one manifest declares secret is secret in all of the run. */
@@ -81,6 +83,14 @@ export class Secrecy {
 
   shareOf(real: string): Share | undefined {
     return this.files.get(real);
+  }
+
+  addPossibleFile(real: string): void {
+    this.possibleFiles.add(real);
+  }
+
+  isSecretToCopy(real: string): boolean {
+    return this.files.has(real) || this.possibleFiles.has(real);
   }
 
   /** Whether the values of this file must be made secret, however it was reached. If not, that is remembered. */

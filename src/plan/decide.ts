@@ -7,7 +7,6 @@ import { hasConflictMarkers, markDifferences, mergeThreeWays } from "../text/mer
 import { digest, LOCK_NAME, type Written } from "./lock/format.js";
 import type { History } from "./lock/history.js";
 import { choiceKeyOf, type Planning } from "./planning.js";
-import { linesNotIn } from "./secret-lines.js";
 
 const HAVE_IT_MADE = `take its entry out of "files" in ${LOCK_NAME}, and update again`;
 
@@ -139,15 +138,16 @@ function pastOf(
   const digests = history.digestsOf(record);
   if (!record.sensitive) return { record, base: record.base, digests };
   const base = content === undefined ? undefined : replays.get(output.manifest.owner)?.baseOf(output, content, digests);
-  const hasOtherLines = base !== undefined && content !== undefined && linesNotIn(content, base).length > 0;
-  if (hasOtherLines && !digests && !force) report.warn(takenForEdited(output));
-  return { record, base, digests: base === undefined ? digests : [digest(base)] };
+  if (base === undefined || content === undefined) return { record, base, digests };
+  const isGuess = !digests?.includes(digest(base)) && digest(content) !== digest(base);
+  if (isGuess && !force) report.warn(takenForEdited(output));
+  return { record, base, digests: [digest(base)] };
 }
 
-/** The file may just as well be older than the lock, if git ignores it or a partial update has left it out. */
+/** The file may just as well be older than the lock, or show an older secret in a way that no comparison finds. */
 function takenForEdited(output: Output): Problem {
   const fault = "differs from what the recorded commit makes, which is taken for a hand edit";
-  const hint = `this machine has no record of it; if it is only out of date, delete it, ${HAVE_IT_MADE}`;
+  const hint = `if it is only out of date or holds an old secret, delete it, ${HAVE_IT_MADE}`;
   return about(output, "kept", fault, hint);
 }
 

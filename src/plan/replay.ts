@@ -13,7 +13,7 @@ import { Destinations } from "./destinations.js";
 import { digest, isOfVersion1, keyOf, patchKeyOf } from "./lock/format.js";
 import { PrivateDigests } from "./lock/private-digests.js";
 import type { Job } from "./plan.js";
-import { linesNotIn, SecretLines, textOf } from "./secret-lines.js";
+import { SecretLines, textOf } from "./secret-lines.js";
 import type { SecretTest } from "./withholding.js";
 
 /** Whether the job is an update that the lock alone cannot serve. */
@@ -73,13 +73,14 @@ export class Replay {
     const base = wholeTextOf(replayed);
     const isKnown = (text: Content): boolean => knownDigests?.includes(digest(text)) === true;
     if (isKnown(base)) return base;
+    if (isKnown(current)) return current;
     if (this.changeable.size === 0) return knownDigests ? undefined : base;
     const lines = this.compare(replayed, current);
     const { withOldSecrets } = lines;
     if (isKnown(withOldSecrets)) return withOldSecrets;
     // Where no tag prints a secret, as in a condition, any line may depend on it.
     const isTraced = replayed.printedSecrets !== undefined || lines.showsSecret(textOf(base));
-    const isSame = isTraced ? lines.hasSameSecrets : linesNotIn(current, base).length === 0;
+    const isSame = isTraced ? lines.hasSameSecrets : digest(current) === digest(base);
     return isSame ? base : undefined;
   }
 
@@ -96,7 +97,7 @@ export class Replay {
     // A plugin's engine does not say what it printed.
     const searched = [...this.changeable].filter((text) => text.length >= SHORTEST_LINE);
     const secrets = { possible: [...printed, ...searched], certain: [...certain, ...searched] };
-    return new SecretLines(textOf(wholeTextOf(replayed)), current, secrets);
+    return new SecretLines(textOf(wholeTextOf(replayed)), textOf(current), secrets);
   }
 
   private replayOf({ destination, block }: Output): Output | undefined {

@@ -1,7 +1,10 @@
 // Compares a file with a replay of it. The replay has today's secrets, so a line that holds one may differ for two
 // reasons: the secret has changed, or a person has edited the line.
+import { editsBetween } from "../text/diff.js";
 import { bufferOf, type Content } from "../text/lines.js";
 import { secretFinder, SHORTEST_LINE, withoutQuoting } from "../values/leaks.js";
+
+const LINE_END = /\r?\n/;
 
 /** The secrets in a replayed text that may have been other ones in the last run. */
 export interface ChangeableSecrets {
@@ -11,95 +14,156 @@ export interface ChangeableSecrets {
   certain: readonly string[];
 }
 
+/** One place where the file and the replay differ. */
+interface Difference {
+  /** Where it starts and ends among the replay's lines. */
+  start: number;
+  end: number;
+  /** The replay's lines, and the file's in their place. */
+  lost: string[];
+  added: string[];
+}
+
+/** It answers no when in doubt, which costs a refusal and loses nothing. */
 export class SecretLines {
-  /** The replay's lines that the file lacks. */
-  private readonly lost: string[];
-  /** The file's lines that the replay lacks. */
-  private readonly added: string[];
+  private readonly lines: string[];
+  private readonly differences: Difference[];
   private readonly possible: string[];
+  private readonly certain: string[];
   private readonly holdsEscapedSecret: (text: string) => boolean;
 
   constructor(
     private readonly replayed: string,
-    current: Content,
+    private readonly current: string,
     private readonly secrets: ChangeableSecrets,
   ) {
-    this.lost = linesNotIn(current, replayed);
-    this.added = linesNotIn(replayed, current);
-    this.possible = [...new Set(secrets.possible.flatMap(linesOfSecret))];
+    const lines = (this.lines = replayed.split(LINE_END));
+    this.differences = editsBetween(lines, current.split(LINE_END)).map(({ start, end, lines: added }) => ({
+      start,
+      end,
+      lost: lines.slice(start, end),
+      added,
+    }));
+    this.possible = [...new Set(holesFor(secrets.possible))];
+    this.certain = unmistakable(holesFor(secrets.certain), withoutQuoting(replayed));
     this.holdsEscapedSecret = secretFinder(secrets.possible);
   }
 
   showsSecret(text: string): boolean {
-    return this.possible.some((secret) => text.includes(secret)) || this.holdsEscapedSecret(text);
+    const plain = withoutQuoting(text);
+    return this.possible.some((secret) => plain.includes(secret)) || this.holdsEscapedSecret(text);
   }
 
-  /** Whether the file has each secret of the replay, be it on an edited line. */
+  /** Whether the file has each secret of the replay, be it on an edited line, and nothing that looks like one more. */
   get hasSameSecrets(): boolean {
-    return this.lost.every((line) => !this.showsSecret(line) || this.added.some((own) => this.keepsSecrets(line, own)));
+    return this.differences.every(({ start, end, lost, added }) => {
+      const withSecrets = lost.filter((line) => this.showsSecret(line));
+      const others = added.filter((own) => !withSecrets.some((line) => this.keepsSecrets(line, own)));
+      // A list of secrets may have had one more item, right beside those that it has now.
+      const neighbours = this.lines.slice(Math.max(start - 1, 0), end + 1);
+      const isFormerItem = (own: string): boolean => neighbours.some((line) => fits(own, line, this.possible));
+      const areAllKept = withSecrets.every((line) => added.some((own) => this.keepsSecrets(line, own)));
+      return areAllKept && !others.some(isFormerItem);
+    });
   }
 
   /** Whether the file is the replayed text with other secrets in it, and nothing else. */
   get differsOnlyInSecrets(): boolean {
-    const { lost, added, replayed } = this;
+    const isOneSecret = this.secrets.certain.some((secret) => secret.trim() === this.replayed.trim());
     // A key in a file of its own may have had any number of lines.
-    if (this.secrets.certain.some((secret) => secret.trim() === replayed.trim())) return lost.length > 0;
-    const holes = this.holes();
-    const frames = lost.map((line) => ({ line, pieces: piecesAround(holes, withoutQuoting(line)) }));
-    const isOldForm = (own: string): boolean =>
-      frames.some(({ line, pieces }) => hasInOrder(withoutQuoting(own), pieces) && !this.keepsSecrets(line, own));
-    return added.length <= lost.length && frames.every(({ pieces }) => pieces.length > 1) && added.every(isOldForm);
+    if (isOneSecret) return !this.current.includes(this.replayed.trim()) && !this.hasMoreAfterLastLine;
+    return this.differences.every((difference) => {
+      const { lost, added } = difference;
+      if (this.isWithinOneSecret(difference)) return true;
+      return lost.length === added.length && lost.every((line, i) => this.isOldFormOf(line, added[i] ?? ""));
+    });
   }
 
   /**
-   * The replayed text, in which each lost line with a secret gives way to the file's line that starts most like it. That
-   * is a guess at the last run's text, which only a digest can confirm.
+   * The replayed text, in which each lost line with a secret gives way to the file's line in its place. That is a guess
+   * at the last run's text, which only a digest can confirm.
    */
   get withOldSecrets(): string {
-    const changed = new Set(this.lost.filter((line) => this.showsSecret(line)));
-    const likestTo = (line: string): string =>
-      this.added.toSorted((a, b) => sharedStart(b, line) - sharedStart(a, line))[0] ?? line;
-    return this.replayed.replace(/[^\r\n]+/g, (line) => (changed.has(line) ? likestTo(line) : line));
+    const lines = [...this.lines];
+    for (const difference of this.differences.toReversed()) {
+      const { start, lost, added } = difference;
+      const oldFormOf = (line: string, i: number): string => {
+        if (!this.showsSecret(line)) return line;
+        const likest = added.toSorted((a, b) => sharedStart(b, line) - sharedStart(a, line))[0];
+        return (lost.length === added.length ? added[i] : likest) ?? line;
+      };
+      lines.splice(start, lost.length, ...(this.isWithinOneSecret(difference) ? added : lost.map(oldFormOf)));
+    }
+    return lines.join("\n");
   }
 
-  /** Each secret must stand between the same two characters, or it might be a part of an older, longer one. */
+  private get hasMoreAfterLastLine(): boolean {
+    const lastLine = this.lines.findLastIndex((line) => line !== "");
+    return this.differences.some(({ start }) => start > lastLine);
+  }
+
+  /** As between the first and the last line of a certificate, which may have had more lines, or fewer. */
+  private isWithinOneSecret({ start, end, lost }: Difference): boolean {
+    const lines = [this.lines[start - 1], ...lost, this.lines[end]];
+    const isAllSecret = (line = ""): boolean => this.certain.includes(withoutQuoting(line).trim());
+    return lost.length > 0 && lines.every(isAllSecret);
+  }
+
+  /** A word that was put after a secret would pass for a part of the old one, so the line may have no more words. */
+  private isOldFormOf(line: string, own: string): boolean {
+    const wordsIn = (text: string): number => text.trim().split(/\s+/).length;
+    const hasTodaysSecrets = this.secretsIn(line).every((secret) => withoutQuoting(own).includes(secret));
+    return fits(own, line, this.certain) && wordsIn(own) <= wordsIn(line) && !hasTodaysSecrets;
+  }
+
+  /** Each secret must start and end as it does in `line`, or it might be a part of an older, longer one. */
   private keepsSecrets(line: string, own: string): boolean {
-    const secrets = this.possible.filter((secret) => line.includes(secret));
-    const inSetting = (secret: string): string => {
-      const start = line.indexOf(secret);
-      return `\n${line}\n`.slice(start, start + secret.length + 2);
+    const secrets = this.secretsIn(line);
+    const [wanted, found] = [`\n${withoutQuoting(line)}\n`, `\n${withoutQuoting(own)}\n`];
+    const isStillThere = (secret: string): boolean => {
+      const [from, to] = [wanted.indexOf(secret), found.indexOf(secret)];
+      const after = found.charAt(to + secret.length);
+      const endsAlike = after === wanted.charAt(from + secret.length) || /[\s&]/.test(after);
+      return to >= 0 && found.charAt(to - 1) === wanted.charAt(from - 1) && endsAlike;
     };
-    const isStillThere = (secret: string): boolean =>
-      `\n${own}\n`.includes(inSetting(secret)) || `\n${own.replace(/\s+#.*/, "")}\n`.includes(inSetting(secret));
     return secrets.length > 0 && secrets.every(isStillThere);
   }
 
-  /** Where the secrets stand. A short one may also be in the template's own text by chance, and then marks nothing. */
-  private holes(): string[] {
-    const printed = this.secrets.certain.flatMap(linesOfSecret).map(withoutQuoting);
-    const text = withoutQuoting(this.replayed);
-    const isUnmistakable = (hole: string): boolean =>
-      hole.length >= SHORTEST_LINE || text.split(hole).length - 1 === printed.filter((other) => other === hole).length;
-    return [...new Set(printed)]
-      .filter((hole) => hole !== "" && isUnmistakable(hole))
-      .sort((a, b) => b.length - a.length);
+  private secretsIn(line: string): string[] {
+    const plain = withoutQuoting(line);
+    return this.possible.filter((secret) => plain.includes(secret));
   }
+}
+
+/** Each line of each secret, as it is looked for. */
+function holesFor(secrets: readonly string[]): string[] {
+  return secrets.flatMap((secret) => secret.split("\n")).flatMap((line) => withoutQuoting(line).trim() || []);
+}
+
+/** A short secret may also be in the template's own text by chance, and then it marks no place. */
+function unmistakable(holes: readonly string[], text: string): string[] {
+  const isOnlyWherePrinted = (hole: string): boolean =>
+    text.split(hole).length - 1 === holes.filter((other) => other === hole).length;
+  return [...new Set(holes)].filter((hole) => hole.length >= SHORTEST_LINE || isOnlyWherePrinted(hole));
+}
+
+/** Whether `line` has some of the holes, and `own` is the same around them. */
+function fits(own: string, line: string, holes: readonly string[]): boolean {
+  const longestFirst = holes.toSorted((a, b) => b.length - a.length);
+  const pieces = piecesAround(longestFirst, withoutQuoting(line));
+  return pieces.length > 1 && hasInOrder(withoutQuoting(own), pieces);
 }
 
 /** The lines of `text` that `other` lacks. */
 export function linesNotIn(other: Content, text: Content): string[] {
-  const present = new Set(textOf(other).split(/\r?\n/));
+  const present = new Set(textOf(other).split(LINE_END));
   return textOf(text)
-    .split(/\r?\n/)
+    .split(LINE_END)
     .filter((line) => line !== "" && !present.has(line));
 }
 
 export function textOf(content: Content): string {
   return bufferOf(content).toString();
-}
-
-function linesOfSecret(secret: string): string[] {
-  return secret.split("\n").flatMap((line) => line.trim() || []);
 }
 
 function piecesAround(holes: readonly string[], line: string): string[] {

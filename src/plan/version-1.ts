@@ -56,9 +56,12 @@ function wasGiven(input: Input, files: readonly ReplayedFile[], replay: Job): bo
     text !== "" && replay.outputs.some(({ sensitive, content = "" }) => sensitive && textOf(content).includes(text));
   const shown = fallbacks.filter(isShown);
   if (shown.length > 0) {
-    return files.some(({ replayed, current }) =>
-      shown.some((text) => replayed.includes(text) && !current.includes(text)),
-    );
+    // A patch's own lines need not be in the file, so there the text may be anywhere.
+    const isReplaced = (text: string, { output, replayed, current }: ReplayedFile): boolean =>
+      partOf(output) === "patch"
+        ? replayed.includes(text) && !current.includes(text)
+        : linesNotIn(current, replayed).some((line) => line.includes(text));
+    return files.some((file) => shown.some((text) => isReplaced(text, file)));
   }
   const { holdsChangeableSecret } = new Replay(replay);
   return files.some((file) => placesTaken(file).some((line) => !holdsChangeableSecret?.(line)));

@@ -22,7 +22,7 @@ export function fill(task: Task): Promise<void> | undefined {
   const { entry, manifest, settings } = output;
   if (body.kind === "copy") {
     output.content = body.read();
-    output.sensitive = output.private = context.run.secrecy.shareOf(body.real) !== undefined;
+    output.sensitive = output.private = context.run.secrecy.isSecretToCopy(body.real);
   } else if (body.kind === "content") {
     renderInto(task, manifest.syntax.template(entry.content!, entry.location, ["content"], settings.delimiters), "");
     // Secrets may have been spliced into the text itself.

@@ -11,7 +11,6 @@ import { type Data, entriesOf, isDict, textOf, type Value } from "../../values/v
 import type { LoadContext } from "../context.js";
 import { sourceOf } from "../disk.js";
 import { withImpliedSecret } from "../inputs/schema.js";
-import type { Share } from "../secrecy.js";
 import { filesAt, filesMatching, isPartlyTags } from "../sources/data-files.js";
 import type { InputSchema } from "./fields.js";
 import { findManifests, type ManifestFile, mayDeclareSecret } from "./find.js";
@@ -27,7 +26,9 @@ export interface Declaration {
 export interface Declarations {
   inputs: Declaration[];
   /** By real path. */
-  secretFiles: [real: string, share: Share][];
+  secretFiles: string[];
+  /** Those that an entry's secret path with a tag could name. It is read late, or under `--tag` never. */
+  possibleFiles: string[];
   isComplete: boolean;
 }
 
@@ -38,7 +39,8 @@ export interface Declarations {
 export function findDeclarations(top: readonly ManifestFile[], loading: LoadContext): Declarations {
   const { disk, origin } = loading;
   const inputs: Declaration[] = [];
-  const secretFiles: Declarations["secretFiles"] = [];
+  const secretFiles: string[] = [];
+  const possibleFiles: string[] = [];
   let isComplete = true;
   const seen = new Set<string>();
   const queue = top.map((file) => ({ file, folder: origin.workingDirectory }));
@@ -58,7 +60,9 @@ export function findDeclarations(top: readonly ManifestFile[], loading: LoadCont
         const plain = new PlainView().of(schema) as InputSchema;
         inputs.push({ name, schema: withImpliedSecret(plain), file: file.source.name });
       }
-      if (mayDeclareSecret(file.source)) secretFiles.push(...secretFilesOf(data, folder, loading));
+      const found = mayDeclareSecret(file.source) ? secretFilesOf(data, folder, loading) : undefined;
+      secretFiles.push(...(found?.named ?? []));
+      possibleFiles.push(...(found?.possible ?? []));
       for (const include of listOf(member(data, "include"))) {
         const target = path.resolve(folder, textOf((member(include, "manifest") ?? include) as Data) ?? "");
         const names = disk.stat(target)?.isDirectory() ? unlessFailing(() => findManifests(target, loading)) : [target];
@@ -66,10 +70,10 @@ export function findDeclarations(top: readonly ManifestFile[], loading: LoadCont
       }
     }
   }
-  return { inputs, secretFiles, isComplete };
+  return { inputs, secretFiles, possibleFiles, isComplete };
 }
 
-function secretFilesOf(manifest: Data, folder: string, loading: LoadContext): Declarations["secretFiles"] {
+function secretFilesOf(manifest: Data, folder: string, loading: LoadContext): { named: string[]; possible: string[] } {
   const dataFiles = member(manifest, "dataFiles");
   const ofTop = secretPathsIn([
     ...listOf(member(manifest, "valueFiles")),
@@ -80,12 +84,10 @@ function secretFilesOf(manifest: Data, folder: string, loading: LoadContext): De
   const named = [...ofTop, ...ofParts]
     .flatMap((target) => unlessFailing(() => filesAt(target, folder, {}, loading).files) ?? [])
     .map(({ file }) => file);
-  // An entry reads its file late, or under --tag never, and a copy must not wait for that. The file's values stay as they
-  // are until then, since no tag may ever name it.
   const possible = ofParts.filter(isPartlyTags).flatMap((target) => filesMatching(target, folder, loading));
-  const marked = (files: string[], share: Share): Declarations["secretFiles"] =>
-    files.flatMap((file) => unlessFailing(() => loading.disk.claim(file)) ?? []).map((real) => [real, share]);
-  return [...marked(named, "all"), ...marked(possible, "some")];
+  const realPathsOf = (files: string[]): string[] =>
+    files.flatMap((file) => unlessFailing(() => loading.disk.claim(file)) ?? []);
+  return { named: realPathsOf(named), possible: realPathsOf(possible) };
 }
 
 /** The `file` of each source that says `secret: true`. */
