@@ -240,10 +240,10 @@ describe("a run killed between the files and the lock", () => {
 
   test("recovers from a kill just after the lock", () => {
     const p = killed();
-    assert.equal(
-      p.run("--set v=3", trap({ calls: ["unlinkSync"], match: "\\.held$", nth: 3, signal: "SIGKILL" })).signal,
-      "SIGKILL",
-    );
+    p.ok("--set v=2");
+    const inCleanUp = trap({ calls: ["unlinkSync"], match: "\\.tmp$", signal: "SIGKILL" });
+    assert.equal(p.run("--set v=3", inCleanUp).signal, "SIGKILL");
+    assert.match(p.read("tmpltr.lock"), /only3/);
     recovers(p, 3);
   });
 
