@@ -45,8 +45,6 @@ const YIELD_EVERY_MS = 25;
 /** What lasts from one run to the next within a call or a watch: the options, and all that can be had only once. */
 export class Session {
   readonly answers = new Map<string, Value>();
-  /** By folder and command. A run that reads its inputs again, as after a `before` hook, does not run them again. */
-  commandOutputs = new Map<string, Promise<Uint8Array>>();
   private lastYield = Date.now();
 
   constructor(
@@ -54,6 +52,8 @@ export class Session {
     readonly host: Host = {},
     /** By path, since a pipe cannot be read again. */
     readonly piped = new Map<string, Uint8Array>(),
+    /** By folder and command. A run that reads its inputs again, as after a `before` hook, does not run them again. */
+    readonly commandOutputs = new Map<string, Promise<Uint8Array>>(),
   ) {}
 
   /** For another source within the same call. */
@@ -64,9 +64,7 @@ export class Session {
   /** For work that must neither ask nor print, nor run a command again. */
   unattended(options: Options): Session {
     const host = { ...this.host, ask: undefined, hookOutput: undefined };
-    const session = new Session({ ...this.options, ...options }, host, this.piped);
-    session.commandOutputs = this.commandOutputs;
-    return session;
+    return new Session({ ...this.options, ...options }, host, this.piped, this.commandOutputs);
   }
 
   /** Long loops ask this for each file, and `yieldToEventLoop` when it is true. */

@@ -7,7 +7,7 @@ import type { Change } from "../plan/change.js";
 import type { Changes, Job } from "../plan/plan.js";
 import { anyFileMayBeSecret, secretTestFor, whySecret } from "../plan/withholding.js";
 import type { Hook } from "../render/hooks.js";
-import { listOf, type Session } from "../session.js";
+import { leavesOutEntries, type Session } from "../session.js";
 import { missingShell, runShell } from "../shell.js";
 import { digestOfCommand, DueRecord } from "./due.js";
 import type { Journal } from "./journal/journal.js";
@@ -46,10 +46,9 @@ export class HookRunner {
     private readonly root: string,
     private readonly session: Session,
   ) {
-    const { tag, shard } = session.options;
     const hooks = (this.hooks = jobs.flatMap((job) => job.hooks));
     const outputs = hooks.length > 0 ? jobs.flatMap((job) => job.outputs) : [];
-    this.schedule = new Schedule(hooks, outputs, listOf(tag).length > 0 || shard !== undefined);
+    this.schedule = new Schedule(hooks, outputs, leavesOutEntries(session.options));
     for (const hook of hooks) {
       const { kind, output, manifest } = hook;
       if (kind === "verify" || kind === "changed") this.owners.add(manifest.owner);

@@ -82,9 +82,9 @@ class Undo implements UndoResult {
       return;
     }
     if (!hasOld && !isThere(target)) return;
-    if (!hasOld && !step.isNew) return this.options.isUnedited(step, target) ? this.leaveWithoutOld(target) : undefined;
     const isEdited = isThere(target) && !this.options.isUnedited(step, target);
-    this.bringBack(hasOld ? old : undefined, target, isEdited);
+    if (hasOld || step.isNew) this.bringBack(hasOld ? old : undefined, target, isEdited);
+    else if (!isEdited) this.leaveWithoutOld(target);
   }
 
   /** Something has deleted the old file's second name, as `git clean` does. */

@@ -137,8 +137,10 @@ function pastOf(
 ): Past {
   const digests = history.digestsOf(record);
   if (!record.sensitive) return { record, base: record.base, digests };
-  const base = content === undefined ? undefined : replays.get(output.manifest.owner)?.baseOf(output, content, digests);
-  if (base === undefined || content === undefined) return { record, base, digests };
+  // A file that is known to be unedited needs no base, and no guess may overrule that.
+  if (content === undefined || digests?.includes(digest(content))) return { record, base: undefined, digests };
+  const base = replays.get(output.manifest.owner)?.baseOf(output, content, digests);
+  if (base === undefined) return { record, base, digests };
   const isGuess = !digests?.includes(digest(base)) && digest(content) !== digest(base);
   if (isGuess && !force) report.warn(takenForEdited(output));
   return { record, base, digests: [digest(base)] };

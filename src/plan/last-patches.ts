@@ -3,7 +3,7 @@
 // secret. For patches with a secret, only the state folder has them.
 import type { Output } from "../render/output.js";
 import { asText } from "../text/lines.js";
-import { claimsOf, type PatchFormat, type PatchText, readPatch } from "../text/patch/index.js";
+import { claimsOf, type Patch, type PatchFormat, readPatch } from "../text/patch/index.js";
 import type { WasClaimed } from "../text/patch/three-way.js";
 import { Mismatch, SyntaxFault } from "../text/patch/tree.js";
 import { digest } from "./lock/format.js";
@@ -31,21 +31,23 @@ export function lastPatchesOf(outputs: readonly Output[], format: PatchFormat, p
     const replay = recalled ? undefined : replays.get(owner);
     const replayed = replay?.patchesOf(destination) ?? [];
     if (replayed.some(({ sensitive }) => sensitive)) holdsNewSecret ??= replay?.holdsChangeableSecret;
-    for (const each of recalled ?? digestsOf(replayed, format)) known.add(each);
+    for (const each of recalled ?? digestsOf(readReplayed(replayed, format))) known.add(each);
   }
   return { wasClaimed: (claim) => known.has(digestOfClaim(claim)), holdsNewSecret };
 }
 
-export function recordPatches(outputs: readonly Output[], format: PatchFormat, history: History): void {
-  const ofGitSources = outputs.filter(({ manifest }) => manifest.track && manifest.isFetched);
+/** `patches` has each of one file's patch outputs, with what it holds, if anything. */
+export function recordPatches(patches: ReadonlyMap<Output, Patch | undefined>, history: History): void {
+  const ofGitSources = [...patches.keys()].filter(({ manifest }) => manifest.track && manifest.isFetched);
   for (const [owner, own] of byOwner(ofGitSources)) {
+    const digests = digestsOf(own.flatMap((output) => patches.get(output) ?? []));
     const sensitive = own.some((output) => output.sensitive);
-    history.recordPatches(owner, own[0]?.destination ?? "", digestsOf(own, format), { sensitive });
+    history.recordPatches(owner, own[0]?.destination ?? "", digests, { sensitive });
   }
 }
 
-function digestsOf(outputs: readonly Output[], format: PatchFormat): string[] {
-  return claimsOfTexts(outputs.map(textOf), format).map(digestOfClaim);
+function digestsOf(patches: readonly Patch[]): string[] {
+  return claimsOf(patches).map(digestOfClaim);
 }
 
 function digestOfClaim(claim: string): string {
@@ -53,20 +55,16 @@ function digestOfClaim(claim: string): string {
 }
 
 /** A text that cannot be read claims nothing. */
-function claimsOfTexts(texts: readonly PatchText[], format: PatchFormat): string[] {
-  const patches = texts.flatMap((text) => {
+function readReplayed(outputs: readonly Output[], format: PatchFormat): Patch[] {
+  return outputs.flatMap(({ content = "", entry }) => {
+    const text = asText(content)?.replace(/^\ufeff/, "") ?? "";
     try {
-      return readPatch(text, format) ?? [];
+      return readPatch({ text, addsToLists: entry.lists === "add" }, format) ?? [];
     } catch (error) {
       if (error instanceof SyntaxFault || error instanceof Mismatch || error instanceof RangeError) return [];
       throw error;
     }
   });
-  return claimsOf(patches);
-}
-
-function textOf({ content = "", entry }: Output): PatchText {
-  return { text: asText(content)?.replace(/^\ufeff/, "") ?? "", addsToLists: entry.lists === "add" };
 }
 
 function byOwner(outputs: readonly Output[]): Map<string, Output[]> {

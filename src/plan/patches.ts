@@ -48,7 +48,8 @@ export function withPatches(
     if (output.manifest.track) history?.recordPatch(output, outputs.length < change.outputs.length);
 
   const file = patchedFileOf(change);
-  const patches = outputs.flatMap((output) => patchOf(output, file) ?? []);
+  const patchesByOutput = new Map(outputs.map((output) => [output, patchOf(output, file)]));
+  const patches = [...patchesByOutput.values()].filter((patch) => patch !== undefined);
   const whole = textOf(before, first, file.name);
   const old = whole.replace(BOM, "");
   const conflict = { kind: "conflict", output: first, problem: conflictIn(first) } as const;
@@ -62,7 +63,7 @@ export function withPatches(
   const { merged, contested, drops } = last
     ? update(old, patches, file, last, planning)
     : patchText(old, patches, file);
-  if (history) recordPatches(outputs, file.format, history);
+  if (history) recordPatches(patchesByOutput, history);
   for (const drop of drops) planning.report.warn(dropProblem(drop, file));
   const text = contested === undefined ? merged : markDifferences(merged, contested);
   const content = text === old ? before : whole.slice(0, whole.length - old.length) + text;

@@ -73,7 +73,6 @@ export class Replay {
     const base = wholeTextOf(replayed);
     const isKnown = (text: Content): boolean => knownDigests?.includes(digest(text)) === true;
     if (isKnown(base)) return base;
-    if (isKnown(current)) return current;
     if (this.changeable.size === 0) return knownDigests ? undefined : base;
     const lines = this.compare(replayed, current);
     const { withOldSecrets } = lines;

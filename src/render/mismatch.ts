@@ -167,7 +167,8 @@ function describe({ kind, subject, at }: Recipe, name = "NAME"): Mismatch {
   return { problem: { code: "command-mismatch", message, at, hint, safe: true }, isError: kind === "command" };
 }
 
-function jsonAt(values: Dict, name: string): string | undefined {
+/** For comparing what two readers get for a name. Undefined if that cannot be worked out. */
+export function jsonAt(values: Dict, name: string): string | undefined {
   return unlessFailing(() => toJson(new SecretTracker().reveal(values.get(name) ?? null)));
 }
 

@@ -1,14 +1,12 @@
 // The lock keeps the default that an `ask: true` input took, as one value for all files. A computed default may give
 // each file another, as `db.{{stage}}` does in a loop over stages, and then it must not be kept.
-import { unlessFailing } from "../diagnostics/problem.js";
-import { toJson } from "../escape/serialize.js";
 import { providerOf } from "../load/inputs/schema.js";
 import { lineageOf, type Manifest } from "../load/manifest/index.js";
 import { Computed } from "../template/computed.js";
 import type { Scope } from "../template/scope.js";
 import { mergeLayers } from "../values/layer.js";
-import { SecretTracker } from "../values/secrets.js";
 import type { Task } from "./expand.js";
+import { jsonAt } from "./mismatch.js";
 
 /** `hasAllEntries` is false where `--tag` has left some out, for which any computed default may differ. */
 export function noteVaryingDefaults(manifest: Manifest, tasks: readonly Task[], hasAllEntries: boolean): void {
@@ -17,8 +15,7 @@ export function noteVaryingDefaults(manifest: Manifest, tasks: readonly Task[], 
   for (const { name } of inputs.filter(({ schema }) => schema.ask)) {
     const formulas = providerOf(name, all)?.values;
     if (!(formulas instanceof Computed)) continue;
-    const jsonIn = (scope: Scope): string | undefined =>
-      unlessFailing(() => toJson(new SecretTracker().reveal(inline.computedIn(formulas, scope).get(name) ?? null)));
+    const jsonIn = (scope: Scope): string | undefined => jsonAt(inline.computedIn(formulas, scope), name);
     const atTop = jsonIn({ value: mergeLayers(all) });
     const differs = ({ output, scope }: Task): boolean =>
       lineageOf(output.manifest).includes(manifest) && jsonIn(scope) !== atTop;

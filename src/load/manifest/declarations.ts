@@ -61,8 +61,8 @@ export function findDeclarations(top: readonly ManifestFile[], loading: LoadCont
         inputs.push({ name, schema: withImpliedSecret(plain), file: file.source.name });
       }
       const found = mayDeclareSecret(file.source) ? secretFilesOf(data, folder, loading) : undefined;
-      secretFiles.push(...(found?.named ?? []));
-      possibleFiles.push(...(found?.possible ?? []));
+      for (const real of found?.named ?? []) secretFiles.push(real);
+      for (const real of found?.possible ?? []) possibleFiles.push(real);
       for (const include of listOf(member(data, "include"))) {
         const target = path.resolve(folder, textOf((member(include, "manifest") ?? include) as Data) ?? "");
         const names = disk.stat(target)?.isDirectory() ? unlessFailing(() => findManifests(target, loading)) : [target];

@@ -17,13 +17,15 @@ export function decisionsOf(manifests: readonly Manifest[]): Decisions {
   const defaults = new Map<string, unknown>();
   const spellings = new Map<string, unknown>();
   const secrets = new Map<string, string[]>();
+  const uneven = unevenDefaultsOf(manifests);
   for (const manifest of manifests) {
     const given = mergeLayers(manifest.layers.over.filter(({ derived }) => !derived));
     const fallbacks = mergeLayers(manifest.layers.under);
     for (const input of manifest.inputs) {
       const { name, schema } = input;
       const value = given.get(name);
-      const plain = value === undefined ? defaultTakenByAll(input, manifest, manifests) : withoutSecrets(value);
+      if (value === undefined && uneven.has(name)) continue;
+      const plain = value === undefined ? defaultTaken(input, manifest) : withoutSecrets(value);
       if (plain !== undefined) {
         const json = new PlainView().of(plain);
         (value === undefined ? defaults : answers).set(name, json);
@@ -68,14 +70,19 @@ export function givenSecretsOf(manifests: readonly Manifest[]): Layer[] {
   return Array.from(given, (layer) => ({ ...layer, values: onlySecrets(layer.values) }));
 }
 
-/** The lock has one value for a name, though a manifest may be included once for each stage. */
-function defaultTakenByAll(input: Input, manifest: Manifest, manifests: readonly Manifest[]): Value | undefined {
-  const value = defaultTaken(input, manifest);
-  if (value === undefined) return undefined;
-  const agrees = (other: Manifest): boolean =>
-    !other.varyingDefaults?.has(input.name) &&
-    other.inputs.every((own) => own.name !== input.name || isSame(defaultTaken(own, other) ?? value, value));
-  return manifests.every(agrees) ? value : undefined;
+/** The inputs whose default was not the same for all files. The lock has only one value for a name. */
+function unevenDefaultsOf(manifests: readonly Manifest[]): Set<string> {
+  const uneven = new Set(manifests.flatMap(({ varyingDefaults = [] }) => [...varyingDefaults]));
+  const taken = new Map<string, Value>();
+  for (const manifest of manifests) {
+    for (const input of manifest.inputs) {
+      const value = defaultTaken(input, manifest);
+      if (value === undefined) continue;
+      if (!isSame(taken.get(input.name) ?? value, value)) uneven.add(input.name);
+      taken.set(input.name, value);
+    }
+  }
+  return uneven;
 }
 
 /** What an `ask: true` input took where nobody was asked. Other defaults are the template's to change. */
