@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { build } from "esbuild";
-import { bundling, lazyFunctions, licenceNotices, sharedBuiltIns, virtual, visibleLibraries } from "./bundle.js";
+import { bundling, licenceNotices, sharedBuiltIns, virtual, visibleLibraries } from "./bundle.js";
 
 process.chdir(path.join(import.meta.dirname, ".."));
 
@@ -24,7 +24,7 @@ const library = await build({ ...bundling(), ...common, entryPoints: ["src/index
 const script = { ...common, format: "cjs", outExtension: { ".js": ".cjs" } };
 const launcherImport = virtual(/import-module\.js$/, () => "export const importModule = launcherImport;");
 const command = await build({
-  ...bundling(visibleLibraries, launcherImport, lazyFunctions, ...sharedBuiltIns),
+  ...bundling(visibleLibraries, launcherImport, ...sharedBuiltIns),
   ...script,
   entryPoints: { command: "src/cli/start.ts" },
   banner: { js: '(function (require, bundlePath, launcherImport) { "use strict";' },

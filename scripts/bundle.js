@@ -20,46 +20,21 @@ export const virtual = (filter, make, importer = /./) => ({
 const schemaModule = await buildSchema();
 const compiledSchema = virtual(/compiled-schema\.js$/, () => schemaModule);
 
-/** Shows esbuild the packages that src/libraries.ts loads by name. One that it bundles still runs only on first use. */
+/** Shows esbuild the packages that src/system/libraries.ts loads by name. One that it bundles still runs only on first use. */
 export const visibleLibraries = virtual(
   /^node:module$/,
   () => {
-    const names = fs.readFileSync("src/libraries.ts", "utf8").matchAll(/^  "?([\w:./-]+)"?: /gm);
+    const names = fs.readFileSync("src/system/libraries.ts", "utf8").matchAll(/^  "?([\w:./-]+)"?: /gm);
     const loaders = [...names].map(([, name]) => `"${name}": () => require("${name}")`);
     return `const loaders = { ${loaders.join(", ")} };\nexport const createRequire = () => (name) => loaders[name]();`;
   },
-  /src.libraries\.ts$/,
+  /system.libraries\.ts$/,
 );
 
 /** For each file that imports one of these, esbuild would copy all that it exports. */
 export const sharedBuiltIns = ["fs", "path"].map((name) =>
   virtual(new RegExp(`^node:${name}$`), () => `export default require("${name}");`, /[\\/]src[\\/].*\.ts$/),
 );
-
-/** By file: the modules from which it imports only functions that most runs never call. */
-const SELDOM_CALLED = {
-  "src/escape/registry.ts": /formats\//,
-  "src/escape/modes.ts": /shell|misreads/,
-  "src/data/formats.ts": /dotenv|ini|json|markdown|properties|toml/,
-  "src/plan/files.ts": /\.\/(blocks|patches)/,
-  "src/runner.ts": /update/,
-  "src/template/filters/text.ts": /change-case/,
-};
-
-/** Sets such a module up at the first call, since making its tables and patterns would lengthen every start. */
-export const lazyFunctions = {
-  name: "lazy-functions",
-  setup(bundler) {
-    const lazily = (modules) => (statement, names, module) => {
-      const wrap = (name) => `const ${name} = (...args) => require("${module}").${name}(...args);`;
-      return modules.test(module) ? names.match(/\w+/g).map(wrap).join(" ") : statement;
-    };
-    for (const [file, modules] of Object.entries(SELDOM_CALLED)) {
-      const contents = fs.readFileSync(file, "utf8").replace(/^import \{([^}]*)\} from "(.*)";/gm, lazily(modules));
-      bundler.onLoad({ filter: new RegExp(`${file.replaceAll("/", ".")}$`) }, () => ({ contents, loader: "ts" }));
-    }
-  },
-};
 
 /** Options for esbuild, run from the repository's root. */
 export const bundling = (...plugins) => ({

@@ -8,7 +8,7 @@ import { build } from "esbuild";
 import { installed } from "./packages.js";
 
 process.chdir(path.join(import.meta.dirname, ".."));
-const { bundling, lazyFunctions, licenceNotices, sharedBuiltIns, visibleLibraries } = await import("./bundle.js");
+const { bundling, licenceNotices, sharedBuiltIns, visibleLibraries } = await import("./bundle.js");
 
 const BUN_VERSION = "1.5.0";
 const TARGETS = [
@@ -52,7 +52,7 @@ if (unknown !== undefined) {
 }
 
 const bundle = await build({
-  ...bundling(visibleLibraries, lazyFunctions, ...sharedBuiltIns),
+  ...bundling(visibleLibraries, ...sharedBuiltIns),
   entryPoints: ["src/cli/start.ts"],
   // Its build for Node looks for its other files at run time.
   alias: { ...bundling().alias, "jsonc-parser": "./node_modules/jsonc-parser/lib/esm/main.js" },

@@ -2,8 +2,8 @@ import type { Options, Plan, RenderOptions } from "./api.js";
 import { TmpltrError } from "./diagnostics/error.js";
 import { Report } from "./diagnostics/report.js";
 import { renderText } from "./render/text.js";
-import { execute, prepare, prepareToWrite, resultOf, type Run } from "./runner.js";
-import { Session } from "./session.js";
+import { execute, prepare, prepareToWrite, resultOf, type Run } from "./run/runner.js";
+import { Session } from "./session/session.js";
 
 export type { Action, Options, Plan, PlannedFile, Plugin, RenderedFile, RenderOptions } from "./api.js";
 export { type Diagnostic, TmpltrError } from "./diagnostics/error.js";

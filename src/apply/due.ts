@@ -1,6 +1,6 @@
 // Remembers that files have changed until the `verify` and `changed` commands for them have succeeded. A record names
 // files and never a command, so what runs always comes from the manifest, and a mended command is still due.
-import { library } from "../libraries.js";
+import { library } from "../system/libraries.js";
 
 export class DueRecord {
   constructor(

@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { Problem } from "../diagnostics/problem.js";
-import { shownPath } from "../paths.js";
+import { shownPath } from "../system/paths.js";
 import { DueRecord } from "./due.js";
 import { namesInOwnFolder, removeOwnFolderIfEmpty } from "./own-folder.js";
 import { succeeds } from "./write.js";

@@ -1,14 +1,14 @@
 import fs from "node:fs";
 import path from "node:path";
 import { fail, type Problem } from "../diagnostics/problem.js";
-import { library } from "../libraries.js";
-import { isWithin, shownPath } from "../paths.js";
 import type { Change } from "../plan/change.js";
 import type { Changes, Job } from "../plan/plan.js";
 import { anyFileMayBeSecret, secretTestFor, whySecret } from "../plan/withholding.js";
 import type { Hook } from "../render/hooks.js";
-import { leavesOutEntries, type Session } from "../session.js";
-import { missingShell, runShell } from "../shell.js";
+import { leavesOutEntries, type Session } from "../session/session.js";
+import { missingShell, runShell } from "../session/shell.js";
+import { library } from "../system/libraries.js";
+import { isWithin, shownPath } from "../system/paths.js";
 import { digestOfCommand, DueRecord } from "./due.js";
 import type { Journal } from "./journal/journal.js";
 import { variablesUnder } from "./journal/others.js";

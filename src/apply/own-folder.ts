@@ -2,9 +2,9 @@
 import fs from "node:fs";
 import path from "node:path";
 import { fail } from "../diagnostics/problem.js";
-import { codeOf } from "../diagnostics/system.js";
-import { shownPath } from "../paths.js";
-import { namesIn } from "../plan/disk-traits.js";
+import { codeOf } from "../system/errors.js";
+import { namesIn } from "../system/files.js";
+import { shownPath } from "../system/paths.js";
 import { succeeds } from "./write.js";
 
 const IGNORE_FILE = ".gitignore";

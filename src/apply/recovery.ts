@@ -2,11 +2,10 @@
 import fs from "node:fs";
 import path from "node:path";
 import { Failure, type Problem } from "../diagnostics/problem.js";
-import { realPathOf } from "../load/disk.js";
-import { shownPath } from "../paths.js";
-import { namesIn } from "../plan/disk-traits.js";
 import { adoptStagedDigests, discardStagedDigests } from "../plan/lock/private-digests.js";
 import { isOrdinaryPlace } from "../plan/placement.js";
+import { namesIn, realPathOf } from "../system/files.js";
+import { shownPath } from "../system/paths.js";
 import type { DueRecord } from "./due.js";
 import type { OtherJournal } from "./journal/others.js";
 import { isTemporaryName, type Step } from "./journal/record.js";

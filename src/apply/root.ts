@@ -2,13 +2,12 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { Problem } from "../diagnostics/problem.js";
-import { codeOf } from "../diagnostics/system.js";
-import { realPathOf, statOf } from "../load/disk.js";
-import { isWithin, shownPath, upwardFrom } from "../paths.js";
 import type { Change } from "../plan/change.js";
-import { isWritable } from "../plan/disk-traits.js";
 import { stateFolderOf } from "../plan/state.js";
-import type { Session } from "../session.js";
+import type { Session } from "../session/session.js";
+import { codeOf } from "../system/errors.js";
+import { isWritable, realPathOf, statOf } from "../system/files.js";
+import { isWithin, shownPath, upwardFrom } from "../system/paths.js";
 import type { DueRecord } from "./due.js";
 import { dueOfEarlierRelease, removeDueOfEarlierRelease, warningsOfEarlierRelease } from "./earlier-releases.js";
 import { Journal, JOURNAL_FOLDER } from "./journal/journal.js";

@@ -1,6 +1,6 @@
 // How a journal describes a staged file, so that the next run can tell it from a later edit.
 import fs from "node:fs";
-import { library } from "../libraries.js";
+import { library } from "../system/libraries.js";
 import type { Content } from "../text/lines.js";
 
 const BY_CONTENT = "sha256 ";

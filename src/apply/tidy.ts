@@ -2,8 +2,8 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { Problem } from "../diagnostics/problem.js";
-import { codeOf, reasonOf } from "../diagnostics/system.js";
-import { isWithin, shownPath } from "../paths.js";
+import { codeOf, reasonOf } from "../system/errors.js";
+import { isWithin, shownPath } from "../system/paths.js";
 import type { Step } from "./journal/record.js";
 
 /** Gives a warning for each that stays. */

@@ -2,11 +2,11 @@
 import fs from "node:fs";
 import path from "node:path";
 import { fail, Failure, type Problem } from "../diagnostics/problem.js";
-import { codeOf } from "../diagnostics/system.js";
-import { library } from "../libraries.js";
-import { shownPath } from "../paths.js";
 import type { Change } from "../plan/change.js";
-import { isWritable } from "../plan/disk-traits.js";
+import { codeOf } from "../system/errors.js";
+import { isWritable } from "../system/files.js";
+import { library } from "../system/libraries.js";
+import { shownPath } from "../system/paths.js";
 import { bufferOf } from "../text/lines.js";
 import type { Journal } from "./journal/journal.js";
 import type { OverwriteStep, PutStep, RemoveStep, Step } from "./journal/record.js";

@@ -2,8 +2,8 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { Problem } from "../diagnostics/problem.js";
-import { reasonOf } from "../diagnostics/system.js";
-import { shownPath } from "../paths.js";
+import { reasonOf } from "../system/errors.js";
+import { shownPath } from "../system/paths.js";
 import type { OverwriteStep, PutStep, RemoveStep, Step } from "./journal/record.js";
 import { makeOwnFolder } from "./own-folder.js";
 import { overwrite, succeeds } from "./write.js";

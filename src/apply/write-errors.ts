@@ -1,7 +1,7 @@
 // Words what the system says when it refuses a write.
 import { fail } from "../diagnostics/problem.js";
-import { codeOf, reasonOf } from "../diagnostics/system.js";
-import { shownPath } from "../paths.js";
+import { codeOf, reasonOf } from "../system/errors.js";
+import { shownPath } from "../system/paths.js";
 import { isChown } from "./write.js";
 
 const HINTS: Record<string, string> = {

@@ -1,8 +1,8 @@
 import fs from "node:fs";
-import { codeOf, fromProc } from "../diagnostics/system.js";
 import type { Change } from "../plan/change.js";
 import { isChmodDenied } from "../plan/disk-traits.js";
 import { isOwnedBy, type WantedOwner } from "../plan/owner.js";
+import { codeOf, fromProc } from "../system/errors.js";
 import { bufferOf } from "../text/lines.js";
 
 export type Owner = Pick<fs.Stats, "uid" | "gid">;

@@ -2,7 +2,7 @@ import parser from "yargs-parser";
 import type { Options } from "../api.js";
 import { fail } from "../diagnostics/problem.js";
 import { nearest } from "../diagnostics/suggest.js";
-import { isOption } from "../options.js";
+import { isOption } from "../session/options.js";
 import { FLAGS, type Flags, TABLE } from "./flags.js";
 
 /** Each does something else in place of a run. */

@@ -1,11 +1,12 @@
 import fs from "node:fs";
 import path from "node:path";
 import { LIMITS } from "../diagnostics/limits.js";
-import { library } from "../libraries.js";
-import { find, realPathOf, statOf } from "../load/disk.js";
-import { isWithin, upwardFrom } from "../paths.js";
 import type { Change } from "../plan/change.js";
-import type { Observer, Search } from "../session.js";
+import type { Observer } from "../session/session.js";
+import { realPathOf, statOf } from "../system/files.js";
+import { library } from "../system/libraries.js";
+import { isWithin, upwardFrom } from "../system/paths.js";
+import { findFiles, type Search } from "../system/search.js";
 
 interface FileState {
   /** Quick to check, and different after any write. */
@@ -91,7 +92,7 @@ export class Dependencies implements Observer {
 /** A folder may go away in mid-search. */
 function findOrNothing(search: Search): string[] {
   try {
-    return find(search);
+    return findFiles(search);
   } catch {
     return [];
   }

@@ -1,8 +1,8 @@
 import fs from "node:fs";
 import path from "node:path";
-import { relativePath, upwardFrom } from "../paths.js";
 import type { Change } from "../plan/change.js";
 import { type SecretTest, whySecret } from "../plan/withholding.js";
+import { relativePath, upwardFrom } from "../system/paths.js";
 import { type Edit, editsBetween } from "../text/diff.js";
 import { bufferOf, linesOf, toBytes } from "../text/lines.js";
 import { printable, wantsColour } from "./log.js";

@@ -6,7 +6,7 @@ import { type Change, isOutOfDate } from "../plan/change.js";
 import type { Changes } from "../plan/plan.js";
 import { diagnosticsOf } from "../plan/public.js";
 import { type SecretTest, secretTestFor } from "../plan/withholding.js";
-import { choose, execute, prepare, prepareToWrite, resultOf, type Run } from "../runner.js";
+import { choose, execute, prepare, prepareToWrite, resultOf, type Run } from "../run/runner.js";
 import { bufferOf } from "../text/lines.js";
 import { diffOf, forTerminal, patchOf } from "./diff.js";
 import { isPreview } from "./flags.js";

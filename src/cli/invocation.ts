@@ -1,7 +1,7 @@
 import { inspect } from "node:util";
 import { type Diagnostic, TmpltrError } from "../diagnostics/error.js";
 import { Report } from "../diagnostics/report.js";
-import { type Host, Session } from "../session.js";
+import { type Host, Session } from "../session/session.js";
 import { optionsOf } from "./arguments.js";
 import type { Flags } from "./flags.js";
 import { printJson } from "./json.js";

@@ -3,7 +3,7 @@
 // time. Under another Node than the build's, V8 compiles the text as usual.
 import { readFileSync } from "node:fs";
 import { Script } from "node:vm";
-import { importModule } from "../import-module.js";
+import { importModule } from "../system/import-module.js";
 import { saveCode, savedCode } from "./code-cache.js";
 
 /** True only in the copy that the build runs once. */

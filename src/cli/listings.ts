@@ -6,7 +6,7 @@ import { MASK, MISSING, UNKNOWN } from "../inspect/origins.js";
 import { holdsSecret, type Input, providerOf } from "../load/inputs/schema.js";
 import { generatorsFrom } from "../load/origin/generators.js";
 import { parseGitSource } from "../load/origin/git.js";
-import { shownPath } from "../paths.js";
+import { shownPath } from "../system/paths.js";
 import { Computed } from "../template/computed.js";
 import { PlainView } from "../values/plain.js";
 import { EXIT, type Invocation } from "./invocation.js";

@@ -1,7 +1,7 @@
 import type { Action } from "../api.js";
 import type { Diagnostic } from "../diagnostics/error.js";
-import { shownPath } from "../paths.js";
 import { type Change, isOutOfDate } from "../plan/change.js";
+import { shownPath } from "../system/paths.js";
 import type { Flags } from "./flags.js";
 import type { Streams } from "./streams.js";
 

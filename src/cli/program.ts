@@ -1,7 +1,7 @@
 // Finds the program that `--exec` names, and tells from its first bytes whether the system can start it.
 import fs from "node:fs";
 import path from "node:path";
-import { statOf } from "../load/disk.js";
+import { statOf } from "../system/files.js";
 
 export interface Program {
   file: string;

@@ -4,7 +4,7 @@ import { fail } from "../diagnostics/problem.js";
 import { toJson } from "../escape/serialize.js";
 import { holdsSecret } from "../load/inputs/schema.js";
 import type { InputSchema } from "../load/manifest/fields.js";
-import type { Question } from "../session.js";
+import type { Question } from "../session/session.js";
 import { fromPlain, PlainView } from "../values/plain.js";
 import { SecretTracker } from "../values/secrets.js";
 import { guessType, textOf, Typed, type Value } from "../values/value.js";

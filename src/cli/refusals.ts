@@ -2,7 +2,7 @@
 import { fail } from "../diagnostics/problem.js";
 import { type Choice, choiceKeyOf, type Choices } from "../plan/planning.js";
 import { secretTestFor } from "../plan/withholding.js";
-import type { Run } from "../runner.js";
+import type { Run } from "../run/runner.js";
 import { forTerminal, patchOf } from "./diff.js";
 import type { Invocation } from "./invocation.js";
 import { select } from "./prompt.js";

@@ -4,8 +4,8 @@
 // `docker stop` reach only this process. Node does not say who sent a signal, so an idle shell stands in the group as a
 // witness: what it also got was sent to the group. A group of its own would cut the command off from the terminal.
 import type { ChildProcess } from "node:child_process";
-import { library } from "../libraries.js";
-import { statusOf } from "../processes.js";
+import { library } from "../system/libraries.js";
+import { statusOf } from "../system/processes.js";
 
 const RELAYED = ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM", "SIGUSR1", "SIGUSR2", "SIGALRM", "SIGWINCH"] as const;
 

@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import { fail } from "../diagnostics/problem.js";
-import { codeOf, reasonOf } from "../diagnostics/system.js";
+import { codeOf, reasonOf } from "../system/errors.js";
 import { bufferOf } from "../text/lines.js";
 
 export interface Streams {

@@ -1,5 +1,5 @@
 // The dotenv package passes over lines that it cannot read, so the entries are found here and it decodes their quotes.
-import { library } from "../libraries.js";
+import { library } from "../system/libraries.js";
 import { type Data, guessType } from "../values/value.js";
 import type { Document } from "./document.js";
 import { documentsOf, type Outline } from "./outline.js";

@@ -1,6 +1,6 @@
 // As java.util.Properties reads it: one flat map, in which the last of a repeated key wins.
 import type { PropertiesNode } from "properties-file/parser";
-import { library } from "../libraries.js";
+import { library } from "../system/libraries.js";
 import { type Data, guessType } from "../values/value.js";
 import type { Document } from "./document.js";
 import { documentsOf, type Outline } from "./outline.js";

@@ -2,7 +2,7 @@
 // has a prefix (objects put keys like `443` first) and each scalar is replaced by its index in a list of tokens.
 import { LIMITS } from "../diagnostics/limits.js";
 import { placeAt } from "../diagnostics/source.js";
-import { library } from "../libraries.js";
+import { library } from "../system/libraries.js";
 import { asTyped, type Data, type Scalar } from "../values/value.js";
 import type { Document } from "./document.js";
 import { documentsOf, type Outline } from "./outline.js";

@@ -1,5 +1,5 @@
 // V8 ends a process that fills its heap, with no way to say why. So work that can take much memory asks here first.
-import { library } from "../libraries.js";
+import { library } from "../system/libraries.js";
 import { fail } from "./problem.js";
 
 const MIB = 1024 * 1024;

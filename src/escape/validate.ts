@@ -1,7 +1,7 @@
 import { Composer, isAlias, isMap, isNode, isPair, isScalar, isSeq, Parser, type YAMLMap } from "yaml";
 import { readPlainYaml } from "../data/yaml/fast.js";
 import { placeAt } from "../diagnostics/source.js";
-import { library } from "../libraries.js";
+import { library } from "../system/libraries.js";
 import { endOfJsonToken } from "./formats/json.js";
 import { isJsonWord } from "./serialize.js";
 

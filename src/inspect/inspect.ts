@@ -3,7 +3,7 @@ import { withLoading } from "../load/context.js";
 import { load } from "../load/load.js";
 import type { Manifest } from "../load/manifest/index.js";
 import { ManifestContext } from "../render/context.js";
-import type { Session } from "../session.js";
+import type { Session } from "../session/session.js";
 import { originsOf, type ValueOrigin } from "./origins.js";
 import { samplesOf } from "./shapes.js";
 import type { Findings } from "./tags.js";

@@ -17,7 +17,7 @@ import { type Controls, Selection } from "../render/each.js";
 import { formatNameOf } from "../render/format.js";
 import { ENTRY_HOOK_KINDS, type Hook, HOOK_KINDS } from "../render/hooks.js";
 import { destinationOf, nameOnDisk, type PathName } from "../render/names.js";
-import { listOf } from "../session.js";
+import { listOf } from "../values/list-of.js";
 import {
   ANYTHING,
   assuming,

@@ -1,6 +1,6 @@
 import { Report } from "../diagnostics/report.js";
-import { checkOptions } from "../options.js";
-import type { Session } from "../session.js";
+import { checkOptions } from "../session/options.js";
+import type { Session } from "../session/session.js";
 import type { Value } from "../values/value.js";
 import { Disk } from "./disk.js";
 import type { Remembered } from "./inputs/remembered.js";

@@ -6,10 +6,12 @@ import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail, Failure, type Problem } from "../diagnostics/problem.js";
 import type { Report } from "../diagnostics/report.js";
 import type { Place, Source } from "../diagnostics/source.js";
-import { codeOf, reasonOf } from "../diagnostics/system.js";
-import { library } from "../libraries.js";
-import { isWithin, relativePath, shownPath } from "../paths.js";
-import type { Search, Session } from "../session.js";
+import type { Session } from "../session/session.js";
+import { codeOf, reasonOf } from "../system/errors.js";
+import { realPathOf, statOf } from "../system/files.js";
+import { library } from "../system/libraries.js";
+import { isWithin, relativePath, shownPath } from "../system/paths.js";
+import { findFiles, type Search } from "../system/search.js";
 import type { Secrecy } from "./secrecy.js";
 import { needTrust } from "./trust.js";
 
@@ -129,7 +131,7 @@ export class Disk {
     for (const { base } of library("fast-glob").generateTasks(search.pattern)) {
       if (this.stat(path.resolve(search.folder, base))) this.claim(path.resolve(search.folder, base), reading);
     }
-    const found = this.attempt(search.folder, reading, () => find(search));
+    const found = this.attempt(search.folder, reading, () => findFiles(search));
     this.session.host.observer?.searched(search, found);
     return found;
   }
@@ -174,48 +176,6 @@ export function sourceOf(name: string, bytes: Uint8Array, report: Report, readin
     if (!(error instanceof Failure)) throw error;
     fail({ ...error.problem, message: `${name}: ${error.problem.message}`, at: reading.at, safe: true });
   }
-}
-
-export function statOf(file: string): fs.Stats | undefined {
-  try {
-    return fs.statSync(file, { throwIfNoEntry: false });
-  } catch {
-    return undefined;
-  }
-}
-
-/** The path as it is, if it leads nowhere. */
-export function realPathOf(file: string): string {
-  try {
-    return fs.realpathSync.native(file);
-  } catch {
-    return file;
-  }
-}
-
-/** Kubernetes keeps a mount's files in a dated folder behind the link `..data`, and links each name into that. */
-const MOUNT_INTERNALS = ["**/..data", "**/..data_tmp", "**/..[0-9]*"];
-
-/** An output root may lie in a folder of templates or data, and these may hold a copy of a secret. */
-const OWN_FOLDERS = ["**/.tmpltr-run", "**/.tmpltr-kept"];
-
-/** Links to folders are listed and not followed, since they can form a loop. Only those of a mount are. */
-export function find({ folder, pattern, ignore = [], dot }: Search): string[] {
-  const glob = library("fast-glob");
-  const skipped = [...ignore, ...[...MOUNT_INTERNALS, ...OWN_FOLDERS].flatMap((glob) => [glob, `${glob}/**`])];
-  const options = { cwd: folder, ignore: skipped, dot, onlyFiles: false, followSymbolicLinks: false };
-  const entries = glob.sync(pattern, { ...options, objectMode: true });
-  const names = entries.flatMap(({ dirent, path: found }) => {
-    const name = found.replace(/^\.\//, "");
-    const isMounted = pattern === "**" && dirent.isSymbolicLink() && isMountedFolder(path.join(folder, name));
-    if (isMounted) return glob.sync(`${glob.escapePath(name)}/**`, { ...options, onlyFiles: true });
-    return dirent.isDirectory() ? [] : name;
-  });
-  return names.sort();
-}
-
-function isMountedFolder(link: string): boolean {
-  return fs.readlinkSync(link) === path.join("..data", path.basename(link)) && statOf(link)?.isDirectory() === true;
 }
 
 /** Stops just past the limit, since a pipe may never end. */

@@ -1,9 +1,9 @@
 import path from "node:path";
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail } from "../diagnostics/problem.js";
-import { relativePath } from "../paths.js";
-import { listOf } from "../session.js";
+import { relativePath } from "../system/paths.js";
 import { type Layer, mergeLayers } from "../values/layer.js";
+import { listOf } from "../values/list-of.js";
 import type { Data, Dict } from "../values/value.js";
 import type { LoadContext } from "./context.js";
 import { STDIN } from "./disk.js";

@@ -1,7 +1,7 @@
 // What a piped or fetched manifest may do only with --trust.
 import { fail } from "../diagnostics/problem.js";
 import type { Place } from "../diagnostics/source.js";
-import { listOf } from "../session.js";
+import { listOf } from "../values/list-of.js";
 import type { EntryHooks, Hooks, Located, Settings } from "./manifest/fields.js";
 
 export function needTrust(what: string, at?: Place): never {

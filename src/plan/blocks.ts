@@ -1,9 +1,9 @@
 // Plans the blocks of a file.
 import { fail } from "../diagnostics/problem.js";
 import { isStrictJson } from "../escape/validate.js";
-import { shownPath } from "../paths.js";
 import { isForeign } from "../render/format.js";
 import type { Output, OutputBlock } from "../render/output.js";
+import { shownPath } from "../system/paths.js";
 import { escapeAlone, escapeTogether, type PendingText } from "../template/escape.js";
 import { BlockFile, holdsMarker } from "../text/blocks.js";
 import { type Content, fromBytes, toBytes, withLineEnd } from "../text/lines.js";

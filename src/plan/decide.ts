@@ -1,7 +1,7 @@
 // The central rule: what becomes of one output, given what is wanted, what is there and what was last written.
 import { fail, type Problem } from "../diagnostics/problem.js";
-import { shownPath } from "../paths.js";
 import type { Output } from "../render/output.js";
+import { shownPath } from "../system/paths.js";
 import { asText, type Content, fromBytes, toBytes } from "../text/lines.js";
 import { hasConflictMarkers, markDifferences, mergeThreeWays } from "../text/merge.js";
 import { digest, LOCK_NAME, type Written } from "./lock/format.js";

@@ -2,9 +2,9 @@
 // not tell, a scratch folder is made there for an instant.
 import fs from "node:fs";
 import path from "node:path";
-import { codeOf } from "../diagnostics/system.js";
-import { statOf } from "../load/disk.js";
-import { upwardFrom } from "../paths.js";
+import { codeOf } from "../system/errors.js";
+import { isWritable, namesIn, statOf } from "../system/files.js";
+import { upwardFrom } from "../system/paths.js";
 
 /** From statfs(2): ext2 to 4, XFS, Btrfs, tmpfs, overlayfs, ZFS, F2FS. */
 const KEEP_MODES = [0xef53, 0x58465342, 0x9123683e, 0x01021994, 0x794c7630, 0x2fc12fc1, 0xf2f52010];
@@ -94,24 +94,6 @@ export class DiskTraits {
 
 function nearestFolder(place: string): string {
   return [...upwardFrom(path.resolve(place))].find((folder) => statOf(folder)?.isDirectory()) ?? place;
-}
-
-/** A folder that is not there yet will be ours. */
-export function isWritable(place: string): boolean {
-  try {
-    fs.accessSync(place, fs.constants.W_OK);
-    return true;
-  } catch (error) {
-    return codeOf(error) === "ENOENT";
-  }
-}
-
-export function namesIn(folder: string): string[] {
-  try {
-    return fs.readdirSync(folder);
-  } catch {
-    return [];
-  }
 }
 
 /** By a name that is there, in the folder or above it on the same disk. Inodes do not tell: under FUSE they differ. */

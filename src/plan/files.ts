@@ -1,8 +1,8 @@
 // Plans one file: from the output that owns it whole or from what is there, then its blocks, then its patches.
 import { fail, type Problem } from "../diagnostics/problem.js";
-import { shownPath } from "../paths.js";
 import type { Output } from "../render/output.js";
 import { validate } from "../render/validate.js";
+import { shownPath } from "../system/paths.js";
 import type { BlockFile } from "../text/blocks.js";
 import { asText, type Content, placeInUsersFile, toBytes } from "../text/lines.js";
 import { firstConflictIn } from "../text/merge.js";

@@ -1,6 +1,6 @@
 import path from "node:path";
 import { Report } from "../diagnostics/report.js";
-import { shownPath } from "../paths.js";
+import { shownPath } from "../system/paths.js";
 import type { BlockFile } from "../text/blocks.js";
 import { type Content, fromBytes } from "../text/lines.js";
 import { type Change, newChange } from "./change.js";

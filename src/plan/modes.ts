@@ -1,6 +1,6 @@
 // Modes that a disk will not set.
 import type { Problem } from "../diagnostics/problem.js";
-import { shownPath } from "../paths.js";
+import { shownPath } from "../system/paths.js";
 import type { Change } from "./change.js";
 import type { Planning } from "./planning.js";
 

@@ -1,9 +1,9 @@
 // The `chown` setting, as numbers. Node cannot look a name up, so the system's own commands do it.
 import fs from "node:fs";
 import { fail } from "../diagnostics/problem.js";
-import { fromProc } from "../diagnostics/system.js";
-import { library } from "../libraries.js";
 import type { Output } from "../render/output.js";
+import { fromProc } from "../system/errors.js";
+import { library } from "../system/libraries.js";
 
 /** What is absent stays as it is. */
 export interface WantedOwner {

@@ -2,8 +2,8 @@
 import { passLimit } from "../diagnostics/limits.js";
 import { fail, type Problem } from "../diagnostics/problem.js";
 import { formatByPath, formatByTemplate, formatNamed } from "../escape/registry.js";
-import { shownPath } from "../paths.js";
 import type { Output } from "../render/output.js";
+import { shownPath } from "../system/paths.js";
 import { asText, type Content } from "../text/lines.js";
 import { hasConflictMarkers, markDifferences } from "../text/merge.js";
 import {

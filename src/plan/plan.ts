@@ -1,10 +1,10 @@
 import path from "node:path";
 import type { LoadContext } from "../load/context.js";
 import type { Manifest } from "../load/manifest/index.js";
-import { relativePath } from "../paths.js";
 import type { Hook } from "../render/hooks.js";
 import type { Output } from "../render/output.js";
-import { leavesOutEntries } from "../session.js";
+import { leavesOutEntries } from "../session/session.js";
+import { relativePath } from "../system/paths.js";
 import type { BlockFile } from "../text/blocks.js";
 import { type Change, newChange, partOf, setContent } from "./change.js";
 import { Destinations } from "./destinations.js";

@@ -4,9 +4,9 @@ import fs from "node:fs";
 import path from "node:path";
 import { fail } from "../diagnostics/problem.js";
 import type { Place } from "../diagnostics/source.js";
-import { statOf } from "../load/disk.js";
-import { shownPath, upwardFrom } from "../paths.js";
 import type { Output } from "../render/output.js";
+import { statOf } from "../system/files.js";
+import { shownPath, upwardFrom } from "../system/paths.js";
 
 /** Fails if the way to the output's file leads through a stranger's symlink to something that is not the stranger's. */
 export function refusePlantedLinks(output: Output, at: Place): void {

@@ -1,7 +1,7 @@
 import type { Plan, PlannedFile } from "../api.js";
 import type { Diagnostic } from "../diagnostics/error.js";
 import { type Report, toDiagnostic } from "../diagnostics/report.js";
-import { listOf } from "../session.js";
+import { listOf } from "../values/list-of.js";
 import type { Change } from "./change.js";
 import type { Changes } from "./plan.js";
 

@@ -1,8 +1,8 @@
 // The user's state folder: what a run must remember, and must not leave among its outputs.
 import fs from "node:fs";
 import path from "node:path";
-import { library } from "../libraries.js";
-import { realPathOf, statOf } from "../load/disk.js";
+import { realPathOf, statOf } from "../system/files.js";
+import { library } from "../system/libraries.js";
 
 /** Undefined for a user with no home of their own, as in many containers and under some uses of sudo. */
 function stateHome(): string | undefined {

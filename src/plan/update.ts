@@ -3,12 +3,13 @@ import path from "node:path";
 import { fail } from "../diagnostics/problem.js";
 import type { Report } from "../diagnostics/report.js";
 import type { LoadContext } from "../load/context.js";
-import { statOf } from "../load/disk.js";
 import { argumentFor, type GitSource, parseGitSource } from "../load/origin/git-source.js";
 import { outputRootOf } from "../load/origin/index.js";
 import { withSourceHistory } from "../load/origin/versions.js";
-import { shownPath } from "../paths.js";
-import { listOf, type Session } from "../session.js";
+import { type Session } from "../session/session.js";
+import { statOf } from "../system/files.js";
+import { shownPath } from "../system/paths.js";
+import { listOf } from "../values/list-of.js";
 import { type Fetched, LOCK_NAME } from "./lock/format.js";
 import { folderOf, recordedSources, recordOf } from "./lock/sources.js";
 

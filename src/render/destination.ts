@@ -2,7 +2,7 @@ import path from "node:path";
 import { fail } from "../diagnostics/problem.js";
 import type { Report } from "../diagnostics/report.js";
 import type { Place } from "../diagnostics/source.js";
-import { relativePath } from "../paths.js";
+import { relativePath } from "../system/paths.js";
 import type { Destination } from "./output.js";
 
 const FAULTS = [

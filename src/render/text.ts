@@ -4,7 +4,7 @@ import type { Report } from "../diagnostics/report.js";
 import { escapingFor, escapingForPartial } from "../escape/modes.js";
 import { Memo } from "../load/manifest/syntax.js";
 import { BuiltIns } from "../load/sources/built-ins.js";
-import { checkOptions } from "../options.js";
+import { checkOptions } from "../session/options.js";
 import { BUILT_IN_FILTERS } from "../template/filters/index.js";
 import { parseTemplate } from "../template/parse.js";
 import { renderAsValue, Renderer, type RendererOptions, type Template } from "../template/render.js";

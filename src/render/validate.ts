@@ -1,6 +1,6 @@
 import { fail, type Problem } from "../diagnostics/problem.js";
 import type { Report } from "../diagnostics/report.js";
-import { shownPath } from "../paths.js";
+import { shownPath } from "../system/paths.js";
 import { formatOf } from "./format.js";
 import type { Output } from "./output.js";
 

@@ -1,4 +1,4 @@
-import { library } from "../libraries.js";
+import { library } from "../system/libraries.js";
 
 /** Puts `lines` in place of the old lines from `start` up to `end`. */
 export interface Edit {

@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import type { Place } from "../diagnostics/source.js";
-import { shownPath } from "../paths.js";
+import { shownPath } from "../system/paths.js";
 
 export type Content = string | Uint8Array;
 

@@ -2,8 +2,8 @@
 import fs from "node:fs";
 import path from "node:path";
 import { fail } from "../../diagnostics/problem.js";
-import { relativePath, shownPath } from "../../paths.js";
-import { startTimeOf, thisMachine } from "../../processes.js";
+import { relativePath, shownPath } from "../../system/paths.js";
+import { startTimeOf, thisMachine } from "../../system/processes.js";
 import { makeOwnFolder, removeOwnFolderIfEmpty } from "../own-folder.js";
 import { succeeds } from "../write.js";
 import { addLine, isUnfinished, type JournalLine, newRecord, temporaryName } from "./record.js";

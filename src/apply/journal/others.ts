@@ -1,7 +1,7 @@
 // Reads the journals of other runs, and tells whether each run is still at work.
 import fs from "node:fs";
 import path from "node:path";
-import { isAncestor, isRunning, startTimeOf, thisMachine } from "../../processes.js";
+import { isAncestor, isRunning, startTimeOf, thisMachine } from "../../system/processes.js";
 import { namesInOwnFolder } from "../own-folder.js";
 import { ENDINGS, type Journal, JOURNAL_FOLDER, PATIENCE_MS, sealOf } from "./journal.js";
 import { type Holder, type JournalRecord, parseRecord } from "./record.js";

@@ -1,4 +1,4 @@
-import { library } from "../../libraries.js";
+import { library } from "../../system/libraries.js";
 import { asTyped, type Data, ObjectView, type Value } from "../../values/value.js";
 import type { Document } from "../document.js";
 import { type Collection, documentsOf, type Outline } from "../outline.js";

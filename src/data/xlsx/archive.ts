@@ -2,7 +2,7 @@
 import path from "node:path";
 import { LIMITS, passLimit } from "../../diagnostics/limits.js";
 import { fail, Failure } from "../../diagnostics/problem.js";
-import { library } from "../../libraries.js";
+import { library } from "../../system/libraries.js";
 import { bufferOf, decode } from "../decode.js";
 
 /** Gives an element's attribute by its name without a prefix. */

@@ -1,5 +1,5 @@
 // A workbook stores 45306 and 1234, and its styles show them as 2024-01-15 and 01234.
-import { library } from "../../libraries.js";
+import { library } from "../../system/libraries.js";
 import type { Archive } from "./archive.js";
 
 const DATE = "yyyy-mm-dd";

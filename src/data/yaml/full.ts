@@ -1,6 +1,18 @@
 // All of YAML, through the `yaml` package: the authority on what is valid, and the source of every error.
-import { Composer, type CST, type Document, isAlias, isMap, isScalar, isSeq, type ParsedNode, Parser } from "yaml";
-import type { Scalar as ScalarNode, YAMLMap, YAMLSeq } from "yaml";
+import {
+  Composer,
+  type CST,
+  type Document,
+  isAlias,
+  isMap,
+  isScalar,
+  isSeq,
+  type ParsedNode,
+  Parser,
+  type Scalar as ScalarNode,
+  type YAMLMap,
+  type YAMLSeq,
+} from "yaml";
 import { passLimit } from "../../diagnostics/limits.js";
 import { type Data, kindOf, type Scalar, scalarText } from "../../values/value.js";
 import type { Outline } from "../outline.js";

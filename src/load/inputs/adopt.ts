@@ -1,9 +1,9 @@
 // Holds values from any layer to what the inputs declare: their types, their secrecy and their schemas.
 import { fail, type Problem } from "../../diagnostics/problem.js";
 import type { Place } from "../../diagnostics/source.js";
-import { listOf } from "../../session.js";
 import { Computed } from "../../template/computed.js";
 import { type Layer, type Layers, mergeLayers } from "../../values/layer.js";
+import { listOf } from "../../values/list-of.js";
 import { mapValues } from "../../values/secrets.js";
 import { isDict, merge, UnusableSecret, type Value } from "../../values/value.js";
 import type { LoadContext } from "../context.js";

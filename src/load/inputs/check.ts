@@ -3,7 +3,7 @@ import type { Ajv, ValidateFunction } from "ajv";
 import { fail } from "../../diagnostics/problem.js";
 import type { Place } from "../../diagnostics/source.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
-import { library } from "../../libraries.js";
+import { library } from "../../system/libraries.js";
 import { PlainView } from "../../values/plain.js";
 import type { Value } from "../../values/value.js";
 import { pathOf } from "../manifest/check.js";

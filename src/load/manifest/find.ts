@@ -5,9 +5,10 @@ import { fail, Failure } from "../../diagnostics/problem.js";
 import { Report } from "../../diagnostics/report.js";
 import type { Source } from "../../diagnostics/source.js";
 import { nearest } from "../../diagnostics/suggest.js";
+import { statOf } from "../../system/files.js";
 import type { Data } from "../../values/value.js";
 import type { LoadContext } from "../context.js";
-import { type Reading, sourceOf, statOf } from "../disk.js";
+import { type Reading, sourceOf } from "../disk.js";
 
 /** The documents of one manifest file, not yet checked. */
 export interface ManifestFile {

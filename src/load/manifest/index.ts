@@ -1,8 +1,8 @@
 import path from "node:path";
 import type { Document } from "../../data/document.js";
-import { listOf } from "../../session.js";
 import { compileComputed } from "../../template/computed.js";
 import { type Layer, type Layers, mergeLayers } from "../../values/layer.js";
+import { listOf } from "../../values/list-of.js";
 import type { LoadContext } from "../context.js";
 import { admitter } from "../inputs/adopt.js";
 import { resolveInputs } from "../inputs/resolve.js";

@@ -3,9 +3,10 @@ import path from "node:path";
 import { decode } from "../../data/decode.js";
 import { fail } from "../../diagnostics/problem.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
-import { library } from "../../libraries.js";
-import { shownPath, upwardFrom } from "../../paths.js";
-import { find, statOf } from "../disk.js";
+import { statOf } from "../../system/files.js";
+import { library } from "../../system/libraries.js";
+import { shownPath, upwardFrom } from "../../system/paths.js";
+import { findFiles } from "../../system/search.js";
 import { type GitSource, parseGitSource } from "./git-source.js";
 
 const MANIFEST = "manifest.{yml,yaml}";
@@ -16,15 +17,15 @@ export function generatorsFrom(start: string): Map<string, string> {
   const generators = new Map<string, string>();
   for (const folder of homesFrom(start)) {
     // Generators are often linked in from elsewhere, and a search does not follow links.
-    const linked = find({ folder, pattern: "*" }).filter((name) => statOf(path.join(folder, name))?.isDirectory());
+    const linked = findFiles({ folder, pattern: "*" }).filter((name) => statOf(path.join(folder, name))?.isDirectory());
     const below = (top: string): string[] =>
-      find({ folder: path.join(folder, top), pattern: `**/${MANIFEST}`, ignore: ["**/node_modules"] }).map((file) =>
-        path.posix.dirname(path.posix.join(top, file)),
+      findFiles({ folder: path.join(folder, top), pattern: `**/${MANIFEST}`, ignore: ["**/node_modules"] }).map(
+        (file) => path.posix.dirname(path.posix.join(top, file)),
       );
     for (const name of [".", ...linked].flatMap(below).sort()) {
       if (name !== "." && !generators.has(name)) generators.set(name, path.join(folder, name));
     }
-    for (const file of find({ folder, pattern: `{,*/}*${REMOTE}` })) {
+    for (const file of findFiles({ folder, pattern: `{,*/}*${REMOTE}` })) {
       const name = file.slice(0, -REMOTE.length);
       // Inside a generator, such a file is one of its templates.
       if (!generators.has(name) && !generators.has(path.posix.dirname(name)))
@@ -37,7 +38,7 @@ export function generatorsFrom(start: string): Map<string, string> {
 export function findGenerator(name: string, start: string): string {
   const candidates = name.split(/[\\/]/).includes("..") ? [] : homesFrom(start).map((home) => path.join(home, name));
   const holds = (folder: string, pattern: string): boolean =>
-    statOf(folder)?.isDirectory() === true && find({ folder, pattern }).length > 0;
+    statOf(folder)?.isDirectory() === true && findFiles({ folder, pattern }).length > 0;
   const listed = (place: string): string[] =>
     holds(place, MANIFEST) ? [place] : statOf(place + REMOTE)?.isFile() ? [place + REMOTE] : [];
   // What --list shows comes first: a nearer folder's YAML may be only values that its subfolders share.

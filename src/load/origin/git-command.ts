@@ -2,9 +2,9 @@
 import fs from "node:fs";
 import path from "node:path";
 import { fail, type Problem } from "../../diagnostics/problem.js";
-import { codeOf, reasonOf } from "../../diagnostics/system.js";
-import { library } from "../../libraries.js";
-import type { Session } from "../../session.js";
+import type { Session } from "../../session/session.js";
+import { codeOf, reasonOf } from "../../system/errors.js";
+import { library } from "../../system/libraries.js";
 import { ENCODE_PASSWORD, type GitSource, withoutCredentials } from "./git-source.js";
 
 export interface Outcome {

@@ -2,9 +2,9 @@
 import fs from "node:fs";
 import path from "node:path";
 import { fail, type Problem } from "../../diagnostics/problem.js";
-import { isWithin } from "../../paths.js";
-import type { Session } from "../../session.js";
-import { statOf } from "../disk.js";
+import type { Session } from "../../session/session.js";
+import { statOf } from "../../system/files.js";
+import { isWithin } from "../../system/paths.js";
 import { Git, type Outcome } from "./git-command.js";
 import type { GitSource } from "./git-source.js";
 

@@ -1,8 +1,9 @@
 import path from "node:path";
 import type { Options } from "../../api.js";
 import { fail } from "../../diagnostics/problem.js";
-import type { Session } from "../../session.js";
-import { statOf, STDIN, type Tree } from "../disk.js";
+import type { Session } from "../../session/session.js";
+import { statOf } from "../../system/files.js";
+import { STDIN, type Tree } from "../disk.js";
 import { findGenerator, generatorsFrom, remoteOf } from "./generators.js";
 import { checkOut, type GitSource, parseGitSource } from "./git.js";
 import { withTemporaryFolder } from "./temporary.js";

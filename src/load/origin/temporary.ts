@@ -1,9 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
 import { fail } from "../../diagnostics/problem.js";
-import { reasonOf } from "../../diagnostics/system.js";
-import { library } from "../../libraries.js";
-import type { Session } from "../../session.js";
+import type { Session } from "../../session/session.js";
+import { reasonOf } from "../../system/errors.js";
+import { library } from "../../system/libraries.js";
 
 /** They share one listener, since Node prints a warning past ten. */
 const inUse = new Set<string>();

@@ -1,5 +1,5 @@
 // A git source's history: which commits it holds, and which version is its newest.
-import type { Session } from "../../session.js";
+import type { Session } from "../../session/session.js";
 import { Git } from "./git-command.js";
 import type { GitSource } from "./git-source.js";
 import { ALL_HISTORY, fetchFirst } from "./git.js";

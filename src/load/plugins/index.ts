@@ -3,7 +3,7 @@ import type { Plugin, PluginFilter } from "../../api.js";
 import { fail, Failure } from "../../diagnostics/problem.js";
 import type { Place } from "../../diagnostics/source.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
-import { importModule } from "../../import-module.js";
+import { importModule } from "../../system/import-module.js";
 import { BUILT_IN_FILTERS, type Filter, type Filters } from "../../template/filters/index.js";
 import { FilterFault } from "../../template/filters/operands.js";
 import { fromPlain, PlainView } from "../../values/plain.js";

@@ -5,7 +5,7 @@ import { formatOfName, isDataFile, readData, readValue, readValueWith } from "..
 import { secretValues, withNullSecrets } from "../../data/secrets.js";
 import { fail, unlessFailing } from "../../diagnostics/problem.js";
 import type { Source } from "../../diagnostics/source.js";
-import { library } from "../../libraries.js";
+import { library } from "../../system/libraries.js";
 import type { Layer } from "../../values/layer.js";
 import { type Data, type Dict, entriesOf, isDict, kindOf, merge, type Value } from "../../values/value.js";
 import type { LoadContext } from "../context.js";

@@ -2,7 +2,7 @@
 import path from "node:path";
 import { readText } from "../../data/index.js";
 import type { Source } from "../../diagnostics/source.js";
-import { library } from "../../libraries.js";
+import { library } from "../../system/libraries.js";
 import type { Layer } from "../../values/layer.js";
 import { type Dict, guessType, UnusableSecret } from "../../values/value.js";
 import type { LoadContext } from "../context.js";

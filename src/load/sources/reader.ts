@@ -3,7 +3,7 @@ import path from "node:path";
 import type { DataOptions } from "../../data/index.js";
 import { fail, unlessFailing } from "../../diagnostics/problem.js";
 import type { Source } from "../../diagnostics/source.js";
-import { runShell } from "../../shell.js";
+import { runShell } from "../../session/shell.js";
 import type { Layer, Recipe } from "../../values/layer.js";
 import type { Dict } from "../../values/value.js";
 import type { LoadContext } from "../context.js";

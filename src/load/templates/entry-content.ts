@@ -1,7 +1,7 @@
 import path from "node:path";
 import { fail, unlessFailing } from "../../diagnostics/problem.js";
 import type { Place } from "../../diagnostics/source.js";
-import { listOf } from "../../session.js";
+import { listOf } from "../../values/list-of.js";
 import type { LoadContext } from "../context.js";
 import type { Entry, Header, Located } from "../manifest/fields.js";
 import { engineFor, type NamedPlugin } from "../plugins/index.js";

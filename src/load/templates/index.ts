@@ -3,13 +3,13 @@ import { readYaml } from "../../data/yaml/index.js";
 import { fail } from "../../diagnostics/problem.js";
 import type { Place, Source } from "../../diagnostics/source.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
-import { isWithin } from "../../paths.js";
+import { isWithin } from "../../system/paths.js";
+import { findFiles } from "../../system/search.js";
 import type { Filters } from "../../template/filters/index.js";
 import { type Inclusion, parseTemplate } from "../../template/parse.js";
 import type { Template } from "../../template/render.js";
 import type { Delimiters } from "../../template/tags.js";
 import type { LoadContext } from "../context.js";
-import { find } from "../disk.js";
 import { check } from "../manifest/check.js";
 import { DocumentPath } from "../manifest/document-path.js";
 import type { Header, Located } from "../manifest/fields.js";
@@ -136,7 +136,7 @@ export class Templates {
   }
 
   private suggest(name: string): string | undefined {
-    const files = find({ folder: this.folder, pattern: `{,*/,*/*/}*${EXTENSION}`, ignore: ["**/node_modules"] });
+    const files = findFiles({ folder: this.folder, pattern: `{,*/,*/*/}*${EXTENSION}`, ignore: ["**/node_modules"] });
     const names = files.map((file) => file.slice(0, -EXTENSION.length));
     const wanted = name.replace(/\.mustache$/, "");
     const longer = names.find((other) => other.includes(wanted));

@@ -1,6 +1,6 @@
 import { fail, Failure } from "../../diagnostics/problem.js";
-import { library } from "../../libraries.js";
-import { shownPath } from "../../paths.js";
+import { library } from "../../system/libraries.js";
+import { shownPath } from "../../system/paths.js";
 import { bufferOf, type Content } from "../../text/lines.js";
 
 export const LOCK_NAME = "tmpltr.lock";

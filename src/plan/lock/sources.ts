@@ -3,7 +3,7 @@ import path from "node:path";
 import type { LoadContext } from "../../load/context.js";
 import type { GitSource } from "../../load/origin/git-source.js";
 import { withSourceHistory } from "../../load/origin/versions.js";
-import { leavesOutEntries } from "../../session.js";
+import { leavesOutEntries } from "../../session/session.js";
 import { Destinations } from "../destinations.js";
 import type { Job } from "../plan.js";
 import { decisionsOf } from "./answers.js";

@@ -1,7 +1,7 @@
 // A value as JSON that loses nothing. Plain JSON turns 0.50 into 0.5, and JavaScript sorts keys that are numbers.
 import { LIMITS, passLimit } from "../../diagnostics/limits.js";
-import { asGuessedText, asTyped, entriesOf, GuessedText, isDict, Typed, type Value } from "../../values/value.js";
 import { PlainView } from "../../values/plain.js";
+import { asGuessedText, asTyped, entriesOf, GuessedText, isDict, Typed, type Value } from "../../values/value.js";
 
 interface Spelt {
   map?: [string, unknown][];

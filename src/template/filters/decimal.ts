@@ -1,7 +1,7 @@
 // Decimal arithmetic. Whole numbers that JavaScript holds exactly stay numbers, so most runs never load the library.
 import type Big from "big.js";
 import { decimalOf } from "../../escape/serialize.js";
-import { library } from "../../libraries.js";
+import { library } from "../../system/libraries.js";
 import { asTyped, isDict, kindOf, scalarText, Typed, type Value } from "../../values/value.js";
 import { type Operand, type Operands, refuse } from "./operands.js";
 

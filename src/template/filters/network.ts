@@ -1,4 +1,4 @@
-import { library } from "../../libraries.js";
+import { library } from "../../system/libraries.js";
 import { needInteger } from "./decimal.js";
 import { onKind, strictOnNull } from "./filter.js";
 import { refuse } from "./operands.js";

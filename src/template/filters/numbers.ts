@@ -1,5 +1,5 @@
 import type Big from "big.js";
-import { library } from "../../libraries.js";
+import { library } from "../../system/libraries.js";
 import { asValue, big, compareDecimals, type Decimal, needDecimal } from "./decimal.js";
 import { type Filter, onKind } from "./filter.js";
 import { type Operands, refuse } from "./operands.js";

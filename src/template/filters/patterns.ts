@@ -1,7 +1,7 @@
 // Regular expressions in RE2's syntax (https://github.com/google/re2/wiki/Syntax), which match in linear time.
 import type { RE2JS } from "re2js";
 import { LIMITS, passLimit } from "../../diagnostics/limits.js";
-import { library } from "../../libraries.js";
+import { library } from "../../system/libraries.js";
 import { Secret } from "../../values/value.js";
 import { type Filter, onKind, onTextTest, strictOnNull } from "./filter.js";
 import { type Operands, refuse } from "./operands.js";

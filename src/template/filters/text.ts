@@ -3,7 +3,7 @@ import path from "node:path";
 import { camelCase, capitalCase, constantCase, kebabCase, pascalCase, snakeCase } from "change-case";
 import { LIMITS, passLimit } from "../../diagnostics/limits.js";
 import { percentEncode } from "../../escape/urls.js";
-import { library } from "../../libraries.js";
+import { library } from "../../system/libraries.js";
 import { Serialized } from "../../values/value.js";
 import { type Filter, onKind, onText, strictOnNull } from "./filter.js";
 import { type Operand, type Operands, refuse } from "./operands.js";

@@ -1,6 +1,6 @@
 // JSON, with comments and trailing commas.
 import type { Node, ParseError } from "jsonc-parser";
-import { library } from "../../libraries.js";
+import { library } from "../../system/libraries.js";
 import { Batches } from "./batches.js";
 import { addEntries, type Brackets, entryIndent, removeEntries } from "./brackets.js";
 import { indentAt } from "./positions.js";

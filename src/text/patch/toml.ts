@@ -1,7 +1,7 @@
 // TOML. It has no null, so a key goes only when a value of another kind takes its place.
 import type { AST } from "toml-eslint-parser";
 import { quote } from "../../escape/core/quoting.js";
-import { library } from "../../libraries.js";
+import { library } from "../../system/libraries.js";
 import { Batches } from "./batches.js";
 import { addEntries, type Brackets, entryIndent } from "./brackets.js";
 import { appending, indentAt, insertion, lineEnd, lineRemoval, lineStart } from "./positions.js";

@@ -1,7 +1,7 @@
 import type { Cursor } from "../../core/cursor.js";
 import { type Explanation, refuse } from "../../core/escaper.js";
-import type { Span, Rule, PlacedValue } from "../../core/span.js";
 import { endsInBackslash } from "../../core/rules.js";
+import type { Span, Rule, PlacedValue } from "../../core/span.js";
 import { continuesName, keepingBackslash, NOTHING } from "./quoting.js";
 
 export interface HereDocument {

@@ -1,7 +1,7 @@
 // How a value is written in each kind of shell quoting.
 import { type Explanation, refuse } from "../../core/escaper.js";
-import type { Rule, PlacedValue } from "../../core/span.js";
 import { AFTER_BACKSLASH, commented, endsInBackslash, endsInEscape, unless } from "../../core/rules.js";
+import type { Rule, PlacedValue } from "../../core/span.js";
 
 const NOT_PLAIN = /[^\p{L}\p{M}\p{N}_@%+=:,./-]/u;
 const USE_A_VARIABLE = "set a variable first, as in name={{name}}, and use that here";

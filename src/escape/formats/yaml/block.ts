@@ -1,9 +1,9 @@
 import { Serialized } from "../../../values/value.js";
 import { refuse } from "../../core/escaper.js";
 import { escapeUnprintable, UNPRINTABLE } from "../../core/quoting.js";
-import { forbid, escapeGroups, type Token, textsOf, fillIn } from "./tokens.js";
 import { marginOf, withMargin } from "../../serialize.js";
 import type { BlockPlace } from "./scan.js";
+import { forbid, escapeGroups, type Token, textsOf, fillIn } from "./tokens.js";
 
 export const STAND_ALONE = "let the tag be the whole value, as in 'key: {{name}}'";
 

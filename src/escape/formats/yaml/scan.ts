@@ -1,8 +1,8 @@
 import type { Serialized } from "../../../values/value.js";
 import { closingQuote } from "../../core/quoting.js";
-import type { MaskedText, Token } from "./tokens.js";
 import { isYamlCollection } from "../../serialize.js";
 import { type Context, isWord, LONGEST_KEY, readsAsText } from "./scalar.js";
+import type { MaskedText, Token } from "./tokens.js";
 
 /** A token that holds values, and what surrounds it. Quotes and a block scalar's header are not part of its text. */
 export type PlacedToken = { token: Token } & (

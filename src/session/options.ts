@@ -1,8 +1,8 @@
-import type { Options } from "./api.js";
-import { fail } from "./diagnostics/problem.js";
-import { didYouMean } from "./diagnostics/suggest.js";
-import { ESCAPE_MODES } from "./escape/registry.js";
-import { listOf } from "./session.js";
+import type { Options } from "../api.js";
+import { fail } from "../diagnostics/problem.js";
+import { didYouMean } from "../diagnostics/suggest.js";
+import { ESCAPE_MODES } from "../escape/registry.js";
+import { listOf } from "../values/list-of.js";
 
 type Kind = "string" | "boolean" | "object";
 

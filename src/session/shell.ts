@@ -2,10 +2,10 @@
 import type { ChildProcess } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
-import { LIMITS } from "./diagnostics/limits.js";
-import { codeOf, reasonOf } from "./diagnostics/system.js";
-import { library } from "./libraries.js";
-import { familyOf } from "./processes.js";
+import { LIMITS } from "../diagnostics/limits.js";
+import { codeOf, reasonOf } from "../system/errors.js";
+import { library } from "../system/libraries.js";
+import { familyOf } from "../system/processes.js";
 import type { Session } from "./session.js";
 
 export interface ShellOptions {

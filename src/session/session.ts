@@ -1,7 +1,9 @@
 import type { Stats } from "node:fs";
-import type { Options } from "./api.js";
-import { fail } from "./diagnostics/problem.js";
-import type { Value } from "./values/value.js";
+import type { Options } from "../api.js";
+import { fail } from "../diagnostics/problem.js";
+import type { Search } from "../system/search.js";
+import { listOf } from "../values/list-of.js";
+import type { Value } from "../values/value.js";
 
 export interface Question {
   name: string;
@@ -10,13 +12,6 @@ export interface Question {
   offer?: Value;
   /** Why the answer will not do, if it will not. */
   faultOf(answer: Value): string | undefined;
-}
-
-export interface Search {
-  folder: string;
-  pattern: string;
-  ignore?: readonly string[];
-  dot?: boolean;
 }
 
 /** Told of each path and search that a run depends on, with what was there. */
@@ -97,10 +92,6 @@ export class Session {
   stopIfInterrupted(): void {
     if (this.options.signal?.aborted) fail({ code: "interrupted", message: "the run was interrupted" });
   }
-}
-
-export function listOf<T>(value: T | readonly T[] | undefined): readonly T[] {
-  return value === undefined ? [] : Array.isArray(value) ? value : [value as T];
 }
 
 /** Whether the run makes only some of its manifests' files. */

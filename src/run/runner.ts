@@ -1,24 +1,24 @@
 // A run from start to end: recover, load, render, plan, apply, and the hooks around them.
-import type { Plan } from "./api.js";
-import { applyChanges, hasSomethingToWrite } from "./apply/apply.js";
-import { HookRunner } from "./apply/hooks.js";
-import type { Journal } from "./apply/journal/journal.js";
-import { underJournal } from "./apply/journal/others.js";
-import { fingerprintOf, type Hold, holdingRoot, type Survey, survey, withRootFolder } from "./apply/root.js";
-import { hasChangedOnDisk } from "./apply/transaction.js";
-import { writing } from "./apply/write-errors.js";
-import type { Problem } from "./diagnostics/problem.js";
-import { Report } from "./diagnostics/report.js";
+import type { Plan } from "../api.js";
+import { applyChanges, hasSomethingToWrite } from "../apply/apply.js";
+import { HookRunner } from "../apply/hooks.js";
+import type { Journal } from "../apply/journal/journal.js";
+import { underJournal } from "../apply/journal/others.js";
+import { fingerprintOf, type Hold, holdingRoot, type Survey, survey, withRootFolder } from "../apply/root.js";
+import { hasChangedOnDisk } from "../apply/transaction.js";
+import { writing } from "../apply/write-errors.js";
+import type { Problem } from "../diagnostics/problem.js";
+import { Report } from "../diagnostics/report.js";
+import { outputRootOf, writesFiles } from "../load/origin/index.js";
+import { callPlugin } from "../load/plugins/index.js";
+import { type Changes, type Job, planChanges } from "../plan/plan.js";
+import type { Choices } from "../plan/planning.js";
+import { publicPlan } from "../plan/public.js";
+import { announceMove, sessionsToUpdate } from "../plan/update.js";
+import { checkOptions } from "../session/options.js";
+import type { Session } from "../session/session.js";
+import { realPathOf, statOf } from "../system/files.js";
 import { loadJob } from "./jobs.js";
-import { realPathOf, statOf } from "./load/disk.js";
-import { outputRootOf, writesFiles } from "./load/origin/index.js";
-import { callPlugin } from "./load/plugins/index.js";
-import { checkOptions } from "./options.js";
-import { type Changes, type Job, planChanges } from "./plan/plan.js";
-import type { Choices } from "./plan/planning.js";
-import { publicPlan } from "./plan/public.js";
-import { announceMove, sessionsToUpdate } from "./plan/update.js";
-import type { Session } from "./session.js";
 
 /** What lasts when a run loads again. */
 interface Start {

@@ -1,6 +1,6 @@
 // What the system tells about other processes: all of it under /proc on Linux, and less elsewhere.
 import fs from "node:fs";
-import { codeOf, fromProc } from "./diagnostics/system.js";
+import { codeOf, fromProc } from "./errors.js";
 import { library } from "./libraries.js";
 
 export function isRunning(pid: number): boolean {

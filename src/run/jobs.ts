@@ -1,20 +1,20 @@
 // Loads and renders one source. Under `--update` that may take a replay of the commit that the lock records.
-import { TmpltrError } from "./diagnostics/error.js";
-import { Failure } from "./diagnostics/problem.js";
-import { Report } from "./diagnostics/report.js";
-import { type LoadContext, withLoading } from "./load/context.js";
-import type { Remembered } from "./load/inputs/remembered.js";
-import { load } from "./load/load.js";
-import { argumentFor } from "./load/origin/git-source.js";
-import { withSourceHistory } from "./load/origin/versions.js";
-import { givenSecretsOf, rememberedFrom } from "./plan/lock/answers.js";
-import type { Fetched } from "./plan/lock/format.js";
-import { lastRunOf } from "./plan/lock/sources.js";
-import type { Job } from "./plan/plan.js";
-import { needsReplay, Replay } from "./plan/replay.js";
-import { completedRecord } from "./plan/version-1.js";
-import { render } from "./render/render.js";
-import type { Session } from "./session.js";
+import { TmpltrError } from "../diagnostics/error.js";
+import { Failure } from "../diagnostics/problem.js";
+import { Report } from "../diagnostics/report.js";
+import { type LoadContext, withLoading } from "../load/context.js";
+import type { Remembered } from "../load/inputs/remembered.js";
+import { load } from "../load/load.js";
+import { argumentFor } from "../load/origin/git-source.js";
+import { withSourceHistory } from "../load/origin/versions.js";
+import { givenSecretsOf, rememberedFrom } from "../plan/lock/answers.js";
+import type { Fetched } from "../plan/lock/format.js";
+import { lastRunOf } from "../plan/lock/sources.js";
+import type { Job } from "../plan/plan.js";
+import { needsReplay, Replay } from "../plan/replay.js";
+import { completedRecord } from "../plan/version-1.js";
+import { render } from "../render/render.js";
+import type { Session } from "../session/session.js";
 
 /** Hears which commit was fetched, before any of it runs. */
 type OnFetched = (loading: LoadContext, lastRun: Fetched | undefined) => void;

@@ -1,0 +1,4 @@
+/** For keys and options that take one item or a list of them. */
+export function listOf<T>(value: T | readonly T[] | undefined): readonly T[] {
+  return value === undefined ? [] : Array.isArray(value) ? value : [value as T];
+}
