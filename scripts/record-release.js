@@ -1,4 +1,4 @@
-// `node scripts/record-release.js CHECKOUT [NAME]`: keeps what a release promised, for test/releases.test.js to hold
+// `node scripts/record-release.js CHECKOUT [NAME]`: keeps what a release promised, for test/package/releases.test.js to hold
 // every later build to. CHECKOUT is a clean clone at the release, built. NAME is its version unless it is given.
 import fs from "node:fs";
 import path from "node:path";

@@ -8,7 +8,7 @@ import { ROOT } from "./setup.js";
 
 /** Between them they reach every stage, and start the command least often. */
 const QUICK =
-  /^test.(cli|templates|filters|input-schemas|library|start|data.(csv|dotenv|json|toml|yaml)|escape.(json|yaml|toml))\.test/;
+  /^test.(cli.flags|templates.(mustache|filters)|values.input-schemas|library.api|package.code-cache|data.(csv|dotenv|json|toml|yaml)|escape.(json|yaml|toml))\.test/;
 
 function allFiles() {
   const names = fs.readdirSync(path.join(ROOT, "test"), { recursive: true });
@@ -17,7 +17,7 @@ function allFiles() {
 
 function startsCommand(file) {
   const text = fs.readFileSync(path.join(ROOT, file), "utf8");
-  return /\.(ok|fails|exits)\(|COMMAND/.test(text) && !/(install|start)\.test/.test(file);
+  return /\.(ok|fails|exits)\(|COMMAND/.test(text) && !/(install|code-cache)\.test/.test(file);
 }
 
 const args = process.argv.slice(2);

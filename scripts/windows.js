@@ -7,9 +7,14 @@ import { ROOT } from "./setup.js";
 
 const NODE_VERSION = "20.20.0";
 /** Most others need a shell, git, or POSIX modes, links and signals; or tsx, whose compiler does not start under Wine. */
-const FILES = ["windows", "templates", "filters", "expressions", "computed", "exact"].map(
-  (name) => `test/${name}.test.js`,
-);
+const FILES = [
+  "package/windows",
+  "templates/mustache",
+  "templates/filters",
+  "templates/expressions",
+  "values/computed",
+  "escape/exact-mode",
+].map((name) => `test/${name}.test.js`);
 
 /** Node on Windows cannot use the handles that it inherits from Linux, so a first one starts the tests and keeps a log. */
 const RELAY = `

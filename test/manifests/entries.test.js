@@ -1,0 +1,272 @@
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import { test } from "node:test";
+import fc from "fast-check";
+import { plan } from "../../dist/index.js";
+import { campaign } from "../support/campaign.js";
+import { POSIX_ONLY, project } from "../support/project.js";
+
+/** The files that a manifest makes, by path. */
+function outputsOf(manifest, files = {}, args = "") {
+  const p = project({ "manifest.yml": manifest, ...files });
+  p.ok(`--strict --out out ${args}`);
+  const made = Object.entries(p.snapshot()).filter(([name, content]) => name.startsWith("out/") && content !== null);
+  return Object.fromEntries(made.map(([name, content]) => [name.slice(4), content]));
+}
+const entry = (fields, values = "{}") => `values: ${values}\nfiles: [{${fields}}]`;
+
+test("each goes over a list, a map or an inline list", () => {
+  const values = "{l: [{n: a}, {n: b, skip: true}], m: {x: 1, y: 2}}";
+  assert.deepEqual(outputsOf(entry('each: l, when: skip | not, destination: "{{n}}", content: "{{@index}}"', values)), {
+    a: "0",
+  });
+  assert.deepEqual(outputsOf(entry('each: m, as: v, destination: "{{@key}}", content: "{{v}}{{@last}}"', values)), {
+    x: "1false",
+    y: "2true",
+  });
+  assert.deepEqual(outputsOf(entry('each: [1.10], destination: "v{{.}}", content: ""')), { "v1.10": "" });
+  assert.deepEqual(outputsOf(entry('each: l | where "n" "c", destination: "{{n}}", content: ""', values)), {});
+});
+
+test("combinations may depend on each other, and are counted as one loop", () => {
+  const fields = 'each: {s: services, p: s.ports}, destination: "{{s.n}}-{{p}}", content: "{{@index}}"';
+  assert.deepEqual(outputsOf(entry(fields, "{services: [{n: a, ports: [1, 2]}, {n: b, ports: [3]}]}")), {
+    "a-1": "0",
+    "a-2": "1",
+    "b-3": "2",
+  });
+});
+
+test("with applies to each item, or holds the list", () => {
+  const values = "{stages: [dev], by: {dev: {db: pg, on: true}}, ctx: {n: outer, items: [{n: inner}]}}";
+  assert.deepEqual(
+    outputsOf(
+      entry('each: stages, as: s, with: by | get s, when: "on", destination: "{{s}}", content: "{{db}}"', values),
+    ),
+    { dev: "pg" },
+  );
+  assert.deepEqual(outputsOf(entry('with: ctx, each: items, destination: "{{n}}", content: ""', values)), {
+    inner: "",
+  });
+});
+
+test("a misspelt list is an error, unless when guards it", () => {
+  const failing = (fields, pattern) =>
+    project({ "manifest.yml": entry(`${fields}, destination: a, content: x`, "{users: [], n: 1}") }).fails(pattern);
+  failing("each: usres, when: active", /'usres' has no value[^]*did you mean 'users'/);
+  failing("with: nope", /'nope' has no value/);
+  failing("each: n", /each needs a list or a map, found a number/);
+  failing("when: '{{n}}'", /write it without braces: n/);
+  assert.deepEqual(outputsOf(entry("each: certs, when: certs, destination: a, template: absent")), {});
+  assert.deepEqual(outputsOf(entry("each: certs, when: tls, destination: a, content: x", "{tls: false}")), {});
+});
+
+test("--tag runs the entries that have one of the tags", () => {
+  const manifest =
+    "files: [{destination: a, content: '', tags: [x, y]}, {destination: b, content: '', tags: z}, {destination: c, content: '{{gone}}'}]";
+  assert.deepEqual(outputsOf(manifest, {}, "--tag y --tag z"), { a: "", b: "" });
+  assert.match(project({ "manifest.yml": manifest }).ok("--tag nope").stderr, /warning: no entry has the tag 'nope'/);
+});
+
+test("copy keeps bytes and the executable bit; remove and template: null remove", () => {
+  const bytes = Buffer.from([0xff, 0xfe, 0, 123, 123, 120, 125, 125, 13, 10]);
+  const p = project({
+    "manifest.yml":
+      "eol: lf\nfiles: [{destination: a, copy: bin}, {destination: b, remove: true}, {destination: c, template: null}]",
+    bin: bytes,
+    b: "",
+    c: "",
+  });
+  fs.chmodSync(p.path("bin"), 0o500);
+  assert.match(p.ok().stderr, /remove b\nremove c\n1 created, 2 removed/);
+  assert.deepEqual([fs.readFileSync(p.path("a")), p.mode("a"), p.has("b"), p.has("c")], [bytes, "755", false, false]);
+  assert.equal(p.ok().stderr, "3 unchanged\n");
+});
+
+test("a leading slash is relative with a warning, and a folder is no destination", () => {
+  const p = project({ "manifest.yml": entry('destination: "/etc/{{n}}", content: x', "{n: a}") });
+  assert.match(p.ok().stderr, /warning: this destination starts with \//);
+  assert.equal(p.read("etc/a"), "x");
+  for (const destination of ["a/", ".", "a/.."])
+    project({ "manifest.yml": entry(`destination: ${destination}, content: x`) }).fails(/names a folder/);
+});
+
+test("the later of two literal entries wins; two items for one path fail", () => {
+  const p = project({
+    "manifest.yml": "files:\n- {destination: a, content: one}\n- {destination: ./b/../a, content: two}",
+  });
+  assert.match(
+    p.ok().stderr,
+    /3:17: warning: this entry and the one at manifest.yml:2:3 make the same file, a; this one wins/,
+  );
+  assert.equal(p.read("a"), "two");
+  project({ "manifest.yml": entry("each: [1, 2], destination: a, content: x") }).fails(
+    /two items of this entry make the same file, a/,
+  );
+});
+
+test("a destination is always strict and never escaped", () => {
+  assert.deepEqual(outputsOf(entry('destination: "{{n}}", content: ""', "{n: a&b/c=d}")), { "a&b/c=d": "" });
+  project({ "manifest.yml": entry('destination: "a{{n}}", content: x') }).fails(
+    /error: 'n' has no value/,
+    "--no-strict",
+  );
+});
+
+test("no values steer a destination out of its fixed folder", async () => {
+  const value = fc
+    .array(fc.constantFrom(".", "..", "/", "\\", "a", "", "\n", "\0"), { maxLength: 4 })
+    .map((parts) => parts.join(""));
+  const destination = fc.constantFrom("{{a}}/{{b}}", "{{a}}{{b}}/f", ".{{a}}/.{{{b}}}", "{{#a}}{{a}}{{/a}}/{{b}}");
+  const root = project();
+  const outcomes = new Set();
+  const check = async (text, a, b) => {
+    const stdin = JSON.stringify({ files: [{ destination: `fixed/${text}`, content: "" }] });
+    const result = await plan({ workingDirectory: root.dir, stdin, values: { a, b } }).catch((error) => error);
+    outcomes.add(result instanceof Error);
+    if (result instanceof Error) assert.equal(result.diagnostics[0].code, "bad-destination");
+    else assert.match(result.files[0].destination, /^fixed\/[^\0\n]+$/);
+  };
+  await fc.assert(fc.asyncProperty(destination, value, value, check), campaign(500));
+  assert.equal(outcomes.size, 2);
+});
+
+test("a folder template renders, copies, overlays and excludes", () => {
+  const files = {
+    "base/{{n}}/a.txt.mustache": "{{n}}",
+    "base/.keep": "{{n}}",
+    "base/README": "base",
+    "base/x.bak.mustache": "",
+    "base/skip/deep/f": "",
+    "base/.git/HEAD": "",
+    "base/sub/.git": "",
+    "base/plain.md.mustache": "---\ntitle: {{n}}\n---\n",
+    "over/README.mustache": "over {{n}}",
+  };
+  const manifest = entry("destination: ., template: [base, over], exclude: ['*.bak', skip/]", "{n: app}");
+  assert.deepEqual(outputsOf(manifest, files), {
+    "app/a.txt": "app",
+    ".keep": "{{n}}",
+    README: "over app",
+    "plain.md": "---\ntitle: app\n---\n",
+  });
+  project({ "manifest.yml": manifest, ...files, "base/README.mustache": "" }).fails(
+    /README and README.mustache in 'base' would both make README/,
+  );
+});
+
+test("headers and folder settings set loops, conditions, values, names and settings", () => {
+  const files = {
+    "t/_tmpltr.yml": "values: {a: folder, b: folder, c: folder}\ndelimiters: ['[', ']']",
+    "t/v.mustache": "---tmpltr\r\nvalues: {b: header, c: header}\r\n---\r\n[top] [a] [b] [c]",
+    "t/{{id}}/page.mustache": "---tmpltr\neach: users\nwhen: id | ne 2\ndestination: 'u{{id}}.txt'\n---\n[id]",
+    "t/stage/_tmpltr.yml": "each: [dev]\nas: s\ndestination: 'env-{{s}}'",
+    "t/stage/f.mustache": "[s]",
+    "t/off/_tmpltr.yml": "when: off",
+    "t/off/f.mustache": "[missing]",
+  };
+  const manifest = entry(
+    "destination: d, template: t, values: {c: entry}",
+    "{top: top, a: top, users: [{id: 1}, {id: 2}]}",
+  );
+  assert.deepEqual(outputsOf(manifest, files), {
+    "d/v": "top folder header entry",
+    "d/1/u1.txt": "1",
+    "d/env-dev/f": "dev",
+  });
+});
+
+test("a header serves a single template too, and its errors keep their lines", () => {
+  const manifest = entry('destination: "{{.}}", template: t');
+  assert.deepEqual(outputsOf(manifest, { "t.mustache": "---tmpltr\neach: [a, b]\n---\n{{.}}" }), { a: "a", b: "b" });
+  const failing = (text, pattern) =>
+    project({ "manifest.yml": entry("destination: a, template: t"), "t.mustache": text }).fails(pattern, "--strict");
+  failing("---tmpltr\nwhen: true\nstrict: 7\n---\n", /^t\.mustache:3:9: error/);
+  failing("---tmpltr\nwhen: true\n---\n{{x}}", /^t\.mustache:4:1: error/);
+  failing("---tmpltr\nwhen: true\n", /header is never closed/);
+});
+
+test("any header gives a result or a diagnostic", async () => {
+  const line = fc.tuple(
+    fc.constantFrom("each", "as", "when", "values", "destination", "mode", "delimiters", "-", "?", ""),
+    fc.constantFrom(": ", ":", " "),
+    fc.constantFrom("l", "[1, [2]]", "{a: l}", "{}", "null", "''", "true", "'{{.}}'", "'..'", "*a", "|", "0", "---"),
+  );
+  const p = project({ "manifest.yml": entry("destination: d, template: t", "{l: [1, 2]}") });
+  const check = async (lines) => {
+    p.write({ "t/f.mustache": `---tmpltr\n${lines.map((parts) => parts.join("")).join("\n")}\n---\nx` });
+    const result = await plan({ workingDirectory: p.dir }).catch((error) => error);
+    assert.ok(Array.isArray(result.diagnostics), result.stack);
+  };
+  await fc.assert(fc.asyncProperty(fc.array(line, { maxLength: 3 }), check), campaign(600));
+});
+
+test("includes inherit values, nest their prefixes and keep their own folders", () => {
+  const files = {
+    "svc/manifest.yml":
+      "values: {b: child, c: child}\ninclude: [{manifest: db, destination: data}]\nfiles: [{destination: f, template: t}]",
+    "svc/t.mustache": "{{a}} {{b}} {{c}} {{d}}",
+    "svc/db/manifest.yml": "files: [{destination: g, content: '{{c}}'}]",
+  };
+  const manifest = `values: {a: parent, b: parent}\ninclude:
+  - {manifest: svc/manifest.yml, destination: "s/{{c}}", values: {c: one, d: x}}
+  - {manifest: svc/manifest.yml, destination: two/, values: {c: two}}
+  - {manifest: absent.yml, when: off}`;
+  assert.deepEqual(outputsOf(manifest, files, "--set d=flag"), {
+    "s/one/f": "parent child one flag",
+    "s/one/data/g": "one",
+    "two/f": "parent child two flag",
+    "two/data/g": "two",
+  });
+});
+
+test("an include cycle shows its chain", () => {
+  const p = project({ "manifest.yml": "include: [a/m.yml]", "a/m.yml": "include: [../manifest.yml]" });
+  p.fails(/^a\/m\.yml:1:11: error: the includes form a cycle: manifest\.yml → a\/m\.yml → manifest\.yml/);
+});
+
+test("a condition in another language's syntax is an error, and a likely slip warns", () => {
+  const guarded = (when) =>
+    project({
+      "manifest.yml": entry(`when: '${when}', destination: a, content: x`, "{s: prod, enabled: true, a and b: 1}"),
+    });
+  for (const when of ['s == "prod"', "not s", "!s", "s && s", "s or s"])
+    guarded(when).fails(/is read as one name[^]*write \w+ \| /);
+  assert.match(guarded("enabeld").ok().stderr, /warning[^]*did you mean 'enabled'/);
+  for (const when of ["optional", "a and b"]) assert.doesNotMatch(guarded(when).ok().stderr, /warning/);
+  const section = project({ "manifest.yml": entry("destination: a, content: '{{#if s}}x{{/if s}}'") });
+  assert.match(section.ok("--strict").stderr, /warning: 'if s' is read as one name/);
+});
+
+test("part of a run does not overwrite what the rest is made from", () => {
+  const files = { "t.mustache": "{{> p}}", "p.mustache": "{{", "folder/x": "x", c: "c", "q.mustache": "q" };
+  const others = ["template: t", "template: folder", "copy: c", "content: '{{> q}}'"];
+  for (const name of Object.keys(files)) {
+    const entries = others.map((other, i) => `{destination: out/${i}, ${other}}`);
+    const p = project({ ...files, "manifest.yml": `files: [{destination: ${name}, content: x, tags: a}, ${entries}]` });
+    assert.doesNotMatch(p.fails(/overwrites-input/, "--tag a").stderr, /template-syntax/);
+  }
+});
+
+test("a folder that Kubernetes mounts gives each file once", POSIX_ONLY, () => {
+  const p = project({
+    "manifest.yml": "values: {v: 1}\nfiles: [{destination: out, template: t}]",
+    "t/..2026_12_21.1/a.mustache": "{{v}}",
+    "t/..2026_12_21.1/sub/b.mustache": "{{v}}",
+    "t/..mine": "kept",
+  });
+  fs.symlinkSync("..2026_12_21.1", p.path("t/..data"));
+  for (const name of ["a.mustache", "sub"]) fs.symlinkSync(`..data/${name}`, p.path(`t/${name}`));
+  p.ok();
+  assert.deepEqual(fs.readdirSync(p.path("out"), { recursive: true }).sort(), ["..mine", "a", "sub", "sub/b"]);
+});
+
+test("a fault in one of many files names the file and its item", () => {
+  const making = (each) => {
+    const entry = `{each: ${each}, as: h, destination: "{{h.name}}", content: "{{h.ip}}", strict: true}`;
+    const values = "{list: [{name: a, ip: 1}, {name: b}], map: {first: {name: a}}}";
+    const { stdout } = project({ "manifest.yml": `values: ${values}\nfiles: [${entry}]` }).exits(1, "--json");
+    return JSON.parse(stdout).diagnostics[0].making;
+  };
+  assert.deepEqual([making("list"), making("map")], ["b, for item 2", "a, for item 'first'"]);
+});

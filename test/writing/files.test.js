@@ -1,0 +1,197 @@
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import fs from "node:fs";
+import { describe, test } from "node:test";
+import { needs } from "../support/faults.js";
+import { manifest, projectOf, shows } from "../support/manifests.js";
+import { COMMAND, project } from "../support/project.js";
+
+const stat = (p, name) => fs.lstatSync(p.path(name));
+const owner = (p, name) => `${stat(p, name).uid}:${stat(p, name).gid}`;
+const link = (p, links) => Object.entries(links).forEach(([name, to]) => fs.symlinkSync(to, p.path(name)));
+
+describe("modes", () => {
+  for (const [umask, expected] of [
+    [0o022, ["644", "755", "755", "600", "664"]],
+    [0o077, ["600", "700", "700", "600", "664"]],
+    [0o002, ["664", "775", "775", "600", "664"]],
+  ]) {
+    test(`new files follow umask ${umask.toString(8)}, unless mode is set`, (t) => {
+      const entries = [
+        "d/plain",
+        { destination: "script", template: "t" },
+        { destination: "secret", content: "{{pw}}" },
+        shows("set", { mode: "0664" }),
+      ];
+      const p = projectOf(entries, {}, { "t.mustache": "#!/bin/sh\n" });
+      fs.chmodSync(p.path("t.mustache"), 0o755);
+      process.umask(umask);
+      t.after(() => process.umask(0o022));
+      p.ok("--stdin", { input: "pw: hunter2" });
+      assert.deepEqual(
+        ["d/plain", "d", "script", "secret", "set"].map((name) => p.mode(name)),
+        expected,
+      );
+    });
+  }
+
+  test("a mode is octal however it is typed", () => {
+    const modes = ["0640", "640", "0o640", '"640"'];
+    const entries = modes.map((mode, i) => `  - {destination: f${i}, content: x, mode: ${mode}}\n`);
+    const p = project({ "manifest.yml": `files:\n${entries.join("")}` });
+    p.ok();
+    for (const i of modes.keys()) assert.equal(p.mode(`f${i}`), "640");
+  });
+
+  test("a replaced file keeps its mode, and a wrong mode alone is a change", () => {
+    const p = projectOf(["kept", shows("set", { mode: "600" })], {}, { kept: "old", set: "v=1\n" });
+    fs.chmodSync(p.path("kept"), 0o2751);
+    assert.match(p.ok().stderr, /update set/);
+    assert.deepEqual([p.mode("kept"), p.mode("set"), p.read("kept")], ["2751", "600", "v=1\n"]);
+  });
+});
+
+describe("owners", () => {
+  const inherit = { TMPLTR_INHERIT_OWNER: "1" };
+
+  test("a replaced file keeps its owner and its set-id bits", needs.root, () => {
+    const p = projectOf(["a"], {}, { a: "old" });
+    fs.chownSync(p.path("a"), 1234, 5678);
+    fs.chmodSync(p.path("a"), 0o6755);
+    p.ok([], { env: inherit });
+    assert.deepEqual([owner(p, "a"), p.mode("a"), p.read("a")], ["1234:5678", "6755", "v=1\n"]);
+  });
+
+  test("TMPLTR_INHERIT_OWNER=1 gives all that is new to the folder's owner", needs.root, () => {
+    const p = projectOf(["a", "d/e/b"], { track: true });
+    fs.chownSync(p.dir, 1234, 5678);
+    p.ok("--out x/y", { env: inherit });
+    for (const name of ["x", "x/y", "x/y/a", "x/y/d", "x/y/d/e", "x/y/d/e/b", "x/y/tmpltr.lock"])
+      assert.equal(owner(p, name), "1234:5678", name);
+    p.ok();
+    assert.equal(stat(p, "a").uid, 0);
+  });
+
+  test("a root that may not give files away still writes them", needs.mounts, () => {
+    const p = projectOf(["a", "d/b"]);
+    fs.chownSync(p.dir, 1234, 5678);
+    const args = ["--bounding-set=-chown", "--inh-caps=-chown", ...COMMAND];
+    const { status, stderr } = spawnSync("setpriv", args, { cwd: p.dir, env: { ...process.env, ...inherit } });
+    assert.equal(status, 0, String(stderr));
+    assert.deepEqual([p.read("d/b"), stat(p, "a").uid], ["v=1\n", 0]);
+  });
+});
+
+describe("symlinks", () => {
+  test("links stay links, and what they lead to changes", () => {
+    const p = projectOf(["chain", "dangling", "folder/b", "nowhere/c"], {}, { "real/a": "old" });
+    const links = { chain: "hop", hop: "real/a", dangling: "new/d", folder: "real", nowhere: "made/later" };
+    link(p, links);
+    p.ok();
+    for (const name of ["real/a", "new/d", "real/b", "made/later/c"]) assert.equal(p.read(name), "v=1\n");
+    for (const [name, to] of Object.entries(links)) assert.equal(fs.readlinkSync(p.path(name)), to);
+    p.ok("--check");
+  });
+
+  test("the output root may be a link", () => {
+    const p = projectOf(["a"], { track: true }, { "real/other": "" });
+    link(p, { out: "real" });
+    p.ok("--out out");
+    assert.deepEqual(fs.readdirSync(p.path("real")), ["a", "other", "tmpltr.lock"]);
+  });
+
+  test("a loop is an error", () => {
+    for (const destination of ["x", "x/a"]) {
+      const p = projectOf([destination]);
+      link(p, { x: "y", y: "x" });
+      assert.match(p.exits(1).stderr, /loop of symlinks/);
+    }
+  });
+
+  for (const track of [false, true]) {
+    test(`remove: true takes a link away wherever it leads (track: ${track})`, () => {
+      const links = { file: "real/a", folder: "real", dangling: "none" };
+      const removals = Object.keys(links).map((destination) => ({ destination, remove: true }));
+      const p = projectOf(removals, { track }, { "real/a": "mine" });
+      link(p, links);
+      assert.match(p.ok("--diff").stdout, /^# file: the symlink is removed$/m);
+      p.ok();
+      assert.deepEqual(
+        fs.readdirSync(p.dir).filter((name) => name in links),
+        [],
+      );
+      assert.equal(p.read("real/a"), "mine");
+    });
+  }
+});
+
+describe("replacing", () => {
+  test("a run with nothing to change touches nothing, not even the folder", () => {
+    const p = projectOf(["a", shows("d/b", { mode: "640" }), shows("c", { block: "x" })], { track: true });
+    p.ok();
+    const names = [".", "a", "d", "d/b", "c", "tmpltr.lock"];
+    for (const name of names) fs.utimesSync(p.path(name), 1, 1);
+    assert.match(p.ok().stderr, /^3 unchanged$/m);
+    for (const name of names) assert.equal(stat(p, name).mtimeMs, 1000, name);
+  });
+
+  test("a rename parts a file from its hard links, and inPlace does not", () => {
+    const entries = ["a", shows("b", { inPlace: true }), shows("new", { inPlace: true })];
+    const p = projectOf(entries, {}, { a: "old and long", b: "old and long" });
+    for (const name of ["a", "b"]) fs.linkSync(p.path(name), p.path(`${name}2`));
+    p.ok();
+    assert.deepEqual(
+      ["a", "a2", "b2", "new"].map((name) => p.read(name)),
+      ["v=1\n", "old and long", "v=1\n", "v=1\n"],
+    );
+  });
+
+  test("a run leaves nothing but its outputs", () => {
+    const p = projectOf(["a", "d/e/b", { destination: "gone", remove: true }], {}, { a: "old", gone: "old" });
+    p.ok();
+    assert.deepEqual(Object.keys(p.snapshot()), ["a", "d", "d/e", "d/e/b", "manifest.yml"]);
+  });
+
+  test("the longest name works, and a longer one fails the whole run", () => {
+    const name = "n".repeat(255);
+    const p = projectOf([name, `${name.replace("n", "d")}/${name}`]);
+    p.ok();
+    p.ok("--set v=2");
+    assert.equal(p.read(name), "v=2\n");
+    for (const long of [`${name}n`, `new/${name}n`]) projectOf(["a", long]).fails(/name too long/);
+  });
+});
+
+describe("destinations that are refused", () => {
+  const files = { "t.mustache": "{{> part}}", "part.mustache": "x", "v.yml": "a: 1" };
+  for (const input of ["manifest.yml", ...Object.keys(files)]) {
+    test(`the input ${input}, by name or through a symlink`, () => {
+      for (const destination of [input, "alias"]) {
+        const p = projectOf([{ destination, template: "t" }], { valueFiles: ["v.yml"] }, files);
+        link(p, { alias: input });
+        p.fails(/overwrites-input/, "--force");
+      }
+    });
+  }
+
+  test("removing an input, and writing the lock", () => {
+    projectOf([{ destination: "manifest.yml", remove: true }]).fails(/would be removed/);
+    projectOf(["tmpltr.lock"], { track: true }).fails(/overwrites-input/);
+  });
+
+  test("of two literal entries the later wins, and two items are an error", () => {
+    const p = projectOf(["a", { destination: "./d/../a", content: "later" }]);
+    assert.match(p.ok().stderr, /warning: .*manifest\.yml:\d+.*this one wins/);
+    assert.equal(p.read("a"), "later");
+    projectOf([shows("{{n}}", { each: ["a", "a"], as: "n" })]).fails(/two items/);
+  });
+
+  test("two entries that meet through a symlink", () => {
+    const p = project({ a: "old\n" });
+    link(p, { b: "a" });
+    for (const [first, second] of [[], [undefined, "x"], ["x"], ["x", "x"]]) {
+      p.write({ "manifest.yml": manifest([shows("a", { block: first }), shows("b", { block: second })]) });
+      p.fails(/both write a/);
+    }
+  });
+});

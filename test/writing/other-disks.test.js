@@ -1,0 +1,123 @@
+// Disks that are not like Linux's own: they ignore case or modes, or cannot hold some names.
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import { describe, test } from "node:test";
+import { isOrdinaryPlace } from "../../src/plan/placement.js";
+import { needs, trap, withMounts } from "../support/faults.js";
+import { manifest, projectOf, shows } from "../support/manifests.js";
+import { NODE_ONLY, POSIX_ONLY, project } from "../support/project.js";
+
+/** Runs the script on an exFAT disk that holds `files`. */
+function onExfat(files, script) {
+  const p = project(Object.fromEntries(Object.entries(files).map(([name, text]) => [`files/${name}`, text])));
+  return withMounts(
+    p,
+    `truncate -s 8M image; mkfs.exfat image >/dev/null; mkdir disk; top=$PWD; loop=$(losetup -f --show image)
+    trap 'cd "$top"; umount disk; losetup -d $loop' EXIT
+    mount.exfat-fuse $loop disk >/dev/null 2>&1; cp -r files/. disk; cd disk
+    ${script}`,
+  );
+}
+
+describe("on exFAT", needs.exfat, () => {
+  test("two names that differ only by case are an error, in a preview and on an empty disk too", () => {
+    const { stdout, stderr } = onExfat(
+      { "m.yml": manifest(["d/Bob", "D/bob"]) },
+      "mv m.yml ..; tmpltr -m ../m.yml --dryrun; tmpltr -m ../m.yml; ls -A",
+    );
+    assert.equal(stdout, "exit 1\nexit 1\n");
+    assert.match(stderr, /both write D\/bob: this disk takes d\/Bob for the same name/);
+  });
+
+  test("an input and the lock are safe under another spelling", () => {
+    const entries = [{ destination: "Dockerfile", template: "dockerfile" }, "TMPLTR.lock"];
+    const { stdout, stderr } = onExfat(
+      { "manifest.yml": manifest(entries), dockerfile: "{{v}}\n" },
+      "tmpltr; cat dockerfile",
+    );
+    assert.equal(stdout, "exit 1\n{{v}}\n");
+    assert.match(stderr, /Dockerfile is one of this run's own inputs[^]*TMPLTR.lock is one of tmpltr's own/);
+  });
+
+  test("writing one spelling and removing the other changes the name, in either order", () => {
+    const removal = (destination) => ({ destination, remove: true });
+    const entries = ["A.md", removal("a.md"), removal("b.md"), "B.md"];
+    const files = { "manifest.yml": manifest(entries), "a.md": "old", "b.md": "v=1\n" };
+    const { stdout } = onExfat(files, "tmpltr; tmpltr --check; grep v *.md");
+    assert.equal(stdout, "exit 0\nexit 0\nA.md:v=1\nB.md:v=1\n");
+  });
+
+  test("a tracked file takes its new spelling, unless it was edited", () => {
+    const { stdout, stderr } = onExfat(
+      { "manifest.yml": manifest(["{{name}}.md"], { track: true }) },
+      `tmpltr --set name=readme; tmpltr --set name=README --set v=2; tmpltr --set name=README --set v=2 --check
+      grep -H v *.md; echo mine > README.md; tmpltr --set name=Readme; grep -H mine *.md`,
+    );
+    assert.equal(stdout, "exit 0\nexit 0\nexit 0\nREADME.md:v=2\nexit 1\nREADME.md:mine\n");
+    assert.match(stderr, /Readme.md was edited by hand/);
+  });
+
+  test("a run with modes settles, and warns of a secret's file", () => {
+    const entries = [shows("plain", { mode: "640" }), { destination: "key", content: "{{pw}}" }];
+    const { stdout, stderr } = onExfat(
+      { "manifest.yml": manifest(entries), "s.json": '{"pw": "hunter2"}' },
+      "tmpltr --secrets s.json; tmpltr --secrets s.json --check; ls -A",
+    );
+    assert.equal(stdout, "exit 0\nexit 0\nkey\nmanifest.yml\nplain\ns.json\n");
+    assert.deepEqual(stderr.match(/warning: .*/g), [
+      "warning: key holds a secret and stays open to other users, with mode 777 [mode-not-set]",
+    ]);
+  });
+
+  test("a name that the disk cannot hold is an error in a preview", () => {
+    const { stdout, stderr } = onExfat({ "manifest.yml": manifest(["12:00/a", "con.txt"]) }, "tmpltr --dryrun; ls -A");
+    assert.equal(stdout, "exit 1\nmanifest.yml\n");
+    assert.deepEqual(stderr.match(/error: .*/g), [
+      "error: cannot write 12:00/a: this disk takes no name that holds : [bad-destination]",
+    ]);
+  });
+});
+
+test("Linux's own disks take all such names", { skip: process.platform !== "linux" && "needs Linux" }, () => {
+  const names = ["Bob", "bob", "caf\xe9", "cafe\u0301", "a:b", "NUL", "end."];
+  const p = projectOf(names);
+  p.ok();
+  assert.deepEqual(fs.readdirSync(p.dir).sort(), [...names, "manifest.yml"].sort());
+});
+
+test("Windows takes none", { skip: process.platform !== "win32" && "needs Windows" }, () => {
+  for (const name of ["a:b", "d/NUL.txt", "end./a"]) projectOf([name]).fails(/takes no name that/, "--dryrun");
+  projectOf(["Bob", "bob"]).fails(/for the same name/, "--dryrun");
+});
+
+test(
+  "where chmod is denied, files get their modes as they are made",
+  { skip: NODE_ONLY.skip || POSIX_ONLY.skip },
+  () => {
+    const p = projectOf(
+      [shows("new", { mode: "750" }), "old", shows("other", { mode: "600" })],
+      {},
+      { old: "", other: "" },
+    );
+    const denied = trap({ calls: ["chmodSync", "fchmodSync"], error: "EPERM" });
+    assert.match(p.ok([], denied).stderr, /other keeps its mode/);
+    assert.deepEqual([p.mode("new"), p.mode("old"), p.read("other")], ["750", "644", "v=1\n"]);
+    p.ok("--check", denied);
+  },
+);
+
+test("what git refuses as .git is no ordinary place", POSIX_ONLY, () => {
+  const refused = [
+    ".git",
+    ".GIT. ",
+    "git~1",
+    ".git::$INDEX_ALLOCATION",
+    ".git :x",
+    ".g\u200cit",
+    "\ufeff.git",
+    "a\\.git",
+  ];
+  for (const name of refused) assert.equal(isOrdinaryPlace("/r", `/r/d/${name}/x`), false, name);
+  for (const name of [".github", ".gitignore", "a.git", "git~2"])
+    assert.ok(isOrdinaryPlace("/r", `/r/${name}/x`), name);
+});
