@@ -1,8 +1,12 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { describe, test } from "node:test";
-import { job, made } from "../support/job.js";
+import { job } from "../support/job.js";
 import { POSIX_ONLY, project, SHELL_COMMAND } from "../support/project.js";
+
+/** A job with these top-level keys that renders `content`, unescaped, into the file `a`. */
+const withContent = (top, content, files) =>
+  job(`escape: none\n${top}\nfiles: [{destination: a, content: ${JSON.stringify(content)}}]`, files);
 
 const STORE = { "s/db.yml": "pw: hunter2" };
 
@@ -15,12 +19,12 @@ function assertNeverShown(p, text, more = "") {
 describe("secret: true on a source", POSIX_ONLY, () => {
   const entry = (keys) => `files: [{destination: a, content: '{{pw}}', ${keys}}]`;
   const projects = {
-    "a data file": () => job("dataFiles: {db: {file: s/db.yml, secret: true}}", "{{db.pw}}"),
-    "a glob": () => job("dataFiles: {all: {file: s/*.yml, secret: true}}", "{{all.0.pw}}"),
-    "a folder": () => job("dataFiles: {s: {file: s, secret: true}}", "{{s.db.pw}}"),
-    "a command": () => job("dataFiles: {db: {command: cat s/db.yml, secret: true}}", "{{db.pw}}"),
-    "a file of values": () => job("valueFiles: {file: s/db.yml, secret: true}", "{{pw}}"),
-    "a command for values": () => job("valueFiles: {command: cat s/db.yml, secret: true}", "{{pw}}"),
+    "a data file": () => withContent("dataFiles: {db: {file: s/db.yml, secret: true}}", "{{db.pw}}"),
+    "a glob": () => withContent("dataFiles: {all: {file: s/*.yml, secret: true}}", "{{all.0.pw}}"),
+    "a folder": () => withContent("dataFiles: {s: {file: s, secret: true}}", "{{s.db.pw}}"),
+    "a command": () => withContent("dataFiles: {db: {command: cat s/db.yml, secret: true}}", "{{db.pw}}"),
+    "a file of values": () => withContent("valueFiles: {file: s/db.yml, secret: true}", "{{pw}}"),
+    "a command for values": () => withContent("valueFiles: {command: cat s/db.yml, secret: true}", "{{pw}}"),
     "an entry's file": () =>
       project({ "manifest.yml": entry("each: [db], as: n, valueFiles: {file: 's/{{n}}.yml', secret: true}") }),
     "an include's file": () =>
@@ -29,7 +33,7 @@ describe("secret: true on a source", POSIX_ONLY, () => {
         "sub.yml": entry(""),
       }),
     "a file that is read as plain first": () =>
-      job("valueFiles: s/db.yml\ninclude: sub.yml", "{{pw}}", {
+      withContent("valueFiles: s/db.yml\ninclude: sub.yml", "{{pw}}", {
         "sub.yml": "dataFiles: {db: {file: s/db.yml, secret: true}}\nfiles: []",
       }),
   };
@@ -37,7 +41,7 @@ describe("secret: true on a source", POSIX_ONLY, () => {
     test(`hides ${name}`, () => {
       const p = make().write(STORE).edit("manifest.yml", /^/, "track: true\n");
       assertNeverShown(p, "hunter2");
-      assert.deepEqual([made(p), p.mode("a")], ["hunter2", "600"]);
+      assert.deepEqual([p.made("a"), p.mode("a")], ["hunter2", "600"]);
       assert.match(p.read("tmpltr.lock"), /"sensitive": ?true/);
       assert.doesNotMatch(p.write({ "s/db.yml": "a: 1\npw: 'hunter2\n" }).run().stderr, /hunter2/);
     });
@@ -54,8 +58,12 @@ describe("secret: true on a source", POSIX_ONLY, () => {
     });
     copied.ok("--tag copy");
     assert.equal(copied.mode("a"), "600");
-    job(`${source}\nhooks: {after: 'echo {{db}}'}`, "", files).fails(/secret-in-hook/);
-    assertNeverShown(job(`${source}\ninputs: {v: {file: s/token}}`, "{{v}} {{token}}", files), "hunter2", "--values s");
+    withContent(`${source}\nhooks: {after: 'echo {{db}}'}`, "", files).fails(/secret-in-hook/);
+    assertNeverShown(
+      withContent(`${source}\ninputs: {v: {file: s/token}}`, "{{v}} {{token}}", files),
+      "hunter2",
+      "--values s",
+    );
   });
 
   test("covers a copy of a file that an entry's tag may name, also in a run without that entry", () => {
@@ -79,26 +87,26 @@ describe("secret: true on a source", POSIX_ONLY, () => {
     "valueFiles: {command: cat s/db.yml, secret: true}",
   ]) {
     test(`writes no empty password over a good one (${top})`, () => {
-      const p = job(top, "{{db.pw}}{{pw}}", STORE);
-      assert.equal(made(p), "hunter2");
+      const p = withContent(top, "{{db.pw}}{{pw}}", STORE);
+      assert.equal(p.made("a"), "hunter2");
       p.write({ "s/db.yml": "\n" }).fails(/error: .*its secrets are missing \[empty-source\]/);
     });
   }
 
   test("refuses a file that a tag names after it was read as plain", () => {
     const top = "values: {n: db}\nvalueFiles: [s/db.yml, {file: 's/{{n}}.yml', secret: true}]";
-    job(top, "{{pw}}", STORE).fails(/already read it as plain values/, "--diff");
+    withContent(top, "{{pw}}", STORE).fails(/already read it as plain values/, "--diff");
   });
 
   test("keeps a table's empty cells, and a password that looks like a number", () => {
     const top = "dataFiles: {t: {file: t.csv, secret: true}, y: {file: y.yml, secret: true}}";
-    const p = job(top, "{{t | json}} {{y | json}}", { "t.csv": "a,b\n,true\n", "y.yml": "pw: 0123" });
-    assert.equal(made(p), '[{"a":"","b":"true"}] {"pw":"0123"}');
+    const p = withContent(top, "{{t | json}} {{y | json}}", { "t.csv": "a,b\n,true\n", "y.yml": "pw: 0123" });
+    assert.equal(p.made("a"), '[{"a":"","b":"true"}] {"pw":"0123"}');
   });
 
   test("is implied by generate, even beside secret: false", () => {
-    const p = job("inputs: {k: {secret: false, file: key, generate: 16}}", "{{k}}");
-    assert.deepEqual([made(p), p.mode("a")], [p.read("key"), "600"]);
+    const p = withContent("inputs: {k: {secret: false, file: key, generate: 16}}", "{{k}}");
+    assert.deepEqual([p.made("a"), p.mode("a")], [p.read("key"), "600"]);
     assertNeverShown(p.write({ a: "old" }), p.read("key"));
     assert.match(p.ok("--list").stdout, /secret/);
   });
@@ -110,18 +118,18 @@ describe("a null secret", POSIX_ONLY, () => {
 
   test("does not stop a run that does not read it", () => {
     const files = { "r.json": REPLY, "s/r.json": REPLY };
-    assert.equal(made(job("", "{{data.token}}"), "--stdin", { input: REPLY }), "t0k");
-    assert.equal(made(job("", "{{a}}"), "--stdin", { input: "a: b\npw: #abc" }), "b");
-    assert.equal(made(job("", "{{data.token}}", files), "--secrets r.json"), "t0k");
-    assert.equal(made(job("", "{{r.data.token}}", files), "--secrets s"), "t0k");
+    assert.equal(withContent("", "{{data.token}}").made("a", "--stdin", { input: REPLY }), "t0k");
+    assert.equal(withContent("", "{{a}}").made("a", "--stdin", { input: "a: b\npw: #abc" }), "b");
+    assert.equal(withContent("", "{{data.token}}", files).made("a", "--secrets r.json"), "t0k");
+    assert.equal(withContent("", "{{r.data.token}}", files).made("a", "--secrets s"), "t0k");
     for (const top of [
       "dataFiles: {r: {command: cat r.json, secret: true}}",
       "inputs: {r: {secret: true, type: object, command: cat r.json}}",
       "inputs: {r: {secret: true}}\ndataFiles: {r: r.json}",
     ]) {
-      assert.equal(made(job(top, "{{r.data.token}}", files)), "t0k");
+      assert.equal(withContent(top, "{{r.data.token}}", files).made("a"), "t0k");
     }
-    assert.match(job("", "", files).ok("--secrets r.json --show-values").stdout, /warnings = null/);
+    assert.match(withContent("", "", files).ok("--secrets r.json --show-values").stdout, /warnings = null/);
   });
 
   test("that was lost is an error for every reader", () => {
@@ -136,37 +144,42 @@ describe("a null secret", POSIX_ONLY, () => {
       "{{pw.x}}",
     ];
     for (const tag of [...tags, "{{#pw}}x{{/pw}}", "{{^pw}}x{{/pw}}", "{{pw | defined}}", "{{no | default pw}}"]) {
-      job("computed: {c: '{{pw}}', url: 'u:{{pw}}@h'}", tag).fails(LOST, "--stdin", { input });
+      withContent("computed: {c: '{{pw}}', url: 'u:{{pw}}@h'}", tag).fails(LOST, "--stdin", { input });
     }
-    job("inputs: {pw: {secret: true}}", "").fails(LOST, "--stdin", { input });
-    const source = job("valueFiles: {file: s.yml, secret: true}", "{{pw}}", { "s.yml": input });
+    withContent("inputs: {pw: {secret: true}}", "").fails(LOST, "--stdin", { input });
+    const source = withContent("valueFiles: {file: s.yml, secret: true}", "{{pw}}", { "s.yml": input });
     source.fails(/s\.yml:2:1: error: the secret 'pw' has no value/);
   });
 
   test("that is spelt out is false in a condition and null in a dump, and cannot be printed", () => {
     const content = '{{^warnings}}none{{/warnings}} {{warnings | defined}} {{warnings | then "y" "n"}} {{data | json}}';
-    assert.equal(made(job("", content), "--stdin", { input: REPLY }), 'none false n {"token":"t0k","note":null}');
+    assert.equal(
+      withContent("", content).made("a", "--stdin", { input: REPLY }),
+      'none false n {"token":"t0k","note":null}',
+    );
     for (const tag of ["{{warnings}}", "{{warnings.first}}", "{{warnings | json}}", '{{warnings | default "x"}}']) {
-      job("", tag).fails(/the secret 'warnings' has no value/, "--stdin", { input: REPLY });
+      withContent("", tag).fails(/the secret 'warnings' has no value/, "--stdin", { input: REPLY });
     }
-    job("inputs: {warnings: {secret: true}}", "").fails(/null-secret/, "--stdin", { input: REPLY });
+    withContent("inputs: {warnings: {secret: true}}", "").fails(/null-secret/, "--stdin", { input: REPLY });
   });
 
   test("may be an input's default", () => {
     const top = "inputs: {pw: {secret: true, type: string, default: null}}";
-    assert.equal(made(job(top, "[{{#pw}}{{pw}}{{/pw}}]")), "[]");
-    job(top, "{{pw}}").fails(/null-secret/);
+    assert.equal(withContent(top, "[{{#pw}}{{pw}}{{/pw}}]").made("a"), "[]");
+    withContent(top, "{{pw}}").fails(/null-secret/);
   });
 
   test("passes through a plugin that does not read it", () => {
-    const p = job("plugins: p.mjs", "{{a}}{{n}}", { "p.mjs": "export default {values: (v) => void (v.n = 1)}" });
-    assert.equal(made(p, "--stdin", { input: "a: b\npw: #abc" }), "b1");
+    const p = withContent("plugins: p.mjs", "{{a}}{{n}}", {
+      "p.mjs": "export default {values: (v) => void (v.n = 1)}",
+    });
+    assert.equal(p.made("a", "--stdin", { input: "a: b\npw: #abc" }), "b1");
   });
 
   test("that is a piece of another value is an error at once, which does not show it", () => {
     for (const input of ["{pw: ab,hunter2}", "{pw: ab,hunter2: }", "pw: {hunter2}", "{pw: hunter2,null}"]) {
-      const piped = job("", "{{pw}}").fails(/a secret has no value/, "--stdin", { input });
-      const source = job("dataFiles: {d: {file: s.yml, secret: true}}", "{{d.pw}}", { "s.yml": input });
+      const piped = withContent("", "{{pw}}").fails(/a secret has no value/, "--stdin", { input });
+      const source = withContent("dataFiles: {d: {file: s.yml, secret: true}}", "{{d.pw}}", { "s.yml": input });
       assert.doesNotMatch(piped.stderr + source.fails(/a secret has no value/).stderr, /hunter2/);
     }
   });
@@ -190,16 +203,16 @@ describe("text that is not UTF-8", { skip: process.platform !== "linux" && "only
       ["", "{{@env.V}}", "V=$BAD", "", 0],
       ["", "{{v}}", "", "--set v=$BAD", 0],
     ]) {
-      const result = shell(job(top, content), before, args);
+      const result = shell(withContent(top, content), before, args);
       assert.match(result.stderr, new RegExp(`${status ? "error" : "warning"}: .* is not UTF-8`));
       assert.equal(result.status, status);
     }
   });
 
   test("is passed over where it is not used, and a real U+FFFD is kept", () => {
-    const unused = job(SECRET, "{{v}} {{@env.W}}");
+    const unused = withContent(SECRET, "{{v}} {{@env.W}}");
     assert.doesNotMatch(shell(unused, "V=$BAD X=$BAD W=w", "--set v=1").stderr, /UTF-8/);
     assert.equal(unused.read("a"), "1 w");
-    assert.equal(made(job(SECRET, "{{v}}"), "", { env: { V: "a\uFFFD" } }), "a\uFFFD");
+    assert.equal(withContent(SECRET, "{{v}}").made("a", "", { env: { V: "a\uFFFD" } }), "a\uFFFD");
   });
 });

@@ -1,14 +1,13 @@
 import { project } from "./project.js";
 
-/** A project with these top-level keys, and one entry that renders `content` into the file `a`. */
-export const job = (top, content, files = {}) =>
-  project({
-    "manifest.yml": `escape: none\n${top}\nfiles: [{destination: a, content: ${JSON.stringify(content)}}]`,
-    ...files,
-  });
-
-/** What a successful run leaves in the file `a`. */
-export function made(p, args, options) {
-  p.ok(args, options);
-  return p.read("a");
+/**
+ * A scratch project that holds `manifest` as manifest.yml, and the other `files` (path: content). Nothing is added to
+ * the manifest. Give it as YAML text if the test asserts a position; an object is written as JSON.
+ *
+ *     const p = job({ values: { n: 1 }, files: [{ destination: "a", template: "t" }] }, { "t.mustache": "{{n}}" });
+ *     assert.equal(p.made("a", "--set n=2"), "2");
+ *     job("files: 7").fails(/manifest\.yml:1:8: error/);
+ */
+export function job(manifest, files = {}) {
+  return project().writeManifest(manifest).write(files);
 }

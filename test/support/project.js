@@ -51,6 +51,11 @@ class Project {
     return this;
   }
 
+  /** Replaces manifest.yml with YAML text, or with an object as JSON. */
+  writeManifest(manifest) {
+    return this.write({ "manifest.yml": typeof manifest === "string" ? manifest : JSON.stringify(manifest, null, 1) });
+  }
+
   read(name) {
     return fs.readFileSync(this.path(name), "utf8");
   }
@@ -104,6 +109,12 @@ class Project {
 
   ok(args, options) {
     return this.exits(0, args, options);
+  }
+
+  /** What a successful run leaves in the file `name`. */
+  made(name, args, options) {
+    this.ok(args, options);
+    return this.read(name);
   }
 
   /** Exit 1, with stderr matching `pattern`, and nothing changed on disk. */

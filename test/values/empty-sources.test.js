@@ -1,8 +1,12 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { describe, test } from "node:test";
-import { job, made } from "../support/job.js";
+import { job } from "../support/job.js";
 import { POSIX_ONLY, project } from "../support/project.js";
+
+/** A job with these top-level keys that renders `content`, unescaped, into the file `a`. */
+const withContent = (top, content, files) =>
+  job(`escape: none\n${top}\nfiles: [{destination: a, content: ${JSON.stringify(content)}}]`, files);
 
 const SITES = "{each: sites | default none, destination: '{{name}}.conf', content: x}";
 const VALUES = "sites: [{name: a}]";
@@ -75,7 +79,7 @@ describe("a source that gives nothing", POSIX_ONLY, () => {
   }
 
   test("is quiet where a text may be empty, and for /dev/null", () => {
-    const p = job("inputs: {v: {command: 'true'}}", "[{{v}}]", { "d/.gitkeep": "" });
+    const p = withContent("inputs: {v: {command: 'true'}}", "[{{v}}]", { "d/.gitkeep": "" });
     assert.match(p.ok().stderr, /printed nothing[^]*give the input 'v' default: ""/);
     p.edit("manifest.yml", "{command", "{default: '', command");
     assert.doesNotMatch(p.ok("--values /dev/null --values d").stderr, /warning/);
@@ -84,7 +88,7 @@ describe("a source that gives nothing", POSIX_ONLY, () => {
 });
 
 describe("an empty file for a secret", POSIX_ONLY, () => {
-  const secret = (keys, top = "") => job(`inputs: {pw: {secret: true, ${keys}}}\n${top}`, "[{{pw}}]");
+  const secret = (keys, top = "") => withContent(`inputs: {pw: {secret: true, ${keys}}}\n${top}`, "[{{pw}}]");
 
   test("is no value for a required one, by any route", () => {
     for (const text of ["", "\n"]) {
@@ -100,13 +104,18 @@ describe("an empty file for a secret", POSIX_ONLY, () => {
   });
 
   test("is no value for a required property", () => {
-    const p = job("inputs: {db: {required: [pw], properties: {pw: {secret: true}}}}", "{{db.pw}}");
+    const p = withContent("inputs: {db: {required: [pw], properties: {pw: {secret: true}}}}", "{{db.pw}}");
     const { stderr } = p.write({ "s/db/pw": "", "s/db/user": "u" }).fails(/must have the key 'pw'/, "--secrets s");
     assert.match(stderr, /s\/db\/pw is empty/);
   });
 
   test("lets a weaker source give the value", () => {
-    assert.equal(made(secret("env: PW").write({ "s/pw": "" }), "--secrets s", { env: { PW: "real" } }), "[real]");
+    assert.equal(
+      secret("env: PW")
+        .write({ "s/pw": "" })
+        .made("a", "--secrets s", { env: { PW: "real" } }),
+      "[real]",
+    );
   });
 
   test("is neither used nor replaced by generate", () => {
