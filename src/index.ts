@@ -3,6 +3,7 @@ import { TmpltrError } from "./diagnostics/error.js";
 import { Report } from "./diagnostics/report.js";
 import { renderText } from "./render/text.js";
 import { execute, prepare, prepareToWrite, resultOf, type Run } from "./run/runner.js";
+import { isPreview } from "./session/options.js";
 import { Session } from "./session/session.js";
 
 export type { Action, Options, Plan, PlannedFile, Plugin, RenderedFile, RenderOptions } from "./api.js";
@@ -32,7 +33,7 @@ export async function apply(planned: Plan): Promise<Plan> {
 /** Plans and applies. */
 export async function generate(options: Options = {}): Promise<Plan> {
   checkIsObject(options);
-  if (options.dryrun || options.dryRun || options.check || options.diff) return plan(options);
+  if (isPreview(options)) return plan(options);
   const run = await prepareToWrite(new Session({ ...options })).catch(rethrow);
   return resultOf(await execute(run).catch(rethrow));
 }

@@ -4,7 +4,7 @@ import path from "node:path";
 import { fail, type Problem } from "../diagnostics/problem.js";
 import type { Report } from "../diagnostics/report.js";
 import { type Change, partOf } from "../plan/change.js";
-import { discardStagedDigests } from "../plan/lock/private-digests.js";
+import { discardStagedDigests } from "../plan/lock/sensitive-digests.js";
 import { exposureOf } from "../plan/modes.js";
 import type { Changes } from "../plan/plan.js";
 import type { Session } from "../session/session.js";
@@ -26,8 +26,8 @@ export interface Applying {
   hooks?: HookRunner;
 }
 
-export function hasSomethingToWrite({ files, lock, privateDigests }: Changes): boolean {
-  return files.some(hasEffect) || (lock !== undefined && hasEffect(lock)) || privateDigests?.isOutOfDate === true;
+export function hasSomethingToWrite({ files, lock, sensitiveDigests }: Changes): boolean {
+  return files.some(hasEffect) || (lock !== undefined && hasEffect(lock)) || sensitiveDigests?.isOutOfDate === true;
 }
 
 export async function applyChanges(changes: Changes, applying: Applying): Promise<void> {
@@ -71,7 +71,7 @@ class Application {
   /** Writes every new text under a temporary name, and has it checked. No destination changes. */
   async stage(): Promise<void> {
     const { journal, transaction, hooks, files } = this;
-    const { lock, privateDigests } = this.changes;
+    const { lock, sensitiveDigests } = this.changes;
     const all = lock && hasEffect(lock) ? [...files, lock] : files;
     const folders = new Set(Array.from(new Set(all.map(({ target }) => path.dirname(target))), nearestExisting));
     this.record({ state: "staging", folders: Array.from(folders, (folder) => journal.relative(folder)) });
@@ -84,7 +84,7 @@ class Application {
     );
     this.fileMoves = transaction.moves.splice(0);
     if (lock && hasEffect(lock)) writing(lock.target, () => transaction.stage(lock));
-    privateDigests?.stage(journal.id);
+    sensitiveDigests?.stage(journal.id);
     await hooks.runChecks(toCheck, this.changes, journal);
     for (const [change, file] of toCheck) noticeRewrite(change, file, hooks, this.report);
     transaction.restamp(toCheck);
@@ -110,8 +110,8 @@ class Application {
 
   settle(): void {
     const { journal, report, transaction } = this;
-    const { root, privateDigests } = this.changes;
-    privateDigests?.adopt();
+    const { root, sensitiveDigests } = this.changes;
+    sensitiveDigests?.adopt();
     const hasLeftovers = this.cleanUp();
     removeEmptiedFolders(transaction.steps, journal.home, root);
     journal.writeIfPossible({ state: "settled", hasLeftovers });
@@ -133,8 +133,8 @@ class Application {
 
   /** True if some temporary file stays. */
   private cleanUp(): boolean {
-    const { root, privateDigests } = this.changes;
-    if (privateDigests?.isOutOfDate) discardStagedDigests(root, this.journal.id);
+    const { root, sensitiveDigests } = this.changes;
+    if (sensitiveDigests?.isOutOfDate) discardStagedDigests(root, this.journal.id);
     const problems = this.transaction.cleanUp();
     for (const problem of problems) this.report.warn(problem);
     return problems.length > 0;

@@ -5,7 +5,7 @@ import type { Change } from "../plan/change.js";
 import type { Changes, Job } from "../plan/plan.js";
 import { anyFileMayBeSecret, secretTestFor, whySecret } from "../plan/withholding.js";
 import type { Hook } from "../render/hooks.js";
-import { leavesOutEntries, type Session } from "../session/session.js";
+import { type Session } from "../session/session.js";
 import { missingShell, runShell } from "../session/shell.js";
 import { library } from "../system/libraries.js";
 import { isWithin, shownPath } from "../system/paths.js";
@@ -48,7 +48,7 @@ export class HookRunner {
   ) {
     const hooks = (this.hooks = jobs.flatMap((job) => job.hooks));
     const outputs = hooks.length > 0 ? jobs.flatMap((job) => job.outputs) : [];
-    this.schedule = new Schedule(hooks, outputs, leavesOutEntries(session.options));
+    this.schedule = new Schedule(hooks, outputs, session.options.subset.isPartial);
     for (const hook of hooks) {
       const { kind, output, manifest } = hook;
       if (kind === "verify" || kind === "changed") this.owners.add(manifest.owner);

@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { Failure, type Problem } from "../diagnostics/problem.js";
-import { adoptStagedDigests, discardStagedDigests } from "../plan/lock/private-digests.js";
+import { adoptStagedDigests, discardStagedDigests } from "../plan/lock/sensitive-digests.js";
 import { isOrdinaryPlace } from "../plan/placement.js";
 import { namesIn, realPathOf } from "../system/files.js";
 import { shownPath } from "../system/paths.js";

@@ -228,7 +228,7 @@ export class Transaction {
     if (step.old && fs.existsSync(target)) backUp(target, this.temporaryIn(path.dirname(target), step.old));
     else step.isNew = true;
     // As late as can be, since an edit after this is lost. A misnamed file was checked when it was moved away.
-    if (change.guarded && !change.isMisnamed) assertUnchanged(change);
+    if (change.mustBeAsPlanned && !change.isMisnamed) assertUnchanged(change);
     fs.renameSync(staged, target);
   }
 
@@ -237,7 +237,7 @@ export class Transaction {
     const stats = fs.lstatSync(target, { throwIfNoEntry: false });
     if (!stats) return;
     if (stats.isDirectory()) changedMeanwhile(change);
-    if (change.guarded && !stats.isSymbolicLink()) assertUnchanged(change);
+    if (change.mustBeAsPlanned && !stats.isSymbolicLink()) assertUnchanged(change);
     fs.renameSync(target, this.temporaryIn(path.dirname(target), step.old));
     this.begun.push(step);
   }
@@ -257,7 +257,7 @@ export class Transaction {
       gid: stats.gid,
     };
     this.journal.write({ steps: [step] });
-    if (change.guarded) assertUnchanged(change);
+    if (change.mustBeAsPlanned) assertUnchanged(change);
     this.begun.push(step);
     writeInPlace(change, stats);
   }

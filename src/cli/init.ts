@@ -55,7 +55,7 @@ export async function init(invocation: Invocation): Promise<number> {
       hint: "name a new folder: tmpltr NAME --init",
     });
   const files = Object.entries(STARTER).map(([name, content]) => {
-    const change = { ...newChange(name, path.join(root, name), undefined), guarded: true };
+    const change = { ...newChange(name, path.join(root, name), undefined), mustBeAsPlanned: true };
     setContent(change, content);
     return change;
   });

@@ -20,7 +20,7 @@ export async function askAboutRefusals(run: Run, { streams, session }: Invocatio
   const choices = new Map<string, Choice>();
   let answer: (typeof OPTIONS)[number]["value"] | undefined;
   for (const { problem, output, change } of run.changes.refusals) {
-    while (answer !== "all" && (answer = await select(problem.message, OPTIONS, session.options.signal)) === "diff") {
+    while (answer !== "all" && (answer = await select(problem.message, OPTIONS, session.signal)) === "diff") {
       streams.err(forTerminal(patchOf(change, secretTestFor(run.jobs)) ?? Buffer.alloc(0)));
     }
     if (answer === "stop") fail({ code: "interrupted", message: "stopped; nothing was written" });

@@ -40,7 +40,7 @@ export async function watch(invocation: Invocation): Promise<number> {
 
 async function runOnEachChange(invocation: Invocation, onSuccess: () => void): Promise<number> {
   const { session } = invocation;
-  const signal = session.options.signal!;
+  const signal = session.signal!;
   /** How many runs in a row have had an input change under them. */
   let overtakenRuns = 0;
   while (!signal.aborted) {
@@ -117,7 +117,7 @@ async function waitForChange(
   { session, log }: Invocation,
   timeoutSeconds: number | undefined,
 ): Promise<Ending> {
-  const signal = session.options.signal!;
+  const signal = session.signal!;
   if (signal.aborted) return "interrupted";
   const { folders, matters } = dependencies.extent;
   const watcher = watchFolders(folders, { ignoreInitial: true, ignored: (file) => !matters(path.resolve(file)) });

@@ -14,10 +14,10 @@ export function secretValues(document: Document): Value {
   if (document.textual) failOn(bareLines(document, document.data, []));
   return mapScalars(withNullSecrets(document), (scalar) => {
     if (scalar instanceof Secret) return scalar;
-    if (document.textual) return new Secret(asGuessedText(scalarText(scalar)), true);
+    if (document.textual) return new Secret(asGuessedText(scalarText(scalar)), "secret");
     // Unquoted, a password such as 0123 or 1234e56 reads as a number that no format would write back the same.
     const isText = scalar instanceof Typed && typeof scalar.value === "number";
-    return new Secret(isText ? scalarText(scalar) : scalar, true);
+    return new Secret(isText ? scalarText(scalar) : scalar, "secret");
   });
 }
 

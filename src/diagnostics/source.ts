@@ -3,10 +3,10 @@ export interface Source {
   /** As messages show it: a path from the current directory, or `<stdin>`. */
   readonly name: string;
   readonly text: string;
-  /** The text may hold secrets, so it is never quoted. */
+  /** Any of the text may be secret, so no message quotes it, not even a key. */
   secret: boolean;
   /** Some values in the text are secret: messages may name its keys and tags, but no line of it is shown. */
-  unframed?: boolean;
+  sensitive?: boolean;
   /** Where the text stands in another source, as an inline template does in its manifest. */
   readonly within?: Place;
 }
@@ -64,7 +64,7 @@ export function describePlace(place: Place): string {
 /** The source line with a caret under the place; nothing for a secret source. */
 export function frameOf(place: Place): string | undefined {
   const { source, offset } = outermost(place);
-  if (source.secret || source.unframed || place.source.secret) return undefined;
+  if (source.secret || source.sensitive || place.source.secret) return undefined;
   const { line, column } = positionOf({ source, offset });
   const lead = column > FRAME_WIDTH ? FRAME_WIDTH / 2 : column - 1;
   const cut = lead < column - 1 ? "…" : "";

@@ -1,5 +1,4 @@
 import { Report } from "../diagnostics/report.js";
-import { checkOptions } from "../session/options.js";
 import type { Session } from "../session/session.js";
 import type { Value } from "../values/value.js";
 import { Disk } from "./disk.js";
@@ -40,7 +39,6 @@ export async function withLoading<T>(
   report = new Report(),
 ): Promise<T> {
   try {
-    checkOptions(session.options);
     return await withOrigin(session, (origin) => {
       const secrecy = new Secrecy();
       const disk = new Disk(session, report, origin.fetched, secrecy);

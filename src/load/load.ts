@@ -32,7 +32,7 @@ class Loader {
   async loadAll(): Promise<void> {
     const { origin, session, report, secrecy, remembered } = this.loading;
     const piped = await readPiped(this.loading);
-    const plugins = listOf(session.options.plugins).map((plugin, i) => checkPlugin(plugin, `plugins[${i}]`));
+    const plugins = session.options.plugins.map((plugin, i) => checkPlugin(plugin, `plugins[${i}]`));
     const errors = report.errorsMet;
     if (origin.template === STDIN) await this.readTemplate();
     const files = this.topFiles(piped.manifest);
@@ -44,7 +44,7 @@ class Loader {
     const given = readGiven(piped, this.loading);
     const layers = remembered?.replayWith ?? given;
     for (const file of files) {
-      const trusted = session.options.trust === true || !(file.piped || origin.fetched);
+      const trusted = session.options.trust || !(file.piped || origin.fetched);
       const owner = origin.fetched?.id ?? (file.path ? relativePath(origin.root, file.path) : file.source.name);
       const folder = origin.workingDirectory;
       await this.loadFile(file, { folder, owner, track: false, trusted, layers: { under: [], over: layers }, plugins });
@@ -67,7 +67,7 @@ class Loader {
     const { session, origin, report } = this.loading;
     if (origin.template) return [this.loneTemplate(origin.template, piped)];
     if (piped) return [piped];
-    const named = listOf(session.options.manifest).map((name) => path.resolve(name));
+    const named = session.options.manifests.map((name) => path.resolve(name));
     const paths = named.length > 0 ? [...new Set(named)] : findManifests(origin.workingDirectory, this.loading);
     return paths.flatMap(
       (file) => report.attempt(() => readManifestFile(file, this.loading, { given: named.length > 0 })) ?? [],
@@ -77,13 +77,13 @@ class Loader {
   /** A manifest of one entry, made up for a template that is rendered on its own. */
   private loneTemplate(template: string, piped: ManifestFile | undefined): ManifestFile {
     const { session, origin, disk } = this.loading;
-    const { out, manifest, generator } = session.options;
+    const { out, manifests, generator } = session.options;
     const file = path.join(origin.workingDirectory, template);
     if (/\.ya?ml$/.test(template) && looksLikeManifest(file, this.loading)) {
       const message = `${disk.nameOf(file)} is a manifest, and the argument is a folder or a template`;
       fail({ code: "usage", message, hint: `write --manifest ${disk.nameOf(file)}` });
     }
-    if (piped || listOf(manifest).length > 0 || generator !== undefined) {
+    if (piped || manifests.length > 0 || generator !== undefined) {
       fail({ code: "usage", message: `${disk.nameOf(file)} is not a folder, so it cannot go with a manifest` });
     }
     const destination = out === undefined ? path.basename(template, EXTENSION) : path.basename(out);

@@ -54,7 +54,7 @@ export class Secrecy {
 
   /** For a value that is secret by where it came from. */
   conceal<T extends Value>(value: T): T {
-    return this.remember(conceal(value, true) as T);
+    return this.remember(conceal(value, "secret") as T);
   }
 
   remember<T extends Value>(value: T): T {
@@ -113,7 +113,7 @@ export class Secrecy {
 
   /** For a manifest or a header, which may name a secret input in order to declare it. */
   screenLines(source: Source): void {
-    source.unframed ||= this.inputs.some(({ name }) => {
+    source.sensitive ||= this.inputs.some(({ name }) => {
       const here = this.inputs.filter((input) => input.name === name && input.file === source.name);
       const uses = source.text.match(patternFor(name, "[\"']?\\s*:"))?.length ?? 0;
       return uses > here.length || here.some(({ schema }) => JSON.stringify(schema).includes('"default":'));

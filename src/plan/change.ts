@@ -41,7 +41,7 @@ export interface Change {
   /** The old or the new content may hold a secret. */
   sensitive: boolean;
   /** The plan rests on `existing`, so the run fails if the file has changed since. */
-  guarded: boolean;
+  mustBeAsPlanned: boolean;
   /** It is written only where there is still no file. */
   isExclusive?: boolean;
   /** It cannot be made again, so it is flushed to the disk. */
@@ -63,7 +63,7 @@ export function newChange(destination: string, target: string, existing: Existin
     owner: undefined,
     inPlace: false,
     sensitive: false,
-    guarded: false,
+    mustBeAsPlanned: false,
     fsync: false,
     outputs: [],
   };

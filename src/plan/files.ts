@@ -23,13 +23,13 @@ export function planFile(change: Change, planning: Planning, drop?: (file: Block
     const matches = wanted !== undefined && existing !== undefined && existing.holds(wanted);
     const verdict = decide(whole, wanted, existing && { matches, read: () => existing.read() }, planning);
     verdicts.push(verdict);
-    change.guarded = !planning.force && (manifest.track || (settings.exists ?? "overwrite") !== "overwrite");
+    change.mustBeAsPlanned = !planning.force && (manifest.track || (settings.exists ?? "overwrite") !== "overwrite");
     if (outputs.length === 1 && !drop && verdict.kind !== "merge" && verdict.kind !== "conflict")
       return conclude(change, verdict.content, verdicts, planning, verdict.kind === "skip" || matches);
   }
 
   // From here on, some of the file is people's own.
-  change.guarded = change.fsync = true;
+  change.mustBeAsPlanned = change.fsync = true;
   let content = verdicts[0] && verdicts[0].kind !== "skip" ? verdicts[0].content : textOnDisk(change);
   const has = (part: "block" | "patch"): boolean => outputs.some((output) => partOf(output) === part);
   const hasConflict = (): boolean => verdicts.some(({ kind }) => kind === "conflict");
@@ -82,7 +82,7 @@ function adoptSettings(change: Change, output: Output, isSkipped: boolean, { own
     if (output.content !== undefined) change.owner = owners.of(output) ?? change.owner;
   }
   if (output.executable && partOf(output) === "whole") change.newMode |= 0o111;
-  if (output.private) change.newMode &= 0o700;
+  if (output.secret) change.newMode &= 0o700;
   change.inPlace ||= inPlace;
   change.sensitive ||= output.sensitive;
 }

@@ -68,7 +68,7 @@ export function planFormerOutputs(pruning: Pruning): Map<Change, Written[]> {
       blocks.set(change, [...(blocks.get(change) ?? []), record]);
     } else if (mayRemove(record, existing.read(), pruning)) {
       const change = newChange(record.path, target, existing);
-      placement.changes.set(target, { ...change, action: "remove", effect: "remove", guarded: true });
+      placement.changes.set(target, { ...change, action: "remove", effect: "remove", mustBeAsPlanned: true });
     }
   }
   return blocks;

@@ -119,7 +119,7 @@ export class Placement {
       fail({ code: "overwrites-input", message, at, hint, safe: true });
     }
     const change = this.changes.get(target);
-    if (change) this.join(change, output, target, Boolean(session.options.update));
+    if (change) this.join(change, output, target, session.options.isUpdate);
     else
       this.changes.set(target, Object.assign(newChange(output.destination, target, existing), { outputs: [output] }));
   }

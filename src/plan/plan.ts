@@ -3,7 +3,6 @@ import type { LoadContext } from "../load/context.js";
 import type { Manifest } from "../load/manifest/index.js";
 import type { Hook } from "../render/hooks.js";
 import type { Output } from "../render/output.js";
-import { leavesOutEntries } from "../session/session.js";
 import { relativePath } from "../system/paths.js";
 import type { BlockFile } from "../text/blocks.js";
 import { type Change, newChange, partOf, setContent } from "./change.js";
@@ -12,7 +11,7 @@ import { planFile } from "./files.js";
 import { dropBlocks, planFormerOutputs } from "./former.js";
 import { type Fetched, LOCK_NAME } from "./lock/format.js";
 import { History, readLockIfSound } from "./lock/history.js";
-import type { PrivateDigests } from "./lock/private-digests.js";
+import type { SensitiveDigests } from "./lock/sensitive-digests.js";
 import { sourceRecord } from "./lock/sources.js";
 import { Owners } from "./owner.js";
 import { Placement } from "./placement.js";
@@ -37,7 +36,7 @@ export interface Changes extends Pick<Planning, "refusals" | "conflicts"> {
   files: Change[];
   /** Present where the run tracks. */
   lock: Change | undefined;
-  privateDigests?: PrivateDigests;
+  sensitiveDigests?: SensitiveDigests;
   /** The lock lists a file as sensitive, which need not be one of this run's. */
   lockListsSecrets?: boolean;
 }
@@ -61,9 +60,9 @@ export async function planChanges(jobs: readonly Job[], choices: Choices): Promi
   const formerBlocks = pruning && planFormerOutputs(pruning);
   const planning: Planning = {
     history,
-    force: session.options.force ?? false,
+    force: session.options.force,
     choices,
-    isUpdate: Boolean(session.options.update),
+    isUpdate: session.options.isUpdate,
     replays: replaysOf(jobs),
     report,
     traits: destinations.traits,
@@ -78,7 +77,7 @@ export async function planChanges(jobs: readonly Job[], choices: Choices): Promi
     if (drop || change.outputs.length > 0) report.attempt(() => planFile(change, planning, drop));
     change.sensitive ||= sensitive.has(change.destination);
     // Read now, since apply compares with it.
-    if (change.guarded && change.effect !== "none") change.existing?.read();
+    if (change.mustBeAsPlanned && change.effect !== "none") change.existing?.read();
     if (session.shouldYield) await session.yieldToEventLoop("comparing", done, files.length);
   }
   report.stopOnErrors();
@@ -91,7 +90,7 @@ export async function planChanges(jobs: readonly Job[], choices: Choices): Promi
     root: placement.root,
     files,
     lock: history?.change,
-    privateDigests: history?.privateDigests,
+    sensitiveDigests: history?.sensitiveDigests,
     lockListsSecrets: sensitive.size > 0,
     refusals: planning.refusals,
     conflicts: planning.conflicts,
@@ -172,7 +171,7 @@ function prunedOwners(jobs: readonly Job[]): Set<string> {
   if (jobs.some(({ loading }) => loading.emptySources.wereFound)) return new Set();
   const { session, origin } = jobs[0]!.loading;
   const manifests = jobs.flatMap((job) => job.manifests);
-  const isPartial = leavesOutEntries(session.options) || origin.kind === "generator" || manifests[0]?.file.piped;
+  const isPartial = session.options.subset.isPartial || origin.kind === "generator" || manifests[0]?.file.piped;
   return new Set(isPartial ? [] : manifests.filter(({ track }) => track).map(({ owner }) => owner));
 }
 

@@ -11,7 +11,7 @@ import type { Value } from "../values/value.js";
 import { partOf } from "./change.js";
 import { Destinations } from "./destinations.js";
 import { digest, isOfVersion1, keyOf, patchKeyOf } from "./lock/format.js";
-import { PrivateDigests } from "./lock/private-digests.js";
+import { SensitiveDigests } from "./lock/sensitive-digests.js";
 import type { Job } from "./plan.js";
 import { SecretLines, textOf } from "./secret-lines.js";
 import type { SecretTest } from "./withholding.js";
@@ -19,8 +19,8 @@ import type { SecretTest } from "./withholding.js";
 /** Whether the job is an update that the lock alone cannot serve. */
 export function needsReplay(job: Job): boolean {
   const { lastRun, loading, outputs } = job;
-  if (!lastRun || !loading.session.options.update) return false;
-  const digests = new PrivateDigests(loading.origin.root);
+  if (!lastRun || !loading.session.options.isUpdate) return false;
+  const digests = new SensitiveDigests(loading.origin.root);
   const lacksBase = (output: Output): boolean => {
     const { destination, block, content = "" } = output;
     if (partOf(output) === "patch") {
@@ -112,7 +112,7 @@ function wholeTextOf({ content = "", block }: Output): Content {
 
 /** Of each scalar in the value. */
 export function textsIn(value: Value | undefined): string[] {
-  return secretTexts(conceal(value ?? null, true));
+  return secretTexts(conceal(value ?? null, "secret"));
 }
 
 /** Those that stand on their default, or on a secret that this run would generate. */

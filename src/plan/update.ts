@@ -9,24 +9,23 @@ import { withSourceHistory } from "../load/origin/versions.js";
 import { type Session } from "../session/session.js";
 import { statOf } from "../system/files.js";
 import { shownPath } from "../system/paths.js";
-import { listOf } from "../values/list-of.js";
 import { type Fetched, LOCK_NAME } from "./lock/format.js";
 import { folderOf, recordedSources, recordOf } from "./lock/sources.js";
 
 /** With a git source as the argument, it is the only one, as for a template that has moved. */
 export async function sessionsToUpdate(session: Session, report: Report): Promise<Session[]> {
-  const { workingDirectory: argument, update, manifest, generator } = session.options;
-  if (listOf(manifest).length > 0 || generator !== undefined)
+  const { workingDirectory: argument, updateRef, manifests, generator } = session.options;
+  if (manifests.length > 0 || generator !== undefined)
     fail({ code: "usage", message: `--update cannot go with --${generator === undefined ? "manifest" : "generator"}` });
-  if (typeof update === "string" && /[:#\s]/.test(update)) {
+  if (updateRef !== undefined && /[:#\s]/.test(updateRef)) {
     const hint = "a git source goes before --update";
     fail({ code: "usage", message: "--update takes a branch, a tag or a commit", hint });
   }
   const named = parseGitSource(argument);
   const root = outputRootOf(session.options);
   const sessions: Session[] = [];
-  for (const source of named ? [named] : sourcesIn(root, update)) {
-    const givenRef = typeof update === "string" ? update : source.ref === "HEAD" ? undefined : source.ref;
+  for (const source of named ? [named] : sourcesIn(root, updateRef)) {
+    const givenRef = updateRef ?? (source.ref === "HEAD" ? undefined : source.ref);
     const ref = givenRef ?? (await refToTake(source, root, session, report));
     sessions.push(session.with({ workingDirectory: argumentFor(source, ref), out: root }));
   }
@@ -35,7 +34,7 @@ export async function sessionsToUpdate(session: Session, report: Report): Promis
 
 /** Said before any of the source's commands or plugins run. */
 export function announceMove({ origin: { fetched }, session }: LoadContext, lastRun: Fetched | undefined): void {
-  if (!fetched || !lastRun || !session.options.update) return;
+  if (!fetched || !lastRun || !session.options.isUpdate) return;
   const { source, commit } = fetched;
   const name = source.safeEnd ?? source.id;
   const version = commit.startsWith(source.ref) || source.safeEnd ? "" : ` (${source.ref})`;
@@ -69,11 +68,11 @@ function short(commit: string): string {
   return commit.slice(0, 7);
 }
 
-function sourcesIn(root: string, ref: string | boolean | undefined): GitSource[] {
+function sourcesIn(root: string, ref: string | undefined): GitSource[] {
   const lock = shownPath(path.join(root, LOCK_NAME));
   const sources = recordedSources(root).map((record) => sourceOf(record, lock));
   if (sources.length > 0) return sources;
-  const isFolder = typeof ref === "string" && statOf(ref)?.isDirectory();
+  const isFolder = ref !== undefined && statOf(ref)?.isDirectory();
   fail({
     code: "not-found",
     message: `there is nothing to update: ${lock} ${statOf(path.join(root, LOCK_NAME)) ? "names no git source" : "does not exist"}`,

@@ -8,7 +8,7 @@ import { Destinations } from "./destinations.js";
 import { decisionsOf } from "./lock/answers.js";
 import { digest, type Fetched, isOfVersion1, keyOf, LOCK_NAME, patchKeyOf } from "./lock/format.js";
 import { readLockIfSound } from "./lock/history.js";
-import { PrivateDigests } from "./lock/private-digests.js";
+import { SensitiveDigests } from "./lock/sensitive-digests.js";
 import type { Job } from "./plan.js";
 import { inputsNotGiven, Replay, textOnDisk, textsIn } from "./replay.js";
 import { linesNotIn, sharedStart, textOf } from "./secret-lines.js";
@@ -32,7 +32,7 @@ interface ReplayedFile {
 /** The sensitive files that the lock lists, and that the state folder does not show to be as the replay has them. */
 function unconfirmedFiles({ outputs, loading }: Job, source: string): ReplayedFile[] {
   const { root } = loading.origin;
-  const digests = new PrivateDigests(root);
+  const digests = new SensitiveDigests(root);
   const records = readLockIfSound(path.join(root, LOCK_NAME), new Destinations())?.files ?? [];
   const written = new Set(records.map((record) => record.path));
   return outputs.flatMap((output) => {

@@ -22,13 +22,13 @@ export function fill(task: Task): Promise<void> | undefined {
   const { entry, manifest, settings } = output;
   if (body.kind === "copy") {
     output.content = body.read();
-    output.sensitive = output.private = context.run.secrecy.isSecretToCopy(body.real);
+    output.sensitive = output.secret = context.run.secrecy.isSecretToCopy(body.real);
   } else if (body.kind === "content") {
     renderInto(task, manifest.syntax.template(entry.content!, entry.location, ["content"], settings.delimiters), "");
     // Secrets may have been spliced into the text itself.
     output.sensitive ||= manifest.file.piped === true;
   } else if (body.kind === "template") {
-    output.sensitive = output.private = body.file.source.secret;
+    output.sensitive = output.secret = body.file.source.secret;
     const engine = engineFor(body.file.path, manifest.plugins);
     if (engine) return runEngine(task, body.file, engine);
     renderInto(task, body.file.parsed(settings.delimiters), body.file.source.bom && !output.block ? BOM : "");
@@ -78,8 +78,8 @@ function setText(output: Output, text: string, tracker: SecretTracker): void {
     passLimit("bytes", output.destination, output.entry.location);
   }
   output.content = text;
-  output.sensitive ||= tracker.reads > 0;
-  output.private ||= tracker.guardedReads > 0;
+  output.sensitive ||= tracker.level !== undefined;
+  output.secret ||= tracker.level === "secret";
 }
 
 /** Passes a rendered file through a plugin. False if the plugin drops it. */

@@ -46,7 +46,7 @@ export class ManifestContext {
     options.failsFast = true;
     const renderer = new Renderer(parsed, options);
     const { text } = renderer.render(bindComputed(scope, () => options));
-    return { text, isSecret: renderer.tracker.guardedReads > 0 };
+    return { text, isSecret: renderer.tracker.level === "secret" };
   }
 
   options(

@@ -120,7 +120,7 @@ export class Selection {
     if (Array.isArray(value)) return { values: value };
     if (isDict(value)) {
       const shape = secretShapeOf(value);
-      const keys = Array.from(value.keys(), (key) => (shape ? new Secret(key, shape.guarded) : key));
+      const keys = Array.from(value.keys(), (key) => (shape ? new Secret(key, shape) : key));
       return { values: entriesOf(value).map(([, item]) => item), keys };
     }
     refuseUnusable(value);

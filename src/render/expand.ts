@@ -140,7 +140,7 @@ export class Expansion {
       content: undefined,
       executable: body.kind === "copy" ? body.executable : body.kind === "template" && body.file.executable,
       sensitive: false,
-      private: false,
+      secret: false,
     };
     const count = tasks.push({ output, context, body, scope: step.scope, literal });
     if (count > LIMITS.files) passLimit("files", "the run", entry.location);

@@ -37,8 +37,8 @@ export interface Output extends Destination {
   /** What its tags printed of secrets: the secrets themselves, or what filters made of them, such as a hash. */
   printedSecrets?: readonly string[];
   executable: boolean;
-  /** It read a secret. */
+  /** It may hold a secret, so it is never shown. */
   sensitive: boolean;
-  /** It read a secret that calls for mode 0600. */
-  private: boolean;
+  /** It read a secret, so it gets mode 0600. */
+  secret: boolean;
 }

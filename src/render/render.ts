@@ -4,8 +4,6 @@ import type { Report } from "../diagnostics/report.js";
 import { describePlace } from "../diagnostics/source.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import type { Manifest } from "../load/manifest/index.js";
-import { leavesOutEntries } from "../session/session.js";
-import { parseShard } from "../session/shard.js";
 import { contextsOf } from "../template/scope.js";
 import { listOf } from "../values/list-of.js";
 import { fill, transform } from "./content.js";
@@ -28,12 +26,12 @@ export async function render(
 ): Promise<{ outputs: Output[]; hooks: Hook[] }> {
   const { session, report } = run;
   const contexts = manifests.map((manifest) => new ManifestContext(manifest, run));
-  const { shard } = session.options;
-  const inShard = shard === undefined ? undefined : parseShard(shard);
+  const { subset } = session.options;
+  const takesDestination = subset.destinationTest();
   const ofAllShards = withoutDuplicates(expand(contexts, run), report);
   for (const manifest of manifests.filter(({ isFetched }) => isFetched))
-    noteVaryingDefaults(manifest, ofAllShards, listOf(session.options.tag).length === 0);
-  const tasks = ofAllShards.filter(({ output }) => inShard?.(output.destination) ?? true);
+    noteVaryingDefaults(manifest, ofAllShards, subset.hasAllEntries);
+  const tasks = ofAllShards.filter(({ output }) => takesDestination(output.destination));
   const outputs: Output[] = [];
   for (const [done, task] of tasks.entries()) {
     const { output } = task;
@@ -68,8 +66,7 @@ function describeTask({ output, scope, literal }: Task, { code }: Problem): stri
 }
 
 function expand(contexts: readonly ManifestContext[], { session, report }: RunContext): Task[] {
-  const wanted = listOf(session.options.tag);
-  const isPartial = leavesOutEntries(session.options);
+  const { subset } = session.options;
   const known = new Set<string>();
   const tasks: Task[] = [];
   for (const context of contexts) {
@@ -77,12 +74,12 @@ function expand(contexts: readonly ManifestContext[], { session, report }: RunCo
     for (const entry of base === undefined ? [] : context.manifest.entries) {
       const tags = listOf(entry.tags);
       for (const tag of tags) known.add(tag);
-      const isWanted = wanted.length === 0 || tags.some((tag) => wanted.includes(tag));
-      if (isWanted) report.attempt(() => new Expansion(context, entry, tasks).run(base!), entry.location);
-      if (isPartial) context.manifest.contents.reserve(entry);
+      if (subset.takesEntry(tags))
+        report.attempt(() => new Expansion(context, entry, tasks).run(base!), entry.location);
+      if (subset.isPartial) context.manifest.contents.reserve(entry);
     }
   }
-  for (const tag of wanted.filter((tag) => !known.has(tag))) {
+  for (const tag of subset.namedTags.filter((tag) => !known.has(tag))) {
     report.warn({ code: "not-found", message: `no entry has the tag '${tag}'`, hint: didYouMean(tag, known) });
   }
   return tasks;

@@ -52,9 +52,9 @@ function loadAndRender(
 
 /** A run of the same commit, or of a generator, works its defaults out afresh: they may follow from new answers. */
 function rememberedFor(lastRun: Fetched, { session, origin }: LoadContext): Remembered {
-  const { update, generator } = session.options;
+  const { isUpdate, generator } = session.options;
   const isNewVersion = generator === undefined && origin.fetched?.commit !== lastRun.commit;
-  return rememberedFrom(lastRun, { withDefaults: Boolean(update) || isNewVersion });
+  return rememberedFrom(lastRun, { withDefaults: isUpdate || isNewVersion });
 }
 
 /** Undefined if it cannot be made. The update then takes every difference for a possible hand edit. */

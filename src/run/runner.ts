@@ -15,7 +15,6 @@ import { type Changes, type Job, planChanges } from "../plan/plan.js";
 import type { Choices } from "../plan/planning.js";
 import { publicPlan } from "../plan/public.js";
 import { announceMove, sessionsToUpdate } from "../plan/update.js";
-import { checkOptions } from "../session/options.js";
 import type { Session } from "../session/session.js";
 import { realPathOf, statOf } from "../system/files.js";
 import { loadJob } from "./jobs.js";
@@ -53,7 +52,6 @@ export function prepare(session: Session): Promise<Run> {
 export async function prepareToWrite(session: Session): Promise<Run> {
   const start: Start = { session, choices: new Map(), recoveries: [], wasShown: false };
   try {
-    checkOptions(session.options);
     const site = { root: realPathOf(outputRootOf(session.options)) };
     if (writesFiles(session.options) && survey(site).isUnsettled) {
       start.recoveries = await session.shielded(() => holdingRoot(site, session, async (hold) => hold.warnings));
@@ -69,10 +67,9 @@ async function loadAndPlan(start: Start): Promise<Run> {
   const report = new Report();
   for (const problem of recoveries) report.warn(problem);
   try {
-    checkOptions(session.options);
     const fingerprint = fingerprintOf(outputRootOf(session.options));
     if (!start.sources) session.commandOutputs.clear();
-    const sources = start.sources ?? (session.options.update ? await sessionsToUpdate(session, report) : [session]);
+    const sources = start.sources ?? (session.options.isUpdate ? await sessionsToUpdate(session, report) : [session]);
     const jobs: Job[] = [];
     for (const source of sources) jobs.push(await loadJob(source, report, start.sources ? undefined : announceMove));
     const changes = await planChanges(jobs, choices);

@@ -1,8 +1,67 @@
-import type { Options } from "../api.js";
+// What a run's options mean. The stages read `RunOptions`, and never the options as the caller gave them.
+import type { Options, Plugin } from "../api.js";
 import { fail } from "../diagnostics/problem.js";
 import { didYouMean } from "../diagnostics/suggest.js";
-import { ESCAPE_MODES } from "../escape/registry.js";
+import { ESCAPE_MODES, type EscapeMode } from "../escape/registry.js";
 import { listOf } from "../values/list-of.js";
+
+import { Subset } from "./subset.js";
+
+/** The options, checked, with their defaults, and with a list wherever one item or many may be given. */
+export interface RunOptions {
+  /** A folder, one template, or a git source. */
+  readonly workingDirectory: string;
+  readonly manifests: readonly string[];
+  readonly generator: string | undefined;
+  readonly stdin: boolean | string | Uint8Array;
+  readonly isUpdate: boolean;
+  /** The ref that an update is to take, where one is named. */
+  readonly updateRef: string | undefined;
+  readonly out: string | undefined;
+  readonly values: readonly (string | object)[];
+  readonly secrets: readonly (string | object)[];
+  readonly set: readonly string[];
+  /** Those that are given win over the manifest's top level. */
+  readonly settings: { readonly strict?: boolean; readonly escape?: EscapeMode };
+  readonly subset: Subset;
+  readonly force: boolean;
+  readonly trust: boolean;
+  readonly plugins: readonly Plugin[];
+}
+
+export function resolveOptions(given: Options): RunOptions {
+  checkOptions(given);
+  const options: ToResolve = given;
+  const { workingDirectory, manifest, generator, stdin, update, out, ...afterSources } = options;
+  const { values, secrets, set, strict, escape, tag, shard, force, trust, plugins, ...unused } = afterSources;
+  // The type checker stops here at an option that was added to the API and is not taken up above.
+  unused satisfies Record<string, never>;
+  return {
+    workingDirectory: workingDirectory ?? ".",
+    manifests: listOf(manifest),
+    generator,
+    stdin: stdin ?? false,
+    isUpdate: Boolean(update),
+    updateRef: typeof update === "string" ? update : undefined,
+    out,
+    values: listOf(values),
+    secrets: listOf(secrets),
+    set: listOf(set),
+    settings: { strict, escape },
+    subset: new Subset({ tag, shard }),
+    force: force ?? false,
+    trust: trust ?? false,
+    plugins: listOf(plugins),
+  };
+}
+
+/** Whether the caller only wants to see what a run would do. A preview writes nothing, and runs no hook. */
+export function isPreview({ dryrun, dryRun, check, diff }: Options): boolean {
+  return Boolean(dryrun || dryRun || check || diff);
+}
+
+/** No stage needs the rest: `isPreview` decides whether the last one runs, and the session keeps the signal. */
+type ToResolve = Omit<Options, "dryrun" | "dryRun" | "check" | "diff" | "signal">;
 
 type Kind = "string" | "boolean" | "object";
 

@@ -2,8 +2,8 @@ import type { Stats } from "node:fs";
 import type { Options } from "../api.js";
 import { fail } from "../diagnostics/problem.js";
 import type { Search } from "../system/search.js";
-import { listOf } from "../values/list-of.js";
 import type { Value } from "../values/value.js";
+import { resolveOptions, type RunOptions } from "./options.js";
 
 export interface Question {
   name: string;
@@ -41,9 +41,10 @@ const YIELD_EVERY_MS = 25;
 export class Session {
   readonly answers = new Map<string, Value>();
   private lastYield = Date.now();
+  private resolved: RunOptions | undefined;
 
   constructor(
-    readonly options: Options,
+    private readonly given: Options,
     readonly host: Host = {},
     /** By path, since a pipe cannot be read again. */
     readonly piped = new Map<string, Uint8Array>(),
@@ -51,15 +52,26 @@ export class Session {
     readonly commandOutputs = new Map<string, Promise<Uint8Array>>(),
   ) {}
 
+  /** Bad options fail at the first use, which is inside the run, so they are reported as any other fault is. */
+  get options(): RunOptions {
+    this.resolved ??= resolveOptions(this.given);
+    return this.resolved;
+  }
+
+  /** Interrupts the run. */
+  get signal(): AbortSignal | undefined {
+    return this.given.signal;
+  }
+
   /** For another source within the same call. */
   with(options: Options): Session {
-    return new Session({ ...this.options, ...options }, this.host, this.piped);
+    return new Session({ ...this.given, ...options }, this.host, this.piped);
   }
 
   /** For work that must neither ask nor print, nor run a command again. */
   unattended(options: Options): Session {
     const host = { ...this.host, ask: undefined, hookOutput: undefined };
-    return new Session({ ...this.options, ...options }, host, this.piped, this.commandOutputs);
+    return new Session({ ...this.given, ...options }, host, this.piped, this.commandOutputs);
   }
 
   /** Long loops ask this for each file, and `yieldToEventLoop` when it is true. */
@@ -77,7 +89,7 @@ export class Session {
 
   /** Gives up waiting for `work`, as for a plugin that hangs. Only for work that leaves nothing to undo. */
   async unlessInterrupted<T>(work: Promise<T>): Promise<T> {
-    const { signal } = this.options;
+    const { signal } = this;
     let stop = (): void => {};
     const stopped = new Promise<void>((resolve) => signal?.addEventListener("abort", (stop = () => resolve())));
     await Promise.race([work, stopped]).finally(() => signal?.removeEventListener("abort", stop));
@@ -90,11 +102,6 @@ export class Session {
   }
 
   stopIfInterrupted(): void {
-    if (this.options.signal?.aborted) fail({ code: "interrupted", message: "the run was interrupted" });
+    if (this.signal?.aborted) fail({ code: "interrupted", message: "the run was interrupted" });
   }
-}
-
-/** Whether the run makes only some of its manifests' files. */
-export function leavesOutEntries({ tag, shard }: Session["options"]): boolean {
-  return listOf(tag).length > 0 || shard !== undefined;
 }

@@ -33,7 +33,7 @@ const NEEDS_GIT = "needs sh, which comes with Git for Windows";
 export async function runShell(command: string, options: ShellOptions, session: Session): Promise<ShellResult> {
   session.stopIfInterrupted();
   session.host.progress?.("", 0, 0);
-  const result = await session.shielded(() => run(command, options, session.options.signal));
+  const result = await session.shielded(() => run(command, options, session.signal));
   session.stopIfInterrupted();
   return result;
 }

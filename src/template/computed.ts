@@ -171,9 +171,9 @@ function workOut({ lone, template, at, escaping }: Formula, scope: Scope, option
   const evaluator = renderer ?? new Evaluator(options);
   const value = renderer ? renderer.render(scope).text : (evaluator.need(lone!, scope) ?? null);
   if (typeof value === "object") weigh(value, 0, at);
-  const { reads, guardedReads } = evaluator.tracker;
   // Secrets may have been spliced into the text of a piped manifest.
-  return reads > 0 || at.source.secret ? concealWhole(value, guardedReads > 0) : value;
+  const level = evaluator.tracker.level ?? (at.source.secret ? "sensitive" : undefined);
+  return level ? concealWhole(value, level) : value;
 }
 
 class Binding {

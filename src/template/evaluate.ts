@@ -207,7 +207,7 @@ export class Evaluator {
     const { embed, strict, failsFast } = this.surroundings;
     const text = wanted && embed?.({ name: wanted.name, tag, scope, strict, failsFast, budget: this.budget });
     this.budget.spend(20 + lengthOf(text) / CHARACTERS_PER_STEP, tag.at);
-    if (text !== undefined) return wanted?.isSecret ? concealWhole(text, this.tracker.guardedReads > 0) : text;
+    if (text !== undefined) return wanted?.isSecret ? concealWhole(text, this.tracker.level ?? "sensitive") : text;
     if (wanted && !excused) {
       this.complaints++;
       this.complain(tag, strict, () => missingPartial(wanted.isSecret ? undefined : wanted.name, tag));
@@ -229,7 +229,7 @@ export class Evaluator {
 
   private applyFilter(call: Call, input: Value | undefined, scope: Scope, expression: Expression): Value | undefined {
     const { tracker, budget } = this;
-    const { reads, guardedReads } = tracker;
+    const { reads } = tracker;
     const { filter } = call;
     const { name, at } = expression;
     const read = new Operands(tracker, budget);
@@ -250,8 +250,8 @@ export class Evaluator {
       const length = result === input ? 0 : lengthOf(result);
       if (length > LIMITS.bytes) passLimit("bytes", "a filter's result", at);
       budget.spend(1 + length / CHARACTERS_PER_STEP, at);
-      const isSecret = tracker.reads > reads && result !== undefined;
-      return isSecret ? concealWhole(result, tracker.guardedReads > guardedReads) : result;
+      const level = tracker.levelSince(reads);
+      return level && result !== undefined ? concealWhole(result, level) : result;
     } catch (error) {
       if (error instanceof RangeError) passLimit("bytes", "a filter's result", at);
       if (error instanceof Failure && !error.problem.at) fail({ ...error.problem, at });

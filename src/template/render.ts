@@ -106,10 +106,10 @@ export class Renderer extends Evaluator {
     const { escaping } = this.options;
     const value = this.need(expression, scope);
     refuseUnusable(value);
-    const { guardedReads } = this.tracker;
+    const { reads } = this.tracker;
     const data = value === undefined ? null : this.tracker.reveal(value);
     if (typeof data === "string" && !data.isWellFormed()) fail(halfCharacter(expression));
-    const isSecret = this.tracker.guardedReads > guardedReads;
+    const isSecret = this.tracker.levelSince(reads) === "secret";
     if (isSecret) for (const text of secretTexts(value ?? null)) (this.printedSecrets ??= []).push(text);
     this.openLine();
     if (typeof escaping === "function" && !raw) return this.output.defer(data, expression, isSecret);
@@ -158,7 +158,7 @@ export class Renderer extends Evaluator {
       const shown = wanted.isSecret ? undefined : wanted.name;
       return this.complain(node, this.options.strict, () => missingPartial(shown, node));
     }
-    if (partial.source.secret) this.tracker.saw(true);
+    if (partial.source.secret) this.tracker.saw("secret");
     const { indent, blocks } = this;
     if (node.blocks.length > 0) {
       // The outermost template to fill a block has the last word.
@@ -202,9 +202,8 @@ export class Renderer extends Evaluator {
 export function renderAsValue(template: Template, options: RendererOptions, scope: Scope, lead = ""): Value {
   const renderer = new Renderer(template, options);
   const text = lead + renderer.render(scope).text;
-  const { reads, guardedReads } = renderer.tracker;
-  const { secret } = template.source;
-  return reads > 0 || secret ? new Secret(text, guardedReads > 0 || secret) : text;
+  const level = template.source.secret ? "secret" : renderer.tracker.level;
+  return level ? new Secret(text, level) : text;
 }
 
 function htmlEscaped({ name, at }: Expression): Problem {

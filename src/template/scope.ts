@@ -93,7 +93,7 @@ export function descend(value: Value | undefined, key: string, tracker: SecretTr
   if (key !== "length") return member(value, key);
   if (value instanceof Secret) return tracker.derive(() => descend(tracker.open(value), key, tracker));
   const shape = secretShapeOf(value);
-  if (shape && Array.isArray(value)) return new Secret(value.length, shape.guarded);
+  if (shape && Array.isArray(value)) return new Secret(value.length, shape);
   const text = value instanceof Serialized ? value.text : withoutGuess(value);
   return typeof text === "string" ? text.length : member(value, key);
 }

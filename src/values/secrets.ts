@@ -6,6 +6,7 @@ import {
   isDict,
   type Scalar,
   scalarText,
+  type SecrecyLevel,
   Secret,
   UnusableSecret,
   type Value,
@@ -14,12 +15,24 @@ import {
 
 /** Opens secrets on behalf of one reader, such as a file, and remembers that it did. */
 export class SecretTracker {
+  /** How many values it has opened. Note this before some work, and give it to `levelSince` afterwards. */
   reads = 0;
-  guardedReads = 0;
+  /** What `reads` became when it last opened one that is secret, and not merely sensitive. */
+  private lastSecretRead = 0;
 
-  saw(guarded: boolean): void {
+  saw(level: SecrecyLevel): void {
     this.reads++;
-    if (guarded) this.guardedReads++;
+    if (level === "secret") this.lastSecretRead = this.reads;
+  }
+
+  /** The highest level of all that it has opened, or undefined if it has opened nothing. */
+  get level(): SecrecyLevel | undefined {
+    return this.levelSince(0);
+  }
+
+  levelSince(reads: number): SecrecyLevel | undefined {
+    if (this.lastSecretRead > reads) return "secret";
+    return this.reads > reads ? "sensitive" : undefined;
   }
 
   /** Opens `value` if it is a secret. Secrets inside a list or map stay closed. */
@@ -31,7 +44,7 @@ export class SecretTracker {
   allowNull<T extends Value | undefined>(value: T): T | null {
     if (!(value instanceof UnusableSecret)) return value;
     if (!value.isStatedNull) value.openFor();
-    this.saw(value.guarded);
+    this.saw(value.level);
     return null;
   }
 
@@ -44,9 +57,10 @@ export class SecretTracker {
 
   /** Whatever `compute` makes from a secret is a secret too. */
   derive(compute: () => Value | undefined): Value | undefined {
-    const { reads, guardedReads } = this;
+    const { reads } = this;
     const result = compute();
-    return this.reads > reads && result !== undefined ? conceal(result, this.guardedReads > guardedReads) : result;
+    const level = this.levelSince(reads);
+    return level && result !== undefined ? conceal(result, level) : result;
   }
 }
 
@@ -61,17 +75,19 @@ export function refuseUnusable(value: Value | undefined): void {
 }
 
 /** `value` with every scalar in it made a secret. Keys, lengths and nulls stay visible. */
-export function conceal(value: Value, guarded: boolean, done?: Map<Value, Value>): Value {
+export function conceal(value: Value, level: SecrecyLevel, done?: Map<Value, Value>): Value {
   const hide = (item: Scalar | Secret): Secret =>
-    item instanceof Secret && (item.guarded || !guarded) ? item : new Secret(new SecretTracker().open(item), guarded);
+    item instanceof Secret && (item.level === "secret" || level === "sensitive")
+      ? item
+      : new Secret(new SecretTracker().open(item), level);
   return mapScalars(value, hide, done);
 }
 
-/** The text of each guarded secret in `value`. */
+/** The text of each secret in `value`, without what is merely sensitive. */
 export function secretTexts(value: Value): string[] {
   const texts: string[] = [];
   mapScalars(value, (item) => {
-    if (item instanceof Secret && item.guarded) texts.push(scalarText(peek(item)));
+    if (item instanceof Secret && item.level === "secret") texts.push(scalarText(peek(item)));
     return item;
   });
   return texts;

@@ -24,20 +24,29 @@ export class Serialized {
 
 export type Scalar = null | boolean | number | string | Typed | Serialized;
 
+/**
+ * The project's two words for what must not be shown. They mean the same of a value, a source's text and a file.
+ *
+ * - `secret`: the user marked it, by `--secrets`, `--stdin` or `secret: true`. A file that reads it gets mode 0600.
+ * - `sensitive`: it may hold a secret. That is so of all that is secret, and also of a piped manifest's own values,
+ *   into which a secret may have been spliced. It is never shown, and the lock has neither its text nor its hash.
+ */
+export type SecrecyLevel = "sensitive" | "secret";
+
 /** A scalar that may reach files and nothing else. Only a `SecretTracker` opens it, so every reader is known. */
 export class Secret {
   readonly #scalar: Scalar;
 
   constructor(
     scalar: Scalar,
-    /** False for a piped manifest's values, which keep ordinary file modes and default HTML escaping. */
-    readonly guarded: boolean,
+    /** What is merely sensitive keeps ordinary file modes and default HTML escaping. */
+    readonly level: SecrecyLevel,
   ) {
     this.#scalar = scalar;
   }
 
-  openFor(tracker: { saw(guarded: boolean): void }): Scalar {
-    tracker.saw(this.guarded);
+  openFor(tracker: { saw(level: SecrecyLevel): void }): Scalar {
+    tracker.saw(this.level);
     return this.#scalar;
   }
 }
@@ -52,7 +61,7 @@ export class UnusableSecret extends Secret {
     /** Its source spells out `null`, so no text was lost. A condition and a dump of its map may take it as null. */
     readonly isStatedNull = false,
   ) {
-    super(null, true);
+    super(null, "secret");
   }
 
   override openFor(): never {
@@ -141,13 +150,13 @@ export function replaceLazyMaps(dict: Dict, replace: (map: LazyMap) => Dict): Di
 }
 
 /** Lists and maps that were made from a secret, so that even their keys and lengths are secret. */
-const secretShapes = new WeakMap<object, { guarded: boolean }>();
+const secretShapes = new WeakMap<object, SecrecyLevel>();
 
-export function markSecretShape(collection: Value[] | Dict, guarded: boolean): void {
-  secretShapes.set(collection, { guarded });
+export function markSecretShape(collection: Value[] | Dict, level: SecrecyLevel): void {
+  secretShapes.set(collection, level);
 }
 
-export function secretShapeOf(value: Value | undefined): { guarded: boolean } | undefined {
+export function secretShapeOf(value: Value | undefined): SecrecyLevel | undefined {
   if (typeof value !== "object" || value === null) return undefined;
   return value instanceof Overlay ? (secretShapeOf(value.over) ?? secretShapeOf(value.under)) : secretShapes.get(value);
 }

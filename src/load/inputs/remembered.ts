@@ -90,7 +90,7 @@ export function givenSecretsSource(input: Input, recollection: Recollection): Va
           : validatorFor(part)(coerce(answer, part.schema, true));
       const answer = session.answers.get(part.name) ?? (await session.host.ask?.({ ...part, faultOf })) ?? null;
       session.answers.set(part.name, answer);
-      const nested = keys.reduceRight<Value>((inner, key) => new Map([[key, inner]]), conceal(answer, true));
+      const nested = keys.reduceRight<Value>((inner, key) => new Map([[key, inner]]), conceal(answer, "secret"));
       answers = merge(answers, nested as Dict);
     }
     return { origin: "a prompt", values: loading.secrecy.remember(answers), textual: true };

@@ -52,8 +52,8 @@ export function holdsSecret(schema: unknown): boolean {
 export function protect(value: Value, schema: InputSchema): Value {
   if (!holdsSecret(schema)) return value;
   const { properties, items, ...rest } = schema;
-  if (holdsSecret(rest)) return conceal(value, true);
-  return mapParts(value, { properties, items }, protect) ?? conceal(value, true);
+  if (holdsSecret(rest)) return conceal(value, "secret");
+  return mapParts(value, { properties, items }, protect) ?? conceal(value, "secret");
 }
 
 export function hasNullSecret(value: Value, schema: InputSchema, isSecret = schema.secret === true): boolean {

@@ -163,8 +163,7 @@ function hasValuesOfItsOwn({ each, values, computed, valueFiles }: Entry): boole
 function settingsOf(top: TopLevel, track: boolean, { origin, session }: LoadContext): Settings {
   // The lock refuses all that `error` would, except a file that it knows to be unedited.
   const scaffolds = (origin.kind === "generator" || origin.kind === "git") && !track;
-  const { strict, escape } = session.options;
-  return overlaySettings(overlaySettings(scaffolds ? { exists: "error" } : {}, top), { strict, escape });
+  return overlaySettings(overlaySettings(scaffolds ? { exists: "error" } : {}, top), session.options.settings);
 }
 
 /** The manifest, then each one that it is included through. */

@@ -49,7 +49,7 @@ export class InlineRenderer {
     const reject = (message: string): never =>
       fail({ code: "invalid-data", message, at: location.at("file"), safe: true });
     // Errors show paths.
-    if (renderer.tracker.guardedReads > 0) reject("a file's path cannot come from a secret");
+    if (renderer.tracker.level === "secret") reject("a file's path cannot come from a secret");
     if (rendered.includes("\0")) reject("a path cannot hold NUL");
     return rendered;
   }
@@ -91,7 +91,7 @@ export class InlineRenderer {
 export function renderCommand(template: Template, options: RendererOptions, scope: Scope, at: Place): string {
   const renderer = new Renderer(template, options);
   const command = renderer.render(bindComputed(scope, () => options)).text;
-  if (renderer.tracker.reads === 0) return command;
+  if (renderer.tracker.level === undefined) return command;
   const message = "this command uses a secret, which every user of the machine could see among its arguments";
   const hint = "write the secret to a file, or put it in an environment variable, and have the command read that";
   fail({ code: "secret-in-hook", message, at, hint, safe: true });

@@ -40,7 +40,7 @@ export function checkParts(data: Data, location: DocumentPath, report: Report): 
 /** Makes every value in a piped manifest a secret. */
 export function concealValues({ top, inputs, entries, includes }: Parts): void {
   const done = new Map<Value, Value>();
-  const hide = <T extends Value>(value: T): T => conceal(value, false, done) as T;
+  const hide = <T extends Value>(value: T): T => conceal(value, "sensitive", done) as T;
   const hideList = (each: string | Value[]): string | Value[] => (Array.isArray(each) ? hide(each) : each);
   for (const part of [top, ...entries, ...includes]) part.values &&= hide<Dict>(part.values);
   for (const input of inputs) if (input.default !== undefined) input.default = hide(input.default);

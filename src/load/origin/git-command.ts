@@ -101,7 +101,7 @@ export class Git {
     // In English, since a complaint decides what to try next.
     const env = { ...Object.fromEntries(inherited), LC_ALL: "C" };
     // Not started in the tree, where Windows would look for git.exe first.
-    const options = { cwd: this.gitFolder, env, signal: this.session.options.signal, maxBuffer: Infinity };
+    const options = { cwd: this.gitFolder, env, signal: this.session.signal, maxBuffer: Infinity };
     const all = ["-C", this.tree, ...SETTINGS.flatMap((setting) => ["-c", setting]), ...args];
     const [error, stdout, stderr] = await new Promise<[Error | null, string, string]>((resolve) => {
       library("node:child_process").execFile("git", all, options, (...result) => resolve(result));

@@ -1,6 +1,6 @@
 import path from "node:path";
-import type { Options } from "../../api.js";
 import { fail } from "../../diagnostics/problem.js";
+import type { RunOptions } from "../../session/options.js";
 import type { Session } from "../../session/session.js";
 import { statOf } from "../../system/files.js";
 import { STDIN, type Tree } from "../disk.js";
@@ -28,7 +28,7 @@ export async function withOrigin<T>(session: Session, work: (origin: Origin) => 
     fail({ code: "usage", message: "--generator cannot go with a git source", hint });
   }
   const root = outputRootOf(session.options);
-  const local = named ? undefined : localOrigin(argument ?? ".", generator, root);
+  const local = named ? undefined : localOrigin(argument, generator, root);
   const source = named ?? (local?.kind === "generator" ? remoteOf(local.workingDirectory) : undefined);
   if (!source) return work(local!);
   return withTemporaryFolder(session, async (folder) => {
@@ -40,14 +40,14 @@ export async function withOrigin<T>(session: Session, work: (origin: Origin) => 
 }
 
 /** Known before anything is loaded or fetched. For a lone template, `out` names the file itself. */
-export function outputRootOf({ workingDirectory: argument = ".", out }: Options): string {
+export function outputRootOf({ workingDirectory: argument, out }: RunOptions): string {
   if (parseGitSource(argument)) return path.resolve(out ?? ".");
   if (!isLoneTemplate(argument)) return path.resolve(out ?? argument);
   return out === undefined ? process.cwd() : path.dirname(path.resolve(out));
 }
 
 /** A lone template with no `out` is only printed. */
-export function writesFiles({ workingDirectory: argument = ".", out }: Options): boolean {
+export function writesFiles({ workingDirectory: argument, out }: RunOptions): boolean {
   return out !== undefined || !isLoneTemplate(argument);
 }
 

@@ -19,10 +19,13 @@ export async function withPluginValues(named: NamedPlugin, { under, over }: Laye
   const after = await callPlugin(named, "in values()", view.tracker, async () =>
     fromPlain((await plugin.values!(plain)) ?? plain, view),
   );
-  const { reads, guardedReads } = view.tracker;
+  const { level } = view.tracker;
   if (!isDict(after))
     fail({ code: "plugin", message: `plugin ${origin} must return an object from values()`, at, safe: true });
-  const mark: Mark = (value) => (guardedReads > 0 ? secrecy.conceal(value) : reads > 0 ? conceal(value, false) : value);
+  const mark: Mark = (value) => {
+    if (level === "secret") return secrecy.conceal(value);
+    return level ? conceal(value, level) : value;
+  };
   const changed = secrecy.protect(changes(before, after, mark));
   return {
     under: [...under, { origin, values: changed, derived: true }],

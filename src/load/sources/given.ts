@@ -1,5 +1,4 @@
 import path from "node:path";
-import type { Options } from "../../api.js";
 import type { Document } from "../../data/document.js";
 import { readData, readDocuments } from "../../data/index.js";
 import { secretValues, withNullSecrets } from "../../data/secrets.js";
@@ -8,7 +7,6 @@ import { fail } from "../../diagnostics/problem.js";
 import type { Source } from "../../diagnostics/source.js";
 import { type Session } from "../../session/session.js";
 import type { Layer } from "../../values/layer.js";
-import { listOf } from "../../values/list-of.js";
 import { fromPlain } from "../../values/plain.js";
 import { Assignments, type Dict, guessType, isDict, kindOf, UnusableSecret, type Value } from "../../values/value.js";
 import type { LoadContext } from "../context.js";
@@ -28,7 +26,7 @@ export interface Piped {
 export async function readPiped(loading: LoadContext): Promise<Piped> {
   const { session, report, disk } = loading;
   const { stdin } = session.options;
-  if (stdin === undefined || stdin === false) return { layers: [] };
+  if (stdin === false) return { layers: [] };
   const redirected = stdin === true ? disk.claimStandardInput() : undefined;
   if (redirected) loading.secrecy.addFile(redirected, "all");
   const bytes = stdin === true ? await readStdin(session) : Buffer.from(stdin);
@@ -50,13 +48,12 @@ export async function readPiped(loading: LoadContext): Promise<Piped> {
 export function readGiven(piped: Piped, loading: LoadContext): Layer[] {
   const { session, report } = loading;
   const { values, secrets, set } = session.options;
-  const read = (items: Options["values"], layerOf: (item: string | object) => Layer): Layer[] =>
-    listOf(items).flatMap((item) => report.attempt(() => layerOf(item)) ?? []);
+  const read = (items: readonly (string | object)[], layerOf: (item: string | object) => Layer): Layer[] =>
+    items.flatMap((item) => report.attempt(() => layerOf(item)) ?? []);
   // First, so that a file which is named under both flags is known as secret.
   const secret = read(secrets, (item) => readSecrets(item, loading));
   const plain = read(values, (item) => readValues(item, loading));
-  const assigned =
-    listOf(set).length > 0 ? [{ origin: "--set", values: assignments(listOf(set), loading), textual: true }] : [];
+  const assigned = set.length > 0 ? [{ origin: "--set", values: assignments(set, loading), textual: true }] : [];
   return [...plain, ...secret, ...piped.layers, ...assigned];
 }
 

@@ -19,7 +19,7 @@ import {
   patchKeyOf,
   type Written,
 } from "./format.js";
-import { PrivateDigests } from "./private-digests.js";
+import { SensitiveDigests } from "./sensitive-digests.js";
 
 /** The lock at `file`, where there is one that can be used. */
 export function readLockIfSound(file: string, destinations: Destinations): Lock | undefined {
@@ -32,7 +32,7 @@ export function readLockIfSound(file: string, destinations: Destinations): Lock 
 export class History {
   readonly change: Change;
   /** Read once a sensitive file is met. */
-  privateDigests: PrivateDigests | undefined;
+  sensitiveDigests: SensitiveDigests | undefined;
   private readonly root: string;
   private sources: Fetched[];
   private readonly written = new Map<string, Written>();
@@ -44,7 +44,7 @@ export class History {
     const file = path.join(root, LOCK_NAME);
     const { target, existing } = destinations.look(file);
     const lock = existing && parseLock(existing.read(), file);
-    this.change = { ...newChange(LOCK_NAME, target, existing), guarded: true, fsync: true };
+    this.change = { ...newChange(LOCK_NAME, target, existing), mustBeAsPlanned: true, fsync: true };
     this.sources = lock?.sources ?? [];
     for (const { manifest, patches = {} } of this.sources) this.patches.set(manifest, new Map(Object.entries(patches)));
     for (const record of lock?.files ?? []) this.written.set(keyOf(record.path, record.block), record);
@@ -142,7 +142,7 @@ export class History {
     return patches;
   }
 
-  private get digests(): PrivateDigests {
-    return (this.privateDigests ??= new PrivateDigests(this.root));
+  private get digests(): SensitiveDigests {
+    return (this.sensitiveDigests ??= new SensitiveDigests(this.root));
   }
 }

@@ -3,7 +3,6 @@ import path from "node:path";
 import type { LoadContext } from "../../load/context.js";
 import type { GitSource } from "../../load/origin/git-source.js";
 import { withSourceHistory } from "../../load/origin/versions.js";
-import { leavesOutEntries } from "../../session/session.js";
 import { Destinations } from "../destinations.js";
 import type { Job } from "../plan.js";
 import { decisionsOf } from "./answers.js";
@@ -50,7 +49,7 @@ export function sourceRecord({ loading, manifests, lastRun }: Job, history: Hist
   if (!fetched) return undefined;
   const { id } = fetched;
   // The next update finds what the patches that this run has left out said by a replay, which needs their commit.
-  const staysBehind = leavesOutEntries(loading.session.options) && history.hasUnrecordedPatches(id);
+  const staysBehind = loading.session.options.subset.isPartial && history.hasUnrecordedPatches(id);
   const commit = lastRun && staysBehind ? lastRun.commit : fetched.commit;
   const { address } = fetched.source;
   const isInId = !/^[^/\\:]{2,}:/.test(id) || address === id.split("#")[0];

@@ -64,12 +64,12 @@ export function inLiteralBody(document: HereDocument): Rule {
 
 export function inExpandingBody(document: HereDocument, afterName: boolean): Rule {
   return (tag) => {
-    const guarded = mapLines(tag, tag.text.replace(/[$`\\]/g, "\\$&"), document, (line, lead, rest) => {
+    const escaped = mapLines(tag, tag.text.replace(/[$`\\]/g, "\\$&"), document, (line, lead, rest) => {
       const isHarmed = losesTab(lead, line, document) || losesByte(lead, line, rest, document);
       return isHarmed || mayEnd(lead + line + rest, document) ? NOTHING + line : line;
     });
-    const joinsName = afterName && tag.preceding === "" && continuesName(guarded);
-    return keepingBackslash(tag, joinsName ? NOTHING + guarded : guarded);
+    const joinsName = afterName && tag.preceding === "" && continuesName(escaped);
+    return keepingBackslash(tag, joinsName ? NOTHING + escaped : escaped);
   };
 }
 

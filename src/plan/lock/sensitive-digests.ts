@@ -8,7 +8,7 @@ type DigestsByKey = Map<string, string[]>;
 
 const NAME = "digests.json";
 
-export class PrivateDigests {
+export class SensitiveDigests {
   private readonly folder: string | undefined;
   private readonly known: DigestsByKey;
   private readonly updates: DigestsByKey = new Map();
