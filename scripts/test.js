@@ -8,7 +8,7 @@ import { ROOT } from "./setup.js";
 
 /** Between them they reach every stage, and start the command least often. */
 const QUICK =
-  /^test.(cli.flags|templates.(mustache|filters)|values.input-schemas|library.api|package.code-cache|data.(csv|dotenv|json|toml|yaml)|escape.(json|yaml|toml))\.test/;
+  /^test.(cli.flags|templates.(mustache|filters)|values.input-schemas|library.api|package.code-cache|data.(csv|dotenv|json|toml|yaml)|escape.formats.(json|yaml|toml))\.test/;
 
 function allFiles() {
   const names = fs.readdirSync(path.join(ROOT, "test"), { recursive: true });

@@ -6,8 +6,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
 import fc from "fast-check";
-import { Refusal, remainingTexts, textOfEscaped } from "../../src/escape/core/escaper.js";
 import { campaign } from "../support/campaign.js";
+import { attempt, fill, Refusal } from "./fill.js";
 
 const AWKWARD = [..." \t\n\r\0'\"`\\$#;&|<>(){}[]*?~!=:,-+%@/.^_aE1é€😀\x01\x7f\x85\xa0\u2028\ufeff", "\r\n"];
 
@@ -24,33 +24,15 @@ export function pairs(syntax, count = 300) {
   return fc.sample(fc.tuple(text, text), campaign(count));
 }
 
-/** In these templates `§` is a tag. They take the values in turn, starting over when those run out. */
-export function render(format, template, ...values) {
-  const texts = template.split("§");
-  const spellings = format({ texts, values: texts.slice(1).map((_, index) => values[index % values.length]) });
-  assert.equal(spellings.length, texts.length - 1);
-  return remainingTexts(texts, spellings).reduce((file, text, i) => file + textOfEscaped(spellings[i - 1]) + text);
-}
-
 /** The template with the values put in as they are. */
 export const plain = (template, ...values) =>
   template.split("§").reduce((output, text, index) => output + values[(index - 1) % values.length] + text);
-
-/** The output, or undefined for a refusal. */
-export function attempt(format, template, ...values) {
-  try {
-    return render(format, template, ...values);
-  } catch (error) {
-    if (error instanceof Refusal) return undefined;
-    throw error;
-  }
-}
 
 /** Renders each pair, checks that a refusal comes only where `mayRefuse` allows one, and gives the rest. */
 export function spelled(format, template, samples, mayRefuse = () => false) {
   const cases = samples.flatMap((values) => {
     const output = attempt(format, template, ...values);
-    if (output !== undefined) return [{ values, output }];
+    if (!(output instanceof Refusal)) return [{ values, output }];
     assert.ok(mayRefuse(...values), `refused ${JSON.stringify(values)}`);
     return [];
   });
@@ -67,7 +49,7 @@ export const holds =
 export function table(name, format, rows) {
   test(name, () => {
     for (const [template, values, expected] of rows) {
-      const run = () => render(format, template, ...[values].flat());
+      const run = () => fill(format, template, ...[values].flat());
       if (typeof expected === "string") assert.equal(run(), expected);
       else assert.throws(run, (error) => expected.test(`${error.reason}; ${error.hint}`), template);
     }
@@ -81,7 +63,7 @@ export function survivesAnyTemplate(format, syntax) {
     for (const pieces of templates) {
       for (const value of ["1", "a", "", "'\"\n"]) {
         try {
-          render(format, pieces.join(""), value);
+          fill(format, pieces.join(""), value);
         } catch (error) {
           // That wording is the last resort for a tag that the format passed over.
           if (!(error instanceof Refusal) || /malformed/.test(error.reason))

@@ -4,8 +4,8 @@ import fc from "fast-check";
 import jsYaml from "js-yaml";
 import { getNodeValue, parseTree } from "jsonc-parser";
 import { parse } from "yaml";
-import { Refusal, remainingTexts, textOfEscaped } from "../../src/escape/core/escaper.js";
 import { campaign } from "../support/campaign.js";
+import { attempt } from "./fill.js";
 
 /** Runs a property with a fixed seed. */
 export function check(arbitraries, predicate, weight = 1) {
@@ -89,44 +89,13 @@ export function plain(value) {
   return Object.fromEntries(entries.map(([key, item]) => [key, plain(item)]));
 }
 
-/** The file that `template` gives with a value for each `§`. */
-export function fill(format, template, ...values) {
-  const texts = template.split("§");
-  const spellings = format({ texts, values });
-  assert.equal(spellings.length, values.length);
-  return remainingTexts(texts, spellings).reduce((file, text, i) => file + textOfEscaped(spellings[i - 1]) + text);
-}
-
-/** The same, or the refusal. */
-export function attempt(format, template, ...values) {
-  try {
-    return fill(format, template, ...values);
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    assert.ok(error.index >= 0 && error.index < values.length && error.reason && error.hint);
-    return error;
-  }
-}
-
 /** Any template made of these pieces gives spellings or a refusal. */
 export function checkSurvives(format, pieces, value) {
   const arbitraries = [
     joined([...SYNTAX, ...pieces, "§", "§", "§", "§", "\r\n", "\r", "\ufeff"], 14),
     fc.array(value, { minLength: 1 }),
   ];
-  check(
-    arbitraries,
-    (template, pool) =>
-      attempt(
-        format,
-        template,
-        ...template
-          .split("§")
-          .slice(1)
-          .map((_, i) => pool[i % pool.length]),
-      ),
-    10,
-  );
+  check(arbitraries, (template, values) => attempt(format, template, ...values), 10);
 }
 
 export function assertYaml(text, expected) {

@@ -1,9 +1,12 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import initSqlJs from "sql.js";
-import { mysql, sql } from "../../src/escape/formats/sql.js";
-import { Typed } from "../../src/values/value.js";
-import { holds, pairs, plain, spelled, survivesAnyTemplate, table } from "./read-back.js";
+import { Typed } from "../../../src/values/value.js";
+import { escaperFor } from "../fill.js";
+import { holds, pairs, plain, spelled, survivesAnyTemplate, table } from "../read-back.js";
+
+const sql = escaperFor("auto", "a.sql");
+const mysql = escaperFor("mysql", "a.sql");
 
 const samples = pairs(["'; SELECT 1; --", "--", "/*", "*/", "*", "/", "\\", "'", "\\'", "$$", "$", "\x1a", "\n", "!"]);
 const database = new (await initSqlJs()).Database();

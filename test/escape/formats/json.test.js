@@ -1,9 +1,11 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { parse } from "jsonc-parser";
-import { json } from "../../src/escape/formats/json.js";
-import { Serialized, Typed } from "../../src/values/value.js";
-import { attempt, check, checkSurvives, data, fill, nasty, parseJson, plain } from "./structured.js";
+import { Serialized, Typed } from "../../../src/values/value.js";
+import { attempt, escaperFor, fill } from "../fill.js";
+import { check, checkSurvives, data, nasty, parseJson, plain } from "../structured.js";
+
+const json = escaperFor("auto", "a.json");
 
 test("any text reads back from strings and keys", () => {
   check([nasty, nasty], (a, b) => {

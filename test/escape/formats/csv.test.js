@@ -1,8 +1,10 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { parse } from "csv-parse/sync";
-import { csv } from "../../src/escape/formats/csv.js";
-import { holds, pairs, plain, spelled, survivesAnyTemplate, table } from "./read-back.js";
+import { escaperFor } from "../fill.js";
+import { holds, pairs, plain, spelled, survivesAnyTemplate, table } from "../read-back.js";
+
+const csv = escaperFor("auto", "a.csv");
 
 const samples = pairs([",", ";", "\t", "|", '"', "\n", "=1+1", "-", "5", "@a", "+"]);
 const isNumber = (cell) => !/\s/.test(cell) && !Number.isNaN(Number(cell.replace(/(?<=\d),/, ".")));

@@ -2,9 +2,11 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { createContext, runInContext } from "node:vm";
 import { parseFragment } from "parse5";
-import { html } from "../../src/escape/formats/markup/html.js";
-import { Serialized } from "../../src/values/value.js";
-import { holds, pairs, plain, render, spelled, survivesAnyTemplate, table } from "./read-back.js";
+import { Serialized } from "../../../src/values/value.js";
+import { escaperFor, fill } from "../fill.js";
+import { holds, pairs, plain, spelled, survivesAnyTemplate, table } from "../read-back.js";
+
+const html = escaperFor("auto", "a.html");
 
 const samples = pairs([
   ...["</script>", "/script ", "</textarea>", "</style>", "<!--", "-->", "--", "-", ">", "!", "<b>", "&amp;", "amp;"],
@@ -76,7 +78,7 @@ for (const [template, codeOf, expected, mayRefuse] of [
 test("JSON in a script reads back", () => {
   for (const pair of samples.filter((values) => !hasNul(...values))) {
     const json = new Serialized(JSON.stringify(pair), "json");
-    const output = render(html, '<script type="application/ld+json">[§, "§"]</script>', json, pair[0]);
+    const output = fill(html, '<script type="application/ld+json">[§, "§"]</script>', json, pair[0]);
     assert.deepEqual(JSON.parse(read(output)[1]), [pair, pair[0]]);
   }
 });

@@ -2,11 +2,12 @@ import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import fc from "fast-check";
 import { parse } from "yaml";
-import { Refusal } from "../../src/escape/core/escaper.js";
-import { toJson, toYaml } from "../../src/escape/serialize.js";
-import { yaml } from "../../src/escape/formats/yaml/index.js";
-import { Serialized, Typed } from "../../src/values/value.js";
-import { assertYaml, attempt, check, checkSurvives, data, fill, nasty, plain } from "./structured.js";
+import { toJson, toYaml } from "../../../src/escape/serialize.js";
+import { Serialized, Typed } from "../../../src/values/value.js";
+import { attempt, escaperFor, fill, Refusal } from "../fill.js";
+import { assertYaml, check, checkSurvives, data, nasty, plain } from "../structured.js";
+
+const yaml = escaperFor("auto", "a.yaml");
 
 const map = (object) => new Map(Object.entries(object));
 const indented = (text, width) => text.replaceAll("\n", `\n${" ".repeat(width)}`);

@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { parse } from "smol-toml";
-import { Refusal } from "../../src/escape/core/escaper.js";
-import { toml } from "../../src/escape/formats/toml.js";
-import { Serialized, Typed } from "../../src/values/value.js";
-import { attempt, check, checkSurvives, data, dataOf, fill, nasty, plain } from "./structured.js";
+import { Serialized, Typed } from "../../../src/values/value.js";
+import { attempt, escaperFor, fill, Refusal } from "../fill.js";
+import { check, checkSurvives, data, dataOf, nasty, plain } from "../structured.js";
+
+const toml = escaperFor("auto", "a.toml");
 
 const never = () => false;
 const hasControl = (v) => /[\0-\x08\x0b-\x1f\x7f]/.test(v);

@@ -1,9 +1,11 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { test } from "node:test";
-import { properties } from "../../src/escape/formats/properties.js";
-import { needs } from "../support/programs.js";
-import { inFolder, pairs, plain, spelled, survivesAnyTemplate, table } from "./read-back.js";
+import { needs } from "../../support/programs.js";
+import { escaperFor } from "../fill.js";
+import { inFolder, pairs, plain, spelled, survivesAnyTemplate, table } from "../read-back.js";
+
+const properties = escaperFor("auto", "a.properties");
 
 const samples = pairs([" ", "=", ":", "#", "!", "\\", "\\u00", "\nx=1", "\f", "\\\n"]);
 

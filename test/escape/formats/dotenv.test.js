@@ -1,10 +1,12 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { parse } from "dotenv";
-import { dotenv } from "../../src/escape/formats/dotenv.js";
-import { NEEDS_COMPOSE, readEnvFiles } from "../support/compose.js";
-import { needs } from "../support/programs.js";
-import { holds, pairs, plain, runScripts, spelled, survivesAnyTemplate, table } from "./read-back.js";
+import { NEEDS_COMPOSE, readEnvFiles } from "../../support/compose.js";
+import { needs } from "../../support/programs.js";
+import { escaperFor } from "../fill.js";
+import { holds, pairs, plain, runScripts, spelled, survivesAnyTemplate, table } from "../read-back.js";
+
+const dotenv = escaperFor("auto", ".env");
 
 const samples = pairs([
   "$(>hit)",

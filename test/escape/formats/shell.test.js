@@ -1,9 +1,11 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { shell } from "../../src/escape/formats/shell/index.js";
-import { Serialized, Typed } from "../../src/values/value.js";
-import { needs } from "../support/programs.js";
-import { holds, pairs, plain, runScripts, spelled, survivesAnyTemplate, table } from "./read-back.js";
+import { Serialized, Typed } from "../../../src/values/value.js";
+import { needs } from "../../support/programs.js";
+import { escaperFor } from "../fill.js";
+import { holds, pairs, plain, runScripts, spelled, survivesAnyTemplate, table } from "../read-back.js";
+
+const shell = escaperFor("auto", "a.sh");
 
 const SYNTAX = [
   "$(>hit)",

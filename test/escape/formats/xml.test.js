@@ -2,8 +2,10 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { createContext, runInContext } from "node:vm";
 import { SaxesParser } from "saxes";
-import { xml } from "../../src/escape/formats/markup/xml.js";
-import { holds, pairs, plain, spelled, survivesAnyTemplate, table } from "./read-back.js";
+import { escaperFor } from "../fill.js";
+import { holds, pairs, plain, spelled, survivesAnyTemplate, table } from "../read-back.js";
+
+const xml = escaperFor("auto", "a.xml");
 
 const samples = pairs(["]]>", "]", "]]", ">", "--", "-", "?>", "<b/>", "&amp;", '" x="', "\r", "\n", "\t", "name"]);
 const notXml = holds(/[\0-\x08\v\f\x0e-\x1f\ufffe\uffff]/);
