@@ -4,7 +4,6 @@ import path from "node:path";
 import { fail, type Problem } from "../diagnostics/problem.js";
 import type { Report } from "../diagnostics/report.js";
 import { type Change, partOf } from "../plan/change.js";
-import { discardStagedDigests } from "../plan/lock/sensitive-digests.js";
 import { exposureOf } from "../plan/modes.js";
 import type { Changes } from "../plan/plan.js";
 import type { Session } from "../session/session.js";
@@ -15,6 +14,7 @@ import { HookRunner } from "./hooks.js";
 import type { Journal } from "./journal/journal.js";
 import type { JournalLine } from "./journal/record.js";
 import { nearestExisting } from "./root.js";
+import { adoptDigests, discardStagedDigests, stageDigests } from "./sensitive-digests.js";
 import { removeEmptiedFolders } from "./tidy.js";
 import { type Move, Transaction } from "./transaction.js";
 import { writing } from "./write-errors.js";
@@ -84,7 +84,7 @@ class Application {
     );
     this.fileMoves = transaction.moves.splice(0);
     if (lock && hasEffect(lock)) writing(lock.target, () => transaction.stage(lock));
-    sensitiveDigests?.stage(journal.id);
+    if (sensitiveDigests) stageDigests(sensitiveDigests, journal.id);
     await hooks.runChecks(toCheck, this.changes, journal);
     for (const [change, file] of toCheck) noticeRewrite(change, file, hooks, this.report);
     transaction.restamp(toCheck);
@@ -111,7 +111,7 @@ class Application {
   settle(): void {
     const { journal, report, transaction } = this;
     const { root, sensitiveDigests } = this.changes;
-    sensitiveDigests?.adopt();
+    if (sensitiveDigests) adoptDigests(sensitiveDigests);
     const hasLeftovers = this.cleanUp();
     removeEmptiedFolders(transaction.steps, journal.home, root);
     journal.writeIfPossible({ state: "settled", hasLeftovers });

@@ -2,13 +2,13 @@
 import fs from "node:fs";
 import path from "node:path";
 import { Failure, type Problem } from "../diagnostics/problem.js";
-import { adoptStagedDigests, discardStagedDigests } from "../plan/lock/sensitive-digests.js";
 import { isOrdinaryPlace } from "../plan/placement.js";
 import { namesIn, realPathOf } from "../system/files.js";
 import { shownPath } from "../system/paths.js";
 import type { DueRecord } from "./due.js";
 import type { OtherJournal } from "./journal/others.js";
 import { isTemporaryName, type Step } from "./journal/record.js";
+import { adoptStagedDigests, discardStagedDigests } from "./sensitive-digests.js";
 import { hasStamp } from "./stamps.js";
 import { removeEmptiedFolders, removeTemporaries } from "./tidy.js";
 import { takeBack } from "./undo.js";

@@ -1,6 +1,5 @@
 import fs from "node:fs";
 import type { Change } from "../plan/change.js";
-import { isChmodDenied } from "../plan/disk-traits.js";
 import { isOwnedBy, type WantedOwner } from "../plan/owner.js";
 import { codeOf, fromProc } from "../system/errors.js";
 import { bufferOf } from "../text/lines.js";
@@ -81,6 +80,10 @@ function setMode(descriptor: number, mode: number): boolean {
     if (!isChmodDenied(error)) throw error;
     return false;
   }
+}
+
+export function isChmodDenied(error: unknown): boolean {
+  return ["EPERM", "ENOTSUP", "ENOSYS"].includes(codeOf(error) ?? "");
 }
 
 function setOwner(descriptor: number, owner: WantedOwner | undefined): void {

@@ -7,7 +7,6 @@ import { reasonOf } from "../system/errors.js";
 import { shownPath } from "../system/paths.js";
 import { bufferOf, type Content } from "../text/lines.js";
 import type { Existing } from "./change.js";
-import { DiskTraits } from "./disk-traits.js";
 
 export interface Lookup {
   /** Where a write would land. */
@@ -21,7 +20,6 @@ const MOST_LINKS = 40;
 
 /** Looks at what is on the disk at destinations, asking about each folder once. */
 export class Destinations {
-  readonly traits = new DiskTraits();
   private readonly folders = new Map<string, { real: string; exists: boolean }>();
 
   look(file: string, at?: Place): Lookup {

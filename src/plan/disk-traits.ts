@@ -1,13 +1,11 @@
-// What the disk under a path can tell apart and hold. Asked only when a plan depends on the answer. Where reading does
-// not tell, a scratch folder is made there for an instant.
-import fs from "node:fs";
+// What the disk under a path can tell apart and hold. It is asked only when a plan depends on the answer.
+//
+// Some answers are certain only after an experiment, such as making the file `a` and looking for `A`. Planning cannot
+// write, so a real run hands it an object that does. A preview has none, and guesses.
 import path from "node:path";
-import { codeOf } from "../system/errors.js";
-import { isWritable, namesIn, statOf } from "../system/files.js";
+import { isWritable, statOf } from "../system/files.js";
 import { upwardFrom } from "../system/paths.js";
-
-/** From statfs(2): ext2 to 4, XFS, Btrfs, tmpfs, overlayfs, ZFS, F2FS. */
-const KEEP_MODES = [0xef53, 0x58465342, 0x9123683e, 0x01021994, 0x794c7630, 0x2fc12fc1, 0xf2f52010];
+import { type DiskExperiments, GUESSES, ignoresCaseByListing, isKnownToKeepModes } from "./disk-guesses.js";
 
 /** Windows' rules. A disk that other systems mount may have some of them. */
 const NAME_FAULTS: [pattern: RegExp, describe: (found: string) => string][] = [
@@ -20,17 +18,23 @@ const NAME_FAULTS: [pattern: RegExp, describe: (found: string) => string][] = [
 ];
 const MAY_HAVE_FAULT = /[<>:"|?*\\]|[. ](\/|$)|(^|\/)(con|prn|aux|nul|com|lpt)/i;
 
-/** The same for all spellings that some disk takes for one name. */
+/** An answer that a preview guessed, and how to ask for the true one. */
+export interface Guess {
+  answer: unknown;
+  question: (disk: DiskExperiments) => unknown;
+}
+
+/** Gives the same text for all spellings that some disk takes for one name, such as `README` and `readme`. */
 export function foldName(name: string): string {
   return (/[^\0-\x7f]/.test(name) ? name.normalize("NFC") : name).toLowerCase();
 }
 
-export function isChmodDenied(error: unknown): boolean {
-  return ["EPERM", "ENOTSUP", "ENOSYS"].includes(codeOf(error) ?? "");
-}
-
 export class DiskTraits {
+  /** Empty where there are experiments. */
+  readonly guesses: Guess[] = [];
   private readonly answers = new Map<string, boolean>();
+
+  constructor(private readonly experiments: DiskExperiments | undefined) {}
 
   /** Whether two real paths, which need not exist, lead to one file. */
   isOneFile(one: string, other: string): boolean {
@@ -41,10 +45,10 @@ export class DiskTraits {
       const twin = otherNames[i] ?? "";
       if (name === twin) return true;
       const folder = nearestFolder(names.slice(0, i).join(path.sep) + path.sep);
-      if (name.normalize("NFC") !== twin.normalize("NFC") && !this.ignoresCase(folder)) return false;
-      return (
-        name.toLowerCase() === twin.toLowerCase() || this.ask("form", folder, () => confuses(folder, "\xe9", "e\u0301"))
-      );
+      const differInCase = name.normalize("NFC") !== twin.normalize("NFC");
+      if (differInCase && !this.ignoresCase(folder)) return false;
+      const differInForm = name.toLowerCase() !== twin.toLowerCase();
+      return !differInForm || this.ignoresUnicodeForm(folder);
     });
   }
 
@@ -62,30 +66,42 @@ export class DiskTraits {
   }
 
   /** Why the file would keep its mode, though it can be written. */
-  obstacleToMode(file: string, present: number): "denied" | "ignored" | undefined {
+  obstacleToMode(file: string): "denied" | "ignored" | undefined {
     if (process.platform === "win32") return "ignored";
-    try {
-      fs.chmodSync(file, present & 0o7777);
-    } catch (error) {
-      return isChmodDenied(error) && isWritable(file) ? "denied" : undefined;
-    }
-    const folder = path.dirname(file);
-    return this.ask("modes", folder, () => keepsModes(folder)) ? undefined : "ignored";
+    const outcome = this.ask((disk) => disk.tryChmod(file));
+    if (outcome === "allowed") return this.keepsModes(path.dirname(file)) ? undefined : "ignored";
+    return outcome === "denied" && isWritable(file) ? "denied" : undefined;
   }
 
   private ignoresCase(folder: string): boolean {
-    return this.ask("case", folder, () => ignoresCaseByListing(folder) ?? confuses(folder, "a", "A"));
+    const findOut = (): boolean => ignoresCaseByListing(folder) ?? this.ask((disk) => disk.ignoresCase(folder));
+    return this.once("case", folder, findOut);
+  }
+
+  private ignoresUnicodeForm(folder: string): boolean {
+    return this.once("form", folder, () => this.ask((disk) => disk.ignoresUnicodeForm(folder)));
+  }
+
+  private keepsModes(folder: string): boolean {
+    return this.once("modes", folder, () => isKnownToKeepModes(folder) || this.ask((disk) => disk.keepsModes(folder)));
   }
 
   private holdsName(folder: string, name: string): boolean {
     if (process.platform === "win32") return false;
     if (process.platform === "darwin" || !this.ignoresCase(folder)) return true;
-    const isListed = (scratch: string): boolean => fs.readdirSync(scratch).includes(name);
-    return this.ask(name, folder, () => experiment(folder, name, isListed) ?? true);
+    return this.once(name, folder, () => this.ask((disk) => disk.holdsName(folder, name)));
   }
 
-  private ask(question: string, folder: string, findOut: () => boolean): boolean {
-    const key = `${question}\0${folder}`;
+  private ask<Answer>(question: (disk: DiskExperiments) => Answer): Answer {
+    if (this.experiments) return question(this.experiments);
+    const answer = question(GUESSES);
+    this.guesses.push({ question, answer });
+    return answer;
+  }
+
+  /** Finds out about each topic once for a folder. */
+  private once(topic: string, folder: string, findOut: () => boolean): boolean {
+    const key = `${topic}\0${folder}`;
     const answer = this.answers.get(key) ?? findOut();
     this.answers.set(key, answer);
     return answer;
@@ -94,46 +110,4 @@ export class DiskTraits {
 
 function nearestFolder(place: string): string {
   return [...upwardFrom(path.resolve(place))].find((folder) => statOf(folder)?.isDirectory()) ?? place;
-}
-
-/** By a name that is there, in the folder or above it on the same disk. Inodes do not tell: under FUSE they differ. */
-function ignoresCaseByListing(start: string): boolean | undefined {
-  const swapCase = (name: string): string =>
-    name.replace(/[a-z]/gi, (letter) => (letter < "a" ? letter.toLowerCase() : letter.toUpperCase()));
-  for (const folder of upwardFrom(start)) {
-    if (statOf(folder)?.dev !== statOf(start)?.dev) break;
-    const names = namesIn(folder);
-    const name = names.find((listed) => /[a-z]/i.test(listed) && fs.existsSync(path.join(folder, listed)));
-    if (name) return !names.includes(swapCase(name)) && fs.existsSync(path.join(folder, swapCase(name)));
-  }
-  return undefined;
-}
-
-function confuses(folder: string, name: string, twin: string): boolean {
-  return experiment(folder, name, (scratch) => fs.existsSync(path.join(scratch, twin))) ?? false;
-}
-
-function keepsModes(folder: string): boolean {
-  if (process.platform === "linux" && KEEP_MODES.includes(fs.statfsSync(folder).type)) return true;
-  const takes = (file: string, mode: number): boolean => {
-    fs.chmodSync(file, mode);
-    return (fs.statSync(file).mode & 0o777) === mode;
-  };
-  return (
-    experiment(folder, "a", (scratch) => [0o600, 0o755].every((mode) => takes(path.join(scratch, "a"), mode))) ?? true
-  );
-}
-
-/** Makes the file `name` in a scratch folder, and looks. False if that fails, and undefined if `folder` is closed. */
-function experiment(folder: string, name: string, look: (scratch: string) => boolean): boolean | undefined {
-  let scratch: string | undefined;
-  try {
-    scratch = fs.mkdtempSync(path.join(folder, ".tmpltr-probe-"));
-    fs.writeFileSync(path.join(scratch, name), "");
-    return look(scratch);
-  } catch {
-    return scratch === undefined ? undefined : false;
-  } finally {
-    if (scratch) fs.rmSync(scratch, { recursive: true, force: true });
-  }
 }

@@ -8,7 +8,7 @@ import type { Planning } from "./planning.js";
 export function settleMode(change: Change, { traits, report }: Planning): void {
   const { existing, mode, target } = change;
   if (!existing || mode === undefined || mode === (existing.mode & 0o7777)) return;
-  const obstacle = traits.obstacleToMode(target, existing.mode);
+  const obstacle = traits.obstacleToMode(target);
   if (!obstacle) return;
   change.mode = undefined;
   const exposure = exposureOf(change, mode, existing.mode);

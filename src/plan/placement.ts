@@ -77,12 +77,13 @@ export class Placement {
     /** With symlinks resolved. */
     readonly root: string,
     private readonly destinations: Destinations,
+    private readonly traits: DiskTraits,
     lockTarget: string | undefined,
     inputs: Iterable<string>,
   ) {
-    this.changes = new ByFile(root, destinations.traits);
-    this.inputs = new ByFile(root, destinations.traits);
-    this.locks = new ByFile(root, destinations.traits);
+    this.changes = new ByFile(root, traits);
+    this.inputs = new ByFile(root, traits);
+    this.locks = new ByFile(root, traits);
     for (const input of inputs) this.inputs.set(input, true);
     this.locks.set(path.join(root, LOCK_NAME), true);
     if (lockTarget) this.locks.set(lockTarget, true);
@@ -99,7 +100,7 @@ export class Placement {
   add(output: Output, { origin, session }: LoadContext): void {
     const { destinations } = this;
     const at = output.entry.location.at("destination");
-    const fault = destinations.traits.faultInName(origin.root, output.destination);
+    const fault = this.traits.faultInName(origin.root, output.destination);
     if (fault) {
       const message = `cannot write ${output.destination}: this disk takes no name that ${fault}`;
       fail({ code: "bad-destination", message, at, hint: "choose another name", safe: true });

@@ -7,6 +7,8 @@ import { relativePath } from "../system/paths.js";
 import type { BlockFile } from "../text/blocks.js";
 import { type Change, newChange, partOf, setContent } from "./change.js";
 import { Destinations } from "./destinations.js";
+import type { DiskExperiments } from "./disk-guesses.js";
+import { DiskTraits, type Guess } from "./disk-traits.js";
 import { planFile } from "./files.js";
 import { dropBlocks, planFormerOutputs } from "./former.js";
 import { type Fetched, LOCK_NAME } from "./lock/format.js";
@@ -39,20 +41,32 @@ export interface Changes extends Pick<Planning, "refusals" | "conflicts"> {
   sensitiveDigests?: SensitiveDigests;
   /** The lock lists a file as sensitive, which need not be one of this run's. */
   lockListsSecrets?: boolean;
+  /** What a plan that had no experiments has assumed about the disk. */
+  guesses?: readonly Guess[];
+}
+
+export interface PlanOptions {
+  /** Only a real run has them, since they write. Without them, planning guesses at what the disk can do. */
+  experiments?: DiskExperiments;
 }
 
 /** The jobs share their output root, their options and their report. */
-export async function planChanges(jobs: readonly Job[], choices: Choices): Promise<Changes> {
+export async function planChanges(
+  jobs: readonly Job[],
+  choices: Choices,
+  { experiments }: PlanOptions = {},
+): Promise<Changes> {
   const [{ loading, outputs }] = jobs as [Job];
   const { session, report, origin } = loading;
   const { root } = origin;
   if (origin.template && session.options.out === undefined) return forPrintingOnly(outputs, root);
   const destinations = new Destinations();
+  const traits = new DiskTraits(experiments);
   const manifests = jobs.flatMap((job) => job.manifests);
   const history = manifests.some(({ track }) => track) ? new History(root, destinations) : undefined;
   const records = history?.records ?? readLockIfSound(path.join(root, LOCK_NAME), destinations)?.files ?? [];
   const sensitive = new Set(records.filter((record) => record.sensitive).map((record) => record.path));
-  const placement = placeAll(jobs, loading, destinations, history);
+  const placement = placeAll(jobs, loading, destinations, traits, history);
 
   const owners = prunedOwners(jobs);
   const doubtfulOwners = new Set(manifests.filter((each) => each.hasDoubtfulCondition).map(({ owner }) => owner));
@@ -65,7 +79,7 @@ export async function planChanges(jobs: readonly Job[], choices: Choices): Promi
     isUpdate: session.options.isUpdate,
     replays: replaysOf(jobs),
     report,
-    traits: destinations.traits,
+    traits,
     owners: new Owners(),
     refusals: [],
     conflicts: [],
@@ -92,6 +106,7 @@ export async function planChanges(jobs: readonly Job[], choices: Choices): Promi
     lock: history?.change,
     sensitiveDigests: history?.sensitiveDigests,
     lockListsSecrets: sensitive.size > 0,
+    guesses: traits.guesses,
     refusals: planning.refusals,
     conflicts: planning.conflicts,
   };
@@ -120,6 +135,7 @@ function placeAll(
   jobs: readonly Job[],
   { origin, report }: LoadContext,
   destinations: Destinations,
+  traits: DiskTraits,
   history: History | undefined,
 ): Placement {
   const inputs = jobs.flatMap(({ loading }) => [
@@ -129,6 +145,7 @@ function placeAll(
   const placement = new Placement(
     destinations.realFolder(origin.root).real,
     destinations,
+    traits,
     history?.change.target,
     inputs,
   );

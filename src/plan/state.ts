@@ -1,5 +1,5 @@
 // The user's state folder: what a run must remember, and must not leave among its outputs.
-import fs from "node:fs";
+import type { Stats } from "node:fs";
 import path from "node:path";
 import { realPathOf, statOf } from "../system/files.js";
 import { library } from "../system/libraries.js";
@@ -27,18 +27,6 @@ export function stateFolderOf(root: string): string | undefined {
   return path.join(home, library("node:crypto").hash("sha256", realPathOf(root)).slice(0, 32));
 }
 
-/** Whole or not at all, and for its owner alone. */
-export function writeState(file: string, text: string): void {
-  const staged = `${file}.${process.pid}.tmp`;
-  fs.mkdirSync(path.dirname(file), { recursive: true, mode: 0o700 });
-  try {
-    fs.writeFileSync(staged, text, { mode: 0o600 });
-    fs.renameSync(staged, file);
-  } finally {
-    fs.rmSync(staged, { force: true });
-  }
-}
-
-function isOurs(stats: fs.Stats | undefined): boolean {
+function isOurs(stats: Stats | undefined): boolean {
   return stats !== undefined && stats.uid === (process.geteuid?.() ?? stats.uid);
 }
