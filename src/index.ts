@@ -2,7 +2,9 @@ import type { Options, Plan, RenderOptions } from "./api.js";
 import { TmpltrError } from "./diagnostics/error.js";
 import { Report } from "./diagnostics/report.js";
 import { renderText } from "./render/text.js";
-import { execute, prepare, prepareToWrite, resultOf, type Run } from "./run/runner.js";
+import { execute } from "./run/execute.js";
+import { prepareToWrite, preview } from "./run/prepare.js";
+import { resultOf, type Run } from "./run/run.js";
 import { isPreview } from "./session/options.js";
 import { Session } from "./session/session.js";
 
@@ -14,9 +16,9 @@ const unapplied = new WeakMap<Plan, Run>();
 /** Works out what a run would do, and writes nothing. */
 export async function plan(options: Options = {}): Promise<Plan> {
   checkIsObject(options);
-  const run = await prepare(new Session({ ...options })).catch(rethrow);
+  const run = await preview(new Session({ ...options })).catch(rethrow);
   const result = resultOf(run);
-  // Frozen, because apply would not see a change to it.
+  // The plan is frozen, because `apply` would not see a change to it.
   [result, result.files, ...result.files].forEach(Object.freeze);
   unapplied.set(result, run);
   return result;

@@ -20,12 +20,13 @@ let top: string | undefined;
 /** Where `git apply` takes paths from: the top of the repository, or outside one, the current directory. */
 function topFolder(): string {
   const here = process.cwd();
-  return (top ??= [...upwardFrom(here)].find((folder) => fs.existsSync(path.join(folder, ".git"))) ?? here);
+  top ??= [...upwardFrom(here)].find((folder) => fs.existsSync(path.join(folder, ".git"))) ?? here;
+  return top;
 }
 
 /** The change as git would show it, or a comment that says why it is not shown. Bytes, since a file need not be UTF-8. */
 export function patchOf(change: Change, holdsSecret: SecretTest): Buffer | undefined {
-  const { existing, content, effect, target, mode, newMode } = change;
+  const { existing, content, effect, target } = change;
   if (effect === "none") return undefined;
   const name = relativePath(topFolder(), target);
   const note = (text: string): Buffer => Buffer.from(`# ${printable(name)}: ${text}\n`);
@@ -38,25 +39,31 @@ export function patchOf(change: Change, holdsSecret: SecretTest): Buffer | undef
   const after = toBytes(content ?? "");
   if (before.includes("\0") || after.includes("\0")) return note("binary files differ");
 
-  const gitMode = (bits: number): string => (bits & 0o100 ? "100755" : "100644");
-  const from = existing && gitMode(existing.mode);
-  const to = gitMode(mode ?? existing?.mode ?? newMode);
   const old = linesOf(before);
   const hunks = hunksOf(old, editsBetween(old, linesOf(after)));
-  const modeLines = !from
-    ? `new file mode ${to}\n`
-    : effect === "remove"
-      ? `deleted file mode ${from}\n`
-      : from === to
-        ? ""
-        : `old mode ${from}\nnew mode ${to}\n`;
+  const modeLines = modeLinesOf(change);
   if (!hunks && !modeLines) return note(otherChangeOf(change));
-  const a = quoted(`a/${name}`);
-  const b = quoted(`b/${name}`);
-  const header = `diff --git ${a} ${b}\n${modeLines}`;
-  const tab = name.includes(" ") ? "\t" : "";
-  const sides = hunks && `--- ${from ? a + tab : "/dev/null"}\n+++ ${effect === "remove" ? "/dev/null" : b + tab}\n`;
+  const header = `diff --git ${quoted(`a/${name}`)} ${quoted(`b/${name}`)}\n${modeLines}`;
+  const sides = hunks ? sideLinesOf(change, name) : "";
   return Buffer.concat([bufferOf(header + sides), Buffer.from(hunks, "latin1")]);
+}
+
+/** Git knows two modes of a file: executable or not. */
+function modeLinesOf({ existing, effect, mode, newMode }: Change): string {
+  const gitMode = (bits: number): string => (bits & 0o100 ? "100755" : "100644");
+  const to = gitMode(mode ?? existing?.mode ?? newMode);
+  if (!existing) return `new file mode ${to}\n`;
+  const from = gitMode(existing.mode);
+  if (effect === "remove") return `deleted file mode ${from}\n`;
+  return from === to ? "" : `old mode ${from}\nnew mode ${to}\n`;
+}
+
+/** The `---` and `+++` lines. Git ends a name that holds a blank with a tab. */
+function sideLinesOf({ existing, effect }: Change, name: string): string {
+  const tab = name.includes(" ") ? "\t" : "";
+  const before = existing ? quoted(`a/${name}`) + tab : "/dev/null";
+  const after = effect === "remove" ? "/dev/null" : quoted(`b/${name}`) + tab;
+  return `--- ${before}\n+++ ${after}\n`;
 }
 
 function otherChangeOf({ existing, mode, isMisnamed }: Change): string {
@@ -79,32 +86,49 @@ export function forTerminal(diff: Buffer): string {
 }
 
 function hunksOf(old: readonly string[], edits: readonly Edit[]): string {
-  const marked = (sign: string, lines: readonly string[]): string =>
-    lines
-      .map((line) => (line.endsWith("\n") ? sign + line : `${sign}${line}\n\\ No newline at end of file\n`))
-      .join("");
-  const range = (start: number, count: number): string => `${count === 0 ? start : start + 1},${count}`;
   let text = "";
+  /** How many more lines the new file has than the old, up to here. */
   let shift = 0;
-  for (let i = 0; i < edits.length;) {
-    const start = Math.max(0, edits[i]!.start - CONTEXT);
+  for (const group of groupNearEdits(edits)) {
+    const start = Math.max(0, group[0]!.start - CONTEXT);
     let body = "";
     let position = start;
     let growth = 0;
-    do {
-      const edit = edits[i]!;
-      body +=
-        marked(" ", old.slice(position, edit.start)) +
-        marked("-", old.slice(edit.start, edit.end)) +
-        marked("+", edit.lines);
+    for (const edit of group) {
+      body += marked(" ", old.slice(position, edit.start));
+      body += marked("-", old.slice(edit.start, edit.end));
+      body += marked("+", edit.lines);
       growth += edit.lines.length - (edit.end - edit.start);
       position = edit.end;
-    } while (++i < edits.length && edits[i]!.start - position <= 2 * CONTEXT);
+    }
     const end = Math.min(old.length, position + CONTEXT);
-    text += `@@ -${range(start, end - start)} +${range(start + shift, end - start + growth)} @@\n${body}${marked(" ", old.slice(position, end))}`;
+    body += marked(" ", old.slice(position, end));
+    text += `@@ -${rangeOf(start, end - start)} +${rangeOf(start + shift, end - start + growth)} @@\n${body}`;
     shift += growth;
   }
   return text;
+}
+
+/** Edits whose lines of context would meet go into one hunk. */
+function groupNearEdits(edits: readonly Edit[]): Edit[][] {
+  const groups: Edit[][] = [];
+  for (const edit of edits) {
+    const group = groups.at(-1);
+    if (group && edit.start - group.at(-1)!.end <= 2 * CONTEXT) group.push(edit);
+    else groups.push([edit]);
+  }
+  return groups;
+}
+
+function marked(sign: string, lines: readonly string[]): string {
+  const mark = (line: string): string =>
+    sign + (line.endsWith("\n") ? line : `${line}\n\\ No newline at end of file\n`);
+  return lines.map(mark).join("");
+}
+
+/** An empty range is named by the line before it. */
+function rangeOf(start: number, count: number): string {
+  return `${count === 0 ? start : start + 1},${count}`;
 }
 
 function quoted(name: string): string {

@@ -1,4 +1,4 @@
-interface Flag {
+export interface Flag {
   group: string;
   describe: string;
   /** What follows the flag, in brackets if it may be left out. Absent for a switch. */
@@ -13,7 +13,7 @@ const OUTPUT = "Output:";
 const PREVIEW = "Preview:";
 const OTHER = "Other:";
 
-/** Every flag, once: for parsing, for help and for completion. */
+/** Every flag, once: for parsing, for help and for completion. `flag-options.ts` says what each does to a run. */
 export const FLAGS = {
   manifest: { group: SOURCES, alias: "m", takes: "FILE", repeats: true, describe: "run this manifest" },
   stdin: { group: SOURCES, alias: "s", describe: "read a manifest, or secret values, from standard input" },
@@ -59,11 +59,10 @@ export const FLAGS = {
   help: { group: OTHER, alias: "h", describe: "print this help" },
 } as const satisfies Record<string, Flag>;
 
-export const TABLE: [string, Flag][] = Object.entries(FLAGS);
+export const FLAG_ROWS: [string, Flag][] = Object.entries(FLAGS);
 
-type Table = typeof FLAGS;
-
-type Given<Row> = Row extends { repeats: true } | { takes: `${string}…` }
+/** The type of a flag's value, which follows from its row. */
+type ValueOf<Row> = Row extends { repeats: true } | { takes: `${string}…` }
   ? string[]
   : Row extends { takes: `[${string}]` }
     ? string | true
@@ -71,7 +70,7 @@ type Given<Row> = Row extends { repeats: true } | { takes: `${string}…` }
       ? string
       : boolean;
 
-export type Flags = { [Name in keyof Table]?: Given<Table[Name]> } & { argument?: string };
+export type Flags = { [Name in keyof typeof FLAGS]?: ValueOf<(typeof FLAGS)[Name]> } & { argument?: string };
 
 export const EXAMPLES: [command: string, purpose: string][] = [
   ["tmpltr --init && tmpltr", "start a project, and run it"],
@@ -81,8 +80,3 @@ export const EXAMPLES: [command: string, purpose: string][] = [
   ["tmpltr --secrets /run/secrets --exec nginx", "render, then start the server"],
   ["tmpltr page.mustache --values data.json", "render one template"],
 ];
-
-/** A preview writes nothing, and runs no hook and no `--exec`. */
-export function isPreview({ dryrun, diff, check }: Flags): boolean {
-  return Boolean(dryrun || diff || check);
-}

@@ -1,117 +1,113 @@
-import type { Plan } from "../api.js";
+// One run of the command: prepare it, ask about refusals, write unless it is a preview, and report.
 import { TmpltrError } from "../diagnostics/error.js";
 import { Report } from "../diagnostics/report.js";
 import { writesFiles } from "../load/origin/index.js";
 import { type Change, isOutOfDate } from "../plan/change.js";
 import type { Changes } from "../plan/plan.js";
 import { diagnosticsOf } from "../plan/public.js";
-import { type SecretTest, secretTestFor } from "../plan/withholding.js";
-import { choose, execute, prepare, prepareToWrite, resultOf, type Run } from "../run/runner.js";
-import { bufferOf } from "../text/lines.js";
-import { diffOf, forTerminal, patchOf } from "./diff.js";
-import { isPreview } from "./flags.js";
+import { execute } from "../run/execute.js";
+import { prepareToWrite, preview, withChoices } from "../run/prepare.js";
+import type { Run } from "../run/run.js";
 import { EXIT, type Invocation } from "./invocation.js";
-import { printJson } from "./json.js";
+import { printViews } from "./views.js";
 
-/** One run, and the views of it that the flags ask for. `onPlanned` hears of the files before they are written. */
+/** How a run ended, short of a failure that left everything as it was. */
+interface Outcome {
+  run: Run;
+  hasWritten: boolean;
+  /** A hook or a plugin failed once the files were in place. */
+  lateFailure?: TmpltrError;
+  /** Earlier runs have left work that this one, which wrote nothing, did not do. */
+  hasUnfinishedWork?: boolean;
+}
+
+/** Gives the exit status. `onPlanned` hears of the files before they are written. */
 export async function generate(invocation: Invocation, onPlanned?: (run: Run) => void): Promise<number> {
-  const { flags, session, log, streams } = invocation;
+  const { flags, session, log, streams, isPreview } = invocation;
   if (flags.stdin && streams.inIsTerminal()) log.info("reading standard input; end it with Ctrl-D");
-  let run = await (isPreview(flags) ? prepare(session) : prepareToWrite(session));
-  onPlanned?.(run);
-  const printsOnly = !writesFiles(session.options);
-  const mayWrite = !isPreview(flags) && !printsOnly;
-  if (mayWrite && run.changes.refusals.length > 0 && session.host.ask && !flags.watch) {
-    run = await choose(run, await (await import("./refusals.js")).askAboutRefusals(run, invocation));
-  }
-  const writes = mayWrite && run.changes.refusals.length === 0;
-  const overdue = writes ? [] : run.hooks.overdue(run.survey.due);
-  for (const { kind, at } of overdue) {
-    const message = `this '${kind}' hook is still due, because it did not succeed in an earlier run`;
-    run.report.warn({ code: "still-due", message, at, hint: "the next real run tries it again", safe: true });
-  }
-  const isHalfDone = run.survey.isHalfDone && !writes;
-  if (isHalfDone) {
-    const message = "an earlier run did not finish, so only some of its files may be in place";
-    run.report.warn({ code: "recovered", message, hint: "the next real run starts by taking them back" });
-  }
+  const prepared = isPreview ? await preview(session) : await prepareToWrite(session);
+  onPlanned?.(prepared);
 
-  const summarise = (): void => {
-    if (!printsOnly) log.changes(worthListing(run.changes), writes);
+  const printsOnly = !writesFiles(session.options);
+  const mayWrite = !isPreview && !printsOnly;
+  const run = mayWrite ? await withAnswers(prepared, invocation) : prepared;
+  const summarise = (changes: Changes, hasWritten: boolean): void => {
+    if (!printsOnly) log.changes(worthListing(changes), { hasWritten });
   };
-  const announce = (final: Run): void => {
-    run = final;
-    invocation.hasWritten ||= writes;
-    log.diagnostics(diagnosticsOf(run.changes, run.report));
-    if (!flags.diff) summarise();
+  const announce = ({ changes, report }: Run, hasWritten: boolean): void => {
+    log.diagnostics(diagnosticsOf(changes, report));
+    // The summary of a diff comes after it.
+    if (!flags.diff) summarise(changes, hasWritten);
   };
-  let lateFailure: TmpltrError | undefined;
-  try {
-    // Announced before the hooks run, whose output comes after.
-    if (writes) await invocation.shielded(() => execute(run, announce));
-    else announce(run);
-  } catch (error) {
-    if (!(error instanceof TmpltrError && error.written)) throw error;
-    log.diagnostics(error.diagnostics.filter(({ severity }) => severity === "error"));
-    lateFailure = error;
+
+  let outcome: Outcome;
+  if (mayWrite && run.changes.refusals.length === 0) {
+    outcome = await write(run, invocation, (written) => announce(written, true));
+  } else {
+    outcome = { run, hasWritten: false, hasUnfinishedWork: warnOfUnfinishedWork(run) };
+    announce(run, false);
   }
 
   const printing = new Report();
-  printing.attempt(() => print(run, invocation, flags.console === true || printsOnly, lateFailure));
+  const withContent = flags.console === true || printsOnly;
+  printing.attempt(() => printViews(outcome.run, invocation, { withContent, lateFailure: outcome.lateFailure }));
   log.diagnostics(printing.diagnostics());
-  if (flags.diff) summarise();
-  const { refusals, conflicts } = run.changes;
-  if (lateFailure || printing.failed) return writes ? EXIT.afterWriting : EXIT.failed;
-  if (flags.check)
-    return isHalfDone || overdue.length > 0 || worthListing(run.changes).some(isOutOfDate) ? EXIT.attention : EXIT.done;
-  return refusals.length > 0 ? EXIT.failed : conflicts.length > 0 ? EXIT.attention : EXIT.done;
+  if (flags.diff) summarise(outcome.run.changes, outcome.hasWritten);
+  if (outcome.lateFailure || printing.failed) return outcome.hasWritten ? EXIT.afterWriting : EXIT.failed;
+  return flags.check ? statusOfCheck(outcome) : statusOfRun(outcome);
 }
 
-/** All that goes to standard output. */
-function print(run: Run, invocation: Invocation, withContent: boolean, lateFailure: TmpltrError | undefined): void {
-  const { flags, streams } = invocation;
-  const { files, refusals } = run.changes;
-  const holdsSecret = flags.diff ? secretTestFor(run.jobs) : undefined;
-  if (flags.json) {
-    const result = resultOf(run);
-    const listed = filesAsJson(result, files, withContent, holdsSecret);
-    return printJson(streams, (lateFailure ?? result).diagnostics, { files: listed });
+/** At a terminal, a person says what to do about each file that would be refused. */
+async function withAnswers(run: Run, invocation: Invocation): Promise<Run> {
+  const mayAsk = invocation.session.host.ask !== undefined && !invocation.flags.watch;
+  if (!mayAsk || run.changes.refusals.length === 0) return run;
+  const { askAboutRefusals } = await import("./refusals.js");
+  return withChoices(run, await askAboutRefusals(run, invocation));
+}
+
+/** `announce` is called before the later hooks run, so that their output comes after the list of files. */
+async function write(prepared: Run, invocation: Invocation, announce: (run: Run) => void): Promise<Outcome> {
+  let run = prepared;
+  const onWritten = (written: Run): void => {
+    run = written;
+    invocation.hasWritten = true;
+    announce(written);
+  };
+  try {
+    await invocation.shielded(() => execute(prepared, onWritten));
+    return { run, hasWritten: true };
+  } catch (error) {
+    if (!(error instanceof TmpltrError && error.written)) throw error;
+    invocation.log.diagnostics(error.diagnostics.filter(({ severity }) => severity === "error"));
+    return { run, hasWritten: true, lateFailure: error };
   }
-  if (withContent && refusals.length === 0) printFiles(files, invocation, !flags["no-headers"] && flags.console);
-  const diff = holdsSecret && diffOf(files, holdsSecret);
-  if (diff) streams.out(streams.outIsTerminal() ? forTerminal(diff) : diff);
+}
+
+/** Gives true if earlier runs have left any. */
+function warnOfUnfinishedWork({ hooks, survey, report }: Run): boolean {
+  const overdue = hooks.overdue(survey.due);
+  for (const { kind, at } of overdue) {
+    const message = `this '${kind}' hook is still due, because it did not succeed in an earlier run`;
+    report.warn({ code: "still-due", message, at, hint: "the next real run tries it again", safe: true });
+  }
+  if (survey.isHalfDone) {
+    const message = "an earlier run did not finish, so only some of its files may be in place";
+    report.warn({ code: "recovered", message, hint: "the next real run starts by taking them back" });
+  }
+  return overdue.length > 0 || survey.isHalfDone;
+}
+
+function statusOfCheck({ run, hasUnfinishedWork }: Outcome): number {
+  const hasDrifted = worthListing(run.changes).some(isOutOfDate);
+  return hasUnfinishedWork || hasDrifted ? EXIT.attention : EXIT.done;
+}
+
+function statusOfRun({ run: { changes } }: Outcome): number {
+  if (changes.refusals.length > 0) return EXIT.failed;
+  return changes.conflicts.length > 0 ? EXIT.attention : EXIT.done;
 }
 
 /** The lock is worth a line only where it alone is out of date. */
 function worthListing({ files, lock }: Changes): Change[] {
   return lock && isOutOfDate(lock) && !files.some(isOutOfDate) ? [...files, lock] : files;
-}
-
-function printFiles(files: readonly Change[], { streams }: Invocation, withHeaders: boolean | undefined): void {
-  for (const { template, destination, content } of files.flatMap(({ outputs }) => outputs)) {
-    if (content === undefined) continue;
-    const header = `# From template '${template ?? destination}'\n`;
-    streams.out(withHeaders ? Buffer.concat([header, content, "\n"].map(bufferOf)) : content);
-  }
-}
-
-function filesAsJson(
-  plan: Plan,
-  changes: readonly Change[],
-  withContent: boolean,
-  holdsSecret: SecretTest | undefined,
-): object[] {
-  return plan.files.map(({ destination, template, action, tags }, i) => {
-    const change = changes[i]!;
-    const texts = change.outputs.map(({ content }) => content).filter((content) => typeof content === "string");
-    const content = withContent && !change.sensitive && texts.length > 0 ? texts.join("") : undefined;
-    return {
-      destination,
-      template,
-      action,
-      tags,
-      content,
-      diff: holdsSecret && patchOf(change, holdsSecret)?.toString(),
-    };
-  });
 }

@@ -1,9 +1,9 @@
 import { ESCAPE_MODES } from "../escape/registry.js";
 import { generatorsFrom } from "../load/origin/generators.js";
-import { EXAMPLES, TABLE } from "./flags.js";
+import { EXAMPLES, FLAG_ROWS } from "./flags.js";
 
 export function helpText(): string {
-  const rows = TABLE.map(([name, { group, describe, alias = "", takes, repeats }]) => {
+  const rows = FLAG_ROWS.map(([name, { group, describe, alias = "", takes, repeats }]) => {
     const spellings = alias.length === 1 ? `-${alias}, --${name}` : `    --${name}${alias && `, --${alias}`}`;
     return {
       group,
@@ -44,6 +44,6 @@ function candidates(words: readonly string[]): string[] {
   }
   if (previous === "--escape") return [...ESCAPE_MODES];
   if (!current.startsWith("-")) return [];
-  const names = TABLE.flatMap(([name, { alias = "" }]) => (alias.length > 1 ? [name, alias] : name));
+  const names = FLAG_ROWS.flatMap(([name, { alias = "" }]) => (alias.length > 1 ? [name, alias] : name));
   return [...names, "no-strict"].map((name) => `--${name}`);
 }

@@ -11,7 +11,6 @@ import { Destinations } from "../plan/destinations.js";
 import { shownPath } from "../system/paths.js";
 import { reject } from "./arguments.js";
 import { diffOf } from "./diff.js";
-import { isPreview } from "./flags.js";
 import { EXIT, type Invocation } from "./invocation.js";
 import { printJson } from "./json.js";
 
@@ -60,10 +59,10 @@ export async function init(invocation: Invocation): Promise<number> {
     return change;
   });
   const changes = { root, files, lock: undefined, refusals: [], conflicts: [] };
-  const writes = !isPreview(flags);
+  const writes = !invocation.isPreview;
   const write = ({ journal }: Hold): Promise<void> => applyChanges(changes, { journal, session, report: new Report() });
   if (writes) await invocation.shielded(() => holdingRoot(changes, session, write));
-  log.changes(files, writes);
+  log.changes(files, { hasWritten: writes });
   if (writes) log.info(`next, run: tmpltr${root === process.cwd() ? "" : ` ${shownPath(root)}`}`);
   if (flags.json)
     printJson(streams, [], {

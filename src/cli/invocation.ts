@@ -1,8 +1,9 @@
 import { inspect } from "node:util";
 import { type Diagnostic, TmpltrError } from "../diagnostics/error.js";
 import { Report } from "../diagnostics/report.js";
+import { isPreview } from "../session/options.js";
 import { type Host, Session } from "../session/session.js";
-import { optionsOf } from "./arguments.js";
+import { optionsOf } from "./flag-options.js";
 import type { Flags } from "./flags.js";
 import { printJson } from "./json.js";
 import { Log } from "./log.js";
@@ -18,6 +19,8 @@ const DEBUG_HINT = "TMPLTR_DEBUG=1 shows the details, which may hold secrets";
 export class Invocation {
   readonly log: Log;
   readonly session: Session;
+  /** A preview writes nothing, and runs no hook and no `--exec`. */
+  readonly isPreview: boolean;
   hasWritten = false;
   private readonly interruption = new AbortController();
   private stopsOnSignals = true;
@@ -26,7 +29,8 @@ export class Invocation {
     readonly flags: Flags,
     readonly streams: Streams,
   ) {
-    const log = (this.log = new Log(streams, flags));
+    const log = new Log(streams, flags);
+    this.log = log;
     const host: Host = {
       info: (message) => log.info(message),
       debug: flags.verbose ? (message) => log.debug(message) : undefined,
@@ -37,12 +41,16 @@ export class Invocation {
     if (streams.errIsTerminal && !flags["no-input"] && !flags.stdin && streams.inIsTerminal()) {
       host.ask = async (question) => (await import("./prompt.js")).ask(question, this.interruption.signal);
     }
-    this.session = new Session({ ...optionsOf(flags), signal: this.interruption.signal }, host);
+    const options = optionsOf(flags);
+    this.isPreview = isPreview(options);
+    this.session = new Session({ ...options, signal: this.interruption.signal }, host);
   }
 
   /** Turns signals into an orderly stop during `work`. At other times there is nothing to undo, and they just kill. */
   async shielded<T>(work: () => Promise<T>): Promise<T> {
-    const stop = (): unknown => this.stopsOnSignals && this.interrupt();
+    const stop = (): void => {
+      if (this.stopsOnSignals) this.interrupt();
+    };
     for (const signal of SIGNALS) process.on(signal, stop);
     try {
       return await work();
@@ -57,13 +65,13 @@ export class Invocation {
     this.interruption.abort();
   }
 
-  /** For when they are passed on to a command, which may take SIGHUP as an order to reload. */
+  /** From now on, signals are passed on to a command, which may take SIGHUP as an order to reload. */
   leaveSignalsAlone(): void {
     this.stopsOnSignals = false;
     this.session.host.ask = undefined;
   }
 
-  /** Left to Node, such an error would end the process in mid-write, and print a message that may quote a secret. */
+  /** Left to Node, an error that nothing awaits would end the process in mid-write, and print a message that may quote a secret. */
   catchStrayErrors(): void {
     const stop = (error: unknown): void => {
       const message = `an error was thrown outside the run's own calls, as by a plugin's timer or forgotten promise`;
@@ -73,7 +81,7 @@ export class Invocation {
       this.interruption.abort();
       this.showIfDebugging(error);
     };
-    // Node would turn the second into the first, but Bun does not.
+    // Node would turn an unhandled rejection into an uncaught exception, but Bun does not.
     process.on("uncaughtException", stop).on("unhandledRejection", stop);
   }
 

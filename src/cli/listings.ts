@@ -4,6 +4,7 @@ import { toJson } from "../escape/serialize.js";
 import { inspect, type Inspection } from "../inspect/inspect.js";
 import { MASK, MISSING, UNKNOWN } from "../inspect/origins.js";
 import { holdsSecret, type Input, providerOf } from "../load/inputs/schema.js";
+import type { Manifest } from "../load/manifest/index.js";
 import { generatorsFrom } from "../load/origin/generators.js";
 import { parseGitSource } from "../load/origin/git.js";
 import { shownPath } from "../system/paths.js";
@@ -52,11 +53,7 @@ export async function list(invocation: Invocation): Promise<number> {
   const uses = (name: string): string[] => [...(found.names.get(name) ?? [])];
   const templates = [...found.names.keys()].filter((name) => name !== "" && !manifests.includes(name));
   const withUses = (name: string): string => (uses(name).length > 0 ? `${name}: ${uses(name).join(", ")}` : name);
-  const inputs = found.manifests.flatMap(({ inputs, file, layers }) =>
-    inputs.map((input) =>
-      describeInput(input, file.piped, providerOf(input.name, layers.under)?.values instanceof Computed),
-    ),
-  );
+  const inputs = found.manifests.flatMap((manifest) => manifest.inputs.map((input) => describeInput(input, manifest)));
   const section = (title: string, lines: string[]): string[] =>
     lines.length > 0 ? [`${title}:`, ...lines.map((line) => `  ${line}`)] : [];
   const lines = [
@@ -90,21 +87,20 @@ export async function list(invocation: Invocation): Promise<number> {
 
 function describeInput(
   { name, schema }: Input,
-  piped: boolean | undefined,
-  isComputed: boolean,
+  { file: { piped }, layers }: Manifest,
 ): { name: string; traits: string[]; description?: string } {
+  const isComputed = providerOf(name, layers.under)?.values instanceof Computed;
   const isHidden = piped || holdsSecret(schema);
+  const describeDefault = (): string => {
+    if (isComputed) return "computed by default";
+    if (!("default" in schema)) return "required";
+    return isHidden ? "has a default" : `default ${JSON.stringify(schema.default)}`;
+  };
   const traits = [
     [schema.type ?? []].flat().join(" or "),
     !isHidden && schema.enum && `one of ${schema.enum.join(" | ")}`,
     holdsSecret(schema) && "secret",
-    isComputed
-      ? "computed by default"
-      : !("default" in schema)
-        ? "required"
-        : isHidden
-          ? "has a default"
-          : `default ${JSON.stringify(schema.default)}`,
+    describeDefault(),
     !piped && schema.when !== undefined && `when ${schema.when}`,
     !piped && schema.env && `from $${schema.env}`,
     !piped && schema.file && `from ${schema.file}`,
@@ -118,6 +114,7 @@ function describeInput(
   };
 }
 
+/** Prints `lines`, or under `--json` a document with `members`, and gives the exit status. */
 function finish(
   { flags, log, streams }: Invocation,
   diagnostics: Diagnostic[],

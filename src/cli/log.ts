@@ -28,6 +28,7 @@ const DONE: Record<Action, string> = {
   skip: "skipped",
   unchanged: "unchanged",
 };
+const PLANNED: Record<Action, string> = { ...DONE, create: "to create", update: "to update", remove: "to remove" };
 
 /** All that goes to standard error. */
 export class Log {
@@ -59,34 +60,28 @@ export class Log {
   }
 
   diagnostics(all: readonly Diagnostic[]): void {
-    const of = (wanted: Diagnostic["severity"]): Diagnostic[] => all.filter(({ severity }) => severity === wanted);
-    for (const severity of this.flags.quiet ? (["error"] as const) : (["warning", "error"] as const)) {
-      const found = of(severity);
-      const more =
-        found.length > MOST_DIAGNOSTICS
-          ? [`… and ${found.length - MOST_DIAGNOSTICS} more ${severity}s; --json lists all`]
-          : [];
-      this.write([...found.slice(0, MOST_DIAGNOSTICS).flatMap((diagnostic) => this.linesOf(diagnostic)), ...more]);
+    const severities: Diagnostic["severity"][] = this.flags.quiet ? ["error"] : ["warning", "error"];
+    for (const severity of severities) {
+      const found = all.filter((diagnostic) => diagnostic.severity === severity);
+      const lines = found.slice(0, MOST_DIAGNOSTICS).flatMap((diagnostic) => this.linesOf(diagnostic));
+      const more = found.length - MOST_DIAGNOSTICS;
+      if (more > 0) lines.push(`… and ${more} more ${severity}s; --json lists all`);
+      this.write(lines);
     }
   }
 
   /** A line for each file that changes, then the counts. */
-  changes(changes: readonly Change[], written: boolean): void {
+  changes(changes: readonly Change[], { hasWritten }: { hasWritten: boolean }): void {
     if (this.flags.quiet) return;
     const listed = this.flags.verbose ? changes : changes.filter(isOutOfDate);
     const shown = this.flags.verbose ? listed : listed.slice(0, MOST_FILES);
-    const lines = shown.map(
-      ({ action, outputs, target }) =>
-        `${this.paint(action, action)} ${printable(shownPath(outputs[0]?.path ?? target))}`,
-    );
-    if (listed.length > shown.length) lines.push(`… and ${listed.length - shown.length} more`);
-    const counts = Object.entries(DONE).flatMap(([action, done]) => {
-      const count = changes.reduce((sum, change) => sum + Number(change.action === action), 0);
-      return count === 0
-        ? []
-        : `${count} ${written || !/^(create|update|remove)$/.test(action) ? done : `to ${action}`}`;
+    const lines = shown.map(({ action, outputs, target }) => {
+      const file = shownPath(outputs[0]?.path ?? target);
+      return `${this.paint(action, action)} ${printable(file)}`;
     });
-    this.write([...lines, `${counts.join(", ") || "no files"}${written ? "" : "; nothing was written"}`]);
+    if (listed.length > shown.length) lines.push(`… and ${listed.length - shown.length} more`);
+    const summary = hasWritten ? countsOf(changes, DONE) : `${countsOf(changes, PLANNED)}; nothing was written`;
+    this.write([...lines, summary]);
   }
 
   private linesOf({ severity, code, message, file, line, column, frame, hint, entry, making }: Diagnostic): string[] {
@@ -112,6 +107,15 @@ export class Log {
     this.showsProgress = false;
     this.progressFrom = Date.now() + PROGRESS_AFTER_MS;
   }
+}
+
+/** As in "2 created, 1 unchanged". */
+function countsOf(changes: readonly Change[], wordFor: Record<Action, string>): string {
+  const counts = Object.entries(wordFor).flatMap(([action, word]) => {
+    const count = changes.filter((change) => change.action === action).length;
+    return count === 0 ? [] : `${count} ${word}`;
+  });
+  return counts.join(", ") || "no files";
 }
 
 /** Text from an input must not steer the terminal or forge a line of the log. */

@@ -1,8 +1,8 @@
 // Asks a person what to do about each file that the run would refuse.
 import { fail } from "../diagnostics/problem.js";
-import { type Choice, choiceKeyOf, type Choices } from "../plan/planning.js";
+import { type Choice, choiceKeyOf, type Choices, type Refusal } from "../plan/planning.js";
 import { secretTestFor } from "../plan/withholding.js";
-import type { Run } from "../run/runner.js";
+import type { Run } from "../run/run.js";
 import { forTerminal, patchOf } from "./diff.js";
 import type { Invocation } from "./invocation.js";
 import { select } from "./prompt.js";
@@ -16,15 +16,25 @@ const OPTIONS = [
   { value: "stop", label: "stop", hint: "write nothing" },
 ] as const;
 
-export async function askAboutRefusals(run: Run, { streams, session }: Invocation): Promise<Choices> {
+type Answer = Exclude<(typeof OPTIONS)[number]["value"], "diff">;
+
+export async function askAboutRefusals(run: Run, invocation: Invocation): Promise<Choices> {
   const choices = new Map<string, Choice>();
-  let answer: (typeof OPTIONS)[number]["value"] | undefined;
-  for (const { problem, output, change } of run.changes.refusals) {
-    while (answer !== "all" && (answer = await select(problem.message, OPTIONS, session.signal)) === "diff") {
-      streams.err(forTerminal(patchOf(change, secretTestFor(run.jobs)) ?? Buffer.alloc(0)));
-    }
+  let answer: Answer | undefined;
+  for (const refusal of run.changes.refusals) {
+    if (answer !== "all") answer = await askAbout(refusal, run, invocation);
     if (answer === "stop") fail({ code: "interrupted", message: "stopped; nothing was written" });
-    choices.set(choiceKeyOf(output), answer === "skip" ? "skip" : "overwrite");
+    choices.set(choiceKeyOf(refusal.output), answer === "skip" ? "skip" : "overwrite");
   }
   return choices;
+}
+
+/** Asks again after showing the diff. */
+async function askAbout({ problem, change }: Refusal, run: Run, { streams, session }: Invocation): Promise<Answer> {
+  for (;;) {
+    const answer = await select(problem.message, OPTIONS, session.signal);
+    if (answer !== "diff") return answer;
+    const patch = patchOf(change, secretTestFor(run.jobs));
+    streams.err(forTerminal(patch ?? Buffer.alloc(0)));
+  }
 }

@@ -12,7 +12,9 @@ function reportStall(): void {
 
 // As a container's first process, Node ignores a signal that has no handler. A run that is writing adds its own.
 for (const signal of process.pid === 1 ? SIGNALS : []) {
-  process.on(signal, () => process.listenerCount(signal) === 1 && process.exit(process.exitCode ?? EXIT.failed));
+  process.on(signal, () => {
+    if (process.listenerCount(signal) === 1) process.exit(process.exitCode ?? EXIT.failed);
+  });
 }
 
 process.once("beforeExit", reportStall);

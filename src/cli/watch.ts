@@ -2,12 +2,12 @@ import path from "node:path";
 import { watch as watchFolders } from "chokidar";
 import { parseGitSource } from "../load/origin/git.js";
 import { isOutOfDate } from "../plan/change.js";
-import { prepare, type Run } from "../run/runner.js";
+import { preview } from "../run/prepare.js";
+import type { Run } from "../run/run.js";
 import type { Session } from "../session/session.js";
 import { reject } from "./arguments.js";
 import { Dependencies } from "./dependencies.js";
 import { startBeside } from "./exec.js";
-import { isPreview } from "./flags.js";
 import { generate } from "./generate.js";
 import { EXIT, type Invocation } from "./invocation.js";
 
@@ -22,7 +22,7 @@ type Ending = "changed" | "timed-out" | "interrupted";
 
 interface LastRun {
   dependencies: Dependencies;
-  /** Its hooks, if it got as far as a plan. */
+  /** The commands of its hooks, if it got as far as a plan. */
   commands: string | undefined;
   overtakenRuns: number;
 }
@@ -33,7 +33,7 @@ export async function watch(invocation: Invocation): Promise<number> {
   const { exec } = flags;
   let command: Promise<number> | undefined;
   const status = await runOnEachChange(invocation, () => {
-    if (exec && !isPreview(flags)) command ??= startBeside(exec, invocation).finally(() => invocation.interrupt());
+    if (exec && !invocation.isPreview) command ??= startBeside(exec, invocation).finally(() => invocation.interrupt());
   });
   return command ?? status;
 }
@@ -44,7 +44,7 @@ async function runOnEachChange(invocation: Invocation, onSuccess: () => void): P
   /** How many runs in a row have had an input change under them. */
   let overtakenRuns = 0;
   while (!signal.aborted) {
-    const dependencies = (session.host.observer = new Dependencies());
+    const dependencies = observe(session);
     let commands: string | undefined;
     const status = await invocation.reporting(() =>
       generate(invocation, (run) => {
@@ -92,9 +92,9 @@ async function dependenciesIfNothingIsNew(
   session: Session,
   lastCommands: string | undefined,
 ): Promise<Dependencies | undefined> {
-  const dependencies = (session.host.observer = new Dependencies());
+  const dependencies = observe(session);
   // The real run reports the failure.
-  const run = await prepare(session).catch(() => undefined);
+  const run = await preview(session).catch(() => undefined);
   // What a `before` hook would make of the changed input cannot be planned.
   if (!run || run.hooks.has("before") || hookCommandsOf(run) !== lastCommands) return undefined;
   const { files, lock } = run.changes;
@@ -102,6 +102,13 @@ async function dependenciesIfNothingIsNew(
   dependencies.ignore(files);
   dependencies.acceptEqualRewrites();
   return dependencies.haveChanged() ? undefined : dependencies;
+}
+
+/** Starts a new record of what the session reads. */
+function observe(session: Session): Dependencies {
+  const dependencies = new Dependencies();
+  session.host.observer = dependencies;
+  return dependencies;
 }
 
 function hookCommandsOf({ jobs }: Run): string {
@@ -132,7 +139,8 @@ async function waitForChange(
       }, SETTLE_MS);
     };
     if (timeoutSeconds) timeout = setTimeout(resolve, timeoutSeconds * 1000, "timed-out");
-    signal.addEventListener("abort", (stop = () => resolve("interrupted")));
+    stop = () => resolve("interrupted");
+    signal.addEventListener("abort", stop);
     watcher.on("all", look).on("raw", look);
     watcher.on("error", (error) => log.info(`some changes may go unseen: ${(error as Error).message}`));
     // Also looks for what changed during the run, before there was a watcher.

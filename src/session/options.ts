@@ -93,7 +93,7 @@ const KINDS: Record<keyof Options, Kind[]> = {
 /** Flags that say only what the command prints or asks, which the library never does. */
 const PRINTING = new Set(["console", "headers", "noHeaders", "json", "verbose", "quiet", "input", "noInput"]);
 
-export function isOption(name: string): name is keyof Options {
+function isOption(name: string): name is keyof Options {
   return Object.hasOwn(KINDS, name);
 }
 

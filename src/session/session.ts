@@ -46,9 +46,9 @@ export class Session {
   constructor(
     private readonly given: Options,
     readonly host: Host = {},
-    /** By path, since a pipe cannot be read again. */
+    /** What each pipe gave, by its path, since a pipe cannot be read again. */
     readonly piped = new Map<string, Uint8Array>(),
-    /** By folder and command. A run that reads its inputs again, as after a `before` hook, does not run them again. */
+    /** What each command printed, by folder and command. A run that loads again, as after a `before` hook, reuses it. */
     readonly commandOutputs = new Map<string, Promise<Uint8Array>>(),
   ) {}
 
@@ -63,18 +63,18 @@ export class Session {
     return this.given.signal;
   }
 
-  /** For another source within the same call. */
+  /** A session for another source within the same call. */
   with(options: Options): Session {
     return new Session({ ...this.given, ...options }, this.host, this.piped);
   }
 
-  /** For work that must neither ask nor print, nor run a command again. */
+  /** A session for work that must neither ask nor print, nor run a command again. */
   unattended(options: Options): Session {
     const host = { ...this.host, ask: undefined, hookOutput: undefined };
     return new Session({ ...this.given, ...options }, host, this.piped, this.commandOutputs);
   }
 
-  /** Long loops ask this for each file, and `yieldToEventLoop` when it is true. */
+  /** A long loop asks this for each file, and calls `yieldToEventLoop` when it is true. */
   get shouldYield(): boolean {
     return Date.now() - this.lastYield >= YIELD_EVERY_MS;
   }
@@ -91,7 +91,10 @@ export class Session {
   async unlessInterrupted<T>(work: Promise<T>): Promise<T> {
     const { signal } = this;
     let stop = (): void => {};
-    const stopped = new Promise<void>((resolve) => signal?.addEventListener("abort", (stop = () => resolve())));
+    const stopped = new Promise<void>((resolve) => {
+      stop = () => resolve();
+    });
+    signal?.addEventListener("abort", stop);
     await Promise.race([work, stopped]).finally(() => signal?.removeEventListener("abort", stop));
     this.stopIfInterrupted();
     return work;

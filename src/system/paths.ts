@@ -17,5 +17,6 @@ export function shownPath(file: string): string {
 
 /** The folder, then each one above it. */
 export function* upwardFrom(folder: string): Iterable<string> {
-  for (let below = ""; folder !== below; [below, folder] = [folder, path.dirname(folder)]) yield folder;
+  yield folder;
+  for (let below = folder; path.dirname(below) !== below; below = path.dirname(below)) yield path.dirname(below);
 }
