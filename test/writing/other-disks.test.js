@@ -29,6 +29,21 @@ describe("on exFAT", needs.exfat, () => {
     assert.match(stderr, /both write D\/bob: this disk takes d\/Bob for the same name/);
   });
 
+  test("apply plans again where plan has misjudged the disk, so that no file goes over another", () => {
+    // The empty disk passes for ext4, on which the two are different names.
+    const script = `import fs from "node:fs";
+      import { apply, plan } from "${new URL("../../dist/index.js", import.meta.url)}";
+      fs.statfsSync = () => ({ type: 0xef53 });
+      const planned = await plan({ manifest: "../m.yml", out: "." });
+      console.log(planned.files.map(({ action }) => action).join());
+      await apply(planned).catch((error) => console.log(error.diagnostics[0].code));`;
+    const { stdout } = onExfat(
+      { "m.yml": manifest(["Bob", "bob"]), "run.mjs": script },
+      'mv m.yml run.mjs ..; "$NODE" ../run.mjs; ls -A',
+    );
+    assert.equal(stdout, "create,create\nduplicate-destination\n");
+  });
+
   test("an input and the lock are safe under another spelling", () => {
     const entries = [{ destination: "Dockerfile", template: "dockerfile" }, "TMPLTR.lock"];
     const { stdout, stderr } = onExfat(
@@ -102,7 +117,9 @@ test(
     const denied = trap({ calls: ["chmodSync", "fchmodSync"], error: "EPERM" });
     assert.match(p.ok([], denied).stderr, /other keeps its mode/);
     assert.deepEqual([p.mode("new"), p.mode("old"), p.read("other")], ["750", "644", "v=1\n"]);
-    p.ok("--check", denied);
+    // Only trying shows that a file's owner may not set its mode, so a preview takes `other` for out of date.
+    assert.match(p.ok([], denied).stderr, /3 unchanged/);
+    p.exits(3, "--check", denied);
   },
 );
 

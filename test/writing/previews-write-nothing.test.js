@@ -1,0 +1,108 @@
+// A preview changes nothing, not even a time. The cases are those in which a real run experiments on the disk.
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import { describe, test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
+import { plan } from "../../dist/index.js";
+import { needs, withMounts } from "../support/faults.js";
+import { projectOf, shows } from "../support/manifests.js";
+import { POSIX_ONLY } from "../support/project.js";
+
+const PREVIEWS = ["--dryrun", "--diff", "--check"];
+
+/** The times of the project's folder and of all that is in it. */
+function timesIn(p) {
+  return [".", ...fs.readdirSync(p.dir, { recursive: true }).sort()].map((name) => {
+    const { mtimeNs, ctimeNs } = fs.lstatSync(p.path(name), { bigint: true });
+    return `${name} ${mtimeNs} ${ctimeNs}`;
+  });
+}
+
+async function assertPreviewsLeaveAlone(p, { secrets = [] } = {}) {
+  const before = timesIn(p);
+  // A disk's clock moves in steps of some milliseconds.
+  await sleep(20);
+  // On macOS, two Unicode forms are one name, and planning fails.
+  await plan({ workingDirectory: p.dir, secrets: secrets.map((name) => p.path(name)) }).catch((error) =>
+    assert.match(error.message, /for the same name/),
+  );
+  assert.deepEqual(timesIn(p), before, "plan()");
+  for (const flag of PREVIEWS) {
+    p.run([flag, ...secrets.flatMap((name) => ["--secrets", name])]);
+    assert.deepEqual(timesIn(p), before, flag);
+  }
+}
+
+test("a file whose mode is wrong", POSIX_ONLY, async () => {
+  await assertPreviewsLeaveAlone(projectOf([shows("d/a", { mode: "600" })], {}, { "d/a": "v=1\n" }));
+});
+
+test("two names that differ only in their Unicode form", async () => {
+  await assertPreviewsLeaveAlone(projectOf(["d/caf\xe9", "d/cafe\u0301"], {}, { "d/other": "" }));
+});
+
+test("a tracked secret, whose digest a real run keeps in the state folder", async () => {
+  const p = projectOf([{ destination: "key", content: "{{pw}}" }], { track: true }, { "s.json": '{"pw": "hunter2"}' });
+  await assertPreviewsLeaveAlone(p, { secrets: ["s.json"] });
+  assert.equal(fs.existsSync(p.stateDir), false);
+});
+
+/**
+ * Mounts a disk by the script `mount`, and runs each preview and then the real run into it. Gives each one's name and exit
+ * status, with " wrote" after it if a time on the disk has changed.
+ */
+function runsOn(mount, entries, prepare = "") {
+  const library = `import { plan } from "${new URL("../../dist/index.js", import.meta.url)}";
+    await plan({ out: "disk" }).then(() => console.log("planned"), () => console.log("failed"));`;
+  const { stdout } = withMounts(
+    projectOf(entries, {}, { "plan.mjs": library }),
+    `mkdir disk; ${mount}
+    ${prepare}
+    find disk -exec touch -d 2001-01-01 {} +
+    list() { find disk -printf '%p %T@ %C@\\n' | sort; }
+    before=$(list); sleep 0.02
+    report() { echo "$@$(test "$(list)" = "$before" || echo " wrote")"; }
+    for flag in ${PREVIEWS.join(" ")}; do report $flag "$(tmpltr --out disk $flag | tail -1)"; done
+    report "$("$NODE" plan.mjs)"
+    report real "$(tmpltr --out disk)"`,
+  );
+  return stdout.trim().split("\n");
+}
+
+// The real run changes a time even where it writes no file. That shows that it has experimented, and that it was seen.
+const ALL_FAIL = ["--dryrun exit 1", "--diff exit 1", "--check exit 1", "failed", "real exit 1 wrote"];
+const OUT_OF_DATE = ["--dryrun exit 0", "--diff exit 0", "--check exit 3", "planned", "real exit 0 wrote"];
+const UP_TO_DATE = ["--dryrun exit 0", "--diff exit 0", "--check exit 0", "planned", "real exit 0 wrote"];
+const WITH_MODE = [shows("a", { mode: "600" })];
+
+describe("on a disk in memory", needs.mounts, () => {
+  test("two names that differ only by case, where no name is listed to try it on", () => {
+    assert.deepEqual(runsOn("mount -t tmpfs x disk", ["Bob", "bob"]), OUT_OF_DATE);
+  });
+
+  test("a wrong mode, where the type of the disk is not known to keep modes", () => {
+    assert.deepEqual(runsOn("mount -t ramfs x disk", WITH_MODE, "echo v=1 > disk/a"), OUT_OF_DATE);
+  });
+});
+
+describe("on exFAT", needs.exfat, () => {
+  const mount = `truncate -s 8M image; mkfs.exfat image >/dev/null; loop=$(losetup -f --show image)
+    trap 'umount disk; losetup -d $loop' EXIT
+    mount.exfat-fuse $loop disk >/dev/null 2>&1`;
+
+  test("two names that differ only by case, on an empty disk", () => {
+    assert.deepEqual(runsOn(mount, ["Bob", "bob"]), ALL_FAIL);
+  });
+
+  test("a name that the disk cannot hold", () => {
+    assert.deepEqual(runsOn(mount, ["12:00"]), ALL_FAIL);
+  });
+
+  test("names that only Windows refuses, or that only macOS takes for one", () => {
+    assert.deepEqual(runsOn(mount, ["con.txt", "end.", "caf\xe9", "cafe\u0301"]), OUT_OF_DATE);
+  });
+
+  test("a mode that the disk ignores", () => {
+    assert.deepEqual(runsOn(mount, WITH_MODE, "echo v=1 > disk/a"), UP_TO_DATE);
+  });
+});
