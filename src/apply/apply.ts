@@ -3,7 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { fail, type Problem } from "../diagnostics/problem.js";
 import type { Report } from "../diagnostics/report.js";
-import { type Change, partOf } from "../plan/change.js";
+import { type Change, hasEffect, partOf } from "../plan/change.js";
 import { exposureOf } from "../plan/modes.js";
 import type { Changes } from "../plan/plan.js";
 import type { Session } from "../session/session.js";
@@ -155,10 +155,6 @@ class Application {
     }
     await session.yieldToEventLoop(stage, items.length, items.length);
   }
-}
-
-function hasEffect({ effect }: Change): boolean {
-  return effect !== "none";
 }
 
 /** A check that is a formatter changes what is written, and the lock would then take that for a hand edit. */

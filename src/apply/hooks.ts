@@ -1,11 +1,11 @@
 import fs from "node:fs";
 import path from "node:path";
 import { fail, type Problem } from "../diagnostics/problem.js";
-import type { Change } from "../plan/change.js";
+import { type Change, hasEffect } from "../plan/change.js";
 import type { Changes, Job } from "../plan/plan.js";
 import { anyFileMayBeSecret, secretTestFor, whySecret } from "../plan/withholding.js";
 import type { Hook } from "../render/hooks.js";
-import { type Session } from "../session/session.js";
+import type { Session } from "../session/session.js";
 import { missingShell, runShell } from "../session/shell.js";
 import { library } from "../system/libraries.js";
 import { isWithin, shownPath } from "../system/paths.js";
@@ -188,7 +188,7 @@ export class HookRunner {
 }
 
 function changedIn({ files }: Changes): string[] {
-  return files.filter(({ effect }) => effect !== "none").map(({ destination }) => destination);
+  return files.filter(hasEffect).map(({ destination }) => destination);
 }
 
 /** A read-only container may have no place for it, which must not stop hooks that do not need it. */

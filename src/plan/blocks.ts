@@ -8,18 +8,20 @@ import { escapeAlone, escapeTogether, type PendingText } from "../template/escap
 import { BlockFile, holdsMarker } from "../text/blocks.js";
 import { type Content, fromBytes, toBytes, withLineEnd } from "../text/lines.js";
 import type { Change } from "./change.js";
-import { decide, type Verdict } from "./decide.js";
+import { decide } from "./decide.js";
+import type { DropBlocks } from "./former.js";
 import type { Planning } from "./planning.js";
+import type { Verdict } from "./verdicts.js";
 
 type BlockOutput = Output & { block: OutputBlock };
 
-/** `before` with the change's blocks in it. `drop` removes those of former outputs. */
+/** Gives `before` with the change's blocks in it, and adds a verdict for each to `verdicts`. */
 export function withBlocks(
   before: Content | undefined,
   change: Change,
   verdicts: Verdict[],
   planning: Planning,
-  drop?: (file: BlockFile) => void,
+  dropBlocks: DropBlocks | undefined,
 ): Content | undefined {
   if (change.outputs.some(({ block, settings }) => block && settings.exists === "patch")) {
     const at = change.outputs.find(({ block }) => block)?.entry.location.at("block");
@@ -38,7 +40,7 @@ export function withBlocks(
     fail({ code: "bad-block", message, at: rendered[0]?.entry.location.at("block"), safe: true });
   }
   const file = new BlockFile(change.target, text);
-  drop?.(file);
+  dropBlocks?.(file);
   // A block from another run may hold a secret, and unless the lock knows it there is no telling.
   const ours = new Set(rendered.map(({ block }) => block.name));
   change.sensitive ||= file.names.some(

@@ -88,6 +88,11 @@ export function partOf({ block, settings }: Output): "whole" | "block" | "patch"
   return block ? "block" : settings.exists === "patch" ? "patch" : "whole";
 }
 
+/** Whether apply has something to do for the change. */
+export function hasEffect({ effect }: Change): boolean {
+  return effect !== "none";
+}
+
 export function isOutOfDate({ action }: Change): boolean {
   return action !== "unchanged" && action !== "skip";
 }

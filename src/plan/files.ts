@@ -3,40 +3,61 @@ import { fail, type Problem } from "../diagnostics/problem.js";
 import type { Output } from "../render/output.js";
 import { validate } from "../render/validate.js";
 import { shownPath } from "../system/paths.js";
-import type { BlockFile } from "../text/blocks.js";
 import { asText, type Content, placeInUsersFile, toBytes } from "../text/lines.js";
 import { firstConflictIn } from "../text/merge.js";
 import { withBlocks } from "./blocks.js";
-import { type Change, partOf, setContent } from "./change.js";
-import { decide, type Verdict } from "./decide.js";
-import { settleMode } from "./modes.js";
+import { type Change, hasEffect, partOf, setContent } from "./change.js";
+import { decide } from "./decide.js";
+import type { DropBlocks } from "./former.js";
+import { modeOf, settleMode } from "./modes.js";
 import { withPatches } from "./patches.js";
 import type { Planning } from "./planning.js";
+import type { Verdict } from "./verdicts.js";
 
-/** `drop` removes the blocks that former outputs left in the file. */
-export function planFile(change: Change, planning: Planning, drop?: (file: BlockFile) => void): void {
+/** Fills in the change. A fault in the file goes to the report, so that the other files' faults are found too. */
+export function planFile(change: Change, planning: Planning, dropBlocks: DropBlocks | undefined): void {
+  if (dropBlocks || change.outputs.length > 0) planning.report.attempt(() => planContent(change, planning, dropBlocks));
+  // Apply compares the file with what it held at this moment.
+  if (change.mustBeAsPlanned && hasEffect(change)) change.existing?.read();
+}
+
+function planContent(change: Change, planning: Planning, dropBlocks: DropBlocks | undefined): void {
   const { existing, outputs } = change;
   const whole = outputs.find((output) => partOf(output) === "whole");
-  const verdicts: Verdict[] = [];
-  if (whole) {
-    const { content: wanted, settings, manifest } = whole;
-    const matches = wanted !== undefined && existing !== undefined && existing.holds(wanted);
-    const verdict = decide(whole, wanted, existing && { matches, read: () => existing.read() }, planning);
-    verdicts.push(verdict);
-    change.mustBeAsPlanned = !planning.force && (manifest.track || (settings.exists ?? "overwrite") !== "overwrite");
-    if (outputs.length === 1 && !drop && verdict.kind !== "merge" && verdict.kind !== "conflict")
-      return conclude(change, verdict.content, verdicts, planning, verdict.kind === "skip" || matches);
-  }
+  if (!whole) return planSharedFile(change, undefined, planning, dropBlocks);
 
-  // From here on, some of the file is people's own.
-  change.mustBeAsPlanned = change.fsync = true;
-  let content = verdicts[0] && verdicts[0].kind !== "skip" ? verdicts[0].content : textOnDisk(change);
+  const { content: wanted, settings, manifest } = whole;
+  const matches = wanted !== undefined && existing !== undefined && existing.holds(wanted);
+  const verdict = decide(whole, wanted, existing && { matches, read: () => existing.read() }, planning);
+  const keepsEdits = verdict.kind === "merge" || verdict.kind === "conflict";
+  if (keepsEdits || outputs.length > 1 || dropBlocks) return planSharedFile(change, verdict, planning, dropBlocks);
+
+  const protectsEdits = manifest.track || (settings.exists ?? "overwrite") !== "overwrite";
+  change.mustBeAsPlanned = protectsEdits && !planning.force;
+  const contentStays = verdict.kind === "skip" || matches;
+  conclude(change, { content: verdict.content, verdicts: [verdict], contentStays }, planning);
+}
+
+/** For a file with hand edits, blocks or patches. Some of it is people's own, so it could not be made again. */
+function planSharedFile(
+  change: Change,
+  onWhole: Verdict | undefined,
+  planning: Planning,
+  dropBlocks: DropBlocks | undefined,
+): void {
+  const { outputs } = change;
+  change.mustBeAsPlanned = true;
+  change.fsync = true;
+  const verdicts = onWhole ? [onWhole] : [];
   const has = (part: "block" | "patch"): boolean => outputs.some((output) => partOf(output) === part);
   const hasConflict = (): boolean => verdicts.some(({ kind }) => kind === "conflict");
-  if (drop || has("block")) content = withBlocks(content, change, verdicts, planning, drop);
+
+  let content = onWhole && onWhole.kind !== "skip" ? onWhole.content : textOnDisk(change);
+  if (dropBlocks || has("block")) content = withBlocks(content, change, verdicts, planning, dropBlocks);
   const unpatched = content;
   if (has("patch") && !hasConflict()) content = withPatches(content, change, verdicts, planning);
-  conclude(change, content, verdicts, planning);
+  conclude(change, { content, verdicts }, planning);
+
   const checked = outputs.find((output) => partOf(output) !== "patch");
   // Two sound parts can add up to a repeated key. People's own lines may hold anything, so they are not shown.
   if (checked && unpatched !== undefined && change.effect === "write" && !hasConflict())
@@ -50,21 +71,29 @@ function textOnDisk({ existing, target, outputs }: Change): Content | undefined 
   fail({ code: "unreadable", message, at: outputs[0]?.entry.location.at("destination"), safe: true });
 }
 
-/** `content` is undefined for a file that must not exist. `matches` saves reading the file again. */
-function conclude(
-  change: Change,
-  content: Content | undefined,
-  verdicts: readonly Verdict[],
-  planning: Planning,
-  matches?: boolean,
-): void {
+interface Outcome {
+  /** Undefined for a file that must not exist. */
+  content: Content | undefined;
+  /** One for each output that had something to decide. */
+  verdicts: readonly Verdict[];
+  /** Whether the file keeps its bytes, where that is known already. It saves reading the file again. */
+  contentStays?: boolean;
+}
+
+function conclude(change: Change, { content, verdicts, contentStays }: Outcome, planning: Planning): void {
   const skipped = verdicts.filter(({ kind }) => kind === "skip").map(({ output }) => output);
-  for (const output of change.outputs) adoptSettings(change, output, skipped.includes(output), planning);
+  for (const output of change.outputs) {
+    // A file that is left as it is keeps its mode and owner too.
+    const isLeftAlone = change.existing && (skipped.includes(output) || output.settings.exists === "skip");
+    if (!isLeftAlone) adoptModeAndOwner(change, output, planning);
+    adoptSettings(change, output);
+  }
   if (content !== undefined) {
     settleMode(change, planning);
-    setContent(change, content, matches);
+    setContent(change, content, contentStays);
   } else if (change.existing && skipped.length === 0) {
-    change.action = change.effect = "remove";
+    change.action = "remove";
+    change.effect = "remove";
   }
   if (skipped.length > 0 && change.effect === "none") change.action = "skip";
   for (const { kind, problem, output } of verdicts) {
@@ -75,26 +104,28 @@ function conclude(
   }
 }
 
-function adoptSettings(change: Change, output: Output, isSkipped: boolean, { owners }: Planning): void {
-  const { mode, inPlace = false, exists } = output.settings;
-  if (!change.existing || !(isSkipped || exists === "skip")) {
-    if (mode !== undefined) change.mode = modeOf(output);
-    if (output.content !== undefined) change.owner = owners.of(output) ?? change.owner;
-  }
+function adoptModeAndOwner(change: Change, output: Output, { owners }: Planning): void {
+  if (output.settings.mode !== undefined) change.mode = modeOf(output);
+  if (output.content !== undefined) change.owner = owners.of(output) ?? change.owner;
+}
+
+function adoptSettings(change: Change, output: Output): void {
   if (output.executable && partOf(output) === "whole") change.newMode |= 0o111;
   if (output.secret) change.newMode &= 0o700;
-  change.inPlace ||= inPlace;
+  change.inPlace ||= output.settings.inPlace ?? false;
   change.sensitive ||= output.sensitive;
 }
 
-export function modeOf({ settings: { mode } }: Output): number | undefined {
-  return mode === undefined ? undefined : parseInt(mode.replace("o", ""), 8);
+/** Points the problem at the first conflict marker in the file, or in the output's block. */
+function atMarkers(problem: Problem, { block, path, entry }: Output, text: string): Problem {
+  const start = block ? startOfBlock(block.name, text) : 0;
+  const line = text.slice(0, firstConflictIn(text, start)).split("\n").length;
+  return { ...problem, at: placeInUsersFile(path, line), via: entry.location };
 }
 
-function atMarkers(problem: Problem, { block, path, entry }: Output, text: string): Problem {
-  const blockStart = block
-    ? text.search(new RegExp(`tmpltr:begin +${toBytes(block.name).replace(/[.+]/g, "\\$&")}(?![\\w./@:+]|-[^-])`))
-    : 0;
-  const line = text.slice(0, firstConflictIn(text, Math.max(blockStart, 0))).split("\n").length;
-  return { ...problem, at: placeInUsersFile(path, line), via: entry.location };
+function startOfBlock(name: string, text: string): number {
+  const escaped = toBytes(name).replace(/[.+]/g, "\\$&");
+  // The name must end there, as it does before the `-->` of a comment. So `db` does not find `db-old`.
+  const marker = new RegExp(`tmpltr:begin +${escaped}(?![\\w./@:+]|-[^-])`);
+  return Math.max(text.search(marker), 0);
 }

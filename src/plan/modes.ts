@@ -1,8 +1,14 @@
-// Modes that a disk will not set.
+// The `mode` setting, and what happens where a disk will not set it.
 import type { Problem } from "../diagnostics/problem.js";
+import type { Output } from "../render/output.js";
 import { shownPath } from "../system/paths.js";
 import type { Change } from "./change.js";
 import type { Planning } from "./planning.js";
+
+/** The setting is spelt as `640`, `0640` or `0o640`. */
+export function modeOf({ settings: { mode } }: Output): number | undefined {
+  return mode === undefined ? undefined : parseInt(mode.replace("o", ""), 8);
+}
 
 /** Gives up a mode that cannot be set, for which the file would be out of date for ever. */
 export function settleMode(change: Change, { traits, report }: Planning): void {

@@ -20,55 +20,68 @@ import type { Drop } from "../text/patch/merge.js";
 import type { WasClaimed } from "../text/patch/three-way.js";
 import { Mismatch, type Path, SyntaxFault } from "../text/patch/tree.js";
 import { type Change, partOf } from "./change.js";
-import { conflictIn, notMadeHere, type Verdict } from "./decide.js";
 import { type LastPatches, lastPatchesOf, recordPatches } from "./last-patches.js";
 import { PATCH } from "./lock/format.js";
 import { refuseTextReadAsNull } from "./patch-nulls.js";
 import type { Planning } from "./planning.js";
+import { conflictIn, notMadeHere } from "./problems.js";
+import type { Verdict } from "./verdicts.js";
 
 const BOM = /^\ufeff/;
 
-/** `before` with the change's patches merged into it. */
+/** Gives `before` with the change's patches merged into it. It adds to `verdicts` if it skips them or meets a conflict. */
 export function withPatches(
   before: Content | undefined,
   change: Change,
   verdicts: Verdict[],
   planning: Planning,
 ): Content | undefined {
-  const { history, isUpdate } = planning;
+  const { history, report } = planning;
   const outputs = change.outputs.filter((output) => partOf(output) === "patch");
   const first = outputs[0]!;
-  if (before === undefined && isUpdate && (verdicts.length > 0 || history?.recall(change.destination, PATCH))) {
-    const isNewHere = verdicts.length === 0 && !history?.recallPatches(first.manifest.owner, change.destination);
-    if (isNewHere && first.sensitive) planning.report.warn(notMadeHere(first));
+  if (before === undefined && staysDeleted(change, verdicts, planning)) {
+    if (verdicts.length === 0) warnIfNeverMadeHere(first, change, planning);
     verdicts.push({ kind: "skip", output: first, content: undefined });
     return undefined;
   }
-  for (const output of outputs)
-    if (output.manifest.track) history?.recordPatch(output, outputs.length < change.outputs.length);
+  const hasOtherParts = outputs.length < change.outputs.length;
+  for (const output of outputs) {
+    if (output.manifest.track) history?.recordPatchedFile(output, { hasOtherParts });
+  }
 
   const file = patchedFileOf(change);
   const patchesByOutput = new Map(outputs.map((output) => [output, patchOf(output, file)]));
   const patches = [...patchesByOutput.values()].filter((patch) => patch !== undefined);
-  const whole = textOf(before, first, file.name);
-  const old = whole.replace(BOM, "");
-  const conflict = { kind: "conflict", output: first, problem: conflictIn(first) } as const;
+  const withBom = requireText(before, first, file.name);
+  const old = withBom.replace(BOM, "");
+  const bom = withBom.slice(0, withBom.length - old.length);
   if (hasConflictMarkers(old)) {
-    verdicts.push({ ...conflict, content: before });
+    verdicts.push(conflictOver(first, before));
     return before;
   }
-  const last = isThreeWay(change, before, verdicts, planning)
-    ? lastPatchesOf(outputs, file.format, planning)
-    : undefined;
-  const { merged, contested, drops } = last
-    ? update(old, patches, file, last, planning)
+  const { merged, contested, drops } = isThreeWay(change, before, verdicts, planning)
+    ? update(old, patches, file, lastPatchesOf(outputs, file.format, planning), planning)
     : patchText(old, patches, file);
   if (history) recordPatches(patchesByOutput, history);
-  for (const drop of drops) planning.report.warn(dropProblem(drop, file));
+  for (const drop of drops) report.warn(dropProblem(drop, file));
   const text = contested === undefined ? merged : markDifferences(merged, contested);
-  const content = text === old ? before : whole.slice(0, whole.length - old.length) + text;
-  if (text !== merged) verdicts.push({ ...conflict, content });
+  const content = text === old ? before : bom + text;
+  if (text !== merged) verdicts.push(conflictOver(first, content));
   return content;
+}
+
+/** An update does not make a missing file again, if an earlier run patched it or its other outputs leave it missing. */
+function staysDeleted({ destination }: Change, verdicts: readonly Verdict[], { history, isUpdate }: Planning): boolean {
+  return isUpdate && (verdicts.length > 0 || history?.recall(destination, PATCH) !== undefined);
+}
+
+function warnIfNeverMadeHere(patch: Output, { destination }: Change, { history, report }: Planning): void {
+  const wasMadeHere = history?.recallPatches(patch.manifest.owner, destination) !== undefined;
+  if (patch.sensitive && !wasMadeHere) report.warn(notMadeHere(patch));
+}
+
+function conflictOver(output: Output, content: Content | undefined): Verdict {
+  return { kind: "conflict", output, content, problem: conflictIn(output) };
 }
 
 /** A file that is new, or that this run renders afresh as a whole, has no hand edits and needs all of its patches. */
@@ -137,7 +150,7 @@ function patchText(text: string, patches: Patch[], file: PatchedFile, wasClaimed
 function patchOf(output: Output, file: PatchedFile): Patch | undefined {
   const { name, format } = file;
   const { content, entry, sensitive } = output;
-  const text = textOf(content, output, `the patch for ${name}`).replace(BOM, "");
+  const text = requireText(content, output, `the patch for ${name}`).replace(BOM, "");
   try {
     const patch = readPatch({ text, addsToLists: entry.lists === "add" }, format);
     if (patch) refuseTextReadAsNull(output, patch.written, format.parse);
@@ -166,7 +179,7 @@ function formatOf(output: Output): PatchFormat {
   );
 }
 
-function textOf(content: Content | undefined, output: Output, subject: string): string {
+function requireText(content: Content | undefined, output: Output, subject: string): string {
   return asText(content ?? "") ?? reject(output, `${subject} is not UTF-8 text`, "save it as UTF-8");
 }
 

@@ -10,8 +10,8 @@ import { isWithin, relativePath, shownPath } from "../system/paths.js";
 import { type Change, newChange, partOf } from "./change.js";
 import { type Destinations, inTheWay } from "./destinations.js";
 import { type DiskTraits, foldName } from "./disk-traits.js";
-import { modeOf } from "./files.js";
 import { LOCK_NAME } from "./lock/format.js";
+import { modeOf } from "./modes.js";
 import { refusePlantedLinks } from "./planted-links.js";
 
 /** The journals, the kept edits, the files that version 2.0 had in their place, and temporary files. */
@@ -68,19 +68,29 @@ class ByFile<Item> {
   }
 }
 
+interface PlacementOptions {
+  /** The output root, with symlinks resolved. */
+  root: string;
+  destinations: Destinations;
+  traits: DiskTraits;
+  /** The real paths of the files that the run reads. */
+  inputs: Iterable<string>;
+  /** The lock's real path, where the run tracks. It may be behind a symlink. */
+  lockTarget: string | undefined;
+}
+
 export class Placement {
+  readonly root: string;
   readonly changes: ByFile<Change>;
+  private readonly destinations: Destinations;
+  private readonly traits: DiskTraits;
   private readonly inputs: ByFile<true>;
   private readonly locks: ByFile<true>;
 
-  constructor(
-    /** With symlinks resolved. */
-    readonly root: string,
-    private readonly destinations: Destinations,
-    private readonly traits: DiskTraits,
-    lockTarget: string | undefined,
-    inputs: Iterable<string>,
-  ) {
+  constructor({ root, destinations, traits, inputs, lockTarget }: PlacementOptions) {
+    this.root = root;
+    this.destinations = destinations;
+    this.traits = traits;
     this.changes = new ByFile(root, traits);
     this.inputs = new ByFile(root, traits);
     this.locks = new ByFile(root, traits);

@@ -1,22 +1,22 @@
+// Compares what was rendered with the disk and the lock, and gives the changes to make. Nothing in this folder writes.
 import path from "node:path";
 import type { LoadContext } from "../load/context.js";
 import type { Manifest } from "../load/manifest/index.js";
 import type { Hook } from "../render/hooks.js";
 import type { Output } from "../render/output.js";
 import { relativePath } from "../system/paths.js";
-import type { BlockFile } from "../text/blocks.js";
-import { type Change, newChange, partOf, setContent } from "./change.js";
+import { type Change, hasEffect, newChange, setContent } from "./change.js";
 import { Destinations } from "./destinations.js";
 import type { DiskExperiments } from "./disk-guesses.js";
 import { DiskTraits, type Guess } from "./disk-traits.js";
 import { planFile } from "./files.js";
-import { dropBlocks, planFormerOutputs } from "./former.js";
+import { FormerOutputs, type Pruning } from "./former.js";
 import { type Fetched, LOCK_NAME } from "./lock/format.js";
 import { History, readLockIfSound } from "./lock/history.js";
 import type { SensitiveDigests } from "./lock/sensitive-digests.js";
 import { sourceRecord } from "./lock/sources.js";
 import { Owners } from "./owner.js";
-import { Placement } from "./placement.js";
+import { placeOutputs } from "./place-outputs.js";
 import type { Choices, Planning } from "./planning.js";
 import type { Replay } from "./replay.js";
 
@@ -28,6 +28,7 @@ export interface Job {
   hooks: Hook[];
   /** The lock's record of a git source. */
   lastRun: Fetched | undefined;
+  /** What the recorded commit makes, where an update needs more than the lock tells. */
   replay?: Replay;
 }
 
@@ -36,7 +37,7 @@ export interface Changes extends Pick<Planning, "refusals" | "conflicts"> {
   /** The output root, with symlinks resolved. */
   root: string;
   files: Change[];
-  /** Present where the run tracks. */
+  /** The change to `tmpltr.lock`, where the run tracks. */
   lock: Change | undefined;
   sensitiveDigests?: SensitiveDigests;
   /** The lock lists a file as sensitive, which need not be one of this run's. */
@@ -56,22 +57,20 @@ export async function planChanges(
   choices: Choices,
   { experiments }: PlanOptions = {},
 ): Promise<Changes> {
-  const [{ loading, outputs }] = jobs as [Job];
+  const { loading, outputs } = jobs[0]!;
   const { session, report, origin } = loading;
   const { root } = origin;
   if (origin.template && session.options.out === undefined) return forPrintingOnly(outputs, root);
+
   const destinations = new Destinations();
   const traits = new DiskTraits(experiments);
-  const manifests = jobs.flatMap((job) => job.manifests);
-  const history = manifests.some(({ track }) => track) ? new History(root, destinations) : undefined;
-  const records = history?.records ?? readLockIfSound(path.join(root, LOCK_NAME), destinations)?.files ?? [];
-  const sensitive = new Set(records.filter((record) => record.sensitive).map((record) => record.path));
-  const placement = placeAll(jobs, loading, destinations, traits, history);
+  const isTracked = manifestsOf(jobs).some(({ track }) => track);
+  const history = isTracked ? new History(root, destinations) : undefined;
+  const sensitiveInLock = sensitiveFilesInLock(root, destinations, history);
+  const placement = placeOutputs(jobs, { destinations, traits, history });
+  const former = history && new FormerOutputs({ root, placement, destinations, report, history, ...whatToPrune(jobs) });
+  former?.plan();
 
-  const owners = prunedOwners(jobs);
-  const doubtfulOwners = new Set(manifests.filter((each) => each.hasDoubtfulCondition).map(({ owner }) => owner));
-  const pruning = history && { root, placement, destinations, report, history, owners, doubtfulOwners };
-  const formerBlocks = pruning && planFormerOutputs(pruning);
   const planning: Planning = {
     history,
     force: session.options.force,
@@ -86,40 +85,69 @@ export async function planChanges(
   };
   const files = [...generatedFiles(jobs, destinations), ...placement.changes.values()];
   for (const [done, change] of files.entries()) {
-    const dropped = formerBlocks?.get(change);
-    const drop = pruning && dropped && ((file: BlockFile) => dropBlocks(file, dropped, pruning));
-    if (drop || change.outputs.length > 0) report.attempt(() => planFile(change, planning, drop));
-    change.sensitive ||= sensitive.has(change.destination);
-    // Read now, since apply compares with it.
-    if (change.mustBeAsPlanned && change.effect !== "none") change.existing?.read();
+    planFile(change, planning, former?.dropperFor(change));
+    change.sensitive ||= sensitiveInLock.has(change.destination);
     if (session.shouldYield) await session.yieldToEventLoop("comparing", done, files.length);
   }
   report.stopOnErrors();
-  const hasChanges = files.some(({ effect }) => effect !== "none");
-  history?.close(
-    jobs.flatMap((job) => sourceRecord(job, history) ?? []),
-    hasChanges,
-  );
+  if (history) planLock(history, jobs, files);
   return {
     root: placement.root,
     files,
     lock: history?.change,
     sensitiveDigests: history?.sensitiveDigests,
-    lockListsSecrets: sensitive.size > 0,
+    lockListsSecrets: sensitiveInLock.size > 0,
     guesses: traits.guesses,
     refusals: planning.refusals,
     conflicts: planning.conflicts,
   };
 }
 
+function manifestsOf(jobs: readonly Job[]): Manifest[] {
+  return jobs.flatMap((job) => job.manifests);
+}
+
+/** A run that does not track reads the lock too, so that no diff shows the secret that another run put in a file. */
+function sensitiveFilesInLock(root: string, destinations: Destinations, history: History | undefined): Set<string> {
+  const records = history?.records ?? readLockIfSound(path.join(root, LOCK_NAME), destinations)?.files ?? [];
+  return new Set(records.filter((record) => record.sensitive).map((record) => record.path));
+}
+
+function whatToPrune(jobs: readonly Job[]): Pick<Pruning, "prunedManifests" | "doubtfulManifests"> {
+  const manifests = manifestsOf(jobs);
+  const pruned = mayLackOutputs(jobs) ? [] : manifests.filter(({ track }) => track);
+  const doubtful = manifests.filter(({ hasDoubtfulCondition }) => hasDoubtfulCondition);
+  return {
+    prunedManifests: new Set(pruned.map(({ owner }) => owner)),
+    doubtfulManifests: new Set(doubtful.map(({ owner }) => owner)),
+  };
+}
+
+/**
+ * A partial run, a generator's and a piped manifest's each make only some of what was made under their name. So may
+ * one in which a source of values gave nothing. Such a run removes no former output.
+ */
+function mayLackOutputs(jobs: readonly Job[]): boolean {
+  if (jobs.some(({ loading }) => loading.emptySources.wereFound)) return true;
+  const { session, origin } = jobs[0]!.loading;
+  const [top] = manifestsOf(jobs);
+  return session.options.subset.isPartial || origin.kind === "generator" || Boolean(top?.file.piped);
+}
+
+function planLock(history: History, jobs: readonly Job[], files: readonly Change[]): void {
+  const sources = jobs.flatMap((job) => sourceRecord(job, history) ?? []);
+  history.close(sources, { hasOtherChanges: files.some(hasEffect) });
+}
+
 function replaysOf(jobs: readonly Job[]): Map<string, Replay> {
   const replays = new Map<string, Replay>();
-  for (const { loading, replay } of jobs)
+  for (const { loading, replay } of jobs) {
     if (replay && loading.origin.fetched) replays.set(loading.origin.fetched.id, replay);
+  }
   return replays;
 }
 
-/** What `generate` has made. The lock does not list these, so no later run removes one. */
+/** The files for the secrets that `generate` has made. The lock does not list these, so no later run removes one. */
 function generatedFiles(jobs: readonly Job[], destinations: Destinations): Change[] {
   return jobs.flatMap(({ loading: { generated, origin } }) =>
     Array.from(generated, ([file, text]) => {
@@ -130,69 +158,7 @@ function generatedFiles(jobs: readonly Job[], destinations: Destinations): Chang
   );
 }
 
-/** Finds each output's file, and has the history follow what has moved. */
-function placeAll(
-  jobs: readonly Job[],
-  { origin, report }: LoadContext,
-  destinations: Destinations,
-  traits: DiskTraits,
-  history: History | undefined,
-): Placement {
-  const inputs = jobs.flatMap(({ loading }) => [
-    ...loading.disk.inputs,
-    ...Array.from(loading.generated.keys(), (file) => destinations.look(file).target),
-  ]);
-  const placement = new Placement(
-    destinations.realFolder(origin.root).real,
-    destinations,
-    traits,
-    history?.change.target,
-    inputs,
-  );
-  if (history && origin.fetched?.confined) placement.confine(LOCK_NAME, history.change.target);
-  for (const { loading, lastRun } of jobs) {
-    const id = loading.origin.fetched?.id;
-    if (id && lastRun && lastRun.manifest !== id) history?.moveSource(lastRun.manifest, id);
-  }
-  for (const { loading, outputs } of jobs) {
-    for (const output of outputs) {
-      if (jobs.length === 1 || partOf(output) === "patch" || !isAnotherSources(output, jobs, history))
-        report.attempt(() => placement.add(output, loading));
-    }
-  }
-  for (const folder of destinations.missingFolders()) report.attempt(() => placement.checkFolder(folder));
-  report.stopOnErrors();
-  for (const { formerName, destination } of history ? placement.changes.values() : []) {
-    if (formerName) history?.rename(formerName, destination, undefined);
-  }
-  return placement;
-}
-
-/** Where two sources make one file, it stays with the one that the lock has it from. */
-function isAnotherSources(
-  { destination, block, manifest }: Output,
-  jobs: readonly Job[],
-  history: History | undefined,
-): boolean {
-  const maker = history?.recall(destination, block?.name)?.manifest;
-  if (maker === undefined || maker === manifest.owner) return false;
-  const { outputs = [] } = jobs.find(({ loading }) => loading.origin.fetched?.id === maker) ?? {};
-  return outputs.some((other) => other.destination === destination && other.block?.name === block?.name);
-}
-
-/**
- * A partial run, a generator's and a piped manifest's each make only some of what was made under their name. So may
- * one in which a source of values gave nothing.
- */
-function prunedOwners(jobs: readonly Job[]): Set<string> {
-  if (jobs.some(({ loading }) => loading.emptySources.wereFound)) return new Set();
-  const { session, origin } = jobs[0]!.loading;
-  const manifests = jobs.flatMap((job) => job.manifests);
-  const isPartial = session.options.subset.isPartial || origin.kind === "generator" || manifests[0]?.file.piped;
-  return new Set(isPartial ? [] : manifests.filter(({ track }) => track).map(({ owner }) => owner));
-}
-
-/** A lone template with no `--out` has no file. */
+/** A lone template with no `--out` is printed, and has no file. */
 function forPrintingOnly(outputs: readonly Output[], root: string): Changes {
   const files = outputs.map((output): Change => {
     const { destination, path, content, sensitive } = output;

@@ -13,7 +13,7 @@ import { Destinations } from "./destinations.js";
 import { digest, isOfVersion1, keyOf, patchKeyOf } from "./lock/format.js";
 import { SensitiveDigests } from "./lock/sensitive-digests.js";
 import type { Job } from "./plan.js";
-import { SecretLines, textOf } from "./secret-lines.js";
+import { decoded, SecretLines } from "./secret-lines.js";
 import type { SecretTest } from "./withholding.js";
 
 /** Whether the job is an update that the lock alone cannot serve. */
@@ -28,7 +28,7 @@ export function needsReplay(job: Job): boolean {
       return !isKnown && textOnDisk(output) !== undefined;
     }
     if (!output.sensitive || digests.of(keyOf(destination, block?.name))?.includes(digest(content))) return false;
-    return (textOnDisk(output) ?? textOf(content)) !== textOf(content);
+    return (textOnDisk(output) ?? decoded(content)) !== decoded(content);
   };
   const mayHaveDecided = ({ schema }: Input): boolean => schema.ask === true || holdsSecret(schema);
   return outputs.some(lacksBase) || (isOfVersion1(lastRun) && inputsNotGiven(job).some(mayHaveDecided));
@@ -78,7 +78,7 @@ export class Replay {
     const { withOldSecrets } = lines;
     if (isKnown(withOldSecrets)) return withOldSecrets;
     // Where no tag prints a secret, as in a condition, any line may depend on it.
-    const isTraced = replayed.printedSecrets !== undefined || lines.showsSecret(textOf(base));
+    const isTraced = replayed.printedSecrets !== undefined || lines.showsSecret(decoded(base));
     const isSame = isTraced ? lines.hasSameSecrets : digest(current) === digest(base);
     return isSame ? base : undefined;
   }
@@ -96,7 +96,7 @@ export class Replay {
     // A plugin's engine does not say what it printed.
     const searched = [...this.changeable].filter((text) => text.length >= SHORTEST_LINE);
     const secrets = { possible: [...printed, ...searched], certain: [...certain, ...searched] };
-    return new SecretLines(textOf(wholeTextOf(replayed)), textOf(current), secrets);
+    return new SecretLines(decoded(wholeTextOf(replayed)), decoded(current), secrets);
   }
 
   private replayOf({ destination, block }: Output): Output | undefined {

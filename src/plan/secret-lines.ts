@@ -4,7 +4,7 @@ import { editsBetween } from "../text/diff.js";
 import { bufferOf, type Content } from "../text/lines.js";
 import { secretFinder, SHORTEST_LINE, withoutQuoting } from "../values/leaks.js";
 
-const LINE_END = /\r?\n/;
+export const LINE_END = /\r?\n/;
 
 /** The secrets in a replayed text that may have been other ones in the last run. */
 export interface ChangeableSecrets {
@@ -154,15 +154,8 @@ function fits(own: string, line: string, holes: readonly string[]): boolean {
   return pieces.length > 1 && hasInOrder(withoutQuoting(own), pieces);
 }
 
-/** The lines of `text` that `other` lacks. */
-export function linesNotIn(other: Content, text: Content): string[] {
-  const present = new Set(textOf(other).split(LINE_END));
-  return textOf(text)
-    .split(LINE_END)
-    .filter((line) => line !== "" && !present.has(line));
-}
-
-export function textOf(content: Content): string {
+/** Reads the content as UTF-8, and never fails: bytes that are no text become U+FFFD. */
+export function decoded(content: Content): string {
   return bufferOf(content).toString();
 }
 

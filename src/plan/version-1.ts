@@ -11,7 +11,7 @@ import { readLockIfSound } from "./lock/history.js";
 import { SensitiveDigests } from "./lock/sensitive-digests.js";
 import type { Job } from "./plan.js";
 import { inputsNotGiven, Replay, textOnDisk, textsIn } from "./replay.js";
-import { linesNotIn, sharedStart, textOf } from "./secret-lines.js";
+import { decoded, LINE_END, sharedStart } from "./secret-lines.js";
 
 /** What a version 1 record would say if it were written today. Undefined if that adds nothing. */
 export function completedRecord(lastRun: Fetched, replay: Job): Fetched | undefined {
@@ -44,7 +44,7 @@ function unconfirmedFiles({ outputs, loading }: Job, source: string): ReplayedFi
       partOf(output) === "patch"
         ? digests.of(patchKeyOf(destination, source))
         : digests.of(keyOf(destination, block?.name))?.includes(digest(content));
-    return current === undefined || isConfirmed ? [] : { output, replayed: textOf(content), current };
+    return current === undefined || isConfirmed ? [] : { output, replayed: decoded(content), current };
   });
 }
 
@@ -53,7 +53,7 @@ function wasGiven(input: Input, files: readonly ReplayedFile[], replay: Job): bo
   const generated = replay.manifests.flatMap(({ layers }) => providerOf(input.name, layers.over) ?? []);
   const fallbacks = [input.default, ...generated.map(({ values }) => values.get(input.name))].flatMap(textsIn);
   const isShown = (text: string): boolean =>
-    text !== "" && replay.outputs.some(({ sensitive, content = "" }) => sensitive && textOf(content).includes(text));
+    text !== "" && replay.outputs.some(({ sensitive, content = "" }) => sensitive && decoded(content).includes(text));
   const shown = fallbacks.filter(isShown);
   if (shown.length > 0) {
     // A patch's own lines need not be in the file, so there the text may be anywhere.
@@ -77,6 +77,12 @@ function placesTaken({ output, replayed, current }: ReplayedFile): string[] {
   const isPlaceOf = (secret: string, line: string): boolean =>
     secret === "" ? added.some((own) => isInsertion(withoutQuoting(line), own)) : line.includes(secret);
   return lost.filter((line) => printedSecrets.some((secret) => isPlaceOf(secret, line)));
+}
+
+/** The lines of `text` that `other` lacks. */
+function linesNotIn(other: string, text: string): string[] {
+  const present = new Set(other.split(LINE_END));
+  return text.split(LINE_END).filter((line) => line !== "" && !present.has(line));
 }
 
 /** Whether `longer` is `line` with a text put in where an empty one may stand, which is not within a word. */

@@ -126,8 +126,8 @@ function hasSecret(value: Value): boolean {
 }
 
 function isSame(a: Value | undefined, b: Value | undefined): boolean {
-  const textOf = (value: Value): string => JSON.stringify(spellingOf(mapScalars(value, peek)));
-  return a !== undefined && b !== undefined && textOf(a) === textOf(b);
+  const spelt = (value: Value): string => JSON.stringify(spellingOf(mapScalars(value, peek)));
+  return a !== undefined && b !== undefined && spelt(a) === spelt(b);
 }
 
 /** Undefined if it is empty, so that the lock leaves it out. */

@@ -70,7 +70,10 @@ export class History {
   }
 
   /** A patched file is the user's, so the lock keeps only that it got a secret, or that an update must not make it again. */
-  recordPatch({ destination: path, manifest, sensitive }: Output, hasOtherParts: boolean): void {
+  recordPatchedFile(
+    { destination: path, manifest, sensitive }: Output,
+    { hasOtherParts }: { hasOtherParts: boolean },
+  ): void {
     const { owner, isFetched } = manifest;
     const key = keyOf(path, PATCH);
     if (!hasOtherParts && this.recall(path, undefined)?.manifest === owner) this.forget(path, undefined);
@@ -121,7 +124,7 @@ export class History {
   }
 
   /** Settles what the lock is to hold. `hasOtherChanges` says that the run writes some file. */
-  close(fetched: readonly Fetched[], hasOtherChanges: boolean): void {
+  close(fetched: readonly Fetched[], { hasOtherChanges }: { hasOtherChanges: boolean }): void {
     const others = this.sources.filter(({ manifest }) => !fetched.some((source) => source.manifest === manifest));
     const withPatches = fetched.map((source): Fetched => {
       const patches = [...this.patchesOf(source.manifest)].sort(([a], [b]) => (a < b ? -1 : 1));
