@@ -1,108 +1,84 @@
-// What each value of the `escape` setting does to a file.
-import type { Escaper, UnescapedText } from "./core/escaper.js";
-import { shell } from "./formats/shell/index.js";
-import { asItIs, unknown } from "./formats/unknown.js";
-import { isPlainWords, warnOfCredentials, warnOfMisreads } from "./misreads.js";
-import { escapeWithPartials, mayHoldFiles } from "./partials.js";
-import {
-  autoFormatByPath,
-  type EscapeMode,
-  type Format,
-  formatByOpening,
-  formatByPath,
-  formatByTemplate,
-  formatNamed,
-  isProse,
-} from "./registry.js";
-import { encodeCredentials } from "./urls.js";
+// The `escape` setting. The rest of the program asks this file what a value of it means, and compares it with no name.
+import { EXACT } from "./modes/exact.js";
+import type { Escaping, Mode } from "./modes/mode.js";
+import { AUTO, HTML, modeNaming, NONE, UNSET } from "./modes/older.js";
+import { type Format, type FormatName, FORMATS } from "./registry.js";
 
-/** `html` is the mustache package's escaping; `unchosen` is the same, in a file where nobody is likely to want it. */
-export type Escaping = "none" | "html" | "unchosen" | Escaper;
+export type { Escaping };
 
-const MARKUP = /\.(x?html?|xml|svg|xslt?|xsd|rss|atom|plist|xaml|\w+proj)$/i;
-const UNKNOWN: Format = { name: "unknown", escape: unknown };
-const PROSE: Format = { name: "prose", escape: asItIs };
+/** The modes that have a name of their own. A new one is a `Mode` and a line here. */
+const MODES = {
+  exact: EXACT,
+  auto: AUTO,
+  none: NONE,
+};
 
-/** The blocks of one file are escaped together if they have the same escaper. */
-const escapers = new Map<string, Escaper>();
+export type EscapeMode = keyof typeof MODES | FormatName;
 
-export function escapingFor(mode: EscapeMode | undefined, path: string, template = ""): Escaping {
-  if (mode === undefined) return MARKUP.test(path) ? "html" : "unchosen";
-  if (mode === "none" || mode === "html") return mode;
-  const named = formatNamed(mode);
-  const exact = named ?? formatByNames(path, template);
-  if (exact === PROSE) return "none";
-  const auto = mode === "auto" ? autoFormatByPath(path) : undefined;
-  const isConf = !exact && isConfFile(path, template);
-  const key = `${mode} ${exact?.name} ${auto?.name} ${isConf}`;
-  let escaper = escapers.get(key);
-  if (escaper) return escaper;
+const BY_SETTING = new Map<EscapeMode, Mode>([
+  ...(Object.entries(MODES) as [EscapeMode, Mode][]),
+  // `escape: html` means the mustache package's escaping, and not the format of that name.
+  ...FORMATS.map((format) => [format.name, format.name === "html" ? HTML : modeNaming(format)] as const),
+]);
 
-  const formatOf = ({ texts }: UnescapedText): Format => exact ?? formatByOpening(texts[0] ?? "", isConf) ?? UNKNOWN;
-  if (mode === "auto") escaper = (input) => escapeAsAuto(input, auto, formatOf);
-  // These names are older than `exact`, and keep their bytes too.
-  else if (named?.auto || named?.name === "mysql")
-    escaper = (input) => escapeAsAuto({ ...input, mode: "named" }, named, formatOf);
-  else escaper = (input) => escapeWithPartials(formatOf(input), { ...encodeCredentials(input), mode: "exact" });
-  escapers.set(key, escaper);
-  return escaper;
+export const ESCAPE_MODES: EscapeMode[] = [...BY_SETTING.keys()];
+
+function modeOf(setting: EscapeMode | undefined): Mode {
+  return setting === undefined ? UNSET : BY_SETTING.get(setting)!;
 }
 
-function escapeAsAuto(
-  input: UnescapedText,
-  used: Format | undefined,
-  formatOf: (input: UnescapedText) => Format,
-): ReturnType<Escaper> {
-  const written = (used?.escape ?? asItIs)(input);
-  warnOfCredentials(input);
-  const format = formatOf(input);
-  const mayDiffer = format !== UNKNOWN && (format !== used || mayHoldFiles(format, input));
-  if (mayDiffer && !input.values.every(isPlainWords)) warnOfMisreads(input, written, format);
-  return written;
-}
-
-/** For `{{> name | filters}}`. A format that the setting names is the outer file's, and not the partial's. */
-export function escapingForPartial(mode: EscapeMode | undefined, name: string): Escaping {
-  return escapingFor(mode !== "html" && formatNamed(mode) ? "exact" : mode, name.replace(/\.mustache$/, ""), name);
-}
-
-/** For a computed value. It is in no format yet, but once it is printed its URL can no longer be told apart. */
-export function escapingForText(mode: EscapeMode | undefined, text: string): Escaping {
-  if (!/:\/\/.*@/.test(text) || (mode !== "exact" && mode !== "auto")) return "none";
-  return mode === "exact"
-    ? (input) => asItIs(encodeCredentials(input))
-    : (input) => (warnOfCredentials(input), asItIs(input));
+export function escapingFor(setting: EscapeMode | undefined, path: string, template = ""): Escaping {
+  return modeOf(setting).forFile({ path, template });
 }
 
 /** For a hook, which is always a shell command. */
-export function escapingForCommand(mode: EscapeMode | undefined): Escaping {
-  return mode === "exact" ? escapingFor(mode, "hook.sh") : shell;
+export function escapingForCommand(setting: EscapeMode | undefined): Escaping {
+  return modeOf(setting).forCommand;
 }
 
-/** The format by which a file is validated. Outside `exact`, its name alone can suggest one. */
-export function formatFor(mode: EscapeMode | undefined, path: string, template = "", text = ""): Format | undefined {
-  if (mode !== "exact") return (mode === "html" ? undefined : formatNamed(mode)) ?? autoFormatByPath(path);
-  return formatByNames(path, template) ?? formatByOpening(text, isConfFile(path, template)) ?? UNKNOWN;
+/** For a computed value. It is in no format yet, but once it is printed, the parts of a URL cannot be told apart. */
+export function escapingForText(setting: EscapeMode | undefined, text: string): Escaping {
+  const mayHoldCredentials = /:\/\/.*@/.test(text);
+  return mayHoldCredentials ? modeOf(setting).forComputedUrl : "none";
 }
 
-/** What `--list` and `--verbose` show. */
-export function formatNameFor(mode: EscapeMode | undefined, path: string, template: string, text: string): string {
-  if (mode === "auto" || mode === "exact") return formatFor(mode, path, template, text)?.name ?? "none";
-  return mode ?? "html";
+/** For `{{> name | filter}}` with no manifest. A format that the setting names is the outer text's, not the partial's. */
+export function escapingForPartial(setting: EscapeMode | undefined, name: string): Escaping {
+  const inherited = modeOf(setting).namedFormat ? "exact" : setting;
+  return escapingFor(inherited, name.replace(/\.mustache$/, ""), name);
 }
 
-/** The setting names one format and the file's name another, as for a block of JSON in a script. */
-export function isForeignTo(path: string, mode: EscapeMode | undefined): boolean {
-  const named = mode === "html" ? undefined : formatNamed(mode);
-  const suggested = autoFormatByPath(path);
-  return named !== undefined && suggested !== undefined && suggested.name !== (named.dialectOf ?? named.name);
+/**
+ * The setting for `{{> name | filter}}` in a manifest's file, where the partial's header has none. A setting such as
+ * `escape: yaml` on the file that holds the tag is about that file alone, so the partial does not inherit it.
+ */
+export function escapeInheritedByPartial(settings: {
+  outerFile: EscapeMode | undefined;
+  manifest: EscapeMode | undefined;
+}): EscapeMode | undefined {
+  const { outerFile, manifest } = settings;
+  if (modeOf(outerFile).picksFormat) return outerFile;
+  if (manifest !== undefined) return manifest;
+  return outerFile === undefined ? undefined : "exact";
 }
 
-function formatByNames(path: string, template: string): Format | undefined {
-  if (isProse(path) && !autoFormatByPath(path)) return PROSE;
-  return formatByPath(path) ?? formatByTemplate(template) ?? (isProse(template) ? PROSE : undefined);
+/** Whether a rendered file is parsed before it is written, where no `validate` setting says. */
+export function isValidatedByDefault(setting: EscapeMode | undefined): boolean {
+  return modeOf(setting).validatesByDefault;
 }
 
-function isConfFile(path: string, template: string): boolean {
-  return path.endsWith(".conf") || /\.conf(?:\.mustache)?$/.test(template);
+/** The format that a file is validated as. */
+export function formatFor(setting: EscapeMode | undefined, path: string, template = "", text = ""): Format | undefined {
+  return modeOf(setting).formatOf({ path, template }, text);
+}
+
+/** What `--list` and `--verbose` show: the format that was picked, or else the setting. */
+export function formatNameFor(setting: EscapeMode | undefined, path: string, template: string, text: string): string {
+  if (!modeOf(setting).picksFormat) return setting ?? "html";
+  return formatFor(setting, path, template, text)?.name ?? "none";
+}
+
+/** Whether the setting names one format and the file's name another, as for a block of JSON in a script. */
+export function isForeignTo(path: string, setting: EscapeMode | undefined): boolean {
+  return modeOf(setting).isForeignTo?.(path) ?? false;
 }

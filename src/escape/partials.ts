@@ -82,7 +82,6 @@ function escapeInnerFile({ partial, format, first, end, indent }: InnerFile, out
   const lead = `\n${partial.lead}`.replace(lineStart, "\n").slice(1);
   const rest = [...outer.texts.slice(first + 1, end), partial.trail].map((text) => text.replace(lineStart, "\n"));
   const input: UnescapedText = {
-    mode: "exact",
     texts: [lead, ...rest],
     values: outer.values.slice(first, end),
     origins: outer.origins?.slice(first, end),

@@ -1,4 +1,5 @@
-// Every output format. The `escape` setting, its type and the schema's list all follow from this table.
+// Every output format. A new one needs its file in formats/ and a row here: the values of the `escape` setting, their
+// type and the schema's list all follow from this table.
 import type { Escaper } from "./core/escaper.js";
 import { caddy } from "./formats/caddy.js";
 import { javascript } from "./formats/code/javascript.js";
@@ -33,99 +34,117 @@ export type CommentSigns = readonly [open: string, close?: string];
 
 export interface Format<Name extends string = string> {
   readonly name: Name;
-  /** The paths for which `auto` and `exact` pick it. They have forward slashes, and one before the file's name. */
-  readonly auto?: RegExp;
-  /** The paths for which `exact` alone does. */
-  readonly matches?: RegExp;
-  /** The start of a file whose name says nothing. */
+  /** The paths that it is picked for. A path has forward slashes, and always one before the file's name. */
+  readonly paths?: readonly RegExp[];
+  /** Its paths allow any ending, but a file such as `Dockerfile.md` is prose about it. */
+  readonly yieldsToProse?: true;
+  /** It is picked for a file that starts so, if the file's names say nothing. */
   readonly opening?: RegExp;
   readonly escape: Escaper;
   readonly validate?: Validator;
-  /** Where that is not `#`. */
-  readonly comment?: CommentSigns;
-  /** The format that a file's name would suggest in its place. */
+  /** The markers of a block are written as such comments. */
+  readonly comment: CommentSigns;
+  /** The general format whose syntax it has, as Compose's files have YAML's. */
   readonly dialectOf?: string;
 }
 
 const MARKUP_COMMENT: CommentSigns = ["<!--", "-->"];
 
-/** The first that matches is taken. */
+/** The first that matches is taken. So put a format above any that would claim its files, as `php-ini` is above `ini`. */
 export const FORMATS = table([
   {
     name: "compose",
-    matches: /\/(?:docker-compose[^/]*|compose(?:\.[^/]+)?)\.ya?ml$/i,
+    paths: [/\/(?:docker-compose[^/]*|compose(?:\.[^/]+)?)\.ya?ml$/i],
     escape: compose,
     validate: validateYaml,
+    comment: ["#"],
     dialectOf: "yaml",
   },
-  { name: "json", auto: /\.jsonc?$/i, escape: json, validate: validateJson, comment: ["//"] },
-  { name: "yaml", auto: /\.ya?ml$/i, escape: yaml, validate: validateYaml },
-  { name: "toml", auto: /\.toml$/i, escape: toml, validate: validateToml },
+  { name: "json", paths: [/\.jsonc?$/i], escape: json, validate: validateJson, comment: ["//"] },
+  { name: "yaml", paths: [/\.ya?ml$/i], escape: yaml, validate: validateYaml, comment: ["#"] },
+  { name: "toml", paths: [/\.toml$/i], escape: toml, validate: validateToml, comment: ["#"] },
   {
     name: "shell",
-    auto: /\.(?:ba)?sh$/i,
-    matches: /\/\.(?:bashrc|bash_profile|profile|envrc)$/,
+    paths: [/\.(?:ba)?sh$/i, /\/\.(?:bashrc|bash_profile|profile|envrc)$/],
     opening: /^#!.*\b(?:ba|da|a|k)?sh\b/,
     escape: shell,
+    comment: ["#"],
   },
-  { name: "sql", auto: /\.sql$/i, escape: sql, comment: ["--"] },
+  { name: "sql", paths: [/\.sql$/i], escape: sql, comment: ["--"] },
   { name: "mysql", escape: mysql, comment: ["--"], dialectOf: "sql" },
   {
     name: "xml",
-    auto: /\.(?:xml|svg)$/i,
-    matches:
-      /\.(?:xhtml|xslt?|xsd|rss|atom|plist|xaml|(?:cs|fs|vb|vcx|sql|wix)?proj|props|targets|nuspec|resx|wsdl|wxs|pom|kml|gpx|entitlements|mobileconfig)$/i,
+    paths: [
+      /\.(?:xml|svg|xhtml|xslt?|xsd|rss|atom|plist|xaml|wsdl|pom|kml|gpx|entitlements|mobileconfig)$/i,
+      /\.(?:(?:cs|fs|vb|vcx|sql|wix)?proj|props|targets|nuspec|resx|wxs)$/i,
+    ],
     opening: /^\ufeff?<\?xml\s/,
     escape: xml,
     comment: MARKUP_COMMENT,
   },
-  { name: "html", auto: /\.html?$/i, opening: /^\ufeff?<!doctype html/i, escape: html, comment: MARKUP_COMMENT },
-  { name: "csv", auto: /\.csv$/i, escape: csv },
-  { name: "properties", auto: /\.properties$/i, escape: properties },
-  { name: "dotenv", auto: /\.[eE][nN][vV]$|\/\.env\.[^/]*$/, escape: dotenv },
-  { name: "env-file", escape: envFile, dialectOf: "dotenv" },
-  { name: "compose-env", escape: composeEnv, dialectOf: "dotenv" },
+  { name: "html", paths: [/\.html?$/i], opening: /^\ufeff?<!doctype html/i, escape: html, comment: MARKUP_COMMENT },
+  { name: "csv", paths: [/\.csv$/i], escape: csv, comment: ["#"] },
+  { name: "properties", paths: [/\.properties$/i], escape: properties, comment: ["#"] },
+  { name: "dotenv", paths: [/\.[eE][nN][vV]$|\/\.env\.[^/]*$/], escape: dotenv, comment: ["#"] },
+  { name: "env-file", escape: envFile, comment: ["#"], dialectOf: "dotenv" },
+  { name: "compose-env", escape: composeEnv, comment: ["#"], dialectOf: "dotenv" },
   {
     name: "systemd",
-    matches:
-      /[./](?:service|socket|timer|mount|automount|swap|path|target|slice|scope|device)\.d\/[^/]+\.conf$|\.(?:service|socket|timer|mount|automount|swap|path|target|slice|scope|device)$/,
+    paths: [
+      /\.(?:service|socket|timer|mount|automount|swap|path|target|slice|scope|device)$/,
+      /[./](?:service|socket|timer|mount|automount|swap|path|target|slice|scope|device)\.d\/[^/]+\.conf$/,
+    ],
     escape: systemd,
+    comment: ["#"],
   },
   {
     name: "nginx",
-    matches: /\/nginx(?:[^/]*|\/.*)\.conf$|\/nginx\/sites-(?:available|enabled)\/[^/]+$/i,
+    paths: [/\/nginx(?:[^/]*|\/.*)\.conf$|\/nginx\/sites-(?:available|enabled)\/[^/]+$/i],
+    yieldsToProse: true,
     escape: nginx,
+    comment: ["#"],
   },
-  { name: "caddy", matches: /\/Caddyfile(?:\.[^/]+)?$|\.caddy(?:file)?$/i, escape: caddy },
-  { name: "mysql-options", matches: /(?<!\/openssl[^/]*)\.cnf$/i, escape: mysqlOptions },
-  { name: "php-ini", matches: /\/(?:php[^/]*|\.user)\.ini$/i, escape: phpIni, comment: [";"] },
-  { name: "gitconfig", matches: /[./]gitconfig$|\/\.gitmodules$|\/\.?git\/config$/, escape: gitconfig },
-  { name: "ini", matches: /\.(?:ini|cfg|repo)$/i, escape: ini },
-  { name: "hcl", matches: /\.(?:tf|tfvars|hcl|tofu|nomad)$/i, escape: hcl },
-  { name: "python", matches: /\.py[iw]?$/i, opening: /^#!.*\bpython[\d.]*\b/, escape: python },
+  {
+    name: "caddy",
+    paths: [/\/Caddyfile(?:\.[^/]+)?$|\.caddy(?:file)?$/i],
+    yieldsToProse: true,
+    escape: caddy,
+    comment: ["#"],
+  },
+  { name: "mysql-options", paths: [/(?<!\/openssl[^/]*)\.cnf$/i], escape: mysqlOptions, comment: ["#"] },
+  { name: "php-ini", paths: [/\/(?:php[^/]*|\.user)\.ini$/i], escape: phpIni, comment: [";"] },
+  { name: "gitconfig", paths: [/[./]gitconfig$|\/\.gitmodules$|\/\.?git\/config$/], escape: gitconfig, comment: ["#"] },
+  { name: "ini", paths: [/\.(?:ini|cfg|repo)$/i], escape: ini, comment: ["#"] },
+  { name: "hcl", paths: [/\.(?:tf|tfvars|hcl|tofu|nomad)$/i], escape: hcl, comment: ["#"] },
+  { name: "python", paths: [/\.py[iw]?$/i], opening: /^#!.*\bpython[\d.]*\b/, escape: python, comment: ["#"] },
   {
     name: "javascript",
-    matches: /\.(?:[cm]?[jt]s|[jt]sx)$/i,
+    paths: [/\.(?:[cm]?[jt]s|[jt]sx)$/i],
     opening: /^#!.*\b(?:node|deno|bun)\b/,
     escape: javascript,
     comment: ["//"],
   },
-  { name: "php", matches: /\.(?:php|phtml)$/i, opening: /^(?:#!.*\bphp\b|<\?php\s)/, escape: php, comment: ["//"] },
+  { name: "php", paths: [/\.(?:php|phtml)$/i], opening: /^(?:#!.*\bphp\b|<\?php\s)/, escape: php, comment: ["//"] },
   {
     name: "ruby",
-    matches: /\.(?:rb|rake|gemspec|ru)$|\/(?:Gem|Rake|Vagrant)file$/,
+    paths: [/\.(?:rb|rake|gemspec|ru)$|\/(?:Gem|Rake|Vagrant)file$/],
     opening: /^#!.*\bruby\b/,
     escape: ruby,
+    comment: ["#"],
   },
   {
     name: "dockerfile",
-    matches: /\/(?:Docker|Container)file[^/]*(?<!\.dockerignore)$|\.dockerfile$/i,
+    paths: [/\/(?:Docker|Container)file[^/]*(?<!\.dockerignore)$|\.dockerfile$/i],
+    yieldsToProse: true,
     escape: dockerfile,
+    comment: ["#"],
   },
-  { name: "make", matches: /\/(?:GNU)?makefile$|\.mk$/i, opening: /^#!.*\bmake\b/, escape: make },
+  { name: "make", paths: [/\/(?:GNU)?makefile$|\.mk$/i], opening: /^#!.*\bmake\b/, escape: make, comment: ["#"] },
 ]);
 
-export type EscapeMode = "auto" | "exact" | "none" | (typeof FORMATS)[number]["name"];
+export type FormatName = (typeof FORMATS)[number]["name"];
+
+export type EscapeMode = "auto" | "exact" | "none" | FormatName;
 
 export const ESCAPE_MODES: EscapeMode[] = ["exact", "auto", "none", ...FORMATS.map(({ name }) => name)];
 
@@ -133,26 +152,24 @@ export function formatNamed(name: string | undefined): Format | undefined {
   return FORMATS.find((format) => format.name === name);
 }
 
-export function autoFormatByPath(path: string): Format | undefined {
-  const slashed = withSlashes(path);
-  return FORMATS.find(({ auto }) => auto?.test(slashed));
+/** For a name that is written in the source, and so is checked by its type. */
+export function requireFormat(name: FormatName): Format {
+  return formatNamed(name)!;
 }
 
 export function formatByPath(path: string): Format | undefined {
   const slashed = withSlashes(path);
-  return FORMATS.find(({ auto, matches }) => auto?.test(slashed) || matches?.test(slashed));
+  const matches = (pattern: RegExp): boolean => pattern.test(slashed);
+  return FORMATS.find(({ paths }) => paths?.some(matches));
 }
 
-/** By the name of a template or partial, which may end in a mark of being one. */
+/** Goes by the name of a template or partial, such as `app.json` or `app.json.tmpl`. */
 export function formatByTemplate(name: string): Format | undefined {
   const path = name.replace(/\.(?:mustache|template|tmpl|tpl)$/, "");
   return isProse(path) ? undefined : formatByPath(path);
 }
 
-/** A `.conf` file is INI if its first line that is no comment names a section. */
-export function formatByOpening(text: string, isConf: boolean): Format | undefined {
-  if (isConf && /^(?:\s|[#;].*\n|[#;].*\r)*\[(?:[^\n\]]*\]\s*?(?:[#;\n]|$)|[^\n\]]*$)/.test(text))
-    return formatNamed("ini");
+export function formatByOpening(text: string): Format | undefined {
   return FORMATS.find(({ opening }) => opening?.test(text));
 }
 
@@ -162,11 +179,14 @@ export function isProse(path: string): boolean {
   );
 }
 
-function withSlashes(path: string): string {
+/** Gives the path in the form that a format's `paths` are written for. */
+export function withSlashes(path: string): string {
   return `/${path.replaceAll("\\", "/")}`;
 }
 
-/** Keeps the names as a type, and no other detail. */
-function table<const Name extends string>(formats: Format<Name>[]): readonly Format<Name>[] {
+/** Lets the type checker learn the names in the table, and nothing else about its rows. */
+function table<const Name extends string>(
+  formats: (Format<Name> & { dialectOf?: NoInfer<Name> })[],
+): readonly Format<Name>[] {
   return formats;
 }

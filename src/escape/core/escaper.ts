@@ -9,15 +9,26 @@ import { type Data, textOf, Typed } from "../../values/value.js";
 export interface UnescapedText {
   readonly texts: readonly string[];
   readonly values: readonly Data[];
-  /**
-   * How the format was chosen; `auto` if absent. The other two quote a word afresh where `auto` refuses. Only `exact`
-   * may write differently what `auto` accepts.
-   */
-  readonly mode?: "auto" | "named" | "exact";
+  /** What the format must not do in this file. As a rule there is nothing. */
+  readonly withheld?: readonly Ability[];
   readonly origins?: readonly ValueOrigin[];
   /** The `eol` setting, which the texts already follow. */
   readonly eol?: string;
   readonly warn?: (index: number, explanation: Explanation) => void;
+}
+
+/**
+ * Something that a format does unless its caller withholds it. Only a format that once did without it has to ask.
+ *
+ * - `requote`: put other quotes around the template's own text, as in `"port {{x}}"`, where it would else refuse.
+ * - `listsAsWords`: write a word for each item of a list that stands alone, as in `echo {{names}}`.
+ * - `qualifiedNames`: take `shop.orders` for a name in SQL, where it would else refuse.
+ * - `dottedHeaders`: take `tool.ruff` for a path in a TOML `[header]`, where it would else quote it as one key.
+ */
+export type Ability = "requote" | "listsAsWords" | "qualifiedNames" | "dottedHeaders";
+
+export function allows(input: UnescapedText, ability: Ability): boolean {
+  return !input.withheld?.includes(ability);
 }
 
 export interface ValueOrigin {

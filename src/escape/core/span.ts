@@ -1,5 +1,7 @@
 import type { Data } from "../../values/value.js";
 import {
+  type Ability,
+  allows,
   type Explanation,
   isNumber,
   refuse,
@@ -55,12 +57,13 @@ export class Span {
     this.tagCount = this.parts.length - 1;
   }
 
-  get isExact(): boolean {
-    return this.state.input.mode === "exact";
+  allows(ability: Ability): boolean {
+    return allows(this.state.input, ability);
   }
 
-  get mayRewrite(): boolean {
-    return (this.state.input.mode ?? "auto") !== "auto";
+  /** Whether it is one tag whose list gives a word for each item. */
+  get isListOfWords(): boolean {
+    return this.isLoneTag && Array.isArray(this.value) && this.allows("listsAsWords");
   }
 
   get isLoneTag(): boolean {
@@ -116,10 +119,9 @@ export class Span {
 
   /** Has `escape` do the span. A list that is all of it gives one word for each item, and so a call for each. */
   escapeWords(escape: (word: Span) => void, separator = " "): void {
-    const { value, first } = this;
-    if (!this.isLoneTag || !this.isExact || !Array.isArray(value)) return escape(this);
-    const words = value.flat().map((item) => {
-      this.set(textOrRefuse(item, first));
+    if (!this.isListOfWords) return escape(this);
+    const words = (this.value as Data[]).flat().map((item) => {
+      this.set(textOrRefuse(item, this.first));
       escape(this);
       return this.text;
     });

@@ -86,7 +86,7 @@ function readEntry(cursor: Cursor): void {
   if (quote !== "'" && holdsTagInExpansion(quoted + bare)) value.escape(unless(/[^\w.,:/@%+=-]/, IN_EXPANSION));
   const unfit = quote === "'" ? NOT_IN_SINGLE_QUOTES : NOT_IN_DOUBLE_QUOTES;
   if (!quote) escapeBare(value, exported, /[ \t]/.test(cursor.next));
-  else if (value.mayRewrite && value.culprit(unfit) !== undefined) requote(value, quote, WRONG_QUOTES);
+  else if (value.allows("requote") && value.culprit(unfit) !== undefined) requote(value, quote, WRONG_QUOTES);
   else value.forbid(unfit, WRONG_QUOTES);
 }
 
@@ -119,7 +119,7 @@ function escapeBare(value: Span, exported: boolean, hasComment: boolean): void {
   if (!needsQuotes) {
     value.keep();
   } else if (!value.isBetweenTags || /["'`\\$~]/.test(own)) {
-    if (value.mayRewrite) requote(value, "", PART_OF_BARE);
+    if (value.allows("requote")) requote(value, "", PART_OF_BARE);
     else refuse(culprit ?? value.first, ...PART_OF_BARE);
   } else if (!/['\r]|\\$/.test(value.text)) {
     value.enclose("'");

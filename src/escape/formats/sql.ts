@@ -158,7 +158,7 @@ function readWord(cursor: Cursor, opensQuote?: RegExp): string {
   if (!word.includes(TAG)) return word;
   if (cursor.peek(/&?'|&"/y)) cursor.reject(word, BEFORE_QUOTE);
   const span = cursor.span(word);
-  if (span.mayRewrite && QUALIFIED_NAME.test(span.text)) {
+  if (span.allows("qualifiedNames") && QUALIFIED_NAME.test(span.text)) {
     span.keep();
   } else if (word === TAG) {
     cursor.escape(word, wholeWord(cursor.source.slice(Math.max(0, start - 3), start)));

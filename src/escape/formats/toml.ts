@@ -62,7 +62,7 @@ function closingDelimiter(text: string, from: number, delimiter: string): number
 
 function escapeString(string: Span, delimiter: string, closer: string, eol: string): void {
   const isUnfit = delimiter === "'" ? /['\0-\x08\n-\x1f\x7f]/g : /'{3}|[\0-\x08\x0b-\x1f\x7f]/g;
-  if (string.mayRewrite && closer[0] === "'" && string.over(`${string.own}''`).culprit(isUnfit) !== undefined) {
+  if (string.allows("requote") && closer[0] === "'" && string.over(`${string.own}''`).culprit(isUnfit) !== undefined) {
     return makeBasic(string, delimiter, eol);
   }
   if (delimiter[0] === "'") string.escape(unless(/[\0-\x08\x0b-\x1f\x7f]/, CONTROL_IN_LITERAL));
@@ -114,7 +114,7 @@ function escapeKey(key: Span, startsHeader: boolean): void {
   const { value } = key;
   if (key.isLoneTag && value instanceof Serialized && value.text.startsWith('"'))
     key.set(escapeUnprintable(value.text));
-  else if (BARE_KEY.test(key.text) || (startsHeader && key.isExact && PATH.test(key.text))) key.keep();
+  else if (BARE_KEY.test(key.text) || (startsHeader && key.allows("dottedHeaders") && PATH.test(key.text))) key.keep();
   else putInQuotes(key, "be part of a bare key");
 }
 
@@ -127,7 +127,7 @@ function escapeValue(word: Span, eol: string): void {
 
 function putInQuotes(word: Span, reason: string): void {
   const needsRewrite = !word.isBetweenTags || word.own.includes("\\");
-  if (needsRewrite && !word.mayRewrite) refuse(word.first, reason, 'put the whole text in "double quotes"');
+  if (needsRewrite && !word.allows("requote")) refuse(word.first, reason, 'put the whole text in "double quotes"');
   if (needsRewrite) word.rewrite(quote(word.text));
   else word.escape(inJsonString).enclose('"');
 }

@@ -117,7 +117,7 @@ class Reader {
     const next = cursor.source.charAt(cursor.at + 1).trim();
     if (cursor.next !== TAG || !WORD_END.test(next)) return undefined;
     const span = cursor.span(TAG);
-    if (!span.isExact || !Array.isArray(span.value)) return undefined;
+    if (!span.isListOfWords) return undefined;
     span.escapeWords((item) => {
       const mustQuote = /[<>]/.test(next) || (role === "command" && isSyntax(item.text));
       item.escape(rules.bare({ previous: "", next: "", mustQuote, isPattern: false, afterName: false }));

@@ -1,6 +1,6 @@
 // YAML as yaml.org/spec/1.2.2 has it, written so that readers of YAML 1.1 take it the same way.
 import { type Data, Serialized } from "../../../values/value.js";
-import { type Escaped, type Escaper, isNumber, Refusal, refuse, rewriteAs } from "../../core/escaper.js";
+import { allows, type Escaped, type Escaper, isNumber, Refusal, refuse, rewriteAs } from "../../core/escaper.js";
 import { escapeText, escapeUnprintable, quote, UNPRINTABLE } from "../../core/quoting.js";
 import { commentText, forbidOpenEscape } from "../../core/rules.js";
 import { isYamlCollection, marginOf, withMargin } from "../../serialize.js";
@@ -32,16 +32,16 @@ const USE_DOUBLE = 'use "double quotes" around the tag';
 
 export const yaml: Escaper = (input) => {
   const masked = new MaskedText(input);
-  const mayRewrite = (input.mode ?? "auto") !== "auto";
+  const mayRequote = allows(input, "requote");
   const results: Escaped[] = [];
   for (const placed of findTokens(masked)) {
     if (typeof placed === "string") results.push(placed);
-    else for (const result of escapeToken(placed, masked.eol, mayRewrite)) results.push(result);
+    else for (const result of escapeToken(placed, masked.eol, mayRequote)) results.push(result);
   }
   return results;
 };
 
-function escapeToken(placed: PlacedToken, eol: string, mayRewrite: boolean): Escaped[] {
+function escapeToken(placed: PlacedToken, eol: string, mayRequote: boolean): Escaped[] {
   const { token } = placed;
   switch (placed.style) {
     case "comment":
@@ -53,7 +53,7 @@ function escapeToken(placed: PlacedToken, eol: string, mayRewrite: boolean): Esc
     case "block":
       return withoutMarkers(token, escapeBlock(token, placed, eol));
     default:
-      return escapeScalar(token, placed, eol, mayRewrite);
+      return escapeScalar(token, placed, eol, mayRequote);
   }
 }
 
@@ -65,7 +65,7 @@ function escapeName(token: Token): string[] {
   return texts;
 }
 
-function escapeScalar(token: Token, place: ScalarPlace, eol: string, mayRewrite: boolean): Escaped[] {
+function escapeScalar(token: Token, place: ScalarPlace, eol: string, mayRequote: boolean): Escaped[] {
   const { first, literals } = token;
   const { style, keyRoom } = place;
   if (!place.isExpected || (keyRoom !== undefined && literals.some((literal) => /[\r\n]/.test(literal)))) {
@@ -84,7 +84,7 @@ function escapeScalar(token: Token, place: ScalarPlace, eol: string, mayRewrite:
     return results ? checked(token, results, place) : requote(token, place);
   } catch (error) {
     const isListOrMap = style === "plain" && token.values.some(isYamlCollection);
-    if (!(error instanceof Refusal) || !mayRewrite || isListOrMap) throw error;
+    if (!(error instanceof Refusal) || !mayRequote || isListOrMap) throw error;
     return requote(token, place);
   }
 }
