@@ -1,46 +1,12 @@
 // The text of the `json` and `yaml` filters.
-import { type Data, scalarText, Serialized, Typed } from "../values/value.js";
+import { type Data, Serialized } from "../values/value.js";
 import { closingQuote, UNPRINTABLE } from "./core/quoting.js";
 import { type Context, LONGEST_KEY, yamlInline, yamlString } from "./formats/yaml/scalar.js";
 
-export const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?$/;
+export { decimalOf, toJson } from "./core/json.js";
 
 /** The text may be put anywhere in block style, the start of a line included. */
 const IN_BLOCK: Context = { inFlow: false, startsLine: true };
-
-/** A scalar that JSON writes without quotes. */
-export function isJsonWord(text: string): boolean {
-  return text === "true" || text === "false" || text === "null" || JSON_NUMBER.test(text);
-}
-
-export function toJson(data: Data, indent = 0): string {
-  return jsonOf(data, " ".repeat(indent), indent ? "\n" : "");
-}
-
-function jsonOf(data: Data, step: string, lineBreak: string): string {
-  if (!(data instanceof Map) && !Array.isArray(data)) {
-    const value = data instanceof Typed ? data.value : data;
-    if (value === null || typeof value === "boolean") return String(value);
-    const text = scalarText(data);
-    return (typeof value === "number" && decimalOf(text)) || JSON.stringify(text);
-  }
-  const inner = lineBreak + step;
-  const items = Array.isArray(data)
-    ? data.map((item) => jsonOf(item, step, inner))
-    : Array.from(data, ([key, value]) => JSON.stringify(key) + (step ? ": " : ":") + jsonOf(value, step, inner));
-  const body = items.length ? inner + items.join(`,${inner}`) + lineBreak : "";
-  return Array.isArray(data) ? `[${body}]` : `{${body}}`;
-}
-
-/** A typed number in JSON's notation, with every digit kept. Infinity has none, nor has `0644`, which is ambiguous. */
-export function decimalOf(typed: string): string | undefined {
-  if (JSON_NUMBER.test(typed)) return typed;
-  const sign = typed.startsWith("-") ? "-" : "";
-  const digits = typed.replace(/^[-+]|_/g, "");
-  if (/^0(?:x[\da-f]+|o[0-7]+|b[01]+)$/i.test(digits)) return sign + BigInt(digits);
-  const decimal = sign + digits.replace(/^\./, "0.").replace(/\.(?!\d)/, ".0");
-  return JSON_NUMBER.test(decimal) ? decimal : undefined;
-}
 
 export function toYaml(data: Data): string {
   return isFilled(data) ? blockOf(data, "\n", true) : yamlInline(data, IN_BLOCK);

@@ -2,8 +2,7 @@ import { Composer, isAlias, isMap, isNode, isPair, isScalar, isSeq, Parser, type
 import { readPlainYaml } from "../data/yaml/fast.js";
 import { placeAt } from "../diagnostics/source.js";
 import { library } from "../system/libraries.js";
-import { endOfJsonToken } from "./formats/json.js";
-import { isJsonWord } from "./serialize.js";
+import { endOfJsonToken, isJsonWord } from "./core/json.js";
 
 export interface Fault {
   offset: number;

@@ -1,10 +1,11 @@
 // HCL's native syntax, as hclsyntax/spec.md in hashicorp/hcl has it.
 import { type Cursor, scan, TAG } from "../core/cursor.js";
 import { type Escaper, type Explanation, refuse } from "../core/escaper.js";
+import { JSON_NUMBER } from "../core/json.js";
+import { literalOf, type Literals } from "../core/literals.js";
+import { MAX_DEPTH, TOO_DEEP } from "../core/nesting.js";
 import { afterNoEscape, inBlockComment, printableComment, unicodeEscape } from "../core/rules.js";
 import type { Rule, Span } from "../core/span.js";
-import { JSON_NUMBER } from "../serialize.js";
-import { literalOf, type Literals, MAX_DEPTH, TOO_DEEP } from "./code/literals.js";
 
 const TOKEN =
   /(?:#|\/\/)[^\r\n]*|\/\*[^]*?(?:\*\/|$)|<<-?[\w-]+\r?\n|[\w\0\x80-\ufefe][\w\0\x80-\ufefe.-]*|[ \t\r]+|[^]/y;

@@ -2,12 +2,10 @@
 import { Serialized } from "../../values/value.js";
 import { type Cursor, scan, TAG } from "../core/cursor.js";
 import { type Escaper, type Explanation, refuse } from "../core/escaper.js";
-import { closingQuote, quote } from "../core/quoting.js";
+import { endOfJsonToken, JSON_NUMBER, toJson } from "../core/json.js";
+import { quote } from "../core/quoting.js";
 import { inBlockComment, inJsonString, printableComment } from "../core/rules.js";
 import type { Span } from "../core/span.js";
-import { JSON_NUMBER, toJson } from "../serialize.js";
-
-const BLANKS_COMMENT_OR_WORD = /[ \t\r\n]+|^\ufeff|\/\/[^\r\n]*|\/?[^ \t\r\n"{}[\]:,/]+/y;
 
 const JOINED: Explanation = ["be joined to other text outside a JSON string", 'put the whole text in "double quotes"'];
 const YAML_TEXT: Explanation = ["stand in JSON as YAML text", "drop '| yaml', or put the tag in \"double quotes\""];
@@ -28,17 +26,6 @@ function readJson(cursor: Cursor): void {
     else if (token.includes(TAG)) escapeBare(cursor.span(token), open.at(-1) === "{" && previous !== ":", cursor.eol);
     if (!isComment && (char > " " || char === TAG)) previous = char;
   }
-}
-
-/** A token is a string, a comment, a stretch of blanks, a bare word or one other character. */
-export function endOfJsonToken(text: string, at: number): number {
-  if (text[at] === '"') return Math.min(closingQuote(text, at + 1) + 1, text.length);
-  if (text.startsWith("/*", at)) {
-    const close = text.indexOf("*/", at + 2);
-    return close < 0 ? text.length : close + 2;
-  }
-  BLANKS_COMMENT_OR_WORD.lastIndex = at;
-  return BLANKS_COMMENT_OR_WORD.test(text) ? BLANKS_COMMENT_OR_WORD.lastIndex : at + 1;
 }
 
 function escapeComment(comment: Span, eol: string): void {

@@ -1,9 +1,9 @@
 // Makefiles, as the GNU make manual has them: "What Makefiles Contain", "Setting Variables" and "Recipe Syntax".
 import { type Cursor, scan, TAG } from "../core/cursor.js";
 import { type Escaper, type Explanation, refuse } from "../core/escaper.js";
+import { MAX_DEPTH, TOO_DEEP } from "../core/nesting.js";
 import { HOLDS_NUL, inJoiningComment, SEVERAL_LINES, unless } from "../core/rules.js";
 import type { Rule, Span } from "../core/span.js";
-import { MAX_DEPTH, TOO_DEEP } from "./code/literals.js";
 import { readShell } from "./shell/index.js";
 
 const LINE = /(?:[^\\\r\n]+|\\\r?\n|\\.?|\r(?!\n))*/y;

@@ -2,10 +2,10 @@
 import { type Data, scalarText, Serialized, Typed } from "../../values/value.js";
 import { type Cursor, scan, TAG } from "../core/cursor.js";
 import { type Escaper, type Explanation, refuse } from "../core/escaper.js";
+import { decimalOf } from "../core/json.js";
 import { closingQuote, escapeText, escapeUnprintable, quote } from "../core/quoting.js";
 import { forbidOpenEscape, inJsonString, printableComment, unless } from "../core/rules.js";
 import type { PlacedValue, Span } from "../core/span.js";
-import { decimalOf } from "../serialize.js";
 
 const KEY_TOKEN = /#[^\r\n]*|[^\s"'#=,.[\]{}]+|[^]/y;
 const VALUE_TOKEN = /#[^\r\n]*|[^\s"'#=,[\]{}]+|[^]/y;

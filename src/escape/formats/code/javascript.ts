@@ -2,10 +2,10 @@
 import { type Cursor, scan, TAG } from "../../core/cursor.js";
 import type { Escaper, Explanation } from "../../core/escaper.js";
 import { quote } from "../../core/quoting.js";
+import { reference } from "../../core/references.js";
 import { afterNoEscape, hexEscape, inBlockComment, printableComment, unicodeEscape, unless } from "../../core/rules.js";
 import type { Rule } from "../../core/span.js";
-import { reference } from "../markup/element.js";
-import { escapeCode, type Language } from "./literals.js";
+import { escapeCode, type Language } from "./language.js";
 import { inString, readScript, type ScriptRules } from "./script.js";
 
 const IN_RAW_STRING: Explanation = [

@@ -1,18 +1,11 @@
 // PHP, as "Strings", "Comments" and "Escaping from HTML" in its manual have it.
 import { type Cursor, scan, TAG } from "../../core/cursor.js";
 import { type Escaper, type Explanation, refuse } from "../../core/escaper.js";
+import { MAX_DEPTH, TOO_DEEP } from "../../core/nesting.js";
+import { reference } from "../../core/references.js";
 import { backslashing, commentText, hexEscape, inBlockComment, unless } from "../../core/rules.js";
 import type { Rule } from "../../core/span.js";
-import { reference } from "../markup/element.js";
-import {
-  disguiseStart,
-  escapeCode,
-  escapeLiterally,
-  IN_COMMAND,
-  type Language,
-  MAX_DEPTH,
-  TOO_DEEP,
-} from "./literals.js";
+import { disguiseStart, escapeCode, escapeLiterally, IN_COMMAND, type Language } from "./language.js";
 
 const TOKEN = /(?:\/\/|#(?!\[))(?:[^\r\n?]+|\?(?!>))*|\/\*[^]*?(?:\*\/|$)|\?>|<<<[ \t]*(["']?)\w+\1\r?\n|[^]/y;
 

@@ -1,9 +1,10 @@
 // Python 3, as "Lexical analysis" in its Language Reference has it.
 import { type Cursor, scan, TAG } from "../../core/cursor.js";
 import { type Escaper, type Explanation, refuse } from "../../core/escaper.js";
+import { MAX_DEPTH, TOO_DEEP } from "../../core/nesting.js";
 import { AFTER_BACKSLASH, afterNoEscape, endsInBackslash, printableComment, unless } from "../../core/rules.js";
 import type { Rule } from "../../core/span.js";
-import { escapeCode, type Language, MAX_DEPTH, TOO_DEEP } from "./literals.js";
+import { escapeCode, type Language } from "./language.js";
 
 const IN_FIELD: Explanation = [
   "stand in a string inside an f-string's braces, unless it is plain text",

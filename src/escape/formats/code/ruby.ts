@@ -2,17 +2,10 @@
 // literal depends on what stands before them, which is judged as an editor judges it.
 import { type Cursor, scan, TAG } from "../../core/cursor.js";
 import { type Escaper, type Explanation, refuse } from "../../core/escaper.js";
+import { MAX_DEPTH, TOO_DEEP } from "../../core/nesting.js";
 import { afterNoEscape, endsInBackslash, hexEscape, printableComment, unless } from "../../core/rules.js";
 import type { PlacedValue, Rule, Span } from "../../core/span.js";
-import {
-  disguiseStart,
-  escapeCode,
-  escapeLiterally,
-  IN_COMMAND,
-  type Language,
-  MAX_DEPTH,
-  TOO_DEEP,
-} from "./literals.js";
+import { disguiseStart, escapeCode, escapeLiterally, IN_COMMAND, type Language } from "./language.js";
 
 const TOKEN = /[ \t\r]+|\\\r?\n|#[^\r\n]*|\$[^\w\0\s]|[@$.]*[\w\x80-\uffff]+(?:[?!](?!=))?|[^]/y;
 /** Only where a value may start. */

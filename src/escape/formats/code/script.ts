@@ -2,9 +2,9 @@
 // the elements of JSX (facebook.github.io/jsx). What is written in them differs between a file and a web page.
 import { type Cursor, TAG } from "../../core/cursor.js";
 import { refuse } from "../../core/escaper.js";
+import { MAX_DEPTH, TOO_DEEP } from "../../core/nesting.js";
 import { AFTER_BACKSLASH, endsInEscape, unicodeEscape } from "../../core/rules.js";
 import type { Rule, Span } from "../../core/span.js";
-import { MAX_DEPTH, TOO_DEEP } from "./literals.js";
 
 const TOKEN = /\s+|\/[/*]|<!--|\+\+|--|\.?[\w$\x80-\u2027\u202a-\uffff]+|[^]/y;
 const BEFORE_VALUE = /^(?:[^\w$\0\x80-\uffff.\])'"`]|return|typeof|case|do|else|in|of|void|delete|throw|yield|await|)$/;

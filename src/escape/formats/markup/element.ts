@@ -27,7 +27,6 @@ const NOT_IN_NAME = new RegExp(`^[^${NAME_START}]|[^\\u0300-\\u036f${NAME_START}
 /** Elements whose content has rules of its own. */
 const SPECIAL_ELEMENT = /^(?:script|style|textarea|title|xmp|iframe|noembed|noframes|plaintext)$/;
 const URL_ATTRIBUTE = /^(?:(?:xlink:)?href|src|action|formaction|data)$/;
-const NAMED: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
 const DECODED: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'", grave: "`" };
 
 const NOT_A_NAME: Explanation = [
@@ -44,10 +43,6 @@ export const inDeclaration = unless(/["'<>&%[\]\r]|\?$/, [
   "stand in a declaration or processing instruction, because it holds a quote, a bracket, & or %",
   "move it into an element",
 ]);
-
-export function reference(character: string): string {
-  return NAMED[character] ?? `&#${character.charCodeAt(0)};`;
-}
 
 /** Turns the references in a script into the characters that its parser will see. */
 export function decodeReferences(text: string): string {

@@ -1,9 +1,10 @@
 // HTML as the WHATWG standard has it, under "Tokenization".
 import { type Cursor, scan, TAG } from "../../core/cursor.js";
 import type { Escaper, Explanation } from "../../core/escaper.js";
+import { reference } from "../../core/references.js";
 import { HOLDS_NUL, unless } from "../../core/rules.js";
 import type { PlacedValue, Rule } from "../../core/span.js";
-import { type Dialect, type Element, inDeclaration, readElement, reference } from "./element.js";
+import { type Dialect, type Element, inDeclaration, readElement } from "./element.js";
 import { readPageScript, readStyle } from "./script.js";
 
 const SCRIPT_TYPE =

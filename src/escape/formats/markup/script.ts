@@ -1,9 +1,9 @@
 import { Serialized } from "../../../values/value.js";
 import { type Cursor, TAG } from "../../core/cursor.js";
 import { type Explanation, refuse } from "../../core/escaper.js";
+import { isJsonWord } from "../../core/json.js";
 import { AFTER_BACKSLASH, unicodeEscape, unless } from "../../core/rules.js";
 import type { Rule, Span } from "../../core/span.js";
-import { isJsonWord } from "../../serialize.js";
 import { inString, readScript } from "../code/script.js";
 
 // JavaScript and CSS inside markup. What is written for a value holds no < or >, and no & either where `decodesReferences`.

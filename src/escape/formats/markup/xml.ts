@@ -1,8 +1,9 @@
 // XML 1.0, as the W3C recommendation has it.
 import { type Cursor, scan, TAG } from "../../core/cursor.js";
 import { type Escaper, type Explanation, refuse } from "../../core/escaper.js";
+import { reference } from "../../core/references.js";
 import type { PlacedValue, Rule } from "../../core/span.js";
-import { decodeReferences, type Dialect, inDeclaration, readElement, reference } from "./element.js";
+import { decodeReferences, type Dialect, inDeclaration, readElement } from "./element.js";
 import { readPageScript, readStyle } from "./script.js";
 
 const NOT_XML = /[\0-\x08\v\f\x0e-\x1f\ufffe\uffff]/;

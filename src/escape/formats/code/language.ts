@@ -1,16 +1,9 @@
 // What the programming languages have in common: values outside strings.
-import { type Data, Serialized, Typed } from "../../../values/value.js";
+import { Typed } from "../../../values/value.js";
 import { type Cursor, TAG } from "../../core/cursor.js";
 import { type Explanation, refuse } from "../../core/escaper.js";
+import { literalOf, type Literals } from "../../core/literals.js";
 import { endsInBackslash } from "../../core/rules.js";
-import { toJson } from "../../serialize.js";
-
-/** Of strings inside code inside strings. */
-export const MAX_DEPTH = 64;
-export const TOO_DEEP: Explanation = [
-  "be placed, because the code is nested too deeply",
-  "set a variable first, and use that here",
-];
 
 export const IN_COMMAND: Explanation = [
   "stand in a shell command, unless it is a plain word or path",
@@ -20,33 +13,12 @@ const IN_CODE: Explanation = [
   "stand in code outside a string, unless it is a name or a number",
   'write "{{name}}" in quotes, or `{{{name}}}` for code that you trust',
 ];
-const YAML_TEXT: Explanation = ["stand in code as YAML text", "drop `| yaml`, or put the tag in quotes"];
 
 const NUMBER = /^[-+]?(?:0[xob][\da-f_]+|(?:\d[\d_]*(?:\.\d+)?|\.\d+)(?:e[-+]?\d+)?)$/i;
-const JSON_TOKEN = /"(?:[^"\\]+|\\.)*"|true|false|null|\{\}|[{}]|: ?/g;
-
-export interface Literals {
-  readonly words: Readonly<Record<"true" | "false" | "null", string>>;
-  /** What opens a map, follows a key, and closes it. */
-  readonly map: readonly [string, string, string];
-  readonly string: (text: string) => string;
-}
 
 export interface Language extends Literals {
   /** With the signs that join the parts of a qualified name. */
   readonly name: RegExp;
-}
-
-/** Any value as the language writes it. That is JSON, with each token replaced. */
-export function literalOf(value: Data, index: number, { words, map, string }: Literals): string {
-  if (value instanceof Serialized && value.syntax !== "json") refuse(index, ...YAML_TEXT);
-  const [open, separator, close] = map;
-  return (value instanceof Serialized ? value.text : toJson(value)).replace(JSON_TOKEN, (token) => {
-    if (token.startsWith('"')) return string(JSON.parse(token) as string);
-    if (token.startsWith(":")) return separator === ":" ? token : separator;
-    if (token === "{}") return (open + close).replaceAll(" ", "");
-    return token === "{" ? open : token === "}" ? close : words[token as keyof typeof words];
-  });
 }
 
 /** Escapes the tag that the cursor has just passed. */
