@@ -9,7 +9,6 @@ import type { Rule, Span } from "../core/span.js";
 
 const TOKEN =
   /(?:#|\/\/)[^\r\n]*|\/\*[^]*?(?:\*\/|$)|<<-?[\w-]+\r?\n|[\w\0\x80-\ufefe][\w\0\x80-\ufefe.-]*|[ \t\r]+|[^]/y;
-const NAME = /^[\p{L}_][\p{L}\p{M}\p{N}_-]*$/u;
 
 const IN_EXPRESSION: Explanation = [
   "be part of a name or a number, unless it is letters, digits, _ and -",
@@ -68,10 +67,14 @@ function escapeWord(word: Span, place: Place): void {
   const { text, own } = word;
   const isReference = place === "name" || own.includes(".");
   if (place === "line" && word.isLoneTag) word.forbid(/[^]/g, IN_EXPRESSION);
-  else if (place === "key" && NAME.test(text)) word.keep();
+  else if (place === "key" && isName(text)) word.keep();
   else if (place !== "key" && JSON_NUMBER.test(text) && word.holdsOnlyNumbers) word.keep();
   else if (isReference) word.forbid(/[^\p{L}\p{M}\p{N}_-]/gu, IN_EXPRESSION);
   else word.rewrite(LITERALS.string(text));
+}
+
+function isName(text: string): boolean {
+  return /^[\p{L}_][\p{L}\p{M}\p{N}_-]*$/u.test(text);
 }
 
 function readString(cursor: Cursor, depth: number): void {

@@ -6,8 +6,6 @@ import type { Rule } from "../core/span.js";
 
 const WORD = /[\w$\0\x80-\ufefe\uff00-\uffff]+/y;
 const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
-const NOT_IN_IDENTIFIER = /[^\p{L}\p{M}\d_]/u;
-const QUALIFIED_NAME = /^[\p{L}_][\p{L}\p{M}\d_]*(?:\.[\p{L}_][\p{L}\p{M}\d_]*)+$/u;
 const DOLLAR_QUOTE = /\$(?:[A-Za-z_\x80-\uffff][\w\x80-\uffff]*)?\$/y;
 const MAX_BODY_DEPTH = 8;
 const MYSQL_ESCAPES: Record<string, string> = { "\\": "\\\\", "\0": "\\0", "\r": "\\r", "\x1a": "\\Z" };
@@ -158,12 +156,12 @@ function readWord(cursor: Cursor, opensQuote?: RegExp): string {
   if (!word.includes(TAG)) return word;
   if (cursor.peek(/&?'|&"/y)) cursor.reject(word, BEFORE_QUOTE);
   const span = cursor.span(word);
-  if (span.allows("qualifiedNames") && QUALIFIED_NAME.test(span.text)) {
+  if (span.allows("qualifiedNames") && isQualifiedName(span.text)) {
     span.keep();
   } else if (word === TAG) {
     cursor.escape(word, wholeWord(cursor.source.slice(Math.max(0, start - 3), start)));
   } else {
-    span.escape(unless(NOT_IN_IDENTIFIER, NOT_BARE));
+    span.escape(({ index, text }) => (fitsIdentifier(text) ? text : refuse(index, ...NOT_BARE)));
     if (span.text === "" || opensQuote?.test(span.text)) span.refuseAt(0, NOT_BARE);
   }
   return word;
@@ -176,6 +174,15 @@ function wholeWord(before: string): Rule {
     if (typeof value === "string" && /^\+|^-?0\d/.test(text)) refuse(index, ...NOT_BARE);
     // A sign would join these operators, and `--` starts a comment.
     if (NUMBER.test(text)) return /^[+-]/.test(text) && /[-~!@#%^&|?][*/<>=+]*$/.test(before) ? `(${text})` : text;
-    return /^\D/.test(text) && !NOT_IN_IDENTIFIER.test(text) ? text : refuse(index, ...NOT_BARE);
+    return /^\D/.test(text) && fitsIdentifier(text) ? text : refuse(index, ...NOT_BARE);
   };
+}
+
+function fitsIdentifier(text: string): boolean {
+  return !/[^\p{L}\p{M}\d_]/u.test(text);
+}
+
+/** Such as `shop.orders`. */
+function isQualifiedName(text: string): boolean {
+  return /^[\p{L}_][\p{L}\p{M}\d_]*(?:\.[\p{L}_][\p{L}\p{M}\d_]*)+$/u.test(text);
 }

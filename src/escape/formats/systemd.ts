@@ -22,6 +22,10 @@ const JOINT_OR_WORD =
 const JOINT_OR_TEXT = /\\\r?\n(?:[ \t]*[#;].*\r?\n)*|(?:[^\\]+|\\[^\r\n])+/g;
 const PIECES = /"(?:[^"\\]+|\\[^]?)*"?|'(?:[^'\\]+|\\[^]?)*'?|(?:[^"'\\]+|\\[^]?)+/g;
 
+/** Spelt out in UTF-16, since `\p{Noncharacter_Code_Point}` would cost every run half a millisecond. */
+const NUL_OR_NONCHARACTER =
+  /[\0\ufdd0-\ufdef\ufffe\uffff]|[\ud83f\ud87f\ud8bf\ud8ff\ud93f\ud97f\ud9bf\ud9ff\uda3f\uda7f\udabf\udaff\udb3f\udb7f\udbbf\udbff][\udffe\udfff]/;
+
 const NO_ESCAPES: Explanation = [
   "stand in this directive, which has no escape for a line break, a blank at either end or a final backslash",
   "add `| trim`, or pass it through Environment=",
@@ -71,7 +75,7 @@ export const systemd = byLines(
     [ENTRY, refusing(/[^\w-]/, NOT_A_NAME), escapeValue],
     [/([^\r\n]+)/y, refusing(/[^]/, NOT_A_NAME)],
   ],
-  [/[\0\p{Noncharacter_Code_Point}]/u, NOT_IN_UNIT],
+  [NUL_OR_NONCHARACTER, NOT_IN_UNIT],
 );
 
 function escapeValue(value: Span, [, key = ""]: RegExpExecArray): void {

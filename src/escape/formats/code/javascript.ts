@@ -18,7 +18,7 @@ const NOT_A_NAME: Explanation = [
 ];
 
 const JAVASCRIPT: Language = {
-  name: /^[\p{L}_$][\p{L}\p{M}\p{N}_$]*(?:\.[\p{L}_$][\p{L}\p{M}\p{N}_$]*)*$/u,
+  isName: (text) => /^[\p{L}_$][\p{L}\p{M}\p{N}_$]*(?:\.[\p{L}_$][\p{L}\p{M}\p{N}_$]*)*$/u.test(text),
   words: { true: "true", false: "false", null: "null" },
   map: ["{", ":", "}"],
   string: (text) => JSON.stringify(text),

@@ -17,8 +17,11 @@ const IN_CODE: Explanation = [
 const NUMBER = /^[-+]?(?:0[xob][\da-f_]+|(?:\d[\d_]*(?:\.\d+)?|\.\d+)(?:e[-+]?\d+)?)$/i;
 
 export interface Language extends Literals {
-  /** With the signs that join the parts of a qualified name. */
-  readonly name: RegExp;
+  /**
+   * Whether the text is a name, or a qualified one such as `os.path`. It is a function because a pattern with `\p{…}`
+   * takes half a millisecond to make, which at a module's top level every run would pay.
+   */
+  readonly isName: (text: string) => boolean;
 }
 
 /** Escapes the tag that the cursor has just passed. */
@@ -31,7 +34,7 @@ export function escapeCode(cursor: Cursor, language: Language): void {
   if (!isJoined && typeof plain !== "string" && typeof plain !== "number")
     return span.set(literalOf(value, first, language));
   const { text } = span;
-  const isName = isJoined ? /^[\p{L}\p{M}\p{N}_]*$/u.test(text) || language.name.test(text) : language.name.test(text);
+  const isName = (isJoined && /^[\p{L}\p{M}\p{N}_]*$/u.test(text)) || language.isName(text);
   // Before a quote, letters say what kind of string it is.
   if (isName ? /["'`]/.test(cursor.next) : !NUMBER.test(text)) refuse(first, ...IN_CODE);
   span.set(/^[-+]/.test(text) && text.startsWith(left) && left !== "" ? `(${text})` : text);

@@ -20,7 +20,7 @@ const JOINS_VARIABLE: Explanation = [
 const OPENS_CODE: Explanation = ["follow a <, unless it is a plain word", "write &lt; for the <"];
 
 const PHP: Language = {
-  name: /^\\?[\p{L}_][\p{L}\p{M}\p{N}_]*(?:(?:\\|::)[\p{L}_][\p{L}\p{M}\p{N}_]*)*$/u,
+  isName: (text) => /^\\?[\p{L}_][\p{L}\p{M}\p{N}_]*(?:(?:\\|::)[\p{L}_][\p{L}\p{M}\p{N}_]*)*$/u.test(text),
   words: { true: "true", false: "false", null: "null" },
   map: ["[", " => ", "]"],
   string: (text) => `'${escapeLiterally(text, "", "'")}'`,

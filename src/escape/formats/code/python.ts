@@ -12,7 +12,7 @@ const IN_FIELD: Explanation = [
 ];
 
 const PYTHON: Language = {
-  name: /^\.*[\p{L}_][\p{L}\p{M}\p{N}_]*(?:\.[\p{L}_][\p{L}\p{M}\p{N}_]*)*$/u,
+  isName: (text) => /^\.*[\p{L}_][\p{L}\p{M}\p{N}_]*(?:\.[\p{L}_][\p{L}\p{M}\p{N}_]*)*$/u.test(text),
   words: { true: "True", false: "False", null: "None" },
   map: ["{", ":", "}"],
   string: (text) => `"${escapeText(text, '"', "")}"`,

@@ -22,7 +22,7 @@ const NO_ESCAPES: Explanation = [
 const OPENS_CODE: Explanation = ["be empty between # and {, $ or @", "write \\# for the #"];
 
 const RUBY: Language = {
-  name: /^(?:::)?[\p{L}_][\p{L}\p{M}\p{N}_]*(?:(?:\.|::)[\p{L}_][\p{L}\p{M}\p{N}_]*)*[?!]?$/u,
+  isName: (text) => /^(?:::)?[\p{L}_][\p{L}\p{M}\p{N}_]*(?:(?:\.|::)[\p{L}_][\p{L}\p{M}\p{N}_]*)*[?!]?$/u.test(text),
   words: { true: "true", false: "false", null: "nil" },
   map: ["{", " => ", "}"],
   string: (text) => `"${escapeText(text, '"')}"`,

@@ -3,7 +3,6 @@ import { type Explanation, refuse } from "../../core/escaper.js";
 import { AFTER_BACKSLASH, commented, endsInBackslash, endsInEscape, unless } from "../../core/rules.js";
 import type { Rule, PlacedValue } from "../../core/span.js";
 
-const NOT_PLAIN = /[^\p{L}\p{M}\p{N}_@%+=:,./-]/u;
 const USE_A_VARIABLE = "set a variable first, as in name={{name}}, and use that here";
 
 /** Expands to nothing in every shell, and so parts two things that must not touch. */
@@ -51,10 +50,14 @@ export function bare({ previous, next, mustQuote, isPattern, afterName }: Surrou
     const isPlain =
       text === ""
         ? !isPattern && (/[\w=/.:-]/.test(previous) || next === "/") && next !== "("
-        : !NOT_PLAIN.test(text) && !(isPattern && /[^\w/-]|^-(?!\d+$)|^\w-\w$/.test(text));
+        : needsNoQuotes(text) && !(isPattern && /[^\w/-]|^-(?!\d+$)|^\w-\w$/.test(text));
     const joins = (afterName && continuesName(text)) || (next === "~" && /^$|[:=]$/.test(text));
     return isPlain && !mustQuote && !joins ? text : `'${inSingleQuotes(tag)}'`;
   };
+}
+
+function needsNoQuotes(text: string): boolean {
+  return !/[^\p{L}\p{M}\p{N}_@%+=:,./-]/u.test(text);
 }
 
 export const inSingleQuotes: Rule = ({ text }) => text.replaceAll("'", "'\\''");
@@ -76,7 +79,8 @@ export function inParameter(isQuoted: boolean, isPattern: boolean, afterName: bo
     const lead = afterName ? NOTHING : "";
     // Even in double quotes bash pairs apostrophes here, and looks for the end of <( and >(.
     if (isQuoted && !isPattern) return lead + backslashed(tag, /["$`\\}]/g).replace(/['(]/g, '"$&"');
-    if (tag.text !== "" && !(isPattern ? /[^\w.-]/ : NOT_PLAIN).test(tag.text)) return lead + tag.text;
+    const isPlain = isPattern ? !/[^\w.-]/.test(tag.text) : needsNoQuotes(tag.text);
+    if (tag.text !== "" && isPlain) return lead + tag.text;
     const text = backslashed(tag, /["$`\\]/g);
     return `${lead}"${isQuoted ? inInnerQuotes({ ...tag, text }) : text}"`;
   };
