@@ -8,7 +8,7 @@ export interface HereDocument {
   readonly endWord: string;
   /** The end word has no quotes, so `$`, backticks and backslashes work in the body. */
   readonly expands: boolean;
-  /** `<<-` */
+  /** It was opened with `<<-`. */
   readonly stripsTabs: boolean;
   /** Inside `$(…)`, where bash also ends it at a line that starts with the end word and holds a `)`. */
   readonly isSubstituted: boolean;
@@ -25,12 +25,14 @@ const LOSES_BYTE: Explanation = [
 ];
 const LOSES_TABS: Explanation = ["keep the tab that starts one of its lines after <<-", "write << without the dash"];
 
-/** `<<WORD` or `<<-WORD`. */
+/** Takes `<<WORD` or `<<-WORD`. */
 export function takeOpener(cursor: Cursor, isSubstituted: boolean): HereDocument {
   const stripsTabs = cursor.take(/<<-?[ \t]*/y).includes("-");
   let endWord = "";
   let expands = true;
-  for (let piece; (piece = cursor.take(/\$?["']|\\[^]?|\$|[^ \t\n;&|()<>'"\\$]+/y));) {
+  for (;;) {
+    const piece = cursor.take(/\$?["']|\\[^]?|\$|[^ \t\n;&|()<>'"\\$]+/y);
+    if (!piece) break;
     if (piece === "\\\n") continue;
     expands &&= !/["'\\]/.test(piece);
     if (piece.startsWith("\\")) endWord += piece.slice(1);
@@ -43,7 +45,7 @@ export function takeOpener(cursor: Cursor, isSubstituted: boolean): HereDocument
   return { endWord, expands, stripsTabs, isSubstituted };
 }
 
-/** The body, leaving the cursor after the end word. */
+/** Takes the body, and leaves the cursor after the end word. */
 export function takeBody(cursor: Cursor, document: HereDocument): string {
   const { endWord, isSubstituted } = document;
   const isEnd = (line: string): boolean => line === endWord || (isSubstituted && line.startsWith(`${endWord})`));

@@ -1,21 +1,23 @@
 // The "Shell Command Language" of POSIX, and what the Bash Reference Manual adds to it.
 import { type Cursor, scan, TAG } from "../../core/cursor.js";
 import type { Escaper, Explanation } from "../../core/escaper.js";
+import { MAX_DEPTH } from "../../core/nesting.js";
 import { AFTER_BACKSLASH, HOLDS_NUL, unless } from "../../core/rules.js";
 import type { Rule } from "../../core/span.js";
 import { checkEnd, type HereDocument, inExpandingBody, inLiteralBody, takeBody, takeOpener } from "./here-document.js";
+import { isSyntax, Position, type Role } from "./position.js";
 import * as rules from "./quoting.js";
 
-const MAX_DEPTH = 64;
+const BLANKS = /[ \t]+|\\\n/y;
+const HERE_DOCUMENT = /<<(?!<)/y;
+/** Not `<(` or `>(`, which start a word. */
+const REDIRECTION = /<<<|[<>][&|]|[<>](?!\()/y;
+const OPERATOR = /;[;&]|\(\(|[\n;&|()]/y;
 const WORD_END = /^[ \t\n;&|()<>]?$/;
-const KEYWORD =
-  /^(?:if|then|else|elif|fi|case|esac|for|select|while|until|do|done|in|function|time|coproc|[!{}]|\[\[|\]\])$/;
-const BEFORE_COMMAND = /^(?:(?:if|then|else|elif|while|until|do|time|coproc|!)$|[\w\0]+(?:\[[^\]]*\])?\+?=)/;
-const DECLARATION = /^(?:export|readonly|local|declare|typeset)$/;
-const COMPARISON = /^-(?:eq|ne|lt|le|gt|ge)$/;
 const BEFORE_COMPARISON = /[ \t]+-(?:eq|ne|lt|le|gt|ge)\s/y;
 const ELEMENT_ASSIGNMENT = /\w*\[(["']?)[^[\]\s"'`\\();&|<>#]*\1\]\+?=/y;
 const PARAMETER = /[#!]?(?:[\w\0]+|[@*#?$!-])?(?:\[[^[\]{}()`]*\])?/y;
+const CLOSERS = { "((": ")", "[": "]", "{": "}" };
 
 const AFTER_DOLLAR: Explanation = [
   "follow a $, which would expand it",
@@ -26,9 +28,6 @@ const NOT_A_NAME: Explanation = [
   "add `| constant`",
 ];
 
-/** What the words so far make of the next: a `command` may be a keyword or assignment, a `declaration` follows `export`. */
-type Role = "command" | "declaration" | "argument";
-
 export const shell: Escaper = (input) =>
   scan(input, (cursor) => {
     cursor.rejectAnywhere(/\0/, HOLDS_NUL);
@@ -36,79 +35,74 @@ export const shell: Escaper = (input) =>
     readShell(cursor);
   });
 
-/** Also for the commands in other formats. */
+/** Reads a script, or a command in another format such as a Makefile. */
 export function readShell(cursor: Cursor): void {
-  new Reader(cursor, 0, false).commands();
-}
-
-/** Where a command starts. */
-function isSyntax(word: string): boolean {
-  return KEYWORD.test(word) || /^\w+\+?=/.test(word);
+  new Reader(cursor, 0).commands();
 }
 
 /** Follows the shell's grammar just far enough to know what quoting each value stands in. */
 class Reader {
   /** Where the last `$NAME` ended, which a value must not lengthen. */
   private nameEnd = -1;
+  /** Inside `$(…)`. */
+  private isSubstituted = false;
 
   constructor(
     private readonly cursor: Cursor,
     private depth: number,
-    /** Inside `$(…)`. */
-    private isSubstituted: boolean,
   ) {}
 
-  /** Reads to the `)` that closes this list, or to the end. */
+  /**
+   * Reads a list of commands, to the `)` that closes it or to the end. `pending` has the here-documents that were opened
+   * on this line, whose bodies start on the next.
+   */
   commands(pending: HereDocument[] = []): void {
     const { cursor } = this;
-    let role: Role = "command";
-    /** In `[[ … ]]`, or among the patterns of a `case`. Neither ends with a command. */
-    let isTested = false;
-    let inPattern = false;
-    let isTarget = false;
-    let lastWord = "";
-    let wordsAfterCase = Infinity;
+    const position = new Position();
     while (!cursor.done) {
-      if (cursor.take(/[ \t]+|\\\n/y)) continue;
+      if (cursor.take(BLANKS)) continue;
       if (cursor.next === "#") {
         // A second line would be the first of a pending here-document.
         cursor.escape(cursor.takeUntil("\n"), pending.length > 0 ? rules.onOneLine : rules.inComment);
-      } else if (cursor.peek(/<<(?!<)/y)) {
+      } else if (cursor.peek(HERE_DOCUMENT)) {
         pending.push(takeOpener(cursor, this.isSubstituted));
-      } else if (cursor.take(/<<<|[<>][&|]|[<>](?!\()/y)) {
-        isTarget = true;
-      } else if (/[\n;&|()]/.test(cursor.next)) {
-        const operator = cursor.take(/;[;&]|\(\(|[^]/y);
-        if (operator === "\n") for (const document of pending.splice(0)) this.hereDocument(document);
-        else if (operator === "((") this.arithmetic("(", ")", 2);
-        else if (operator === "(" && !inPattern) this.nested(() => this.commands(pending));
-        else if (operator === ")" && !inPattern && this.depth > 0) return;
-        else if (operator === ")") inPattern = false;
-        else if (operator.length === 2) inPattern = true;
-        role = "command";
-        isTarget = false;
-      } else if (isTarget) {
-        this.word("argument", isTested);
-        isTarget = false;
+      } else if (cursor.take(REDIRECTION)) {
+        position.isRedirectionTarget = true;
+      } else if (cursor.peek(OPERATOR)) {
+        const operator = cursor.take(OPERATOR);
+        const closesList = operator === ")" && !position.inCasePattern && this.depth > 0;
+        if (closesList) return;
+        this.afterOperator(operator, position, pending);
+      } else if (position.isRedirectionTarget) {
+        this.word("argument", position);
+        position.isRedirectionTarget = false;
       } else {
-        const start = cursor.at;
-        const takesList = !isTested && !inPattern && wordsAfterCase !== 0;
-        const word: string = ((takesList && this.list(role)) || this.word(role, isTested)).replace(/\r$/, "");
-        const startsCommand: boolean = role === "command";
-        if (isTested && (COMPARISON.test(lastWord) || cursor.peek(BEFORE_COMPARISON))) {
-          cursor.spanSince(start).escape(rules.inComparison);
-        }
-        lastWord = word;
-        if (++wordsAfterCase === 2 && word === "in") inPattern = true;
-        else if (startsCommand && word === "esac") inPattern = false;
-        else if (startsCommand && !inPattern && word === "case") wordsAfterCase = 0;
-        if (word === "[[" || word === "]]") isTested = word === "[[";
-        const isDescriptor = /[<>]/.test(cursor.next) && /^\d+$/.test(word);
-        if (inPattern || word === "{" || (startsCommand && (isDescriptor || BEFORE_COMMAND.test(word))))
-          role = "command";
-        else if (startsCommand) role = DECLARATION.test(word) ? "declaration" : "argument";
+        this.commandWord(position);
       }
     }
+  }
+
+  /** Reads what the operator opens, if anything. */
+  private afterOperator(operator: string, position: Position, pending: HereDocument[]): void {
+    if (operator === "\n") {
+      for (const document of pending.splice(0)) this.hereDocument(document);
+    } else if (operator === "((") {
+      this.arithmetic("((");
+    } else if (operator === "(" && !position.inCasePattern) {
+      this.nested(() => this.commands(pending));
+    }
+    position.passOperator(operator);
+  }
+
+  /** Reads a keyword, an assignment, a command's name or an argument. */
+  private commandWord(position: Position): void {
+    const { cursor } = this;
+    const start = cursor.at;
+    const list = position.takesSeveralWords ? this.list(position.role) : undefined;
+    const word = list ?? this.word(position.role, position);
+    const isCompared = position.inTest && (position.followsComparison || cursor.peek(BEFORE_COMPARISON));
+    if (isCompared) cursor.spanSince(start).escape(rules.inComparison);
+    position.passWord(word.replace(/\r$/, ""), cursor.next);
   }
 
   /** Reads a word that is a list and nothing else, if one is next. */
@@ -126,21 +120,21 @@ class Reader {
   }
 
   /** Reads one word, and gives it as the template has it. */
-  private word(role: Role, isTested: boolean): string {
+  private word(role: Role, { inTest }: Position): string {
     const { cursor } = this;
     const start = cursor.at;
     const mustQuote = this.wordStart(role);
-    let isPattern = isTested;
+    let isPattern = inTest;
     if (cursor.take(/[<>]\(/y)) this.substitution();
     while (!WORD_END.test(cursor.next)) {
       if (cursor.next === TAG) {
         const previous = cursor.at > start ? cursor.source[cursor.at - 1]! : "";
         const next = cursor.source.charAt(cursor.at + 1);
         cursor.escapeNext(rules.bare({ previous, next, mustQuote, isPattern, afterName: this.isAfterName }));
-      } else if (!this.quoting() && !this.expansion(false)) {
+      } else if (!this.quoting() && !this.expansion({ isQuoted: false })) {
         const text = cursor.take(/[^][^ \t\n;&|()<>\0'"\\$`]*/y);
         isPattern ||= /[[{]/.test(text);
-        // An array, or an extended glob.
+        // This opens an array, as in `a=(…)`, or an extended glob, as in `@(…)`.
         if (/[=?*+@!]$/.test(text) && cursor.skip("(")) this.nested(() => this.commands());
       }
     }
@@ -181,19 +175,19 @@ class Reader {
   private doubleQuoted(): void {
     const { cursor } = this;
     while (!cursor.done && !cursor.skip('"')) {
-      if (this.expansion(true)) continue;
+      if (this.expansion({ isQuoted: true })) continue;
       const { isAfterName } = this;
       cursor.escape(cursor.takeUntilUnescaped(/["$`\\]/g), rules.inDoubleQuotes(isAfterName));
     }
   }
 
   /** Reads what starts with `$` or a backtick, if that is next. */
-  private expansion(isQuoted: boolean): boolean {
+  private expansion({ isQuoted }: { isQuoted: boolean }): boolean {
     const { cursor } = this;
     if (cursor.skip("`")) this.backticks(isQuoted);
     else if (!cursor.skip("$")) return false;
-    else if (cursor.skip("((")) this.arithmetic("(", ")", 2);
-    else if (cursor.skip("[")) this.arithmetic("[", "]", 1);
+    else if (cursor.skip("((")) this.arithmetic("((");
+    else if (cursor.skip("[")) this.arithmetic("[");
     else if (cursor.skip("(")) this.substitution();
     else if (cursor.skip("{")) this.nested(() => this.parameter(isQuoted));
     else if (cursor.take(/[A-Za-z_]\w*(?:\\\n(?=\0))?/y)) this.nameEnd = cursor.at;
@@ -214,7 +208,7 @@ class Reader {
     if (!inside.includes(TAG)) return;
     const span = this.cursor.span(inside);
     const script = inside.replace(isQuoted ? /\\([$`\\"])|\\\n/g : /\\([$`\\])|\\\n/g, "$1");
-    const reader = new Reader(this.cursor.over(script), this.depth, false);
+    const reader = new Reader(this.cursor.over(script), this.depth);
     while (!reader.cursor.done) reader.nested(() => reader.commands());
     if (isQuoted) span.escape(rules.inQuotedBackticks);
     span.escape(rules.inBackticks);
@@ -225,35 +219,38 @@ class Reader {
     const { cursor } = this;
     cursor.escape(cursor.take(PARAMETER), rules.inSubscript);
     const operator = cursor.take(/:?[-=?+]|[#%/^,]/y);
-    if (!operator) return this.arithmetic("{", "}", 1, unless(/\D|^0.|^$/, rules.NOT_AN_INTEGER));
+    // What else may follow the name is the arithmetic of `${NAME:1:2}`.
+    if (!operator) return this.arithmetic("{", unless(/\D|^0.|^$/, rules.NOT_AN_INTEGER));
     const isPattern = /[#%/^,]/.test(operator);
     let afterApostrophe = false;
     while (!cursor.done && !cursor.skip("}")) {
       const start = cursor.at;
       if (cursor.next === TAG) {
-        const rule = rules.inParameter(isQuoted, isPattern, this.isAfterName);
+        const rule = rules.inParameter({ isQuoted, isPattern, afterName: this.isAfterName });
         cursor.escapeNext(afterApostrophe ? rules.afterApostrophe : rule);
       } else if (isQuoted && !isPattern && cursor.take(/\$?'/y)) {
         afterApostrophe = true;
       } else if (isQuoted && (cursor.next === '"' || cursor.next === "'") && this.quoting()) {
-        cursor
-          .spanSince(start)
-          .escape(afterApostrophe || cursor.source[start] === "'" ? rules.afterApostrophe : rules.inInnerQuotes);
-      } else if (!this.quoting() && !this.expansion(isQuoted)) {
+        const followsApostrophe = afterApostrophe || cursor.source[start] === "'";
+        cursor.spanSince(start).escape(followsApostrophe ? rules.afterApostrophe : rules.inInnerQuotes);
+      } else if (!this.quoting() && !this.expansion({ isQuoted })) {
         cursor.take(/[^][^}\0'"\\$`]*/y);
       }
     }
   }
 
-  /** Reads until `unclosed` more brackets have closed than opened. */
-  private arithmetic(opener: string, closer: string, unclosed: number, rule?: Rule): void {
+  /** Reads until the brackets that were just `opened` are closed. */
+  private arithmetic(opened: keyof typeof CLOSERS, rule: Rule = rules.inArithmetic): void {
     const { cursor } = this;
+    const opener = opened.charAt(0);
+    const closer = CLOSERS[opened];
+    let unclosed = opened.length;
     this.nested(() => {
       while (!cursor.done && unclosed > 0) {
         if (cursor.skip(opener)) unclosed++;
         else if (cursor.skip(closer)) unclosed--;
         else if (cursor.next === TAG && this.isAfterName) cursor.reject(TAG, AFTER_DOLLAR);
-        else if (!this.expansion(true)) cursor.escape(cursor.take(/[-\\]\0|\\?[^]/y), rule ?? rules.inArithmetic);
+        else if (!this.expansion({ isQuoted: true })) cursor.escape(cursor.take(/[-\\]\0|\\?[^]/y), rule);
       }
     });
   }
@@ -263,7 +260,7 @@ class Reader {
     if (!body.includes(TAG)) return;
     const span = this.cursor.span(body);
     if (document.expands) {
-      const reader = new Reader(this.cursor.over(body), this.depth, false);
+      const reader = new Reader(this.cursor.over(body), this.depth);
       reader.nested(() => reader.expandingBody(document));
     } else {
       span.escape(inLiteralBody(document));
@@ -277,7 +274,7 @@ class Reader {
       const { isAfterName } = this;
       cursor.escape(cursor.takeUntilUnescaped(/[$`\\]/g), inExpandingBody(document, isAfterName));
       const start = cursor.at;
-      this.expansion(true);
+      this.expansion({ isQuoted: true });
       // Shells differ on whether they cut the body into lines before or after they read what is nested in it.
       cursor.spanSince(start).escape(rules.onOneLine);
     }

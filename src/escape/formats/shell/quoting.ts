@@ -47,10 +47,10 @@ export interface Surroundings {
 export function bare({ previous, next, mustQuote, isPattern, afterName }: Surroundings): Rule {
   return (tag) => {
     const { text } = tag;
-    const isPlain =
-      text === ""
-        ? !isPattern && (/[\w=/.:-]/.test(previous) || next === "/") && next !== "("
-        : needsNoQuotes(text) && !(isPattern && /[^\w/-]|^-(?!\d+$)|^\w-\w$/.test(text));
+    // An empty value needs quotes unless other text keeps its word alive, as in `a={{x}}` or `{{x}}/bin`.
+    const mayVanish = text === "" && !isPattern && (/[\w=/.:-]/.test(previous) || next === "/") && next !== "(";
+    const isPatternSyntax = isPattern && /[^\w/-]|^-(?!\d+$)|^\w-\w$/.test(text);
+    const isPlain = text === "" ? mayVanish : needsNoQuotes(text) && !isPatternSyntax;
     const joins = (afterName && continuesName(text)) || (next === "~" && /^$|[:=]$/.test(text));
     return isPlain && !mustQuote && !joins ? text : `'${inSingleQuotes(tag)}'`;
   };
@@ -74,7 +74,8 @@ export function inDoubleQuotes(afterName: boolean): Rule {
 }
 
 /** After the operator in `${NAME:-…}`, or for a pattern `${NAME#…}` and the like. */
-export function inParameter(isQuoted: boolean, isPattern: boolean, afterName: boolean): Rule {
+export function inParameter(place: { isQuoted: boolean; isPattern: boolean; afterName: boolean }): Rule {
+  const { isQuoted, isPattern, afterName } = place;
   return (tag) => {
     const lead = afterName ? NOTHING : "";
     // Even in double quotes bash pairs apostrophes here, and looks for the end of <( and >(.
