@@ -3,7 +3,7 @@ import type { Session } from "../session/session.js";
 import type { Value } from "../values/value.js";
 import { Disk } from "./disk.js";
 import type { Remembered } from "./inputs/remembered.js";
-import type { Declaration } from "./manifest/declarations.js";
+import type { Declaration } from "./inputs/schema.js";
 import type { InputSchema } from "./manifest/fields.js";
 import { type Origin, withOrigin } from "./origin/index.js";
 import { Secrecy } from "./secrecy.js";

@@ -2,8 +2,7 @@
 import type { Source } from "../diagnostics/source.js";
 import { conceal, mapValues, secretTexts } from "../values/secrets.js";
 import type { Dict, Value } from "../values/value.js";
-import { holdsSecret, isSecretAt, protect } from "./inputs/schema.js";
-import type { Declaration } from "./manifest/declarations.js";
+import { type Declaration, holdsSecret, isSecretAt, protect } from "./inputs/schema.js";
 
 /** `all` for a file of secrets; `some` for one that gives a secret input its value, beside other values. */
 type Share = "all" | "some";

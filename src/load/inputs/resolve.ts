@@ -11,7 +11,7 @@ import type { SourceReader } from "../sources/reader.js";
 import { Stack, type ValueSource } from "../sources/stack.js";
 import { adopt, emptyInput, howToPass, missingInput, problemWith } from "./adopt.js";
 import { validatorFor } from "./check.js";
-import { givenSecretsSource, rememberedSource, secretsGivenTo } from "./remembered.js";
+import { givenSecretsSource, rememberedSource, secretsGivenTo } from "./remembered-sources.js";
 import { coerce, type Input, providerOf } from "./schema.js";
 
 export interface Resolution {

@@ -18,6 +18,15 @@ import {
 import type { DocumentPath } from "../manifest/document-path.js";
 import type { InputSchema } from "../manifest/fields.js";
 
+/** An input as it is found before any value is read. Its manifest has not been checked, so the schema may be unsound. */
+export interface Declaration {
+  name: string;
+  schema: InputSchema;
+  /** The manifest, as messages name it. */
+  file: string;
+}
+
+/** An input of a manifest that has been checked. */
 export interface Input {
   name: string;
   schema: InputSchema;

@@ -10,18 +10,10 @@ import { PlainView } from "../../values/plain.js";
 import { type Data, entriesOf, isDict, textOf, type Value } from "../../values/value.js";
 import type { LoadContext } from "../context.js";
 import { sourceOf } from "../disk.js";
-import { withImpliedSecret } from "../inputs/schema.js";
+import { type Declaration, withImpliedSecret } from "../inputs/schema.js";
 import { filesAt, filesMatching, isPartlyTags } from "../sources/data-files.js";
 import type { InputSchema } from "./fields.js";
 import { findManifests, type ManifestFile, mayDeclareSecret } from "./find.js";
-
-export interface Declaration {
-  name: string;
-  /** Not yet checked. */
-  schema: InputSchema;
-  /** As messages name it. */
-  file: string;
-}
 
 export interface Declarations {
   inputs: Declaration[];

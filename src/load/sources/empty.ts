@@ -8,8 +8,7 @@ import { memberAt } from "../../template/scope.js";
 import { listOf } from "../../values/list-of.js";
 import { fromPlain } from "../../values/plain.js";
 import type { Disk } from "../disk.js";
-import { isSecretAt } from "../inputs/schema.js";
-import type { Declaration } from "../manifest/declarations.js";
+import { type Declaration, isSecretAt } from "../inputs/schema.js";
 import type { InputSchema } from "../manifest/fields.js";
 
 /** What a file or a command is read for. */
