@@ -1,11 +1,11 @@
 import type { Diagnostic } from "../diagnostics/error.js";
+import { Report } from "../diagnostics/report.js";
 import { withLoading } from "../load/context.js";
 import { load } from "../load/load.js";
 import type { Manifest } from "../load/manifest/index.js";
 import { ManifestContext } from "../render/context.js";
 import type { Session } from "../session/session.js";
 import { originsOf, type ValueOrigin } from "./origins.js";
-import { samplesOf } from "./shapes.js";
 import type { Findings } from "./tags.js";
 import { Walk } from "./walk.js";
 
@@ -18,26 +18,31 @@ export interface Inspection {
   diagnostics: Diagnostic[];
 }
 
-/** Looks at the manifests without needing their inputs. `depth` is how far: values, names used, or faults too. */
-export function inspect(session: Session, depth: "values" | "names" | "faults"): Promise<Inspection> {
-  return withLoading(session, true, async (loading) => {
-    const manifests = await load(
-      depth === "values" ? loading : { ...loading, standInFor: (schema) => samplesOf(schema)[0]! },
-    );
-    const findings: Findings = { names: new Map(), faults: new Map(), warnings: new Set(), formats: [] };
+/**
+ * Loads the manifests without needing their inputs, and renders nothing. `subject` says what to find: the values, the
+ * names that templates use, or those names and the faults in their use.
+ */
+export function inspect(session: Session, subject: "values" | "names" | "faults"): Promise<Inspection> {
+  const report = new Report();
+  const mode = subject === "values" ? "showValues" : "listOrLint";
+  return withLoading({ session, mode, report }, async (loading) => {
+    const manifests = await load(loading);
     const contexts = manifests.map((manifest) => new ManifestContext(manifest, loading));
-    const values = depth === "values" ? contexts.flatMap(originsOf) : [];
-    if (depth !== "values") for (const context of contexts) new Walk(context, findings).run();
-    if (depth === "faults") {
-      for (const fault of findings.faults.values()) if (fault) loading.report.error(fault);
-      for (const warning of findings.warnings) loading.report.warn(warning);
+    if (subject === "values") {
+      const values = contexts.flatMap(originsOf);
+      return { manifests, names: new Map(), formats: [], values, diagnostics: report.diagnostics() };
     }
-    return {
-      manifests,
-      names: findings.names,
-      formats: findings.formats,
-      values,
-      diagnostics: loading.report.diagnostics(),
-    };
+    const findings: Findings = { names: new Map(), faults: new Map(), warnings: new Set(), formats: [] };
+    for (const context of contexts) new Walk(context, findings).run();
+    if (subject === "faults") reportFaults(findings, report);
+    const { names, formats } = findings;
+    return { manifests, names, formats, values: [], diagnostics: report.diagnostics() };
   });
+}
+
+function reportFaults({ faults, warnings }: Findings, report: Report): void {
+  for (const fault of faults.values()) {
+    if (fault) report.error(fault);
+  }
+  for (const warning of warnings) report.warn(warning);
 }

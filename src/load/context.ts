@@ -1,10 +1,9 @@
-import { Report } from "../diagnostics/report.js";
+import type { Report } from "../diagnostics/report.js";
 import type { Session } from "../session/session.js";
-import type { Value } from "../values/value.js";
 import { Disk } from "./disk.js";
 import type { Remembered } from "./inputs/remembered.js";
 import type { Declaration } from "./inputs/schema.js";
-import type { InputSchema } from "./manifest/fields.js";
+import { LOAD_MODES, type LoadMode, type LoadModeName } from "./modes.js";
 import { type Origin, withOrigin } from "./origin/index.js";
 import { Secrecy } from "./secrecy.js";
 import { BuiltIns } from "./sources/built-ins.js";
@@ -13,14 +12,11 @@ import { EmptySources } from "./sources/empty.js";
 /** What every step of loading shares. */
 export interface LoadContext {
   session: Session;
+  mode: LoadMode;
   report: Report;
   disk: Disk;
   origin: Origin;
   builtIns: BuiltIns;
-  /** Only looking, as `--list` and `--lint` do: inputs need no values, and every include is loaded. */
-  inspecting: boolean;
-  /** What a plugin gets for an input that has no value, when only looking. */
-  standInFor?(schema: InputSchema): Value;
   /** What the lock keeps of a git source's inputs. */
   remembered?: Remembered;
   secrecy: Secrecy;
@@ -31,24 +27,38 @@ export interface LoadContext {
   generated: Map<string, string>;
 }
 
-/** Runs `work` on the origin that the options name, and turns whatever stops it into the library's error. */
-export async function withLoading<T>(
-  session: Session,
-  inspecting: boolean,
-  work: (loading: LoadContext) => Promise<T>,
-  report = new Report(),
-): Promise<T> {
+interface LoadRequest {
+  session: Session;
+  mode: LoadModeName;
+  report: Report;
+}
+
+/**
+ * Runs `work` on the origin that the session's options name, and turns whatever stops it into the library's error.
+ * A git source's files last only until `work` ends, so it must render as well as load.
+ */
+export async function withLoading<T>(request: LoadRequest, work: (loading: LoadContext) => Promise<T>): Promise<T> {
+  const { session, report } = request;
   try {
-    return await withOrigin(session, (origin) => {
-      const secrecy = new Secrecy();
-      const disk = new Disk(session, report, origin.fetched, secrecy);
-      const builtIns = new BuiltIns(origin.fetched?.confined ?? false, report, secrecy);
-      const declared: Declaration[] = [];
-      const emptySources = new EmptySources(declared, report);
-      const shared = { session, report, disk, origin, builtIns, inspecting, secrecy };
-      return session.unlessInterrupted(work({ ...shared, declared, emptySources, generated: new Map() }));
-    });
+    return await withOrigin(session, (origin) => session.unlessInterrupted(work(newContext(request, origin))));
   } catch (error) {
     throw report.errorFor(error);
   }
+}
+
+function newContext({ session, mode, report }: LoadRequest, origin: Origin): LoadContext {
+  const secrecy = new Secrecy();
+  const declared: Declaration[] = [];
+  return {
+    session,
+    mode: LOAD_MODES[mode],
+    report,
+    disk: new Disk(session, report, origin.fetched, secrecy),
+    origin,
+    builtIns: new BuiltIns(origin.fetched?.confined ?? false, report, secrecy),
+    secrecy,
+    declared,
+    emptySources: new EmptySources(declared, report),
+    generated: new Map(),
+  };
 }

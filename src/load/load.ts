@@ -104,7 +104,7 @@ class Loader {
   }
 
   private async include(parent: Manifest, include: Located<Include>): Promise<void> {
-    const { disk, inspecting } = this.loading;
+    const { disk, mode } = this.loading;
     const { layers, inline, valueFiles, owner, track, trusted, plugins } = parent;
     const own = include.values ? [{ origin: parent.file.source.name, values: include.values }] : [];
     const valuesWith = (files: Layer[]): Dict => mergeLayers([...layers.under, ...files, ...own, ...layers.over]);
@@ -112,8 +112,8 @@ class Loader {
     const available = valueFiles.readAvailable(listOf(include.valueFiles), scope);
     const verdict = inline.holds(include.when, valuesWith(available), include.location);
     parent.hasDoubtfulCondition ||= verdict === "doubtful";
-    if (verdict !== true && !inspecting) return;
-    const files = inspecting ? available : valueFiles.read(listOf(include.valueFiles), scope);
+    if (verdict !== true && !mode.loadsEveryInclude) return;
+    const files = mode.needsValues ? valueFiles.read(listOf(include.valueFiles), scope) : available;
     const includedBy = { parent, include, layers: [...files, ...own] };
     const at = include.location.at("manifest");
     const target = path.resolve(parent.folder, include.manifest);

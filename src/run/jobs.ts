@@ -1,4 +1,5 @@
-// Loads and renders one source. Under `--update` that may take a replay of the commit that the lock records.
+// Loads and renders one source. An update may also need to know what the last run made of it. Where the lock does not
+// say, the commit that the lock records is rendered again, which is called a replay.
 import { TmpltrError } from "../diagnostics/error.js";
 import { Failure } from "../diagnostics/problem.js";
 import { Report } from "../diagnostics/report.js";
@@ -16,38 +17,47 @@ import { completedRecord } from "../plan/version-1.js";
 import { render } from "../render/render.js";
 import type { Session } from "../session/session.js";
 
-/** Hears which commit was fetched, before any of it runs. */
-type OnFetched = (loading: LoadContext, lastRun: Fetched | undefined) => void;
-
-export async function loadJob(session: Session, report: Report, onFetched?: OnFetched): Promise<Job> {
-  const job = await loadAndRender(session, report, async (loading) => {
-    const lastRun = await lastRunOf(loading);
-    onFetched?.(loading, lastRun);
-    return lastRun;
-  });
-  const { lastRun } = job;
-  const replayed = lastRun && needsReplay(job) ? await replay(job, lastRun) : undefined;
-  if (!lastRun || !replayed) return job;
-  const completed = completedRecord(lastRun, replayed);
-  if (!completed) return { ...job, replay: new Replay(replayed) };
-  const again = await loadAndRender(session, report, async () => completed);
-  // A secret may have been asked for only now.
-  const withSecrets = completed.secrets?.length ? await replay(again, completed) : replayed;
-  return { ...again, replay: withSecrets && new Replay(withSecrets) };
-}
-
-function loadAndRender(
+/** `announce` is told which commit was fetched, before any of its commands or plugins run. */
+export async function loadJob(
   session: Session,
   report: Report,
-  findLastRun: (loading: LoadContext) => Promise<Fetched | undefined>,
-  rememberedOf = rememberedFor,
+  announce?: (loading: LoadContext, lastRun: Fetched | undefined) => void,
 ): Promise<Job> {
-  const work = async (loading: LoadContext): Promise<Job> => {
-    const lastRun = await findLastRun(loading);
-    const manifests = await load({ ...loading, remembered: lastRun && rememberedOf(lastRun, loading) });
-    return { loading, manifests, lastRun, ...(await render(manifests, loading)) };
-  };
-  return withLoading(session, false, work, report);
+  const job = await withLoading({ session, mode: "run", report }, async (loading) => {
+    const lastRun = await lastRunOf(loading);
+    announce?.(loading, lastRun);
+    const remembered = lastRun && rememberedFor(lastRun, loading);
+    return loadAndRender(loading, lastRun, remembered);
+  });
+  const { lastRun } = job;
+  if (!lastRun || !needsReplay(job)) return job;
+
+  const replayed = await replay(job, lastRun);
+  if (!replayed) return job;
+  // A version 1 lock lacks the defaults that were taken and the secrets that were given. The replay may show them.
+  const completed = completedRecord(lastRun, replayed);
+  if (completed) return loadAgainWith(completed, replayed, session, report);
+  return { ...job, replay: new Replay(replayed) };
+}
+
+/** The job as it would have been if the lock had held `lastRun`. `replayed` is the replay that was made without it. */
+async function loadAgainWith(lastRun: Fetched, replayed: Job, session: Session, report: Report): Promise<Job> {
+  const job = await withLoading({ session, mode: "run", report }, (loading) =>
+    loadAndRender(loading, lastRun, rememberedFor(lastRun, loading)),
+  );
+  // A secret may have been asked for only now, and then the first replay went without it.
+  const withSecrets = lastRun.secrets?.length ? await replay(job, lastRun) : replayed;
+  return { ...job, replay: withSecrets && new Replay(withSecrets) };
+}
+
+async function loadAndRender(
+  loading: LoadContext,
+  lastRun: Fetched | undefined,
+  remembered: Remembered | undefined,
+): Promise<Job> {
+  const manifests = await load({ ...loading, remembered });
+  const rendered = await render(manifests, loading);
+  return { loading, manifests, lastRun, ...rendered };
 }
 
 /** A run of the same commit, or of a generator, works its defaults out afresh: they may follow from new answers. */
@@ -57,23 +67,29 @@ function rememberedFor(lastRun: Fetched, { session, origin }: LoadContext): Reme
   return rememberedFrom(lastRun, { withDefaults: isUpdate || isNewVersion });
 }
 
-/** Undefined if it cannot be made. The update then takes every difference for a possible hand edit. */
-async function replay({ loading, manifests }: Job, lastRun: Fetched): Promise<Job | undefined> {
-  const { session, origin } = loading;
+/**
+ * Renders the last run's commit with the last run's answers and the job's secrets. If that cannot be done it gives
+ * undefined, and the update takes every difference for a possible hand edit.
+ */
+async function replay(job: Job, lastRun: Fetched): Promise<Job | undefined> {
+  const { session, origin } = job.loading;
   if (!origin.fetched) return undefined;
   const { source, commit } = origin.fetched;
-  // Anyone may have edited the lock, so no commit runs that is not part of the version which was asked for.
-  const isPast = (): Promise<boolean> =>
-    withSourceHistory(source, session, (history) => history.leadsTo(lastRun.commit, commit));
   try {
-    if (lastRun.commit !== commit && !(await isPast())) return undefined;
-    const silent = session.unattended({ workingDirectory: argumentFor(source, lastRun.commit) });
-    const remembered = { ...rememberedFrom(lastRun, { withDefaults: true }), replayWith: givenSecretsOf(manifests) };
-    return await loadAndRender(
-      silent,
-      new Report(),
-      async () => lastRun,
-      () => remembered,
+    // Anyone may have edited the lock, so no commit runs that is not part of the version which was asked for.
+    const isPartOfVersion =
+      lastRun.commit === commit ||
+      (await withSourceHistory(source, session, (history) => history.leadsTo(lastRun.commit, commit)));
+    if (!isPartOfVersion) return undefined;
+
+    const unattended = session.unattended({ workingDirectory: argumentFor(source, lastRun.commit) });
+    const remembered = {
+      ...rememberedFrom(lastRun, { withDefaults: true }),
+      replayWith: givenSecretsOf(job.manifests),
+    };
+    // It has a report of its own, since the old commit's warnings are of no use to anyone now.
+    return await withLoading({ session: unattended, mode: "run", report: new Report() }, (loading) =>
+      loadAndRender(loading, lastRun, remembered),
     );
   } catch (error) {
     session.stopIfInterrupted();

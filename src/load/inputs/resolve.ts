@@ -13,6 +13,7 @@ import { adopt, emptyInput, howToPass, missingInput, problemWith } from "./adopt
 import { validatorFor } from "./check.js";
 import { givenSecretsSource, rememberedSource, secretsGivenTo } from "./remembered-sources.js";
 import { coerce, type Input, providerOf } from "./schema.js";
+import { standInFor } from "./stand-ins.js";
 
 export interface Resolution {
   inputs: readonly Input[];
@@ -34,11 +35,14 @@ export async function resolveInputs(resolution: Resolution): Promise<Layers> {
     single(
       "an input's default",
       input,
-      input.default === undefined ? loading.standInFor?.(input.schema) : defaultOf(input),
+      input.default === undefined && loading.mode.usesStandIns ? standInFor(input.schema) : defaultOf(input),
     ),
   );
   const variables = (remembered?.replayWith ? [] : inputs).flatMap(
-    (input) => report.attempt(() => fromEnvironment(input, !!providerOf(input.name, resolution.over), loading)) ?? [],
+    (input) =>
+      report.attempt(() =>
+        fromEnvironment(input, { isOverridden: providerOf(input.name, resolution.over) !== undefined }, loading),
+      ) ?? [],
   );
   const given = [...variables, ...resolution.over];
   const isStored = (input: Input): boolean =>
@@ -68,10 +72,10 @@ export async function resolveInputs(resolution: Resolution): Promise<Layers> {
 function lastResort(input: Input, resolution: Resolution, givenIn: (stack: Stack) => Layer[]): ValueSource {
   const { name, schema, location } = input;
   const { inline, loading } = resolution.reader;
-  const { session, report, inspecting } = loading;
+  const { session, report, mode } = loading;
   const read: ValueSource["read"] = (values, stack) => {
     const validator = validatorFor(input);
-    if (inspecting || inline.holds(schema.when, values, location) !== true) return undefined;
+    if (!mode.needsValues || inline.holds(schema.when, values, location) !== true) return undefined;
     const value = values.get(name);
     const provider = providerOf(name, stack.layers());
     const isDecided = providerOf(name, givenIn(stack)) ?? loading.remembered?.defaults.get(name);

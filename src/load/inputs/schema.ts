@@ -52,6 +52,12 @@ export function isSecretAt(schema: InputSchema | undefined, [key, ...rest]: read
   return key !== undefined && isSecretAt(schema?.properties?.[key], rest);
 }
 
+/** The types that the schema allows, by its `type` or else by the values in its `enum`. Undefined if it has neither. */
+export function typesOf(schema: InputSchema): string[] | undefined {
+  const types = schema.type ?? schema.enum?.map((option) => typeof option);
+  return types === undefined ? undefined : [types].flat();
+}
+
 export function holdsSecret(schema: unknown): boolean {
   if (typeof schema !== "object" || schema === null) return false;
   return (schema as InputSchema).secret === true || Object.values(schema).some(holdsSecret);

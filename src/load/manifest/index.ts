@@ -75,7 +75,7 @@ export async function loadManifest(
   const { folder, includedBy, trusted } = inherited;
   if (file.piped) concealValues(parts);
   for (const include of parts.includes) include.values &&= loading.secrecy.protect(include.values);
-  if (!trusted && !loading.inspecting) {
+  if (!trusted && loading.mode.ifUntrusted === "fail") {
     for (const part of [{ ...top, location }, ...entries]) report.attempt(() => refusePowers(part));
   }
 

@@ -10,6 +10,7 @@ import type { Layer } from "../../values/layer.js";
 import { listOf } from "../../values/list-of.js";
 import type { Dict } from "../../values/value.js";
 import { sourceOf } from "../disk.js";
+import { standInFor } from "../inputs/stand-ins.js";
 import type { Located, SourceFields } from "../manifest/fields.js";
 import { Memo } from "../manifest/syntax.js";
 import { dataOf, formatForInput, manifestSource, readDataFiles, valuesLayer } from "./data-files.js";
@@ -29,7 +30,7 @@ export function valueFileSource(fields: Fields, reader: SourceReader): ValueSour
   return {
     read(values) {
       if (command !== undefined) return reader.run({ text: command, location, subject, data: fields, layerOf }, values);
-      const name = loading.standInFor && reader.hasTags(file) ? undefined : reader.pathOf(file, location, values);
+      const name = reader.pathOf(file, location, values);
       if (name === undefined) return undefined;
       const layer = readValueFile(path.resolve(reader.folder, name), fields, reader);
       return { ...layer, recipe: reader.recipeOfPath(file, location, values, subject) };
@@ -42,7 +43,7 @@ export function dataFileSource(name: string, fields: Fields, reader: SourceReade
   const { loading } = reader;
   const subject = `'${name}'`;
   const unread = (): Layer | undefined =>
-    loading.standInFor && { origin: "", values: new Map([[name, loading.standInFor({})]]) };
+    loading.mode.usesStandIns ? { origin: "", values: new Map([[name, standInFor({})]]) } : undefined;
   const layerOf = (output: Source): Layer | undefined => {
     const format = fields.format ?? formatForInput(name, loading);
     const purpose = { at: location, format, isCommand: true, isSecret: secret, keys: [name] };
@@ -55,7 +56,7 @@ export function dataFileSource(name: string, fields: Fields, reader: SourceReade
       if (command !== undefined) {
         return reader.run({ text: command, location, subject, data: fields, layerOf }, values) ?? unread();
       }
-      const target = loading.standInFor && reader.hasTags(file) ? undefined : reader.pathOf(file, location, values);
+      const target = reader.pathOf(file, location, values);
       if (target === undefined) return unread();
       const layer = readDataFiles(name, target, reader.folder, fields, loading);
       return layer && { ...layer, recipe: reader.recipeOfPath(file, location, values, subject) };

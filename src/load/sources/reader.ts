@@ -34,24 +34,19 @@ export class SourceReader {
     readonly loading: LoadContext,
   ) {}
 
-  /** `--lint` and `--list` run none, and no listing runs a stranger's. */
-  get runsCommands(): boolean {
-    const { inspecting, standInFor } = this.loading;
-    return !inspecting || (this.trusted && !standInFor);
-  }
-
-  /** A file that has the braces in its name is taken as it is. */
+  /** Whether the path is to be filled in. A file that really has the braces in its name is taken as it is. */
   hasTags(file: string): boolean {
     return file.includes("{{") && !this.loading.disk.stat(path.resolve(this.folder, file));
   }
 
-  /** The path that stands under `file` at `location`. A listing has none where that needs a missing value. */
+  /** The path that stands under `file` at `location`, with its tags filled in. Undefined if this load passes over it. */
   pathOf(file: string, location: DocumentPath, values: Dict): string | undefined {
-    const render = (): string => this.inline.path(file, location, { value: values });
-    return !this.hasTags(file) ? file : this.loading.inspecting ? unlessFailing(render) : render();
+    if (!this.hasTags(file)) return file;
+    if (!this.loading.mode.readsTaggedPaths) return undefined;
+    return this.fillIn(() => this.inline.path(file, location, { value: values }));
   }
 
-  /** For the layer that is read from the path under `file`. */
+  /** Records how the path under `file` was filled in, for the layer that is read from it. */
   recipeOfPath(file: string, location: DocumentPath, values: Dict, subject: string): Recipe | undefined {
     return this.hasTags(file) ? this.inline.recipe("file", file, location, values, subject) : undefined;
   }
@@ -63,33 +58,50 @@ export class SourceReader {
     return filesMatching(file, folder, loading);
   }
 
-  /** The values that the command gives, unless it cannot be run. No diagnostic quotes what it prints. */
-  run({ text, location, subject, data, layerOf }: Command, values: Dict): Promise<Layer | undefined> | undefined {
-    const { session, report, inspecting } = this.loading;
+  /** The values that the command gives, unless it is not to be run. No diagnostic quotes what it prints. */
+  run(command: Command, values: Dict): Promise<Layer | undefined> | undefined {
+    const { text, location, subject, data, layerOf } = command;
+    const { report, mode } = this.loading;
     const at = location.at("command");
-    if (!this.runsCommands) return undefined;
-    if (!this.trusted) needTrust("run commands", at.key);
-    const render = (): string => this.inline.command(text, location, values);
-    const command = inspecting ? unlessFailing(render) : render();
-    // It might act on a value that was refused.
-    if (command === undefined || report.failed) return undefined;
+    if (!mode.runsCommands) return undefined;
+    if (!this.trusted) {
+      if (mode.ifUntrusted === "fail") needTrust("run commands", at.key);
+      return undefined;
+    }
+    const line = this.fillIn(() => this.inline.command(text, location, values));
+    // After an error, the command might act on a value that was refused.
+    if (line === undefined || report.failed) return undefined;
     const recipe = this.inline.recipe("command", text, location, values, subject);
-    const run = async (): Promise<Uint8Array> => {
-      session.host.debug?.(`running the command for ${subject}`);
-      const stderr = session.host.hookOutput ?? "ignore";
-      const options = { cwd: this.folder, stdout: "pipe", stderr, timeoutSeconds: TIMEOUT_SECONDS } as const;
-      const { failure, stdout } = await runShell(command, options, session);
-      if (!failure) return stdout;
-      const hint = "what it printed on standard output is not shown; run it by hand to see more";
-      fail({ code: "command-failed", message: `the command for ${subject} ${failure}`, at, hint, safe: true });
-    };
-    const key = `${this.lastingNameOfFolder()}\0${command}`;
-    const output = session.commandOutputs.get(key) ?? run();
-    session.commandOutputs.set(key, output);
-    return output.then((bytes) => {
+    return this.runOnce(line, command).then((bytes) => {
       const layer = layerOf(sourceOf(`the command for ${subject}`, bytes, report, { at, data, secret: true }));
       return layer && { ...layer, recipe };
     });
+  }
+
+  /** Renders a path or a command. A load that needs no values does without one that cannot be rendered. */
+  private fillIn(render: () => string): string | undefined {
+    return this.loading.mode.needsValues ? render() : unlessFailing(render);
+  }
+
+  /** The session keeps each command's output, for other manifests in the folder and for a run that loads again. */
+  private runOnce(line: string, command: Command): Promise<Uint8Array> {
+    const { commandOutputs } = this.loading.session;
+    const key = `${this.lastingNameOfFolder()}\0${line}`;
+    const output = commandOutputs.get(key) ?? this.runInShell(line, command);
+    commandOutputs.set(key, output);
+    return output;
+  }
+
+  private async runInShell(line: string, { location, subject }: Command): Promise<Uint8Array> {
+    const { session } = this.loading;
+    session.host.debug?.(`running the command for ${subject}`);
+    const stderr = session.host.hookOutput ?? "ignore";
+    const options = { cwd: this.folder, stdout: "pipe", stderr, timeoutSeconds: TIMEOUT_SECONDS } as const;
+    const { failure, stdout } = await runShell(line, options, session);
+    if (!failure) return stdout;
+    const message = `the command for ${subject} ${failure}`;
+    const hint = "what it printed on standard output is not shown; run it by hand to see more";
+    fail({ code: "command-failed", message, at: location.at("command"), hint, safe: true });
   }
 
   /** A run that loads again has another checkout of its git source, and must not run the commands twice for that. */

@@ -113,7 +113,7 @@ export class Templates {
     const [document] = readYaml(source);
     if (!document) return undefined;
     const header = check("header", document.data, new DocumentPath(source, document), this.loading.report);
-    if (header && !this.trusted && !this.loading.inspecting) refusePowers(header);
+    if (header && !this.trusted && this.loading.mode.ifUntrusted === "fail") refusePowers(header);
     if (header) this.onHeader?.(header);
     return header;
   }
