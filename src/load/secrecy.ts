@@ -2,7 +2,7 @@
 import type { Source } from "../diagnostics/source.js";
 import { conceal, mapValues, secretTexts } from "../values/secrets.js";
 import type { Dict, Value } from "../values/value.js";
-import { type Declaration, holdsSecret, isSecretAt, protect } from "./inputs/schema.js";
+import { type Declaration, holdsSecret, marksSecret, protect } from "./inputs/schema.js";
 
 /** `all` for a file of secrets; `some` for one that gives a secret input its value, beside other values. */
 type Share = "all" | "some";
@@ -35,7 +35,7 @@ export class Secrecy {
 
   /** Whether an input declares all of the value at these keys secret, as `["db", "password"]`. */
   isSecretAt([name, ...keys]: readonly string[]): boolean {
-    return this.inputs.some((input) => input.name === name && isSecretAt(input.schema, keys));
+    return this.inputs.some((input) => input.name === name && marksSecret(input.schema, keys));
   }
 
   isVariable(name: string): boolean {

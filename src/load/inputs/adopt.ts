@@ -1,60 +1,11 @@
-// Holds values from any layer to what the inputs declare: their types, their secrecy and their schemas.
-import { fail, type Problem } from "../../diagnostics/problem.js";
-import type { Place } from "../../diagnostics/source.js";
-import { Computed } from "../../template/computed.js";
-import { type Layer, type Layers, mergeLayers } from "../../values/layer.js";
+// What can be wrong with an input's value, and how to say it without quoting the value.
+import type { Problem } from "../../diagnostics/problem.js";
 import { listOf } from "../../values/list-of.js";
-import { mapValues } from "../../values/secrets.js";
-import { isDict, merge, UnusableSecret, type Value } from "../../values/value.js";
-import type { LoadContext } from "../context.js";
+import { UnusableSecret, type Value } from "../../values/value.js";
 import { validatorFor } from "./check.js";
-import { coerce, hasNullSecret, holdsSecret, type Input } from "./schema.js";
+import { hasNullSecret, holdsSecret, type Input } from "./schema.js";
 
-/** The layer with its values for these inputs typed as declared, and the run's secret inputs made secret. */
-export function adopt(layer: Layer, inputs: readonly Input[], loading: LoadContext): Layer {
-  if (layer.values instanceof Computed) return { ...layer, values: adoptComputed(layer.values, inputs, loading) };
-  const given = inputs.filter(({ name }) => layer.values.get(name) !== undefined);
-  const typed = (value: Value, key: string): Value => {
-    const input = given.find(({ name }) => name === key);
-    return input ? coerce(value, input.schema, layer.textual ?? false) : value;
-  };
-  return {
-    ...layer,
-    values: loading.secrecy.protect(given.length > 0 ? mapValues(layer.values, typed) : layer.values),
-  };
-}
-
-/** The same for values that do not exist yet. They are checked too, since nothing else will. */
-function adoptComputed(computed: Computed, inputs: readonly Input[], loading: LoadContext): Computed {
-  const declared = new Set(loading.declared.map(({ name }) => name));
-  return computed.finishing(declared, (name, value, at) => {
-    const adopted = adopt({ origin: "", values: new Map([[name, value]]) }, inputs, loading).values.get(name) ?? null;
-    const input = inputs.find((other) => other.name === name);
-    // A map may be only a part of the input's value.
-    const problem = input && !isDict(adopted) ? problemWith(input, adopted, "computed") : undefined;
-    return problem ? fail({ ...problem, at }) : adopted;
-  });
-}
-
-/** Gives a function that adopts and checks a layer of an entry or a header. `placeOf` says where a value stands. */
-export function admitter(
-  inputs: readonly Input[],
-  layers: Layers,
-  loading: LoadContext,
-): (layer: Layer, placeOf: (name: string) => Place) => Layer {
-  const { report } = loading;
-  const under = mergeLayers(layers.under);
-  return (layer, placeOf) => {
-    const own = adopt(layer, inputs, loading);
-    for (const input of inputs.filter(({ name }) => own.values.get(name) !== undefined)) {
-      const value = mergeLayers(layers.over, merge(under, own.values)).get(input.name) ?? null;
-      const problem = report.attempt(() => problemWith(input, value, layer.origin));
-      if (problem) report.error({ ...problem, at: placeOf(input.name) });
-    }
-    return own;
-  };
-}
-
+/** Undefined if the value fits. `origin` says where it came from. */
 export function problemWith(input: Input, value: Value, origin: string): Problem | undefined {
   const at = input.location.key;
   if (value instanceof UnusableSecret) {

@@ -17,7 +17,7 @@ import {
   OWN_KEYWORDS,
   schemasIn,
 } from "./keywords.js";
-import type { Input } from "./schema.js";
+import { coerce, type Input } from "./schema.js";
 import { simpleTestFor } from "./simple.js";
 
 /** Gives what would be accepted if the value does not fit, without quoting the value. */
@@ -31,6 +31,11 @@ export function validatorFor(input: Input): Validator {
   const validator = validators.get(input.schema) ?? newValidator(input);
   validators.set(input.schema, validator);
   return validator;
+}
+
+/** Why an answer that was typed at a prompt will not do, if it will not. */
+export function faultOfAnswer(input: Input, answer: Value): string | undefined {
+  return validatorFor(input)(coerce(answer, input.schema, true));
 }
 
 function newValidator(input: Input): Validator {

@@ -4,103 +4,108 @@ import { memberAt } from "../../template/scope.js";
 import { type Layer, mergeLayers } from "../../values/layer.js";
 import { conceal } from "../../values/secrets.js";
 import { type Dict, merge, type Value } from "../../values/value.js";
+import type { LoadContext } from "../context.js";
 import type { InputSchema } from "../manifest/fields.js";
 import type { SourceReader } from "../sources/reader.js";
-import type { Stack, ValueSource } from "../sources/stack.js";
+import type { LayerStack, ValueSource } from "../sources/stack.js";
 import { howToPass } from "./adopt.js";
-import { validatorFor } from "./check.js";
+import { faultOfAnswer } from "./check.js";
 import type { Remembered } from "./remembered.js";
-import { coerce, type Input } from "./schema.js";
+import type { Input } from "./schema.js";
 
 const ORIGIN = "tmpltr.lock";
 
-/** What the sources of remembered values need to know of their manifest. */
-export interface Recollection {
+/** What these sources need to know of the input's manifest. */
+interface InputOwner {
   reader: SourceReader;
   /** Whether an entry or an include brings values of its own, with which a `when` may come out otherwise. */
   hasOtherScopes: boolean;
-  /** The layers of defaults, files and values that the manifest itself has. */
-  ownIn(stack: Stack): Layer[];
-  /** The layers of this run's flags, variables and answers. */
-  givenIn(stack: Stack): Layer[];
 }
 
-/** Gives the input the answer or default that it had, unless its `when` has become false. */
+/** The keys that lead to a secret, from the input's name on, as `["db", "password"]`. */
+type SecretKeys = readonly string[];
+
+/** Gives the input the answer or default that it had in the last run, unless its `when` has become false. */
 export function rememberedSource(
   input: Input,
   kind: "answers" | "defaults",
-  recollection: Recollection,
-): ValueSource[] {
+  manifest: InputOwner,
+): ValueSource | undefined {
   const { name } = input;
-  const value = recollection.reader.loading.remembered?.[kind].get(name);
-  if (value === undefined) return [];
-  const read: ValueSource["read"] = (known, stack) =>
-    stillApplies(input, known, stack, recollection) ? { origin: ORIGIN, values: new Map([[name, value]]) } : undefined;
-  return [{ name, read }];
+  const value = manifest.reader.loading.remembered?.[kind].get(name);
+  if (value === undefined) return undefined;
+  return {
+    name,
+    read(values, stack) {
+      if (!stillApplies(input, values, stack, manifest)) return undefined;
+      return { origin: ORIGIN, values: new Map([[name, value]]) };
+    },
+  };
 }
 
-/** A `when` that was false at the top level before too may be true for an item, for which the answer was given. */
-function stillApplies({ schema, location }: Input, known: Dict, stack: Stack, recollection: Recollection): boolean {
-  const { inline, loading } = recollection.reader;
+/** Whether what the last run decided for the input is still of use. */
+function stillApplies({ schema, location }: Input, known: Dict, stack: LayerStack, manifest: InputOwner): boolean {
+  const { inline, loading } = manifest.reader;
   const holdsWith = (values: Dict): boolean => inline.holds(schema.when, values, location) === true;
   if (holdsWith(known)) return true;
-  if (!recollection.hasOtherScopes) return false;
-  const withOldAnswers = merge(mergeLayers(recollection.ownIn(stack)), loading.remembered?.answers ?? new Map());
+  if (!manifest.hasOtherScopes) return false;
+  // If `when` was false at the top level in the last run too, the answer was given for an entry where it is true.
+  const withOldAnswers = merge(mergeLayers(stack.under()), loading.remembered?.answers);
   return !unlessFailing(() => holdsWith(withOldAnswers));
 }
 
-export function secretsGivenTo({ name }: Input, remembered: Remembered | undefined): (readonly string[])[] {
+/** The secrets of this input that the last run was given. */
+export function secretsGivenTo({ name }: Input, remembered: Remembered | undefined): SecretKeys[] {
   return remembered?.secrets.filter(([first]) => first === name) ?? [];
 }
 
 /** Asks for each secret of the input that was given before and is not now. No default may take its place. */
-export function givenSecretsSource(input: Input, recollection: Recollection): ValueSource[] {
+export function givenSecretsSource(input: Input, manifest: InputOwner): ValueSource | undefined {
   const { name, schema } = input;
-  const { loading } = recollection.reader;
-  const { session, report, remembered } = loading;
-  const wanted = secretsGivenTo(input, remembered);
-  if (wanted.length === 0) return [];
-
-  const read: ValueSource["read"] = (values, stack) => {
-    if (!stillApplies(input, values, stack, recollection)) return undefined;
-    const given = mergeLayers(recollection.givenIn(stack));
-    const lacking = wanted.filter((keys) => memberAt(given, keys) === undefined && isStillDeclared(schema, keys));
-    const [first] = lacking;
-    if (!first) return undefined;
-    if (!session.host.ask || report.failed) fail(notGivenAgain(input, first));
-    return askFor(lacking);
+  const { loading } = manifest.reader;
+  const wanted = secretsGivenTo(input, loading.remembered);
+  if (wanted.length === 0) return undefined;
+  return {
+    name,
+    isInteractive: true,
+    read(values, stack) {
+      if (!stillApplies(input, values, stack, manifest)) return undefined;
+      const given = mergeLayers(stack.over());
+      const lacking = wanted.filter((keys) => memberAt(given, keys) === undefined && isStillDeclared(schema, keys));
+      const [first] = lacking;
+      if (!first) return undefined;
+      if (!loading.session.host.ask || loading.report.failed) fail(notGivenAgain(input, first));
+      return askForSecrets(input, lacking, loading);
+    },
   };
-
-  async function askFor(lacking: readonly (readonly string[])[]): Promise<Layer> {
-    let answers: Dict = new Map();
-    for (const keys of lacking) {
-      const part = { ...input, name: keys.join("."), schema: { ...schemaAt(schema, keys), secret: true } };
-      const faultOf = (answer: Value): string | undefined =>
-        answer === ""
-          ? "it was given before, so it needs a value"
-          : validatorFor(part)(coerce(answer, part.schema, true));
-      const answer = session.answers.get(part.name) ?? (await session.host.ask?.({ ...part, faultOf })) ?? null;
-      session.answers.set(part.name, answer);
-      const nested = keys.reduceRight<Value>((inner, key) => new Map([[key, inner]]), conceal(answer, "secret"));
-      answers = merge(answers, nested as Dict);
-    }
-    return { origin: "a prompt", values: loading.secrecy.remember(answers), textual: true };
-  }
-
-  return [{ name, isInteractive: true, read }];
 }
 
-function schemaAt(schema: InputSchema, [, ...keys]: readonly string[]): InputSchema | undefined {
+async function askForSecrets(input: Input, lacking: readonly SecretKeys[], loading: LoadContext): Promise<Layer> {
+  const { session, secrecy } = loading;
+  let answers: Dict = new Map();
+  for (const keys of lacking) {
+    const part = { ...input, name: keys.join("."), schema: { ...schemaAt(input.schema, keys), secret: true } };
+    const faultOf = (answer: Value): string | undefined =>
+      answer === "" ? "it was given before, so it needs a value" : faultOfAnswer(part, answer);
+    const answer = session.answers.get(part.name) ?? (await session.host.ask?.({ ...part, faultOf })) ?? null;
+    session.answers.set(part.name, answer);
+    const nested = keys.reduceRight<Value>((inner, key) => new Map([[key, inner]]), conceal(answer, "secret"));
+    answers = merge(answers, nested as Dict);
+  }
+  return { origin: "a prompt", values: secrecy.remember(answers), textual: true };
+}
+
+function schemaAt(schema: InputSchema, [, ...keys]: SecretKeys): InputSchema | undefined {
   return keys.reduce<InputSchema | undefined>((outer, key) => outer?.properties?.[key], schema);
 }
 
 /** A template may drop a property, and then forbid it. */
-function isStillDeclared(schema: InputSchema, keys: readonly string[]): boolean {
+function isStillDeclared(schema: InputSchema, keys: SecretKeys): boolean {
   const outer = keys.length > 1 ? schemaAt(schema, keys.slice(0, -1)) : undefined;
   return outer?.additionalProperties !== false || schemaAt(schema, keys) !== undefined;
 }
 
-function notGivenAgain({ schema, location }: Input, keys: readonly string[]): Problem {
+function notGivenAgain({ schema, location }: Input, keys: SecretKeys): Problem {
   const name = keys.join(".");
   const ways = howToPass({ name, schema: { secret: true, env: keys.length === 1 ? schema.env : undefined } });
   return {

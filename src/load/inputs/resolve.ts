@@ -1,24 +1,23 @@
-// Puts a manifest's layers of values together, and sees that every input has one that fits.
-import { fail, unlessFailing } from "../../diagnostics/problem.js";
-import { nearest } from "../../diagnostics/suggest.js";
-import { Computed } from "../../template/computed.js";
-import { type Layer, type Layers, mergeLayers } from "../../values/layer.js";
-import { peek } from "../../values/secrets.js";
+// Puts a manifest's layers of values in their order, reads them, and sees that every input has a value that fits.
+import type { Layer, Layers } from "../../values/layer.js";
 import { UnusableSecret, type Value } from "../../values/value.js";
-import { isBlank } from "../sources/empty.js";
+import type { LoadContext } from "../context.js";
 import { fromEnvironment, storedSource } from "../sources/input-sources.js";
 import type { SourceReader } from "../sources/reader.js";
-import { Stack, type ValueSource } from "../sources/stack.js";
-import { adopt, emptyInput, howToPass, missingInput, problemWith } from "./adopt.js";
-import { validatorFor } from "./check.js";
+import { LayerStack, type Slot } from "../sources/stack.js";
+import { howToPass } from "./adopt.js";
+import { AskOrCheck } from "./ask-or-check.js";
+import { conform } from "./conform.js";
 import { givenSecretsSource, rememberedSource, secretsGivenTo } from "./remembered-sources.js";
-import { coerce, type Input, providerOf } from "./schema.js";
+import { type Input, providerOf } from "./schema.js";
 import { standInFor } from "./stand-ins.js";
 
-export interface Resolution {
+/** What one manifest has for finding its top-level values. */
+export interface ManifestValues {
   inputs: readonly Input[];
-  /** The manifest's own, and those that it inherits. */
-  under: readonly (Layer | ValueSource)[];
+  /** The values and files of the manifest itself and of those that include it, the weakest first. */
+  under: readonly Slot[];
+  /** What the run was given, as by `--set`. */
   over: readonly Layer[];
   reader: SourceReader;
   /** Whether an entry or an include brings values of its own. */
@@ -27,90 +26,36 @@ export interface Resolution {
   isLeftToEntries(name: string): boolean;
 }
 
-export async function resolveInputs(resolution: Resolution): Promise<Layers> {
-  const { inputs, reader } = resolution;
+export async function resolveInputs(manifest: ManifestValues): Promise<Layers> {
+  const { inputs, reader } = manifest;
   const { loading } = reader;
-  const { report, remembered } = loading;
-  const defaults = inputs.flatMap((input) =>
-    single(
-      "an input's default",
-      input,
-      input.default === undefined && loading.mode.usesStandIns ? standInFor(input.schema) : defaultOf(input),
-    ),
-  );
-  const variables = (remembered?.replayWith ? [] : inputs).flatMap(
-    (input) =>
-      report.attempt(() =>
-        fromEnvironment(input, { isOverridden: providerOf(input.name, resolution.over) !== undefined }, loading),
-      ) ?? [],
-  );
-  const given = [...variables, ...resolution.over];
-  const isStored = (input: Input): boolean =>
-    (input.schema.file ?? input.schema.command) !== undefined &&
-    !providerOf(input.name, given) &&
-    secretsGivenTo(input, remembered).length === 0;
-  const givenIn = (stack: Stack): Layer[] => stack.layers(over);
-  const ownIn = (stack: Stack): Layer[] => stack.layers(under);
-  const recollection = { reader, hasOtherScopes: resolution.hasOtherScopes, ownIn, givenIn };
-  const under: (Layer | ValueSource)[] = [
+  const defaults = inputs.flatMap((input) => defaultLayer(input, loading) ?? []);
+  const given = [...variableLayers(manifest, loading), ...manifest.over];
+  const askedInputs = inputs.filter(({ schema }) => schema.ask);
+  const storedInputs = inputs.filter((input) => needsStoredValue(input, given, loading));
+
+  // The order of precedence, from the weakest to the strongest.
+  const under: Slot[] = [
     ...defaults,
-    ...resolution.under,
-    ...inputs.filter(({ schema }) => schema.ask).flatMap((input) => rememberedSource(input, "defaults", recollection)),
+    ...manifest.under,
+    ...askedInputs.flatMap((input) => rememberedSource(input, "defaults", manifest) ?? []),
   ];
-  const over: (Layer | ValueSource)[] = [
-    ...inputs.flatMap((input) => [...givenSecretsSource(input, recollection), lastResort(input, resolution, givenIn)]),
-    ...inputs.flatMap((input) => rememberedSource(input, "answers", recollection)),
-    ...inputs.filter(isStored).map((input) => storedSource(input, reader)),
+  const over: Slot[] = [
+    // Prompts come last in time. They ask only for what the stronger layers lack.
+    ...inputs.flatMap((input) => [givenSecretsSource(input, manifest) ?? [], new AskOrCheck(input, manifest)].flat()),
+    ...inputs.flatMap((input) => rememberedSource(input, "answers", manifest) ?? []),
+    ...storedInputs.map((input) => storedSource(input, reader)),
     ...given,
   ];
-  const stack = new Stack([...under, ...over], (layer) => adopt(layer, inputs, loading), report);
+  const stack = new LayerStack({ under, over }, (layer) => conform(layer, inputs, loading), loading.report);
   await stack.readAll();
-  return { under: stack.layers(under), over: stack.layers(over) };
+  return { under: stack.under(), over: stack.over() };
 }
 
-/** Checks the input once all other sources have been heard, and asks for it if need be. */
-function lastResort(input: Input, resolution: Resolution, givenIn: (stack: Stack) => Layer[]): ValueSource {
-  const { name, schema, location } = input;
-  const { inline, loading } = resolution.reader;
-  const { session, report, mode } = loading;
-  const read: ValueSource["read"] = (values, stack) => {
-    const validator = validatorFor(input);
-    if (!mode.needsValues || inline.holds(schema.when, values, location) !== true) return undefined;
-    const value = values.get(name);
-    const provider = providerOf(name, stack.layers());
-    const isDecided = providerOf(name, givenIn(stack)) ?? loading.remembered?.defaults.get(name);
-    const isWanted = provider ? schema.ask && isDecided === undefined : !resolution.isLeftToEntries(name);
-    const { ask } = session.host;
-    if (isWanted && ask && !report.failed) {
-      const offer = unlessFailing(() => inline.bound(values).get(name));
-      const faultOf = (answer: Value): string | undefined => validator(coerce(answer, schema, true));
-      const answered = async (): Promise<Layer | undefined> => {
-        if (!session.answers.has(name)) session.answers.set(name, await ask({ name, schema, offer, faultOf }));
-        return single("a prompt", input, session.answers.get(name), true)[0];
-      };
-      // A default that needs the item of an `each` cannot be offered, and one answer would stand for all items.
-      if (!provider || offer !== undefined) return answered();
-    }
-    const emptiness = loading.emptySources.emptinessOf(name);
-    if (provider) {
-      const text = peek(value);
-      const isRequiredSecret = schema.secret && input.default === undefined;
-      if (emptiness && isRequiredSecret && typeof text === "string" && isBlank(text))
-        fail(emptyInput(input, emptiness));
-      // A computed value is checked when it is worked out.
-      const problem =
-        provider.values instanceof Computed ? undefined : problemWith(input, value ?? null, provider.origin);
-      return problem && fail(problem);
-    }
-    const isReported = schema.command !== undefined || secretsGivenTo(input, loading.remembered).length > 0;
-    if (!isWanted || (report.failed && isReported)) return undefined;
-    if (emptiness) fail(emptyInput(input, emptiness));
-    const keys = [...mergeLayers(givenIn(stack)).keys()].filter(
-      (key) => !resolution.inputs.some((other) => other.name === key),
-    );
-    fail(missingInput(input, keys.find((key) => key === schema.env) ?? nearest(name, keys)));
-  };
-  return { name, isInteractive: true, read };
+function defaultLayer(input: Input, { mode }: LoadContext): Layer | undefined {
+  const value = input.default === undefined && mode.usesStandIns ? standInFor(input.schema) : defaultOf(input);
+  if (value === undefined) return undefined;
+  return { origin: "an input's default", values: new Map([[input.name, value]]), textual: false };
 }
 
 /** `default: null` makes a secret optional: a template may test it, but not print it. */
@@ -126,6 +71,19 @@ function defaultOf({ name, schema, location, default: value }: Input): Value | u
   return new UnusableSecret({ code: "null-secret", message, at, hint, safe: true }, isStated);
 }
 
-function single(origin: string, { name }: Input, value: Value | undefined, textual = false): Layer[] {
-  return value === undefined ? [] : [{ origin, values: new Map([[name, value]]), textual }];
+/** The values of the inputs' `env` variables. A replay reads none, since they may have changed since the last run. */
+function variableLayers({ inputs, over }: ManifestValues, loading: LoadContext): Layer[] {
+  if (loading.remembered?.replayWith) return [];
+  const layerOf = (input: Input): Layer | undefined => {
+    const isOverridden = providerOf(input.name, over) !== undefined;
+    return fromEnvironment(input, { isOverridden }, loading);
+  };
+  return inputs.flatMap((input) => loading.report.attempt(() => layerOf(input)) ?? []);
+}
+
+/** An input's `file` and `command` are not used if its value is given now, nor if it is a secret that was given before. */
+function needsStoredValue(input: Input, given: readonly Layer[], { remembered }: LoadContext): boolean {
+  const { file, command } = input.schema;
+  if (file === undefined && command === undefined) return false;
+  return !providerOf(input.name, given) && secretsGivenTo(input, remembered).length === 0;
 }

@@ -1,16 +1,15 @@
 import path from "node:path";
 import type { Document } from "../../data/document.js";
-import { compileComputed } from "../../template/computed.js";
-import { type Layer, type Layers, mergeLayers } from "../../values/layer.js";
+import type { Layer, Layers } from "../../values/layer.js";
 import { listOf } from "../../values/list-of.js";
 import type { LoadContext } from "../context.js";
-import { admitter } from "../inputs/adopt.js";
 import { resolveInputs } from "../inputs/resolve.js";
 import { providerOf } from "../inputs/schema.js";
 import { filtersWith, importPlugin, type NamedPlugin } from "../plugins/index.js";
 import { withPluginValues } from "../plugins/values.js";
-import { dataFileSource, ValueFiles, valueFileSource } from "../sources/manifest-sources.js";
+import { dataFileSource, valueFileSource } from "../sources/manifest-sources.js";
 import { SourceReader } from "../sources/reader.js";
+import { possibleValues, ValueFiles } from "../sources/value-files.js";
 import { ContentReader } from "../templates/entry-content.js";
 import { Templates } from "../templates/index.js";
 import { needTrust, refusePowers } from "../trust.js";
@@ -26,6 +25,7 @@ import {
 } from "./fields.js";
 import type { ManifestFile } from "./find.js";
 import { InlineRenderer } from "./inline.js";
+import { layersOf, LocalValues } from "./local-values.js";
 import { checkParts, concealValues, type Parts } from "./parts.js";
 import { warnOfStrayTags, warnOfStrayTagsIn } from "./stray-tags.js";
 import { InlineSyntax } from "./syntax.js";
@@ -61,6 +61,7 @@ export interface Manifest extends Inherited, Parts {
   varyingDefaults?: Set<string>;
 }
 
+/** Undefined if the document's top level has errors, which are in the report. */
 export async function loadManifest(
   file: ManifestFile,
   document: Document,
@@ -68,96 +69,116 @@ export async function loadManifest(
   loading: LoadContext,
 ): Promise<Manifest | undefined> {
   const { report } = loading;
+  const { folder, trusted, includedBy } = inherited;
+
+  // Check the document, and do what secrecy and trust demand before any of it runs.
   const location = new DocumentPath(file.source, document);
   const parts = checkParts(document.data, location, report);
   if (!parts) return undefined;
-  const { top, entries, inputs } = parts;
-  const { folder, includedBy, trusted } = inherited;
   if (file.piped) concealValues(parts);
   for (const include of parts.includes) include.values &&= loading.secrecy.protect(include.values);
+  const top = { ...parts.top, location };
   if (!trusted && loading.mode.ifUntrusted === "fail") {
-    for (const part of [{ ...top, location }, ...entries]) report.attempt(() => refusePowers(part));
+    for (const part of [top, ...parts.entries]) report.attempt(() => refusePowers(part));
   }
 
-  const ownPlugins: NamedPlugin[] = [];
-  for (const [i, name] of listOf(top.plugins).entries()) {
-    if (!trusted) needTrust("load plugins", location.at("plugins").key);
-    ownPlugins.push(await importPlugin(path.resolve(folder, name), loading.disk, location.at("plugins", i)));
-  }
+  // Load the plugins, since any tag may use their filters. A later one wins: the caller's over a top manifest's, and an
+  // included manifest's over those that it inherits.
+  const ownPlugins = await importPlugins(top, inherited, loading);
   const plugins = includedBy ? [...inherited.plugins, ...ownPlugins] : [...ownPlugins, ...inherited.plugins];
-  const syntax = new InlineSyntax(filtersWith(plugins));
+  const filters = filtersWith(plugins);
   const track = top.track ?? inherited.track;
   const settings = settingsOf(top, track, loading);
+  const syntax = new InlineSyntax(filters);
   const inline = new InlineRenderer(syntax, settings, loading);
+
+  // Read the top-level values. This runs commands and asks for inputs.
   const reader = new SourceReader(folder, trusted, inline, loading);
-  const valueFiles = new ValueFiles(reader, (layer, fields) => admit(layer, () => fields.location));
+  const ownLayers = layersOf(top, file.source.name, settings, filters);
+  let layers = await readTopLevelValues(parts, ownLayers, inherited, reader);
+  // What an included manifest inherits has been through its parent's plugins already.
+  for (const named of includedBy ? ownPlugins : plugins) {
+    if (named.plugin.values && !report.failed) layers = await withPluginValues(named, layers, loading.secrecy);
+  }
+  warnOfStrayTags(parts, location, layers, report);
 
-  /** A part's `values`, then its `computed`. */
-  const layersOf = (part: Located<Header>, origin: string): Layer[] => {
-    const layers = part.values ? [{ origin, values: part.values }] : [];
-    if (!part.computed) return layers;
-    const { delimiters, escape } = overlaySettings(settings, part.location === location ? {} : part);
-    const values = compileComputed(
-      part.computed,
-      part.location.at("computed"),
-      { filters: syntax.filters, delimiters },
-      escape,
-    );
-    return [...layers, { origin: `computed in ${origin}`, values }];
+  // Hold each entry's own values to the inputs.
+  const localValues = new LocalValues({ inputs: parts.inputs, layers, settings, filters }, loading);
+  for (const entry of parts.entries) report.attempt(() => localValues.prepare(entry, "this entry"));
+
+  // Templates and the entries' value files are read only when rendering asks for them. Their values are held to the
+  // inputs then.
+  const valueFiles = new ValueFiles(reader, (layer, at) => localValues.conformAndCheck(layer, () => at));
+  const onHeader = (header: Located<Header>): void => {
+    warnOfStrayTagsIn(header, layers, report);
+    localValues.prepare(header, "this header");
   };
-  const brings = ({ values, computed, valueFiles: files }: Entry, name: string): boolean =>
-    (values?.get(name) ?? computed?.get(name) ?? providerOf(name, valueFiles.possibleValues(files))) !== undefined;
+  const partialFolders = listOf(top.partials).map((name) => path.resolve(folder, name));
+  const templates = new Templates({ folder, partialFolders, filters, trusted, onHeader }, loading);
+  const contents = new ContentReader(folder, templates, plugins, loading);
 
-  let layers = await resolveInputs({
+  return {
+    ...inherited,
+    ...parts,
+    file,
+    isFetched: loading.origin.kind === "git",
+    location,
+    track,
+    settings,
+    plugins,
+    layers,
+    syntax,
+    inline,
+    valueFiles,
+    templates,
+    contents,
+  };
+}
+
+async function importPlugins(
+  { plugins, location }: Located<TopLevel>,
+  { folder, trusted }: Inherited,
+  { disk }: LoadContext,
+): Promise<NamedPlugin[]> {
+  const imported: NamedPlugin[] = [];
+  for (const [i, name] of listOf(plugins).entries()) {
+    if (!trusted) needTrust("load plugins", location.at("plugins").key);
+    imported.push(await importPlugin(path.resolve(folder, name), disk, location.at("plugins", i)));
+  }
+  return imported;
+}
+
+/** `ownLayers` are those of the top level's `values` and `computed`. */
+function readTopLevelValues(
+  { top, inputs, entries, includes }: Parts,
+  ownLayers: readonly Layer[],
+  inherited: Inherited,
+  reader: SourceReader,
+): Promise<Layers> {
+  return resolveInputs({
     inputs,
     reader,
     under: [
       ...inherited.layers.under,
       ...listOf(top.valueFiles).map((fields) => valueFileSource(fields, reader)),
       ...Array.from(top.dataFiles ?? [], ([name, fields]) => dataFileSource(name, fields, reader)),
-      ...layersOf({ ...top, location }, file.source.name),
-      ...(includedBy?.layers ?? []),
+      ...ownLayers,
+      ...(inherited.includedBy?.layers ?? []),
     ],
     over: inherited.layers.over,
-    hasOtherScopes: parts.includes.length > 0 || entries.some(hasValuesOfItsOwn),
-    isLeftToEntries: (name) => entries.length > 0 && entries.every((entry) => brings(entry, name)),
+    hasOtherScopes: includes.length > 0 || entries.some(hasValuesOfItsOwn),
+    isLeftToEntries: (name) => entries.length > 0 && entries.every((entry) => bringsValue(entry, name, reader)),
   });
-  for (const named of includedBy ? ownPlugins : plugins) {
-    if (named.plugin.values && !report.failed) layers = await withPluginValues(named, layers, loading.secrecy);
-  }
-  warnOfStrayTags(parts, location, layers, report);
-
-  const admit = admitter(inputs, layers, loading);
-  const admitPart = (part: Located<Header>, origin: string): void => {
-    if (!part.computed && !(part.values && loading.declared.length + inputs.length > 0)) return;
-    const placeOf = (name: string): DocumentPath => part.location.at("values", name);
-    part.values = mergeLayers(layersOf(part, origin).map((layer) => admit(layer, placeOf)));
-  };
-  for (const entry of entries) report.attempt(() => admitPart(entry, "this entry"));
-  const partialFolders = listOf(top.partials).map((name) => path.resolve(folder, name));
-  const templates = new Templates(folder, partialFolders, syntax.filters, trusted, loading);
-  templates.onHeader = (header) => {
-    warnOfStrayTagsIn(header, layers, report);
-    admitPart(header, "this header");
-  };
-  const contents = new ContentReader(folder, templates, plugins, loading);
-  const tools = { syntax, inline, valueFiles, templates, contents };
-  return {
-    ...inherited,
-    ...parts,
-    ...tools,
-    file,
-    isFetched: loading.origin.kind === "git",
-    location,
-    track,
-    layers,
-    plugins,
-    settings,
-  };
 }
 
 function hasValuesOfItsOwn({ each, values, computed, valueFiles }: Entry): boolean {
   return (each ?? values ?? computed ?? valueFiles) !== undefined;
+}
+
+/** Whether the entry has its own value for the name, or one of the files that it could read has. */
+function bringsValue({ values, computed, valueFiles }: Entry, name: string, reader: SourceReader): boolean {
+  const value = values?.get(name) ?? computed?.get(name) ?? providerOf(name, possibleValues(valueFiles, reader));
+  return value !== undefined;
 }
 
 function settingsOf(top: TopLevel, track: boolean, { origin, session }: LoadContext): Settings {

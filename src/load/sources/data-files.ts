@@ -34,7 +34,7 @@ export function dataSource(file: string, reading: Reading, { disk, secrecy }: Lo
 }
 
 /** A file under `valueFiles` or `dataFiles`. */
-export function manifestSource(file: string, fields: Located<SourceFields>, loading: LoadContext): FileSource {
+function manifestSource(file: string, fields: Located<SourceFields>, loading: LoadContext): FileSource {
   const { secret, location: at } = fields;
   const source = dataSource(file, { at, secret, data: fields }, loading);
   // Secret files are known before any value is read, except where the path holds a tag.
@@ -44,6 +44,13 @@ export function manifestSource(file: string, fields: Located<SourceFields>, load
     fail({ code: "invalid-manifest", message, at, hint, safe: true });
   }
   return source;
+}
+
+/** A file under `valueFiles`. */
+export function readValueFile(file: string, fields: Located<SourceFields>, loading: LoadContext): Layer {
+  const source = manifestSource(file, fields, loading);
+  loading.emptySources.check(source, { at: fields.location, format: fields.format, isSecret: fields.secret });
+  return valuesLayer(source, fields, loading);
 }
 
 /** For text that is to hold a map of names to values. */

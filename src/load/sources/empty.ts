@@ -8,7 +8,7 @@ import { memberAt } from "../../template/scope.js";
 import { listOf } from "../../values/list-of.js";
 import { fromPlain } from "../../values/plain.js";
 import type { Disk } from "../disk.js";
-import { type Declaration, isSecretAt } from "../inputs/schema.js";
+import { type Declaration, marksSecret } from "../inputs/schema.js";
 import type { InputSchema } from "../manifest/fields.js";
 
 /** What a file or a command is read for. */
@@ -66,7 +66,7 @@ export class EmptySources {
     if (name !== undefined && inner.length === 0) this.emptinessByName.set(name, emptiness);
     if (schemas.some((schema) => mayBeEmpty(schema, inner))) return "usable";
 
-    const isSecret = schemas.some((schema) => isSecretAt(schema, inner));
+    const isSecret = schemas.some((schema) => marksSecret(schema, inner));
     if (isSecret && schemas.every((schema) => isRequired(schema, inner))) {
       // Whether `when` holds is not known yet. If it does, the input's own check refuses the empty text.
       if (inner.length === 0 && schemas.some(({ when }) => when !== undefined)) return "usable";
@@ -108,7 +108,7 @@ export class EmptySources {
 /** An empty default says that a text may be empty. `[]` does not, since outputs are made from lists. */
 function mayBeEmpty(schema: InputSchema, keys: readonly string[]): boolean {
   const fallback = memberAt(fromPlain(schema) ?? null, ["default", ...keys]);
-  return fallback === "" || (fallback === null && isSecretAt(schema, keys));
+  return fallback === "" || (fallback === null && marksSecret(schema, keys));
 }
 
 function isRequired(schema: InputSchema | undefined, [key, ...rest]: readonly string[]): boolean {

@@ -28,26 +28,33 @@ export interface TemplateFile {
   parsed(delimiters: Delimiters | undefined): Template;
 }
 
+/** What a manifest decides about its templates. */
+interface TemplateOptions {
+  /** Names are relative to this. */
+  folder: string;
+  partialFolders: readonly string[];
+  filters: Filters;
+  trusted: boolean;
+  /** Is called for each header as it is read, which is only when an entry needs its template. */
+  onHeader(header: Located<Header>): void;
+}
+
 /** Finds, reads and parses one manifest's templates, each once. */
 export class Templates {
-  /** Headers are read only when an entry needs them, long after the inputs that their values must fit. */
-  onHeader: ((header: Located<Header>) => void) | undefined;
   private readonly paths = new Memo<string | undefined>();
+  private readonly suggestions = new Memo<string | undefined>();
   private readonly files = new Memo<TemplateFile>();
   private readonly folders = new WeakMap<Source, string>();
 
   constructor(
-    private readonly folder: string,
-    private readonly partialFolders: readonly string[],
-    private readonly filters: Filters,
-    private readonly trusted: boolean,
+    private readonly options: TemplateOptions,
     private readonly loading: LoadContext,
   ) {}
 
   /** `NAME.mustache` if it exists, else the file or folder `NAME`. */
   find(name: string): string | undefined {
     return this.paths.get(name, () => {
-      const file = path.resolve(this.folder, name);
+      const file = path.resolve(this.options.folder, name);
       return this.isFile(file + EXTENSION) ? file + EXTENSION : this.loading.disk.stat(file) && file;
     });
   }
@@ -55,15 +62,14 @@ export class Templates {
   locate(name: string, at: Place): string {
     const found = this.find(name);
     if (found !== undefined) return found;
-    const shown = this.loading.disk.nameOf(path.resolve(this.folder, name));
-    const hint =
-      this.paths.get(`\0${name}`, () => this.suggest(name)) ?? `looked for ${shown}${EXTENSION} and ${shown}`;
+    const shown = this.loading.disk.nameOf(path.resolve(this.options.folder, name));
+    const hint = this.suggestions.get(name, () => this.suggest(name)) ?? `looked for ${shown}${EXTENSION} and ${shown}`;
     fail({ code: "not-found", message: `there is no template '${name}'`, at, hint, safe: true });
   }
 
   /** For messages: the file that a template's name stands for. */
   fileNameOf(name: string): string {
-    const file = path.resolve(this.folder, name);
+    const file = path.resolve(this.options.folder, name);
     return this.loading.disk.nameOf(this.isFile(file + EXTENSION) ? file + EXTENSION : file);
   }
 
@@ -75,7 +81,7 @@ export class Templates {
       const trees = new Memo<Template>();
       const parsed = (delimiters: Delimiters | undefined): Template =>
         trees.get(delimiters?.join(" ") ?? "", () => {
-          return { source, nodes: parseTemplate(source, { filters: this.filters, delimiters }, start) };
+          return { source, nodes: parseTemplate(source, { filters: this.options.filters, delimiters }, start) };
         });
       this.folders.set(source, path.dirname(file));
       return { path: file, source, header, start, executable: isExecutable(disk.stat(file)), parsed };
@@ -104,7 +110,7 @@ export class Templates {
   }
 
   private foldersFor(beside: readonly (string | undefined)[]): string[] {
-    return [...beside, ...this.partialFolders, this.folder].filter((folder) => folder !== undefined);
+    return [...beside, ...this.options.partialFolders, this.options.folder].filter((folder) => folder !== undefined);
   }
 
   /** `source` holds the YAML of a header, or of a folder's settings. */
@@ -113,8 +119,9 @@ export class Templates {
     const [document] = readYaml(source);
     if (!document) return undefined;
     const header = check("header", document.data, new DocumentPath(source, document), this.loading.report);
-    if (header && !this.trusted && this.loading.mode.ifUntrusted === "fail") refusePowers(header);
-    if (header) this.onHeader?.(header);
+    if (!header) return undefined;
+    if (!this.options.trusted && this.loading.mode.ifUntrusted === "fail") refusePowers(header);
+    this.options.onHeader(header);
     return header;
   }
 
@@ -136,7 +143,11 @@ export class Templates {
   }
 
   private suggest(name: string): string | undefined {
-    const files = findFiles({ folder: this.folder, pattern: `{,*/,*/*/}*${EXTENSION}`, ignore: ["**/node_modules"] });
+    const files = findFiles({
+      folder: this.options.folder,
+      pattern: `{,*/,*/*/}*${EXTENSION}`,
+      ignore: ["**/node_modules"],
+    });
     const names = files.map((file) => file.slice(0, -EXTENSION.length));
     const wanted = name.replace(/\.mustache$/, "");
     const longer = names.find((other) => other.includes(wanted));
