@@ -1,11 +1,11 @@
 // Runs git for one source, in a temporary repository.
-import fs from "node:fs";
 import path from "node:path";
 import { fail, type Problem } from "../../diagnostics/problem.js";
 import type { Session } from "../../session/session.js";
 import { codeOf, reasonOf } from "../../system/errors.js";
 import { library } from "../../system/libraries.js";
 import { ENCODE_PASSWORD, type GitSource, withoutCredentials } from "./git-source.js";
+import { makeEmptyFolder } from "./temporary.js";
 
 export interface Outcome {
   ok: boolean;
@@ -45,20 +45,20 @@ export class Git {
 
   constructor(
     readonly source: GitSource,
-    readonly tree: string,
+    /** The folder into which the files are checked out. */
+    readonly workTree: string,
     private readonly session: Session,
   ) {
-    this.gitFolder = path.join(tree, ".git");
+    this.gitFolder = path.join(workTree, ".git");
   }
 
   /** Starts again, with an empty repository. */
   async init(hash: "sha1" | "sha256" = "sha1"): Promise<void> {
-    fs.rmSync(this.gitFolder, { recursive: true, force: true });
-    fs.mkdirSync(this.gitFolder);
+    makeEmptyFolder(this.gitFolder);
     this.must(await this.local(["init", "--quiet", "--template="], { GIT_DEFAULT_HASH: hash }));
   }
 
-  /** With the user's settings, which say how to reach a server. */
+  /** Runs a command that talks to the server. It has the user's settings, which say how to reach one. */
   remote(args: string[]): Promise<Outcome> {
     // Both git and ssh would ask on the terminal itself, past our pipes.
     const silent = {
@@ -69,13 +69,16 @@ export class Git {
     return this.run(args, { ...process.env, ...(this.session.host.ask ? {} : silent) });
   }
 
-  /** Without the user's settings, attributes and filters, so that a commit gives everyone the same files. */
+  /**
+   * Runs a command without the user's settings, attributes and filters, so that a commit gives everyone the same files.
+   */
   local(args: string[], variables: NodeJS.ProcessEnv = {}): Promise<Outcome> {
     const inherited = Object.fromEntries(Object.entries(process.env).filter(([name]) => !SETTING_VARIABLES.test(name)));
     const isolated = { HOME: this.gitFolder, GIT_CONFIG_NOSYSTEM: "1", GIT_ATTR_NOSYSTEM: "1" };
     return this.run(args, { ...inherited, ...isolated, ...variables });
   }
 
+  /** The output of a command that must succeed. */
   must({ ok, output }: Outcome): string {
     return ok ? output : fail(this.problem(output));
   }
@@ -90,7 +93,7 @@ export class Git {
     return { code: "git", message: `cannot fetch ${withoutCredentials(url)} at ${ref}: ${this.redact(reason)}`, hint };
   }
 
-  /** ssh quotes a password as part of the user's name, with no `://` before it. */
+  /** Takes the password out of git's complaint. ssh quotes it as part of the user's name, with no `://` before it. */
   redact(complaint: string): string {
     const password = /:\/\/[^/:]*(:[^/]*)@/.exec(this.source.url)?.[1];
     return withoutCredentials(password ? complaint.replaceAll(`${password}@`, "@") : complaint);
@@ -98,11 +101,11 @@ export class Git {
 
   private async run(args: string[], variables: NodeJS.ProcessEnv): Promise<Outcome> {
     const inherited = Object.entries(variables).filter(([name]) => !REPOSITORY_VARIABLES.has(name));
-    // In English, since a complaint decides what to try next.
+    // git must speak English, since its complaint decides what to try next.
     const env = { ...Object.fromEntries(inherited), LC_ALL: "C" };
-    // Not started in the tree, where Windows would look for git.exe first.
+    // git is not started in the work tree, where Windows would look for git.exe first.
     const options = { cwd: this.gitFolder, env, signal: this.session.signal, maxBuffer: Infinity };
-    const all = ["-C", this.tree, ...SETTINGS.flatMap((setting) => ["-c", setting]), ...args];
+    const all = ["-C", this.workTree, ...SETTINGS.flatMap((setting) => ["-c", setting]), ...args];
     const [error, stdout, stderr] = await new Promise<[Error | null, string, string]>((resolve) => {
       library("node:child_process").execFile("git", all, options, (...result) => resolve(result));
     });

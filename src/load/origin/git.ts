@@ -7,13 +7,14 @@ import { statOf } from "../../system/files.js";
 import { isWithin } from "../../system/paths.js";
 import { Git, type Outcome } from "./git-command.js";
 import type { GitSource } from "./git-source.js";
+import { removeFolder } from "./temporary.js";
 
 export { type GitSource, parseGitSource } from "./git-source.js";
 
 export interface Checkout {
   commit: string;
   workingDirectory: string;
-  /** Files that hold a stand-in for their content, by real path, each with the error for a run that reads it. */
+  /** Files that hold only a pointer to their content, by real path, each with the error for a run that reads it. */
   unusable: Map<string, Problem>;
 }
 
@@ -27,7 +28,7 @@ export async function checkOut(source: GitSource, into: string, session: Session
   const commit = await fetchCommit(git);
   git.must(await git.local(["checkout", "--quiet", "--detach", commit]));
   const unusable = new Map([...(await fetchLargeFiles(git)), ...(await unmadeLinks(git))]);
-  fs.rmSync(git.gitFolder, { recursive: true, maxRetries: 3 });
+  removeFolder(git.gitFolder);
   const workingDirectory = path.join(into, source.folder);
   if (!statOf(workingDirectory)?.isDirectory() || !isWithin(into, fs.realpathSync(workingDirectory))) {
     fail(git.problem(`it has no folder '${source.folder}'`));
@@ -61,23 +62,29 @@ export async function fetchFirst(git: Git, args: string[]): Promise<Outcome> {
 async function fetchLargeFiles(git: Git): Promise<[string, Problem][]> {
   const isPointer = (file: string): boolean => {
     const stats = fs.lstatSync(file, { throwIfNoEntry: false });
-    return !!stats?.isFile() && stats.size <= LONGEST_LFS_POINTER && LFS_POINTER.test(fs.readFileSync(file, "utf8"));
+    if (!stats?.isFile() || stats.size > LONGEST_LFS_POINTER) return false;
+    return LFS_POINTER.test(fs.readFileSync(file, "utf8"));
   };
   const names = git.must(await git.local(["ls-files", "-z", ":(attr:filter=lfs)"])).split("\0");
-  const pointers = names.map((name) => path.join(git.tree, name)).filter(isPointer);
+  const pointers = names.map((name) => path.join(git.workTree, name)).filter(isPointer);
   if (pointers.length === 0) return [];
   // git-lfs leaves the files alone unless its filter is set up.
   const filter = ["clean=git-lfs clean -- %f", "smudge=git-lfs smudge -- %f", "process=git-lfs filter-process"];
   const settings = [`remote.source.url=${git.source.url}`, ...filter.map((setting) => `filter.lfs.${setting}`)];
   const pull = ["lfs", "pull", "--include=", "--exclude=", "source"];
-  const { ok, output } = await git.remote([...settings.flatMap((setting) => ["-c", setting]), ...pull]);
-  const problem = /'lfs' is not a git command/.test(output)
-    ? { message: "is kept in Git LFS, and git-lfs is not installed", hint: "install git-lfs" }
-    : {
-        message: `is kept in Git LFS, and cannot be fetched${ok || git.source.safeEnd ? "" : `: ${git.redact(output)}`}`,
-        hint: "check that git lfs pull works in a clone of the source",
-      };
-  return pointers.filter(isPointer).map((file) => [file, { code: "git", ...problem }]);
+  const outcome = await git.remote([...settings.flatMap((setting) => ["-c", setting]), ...pull]);
+  const problem = largeFileProblem(outcome, git);
+  return pointers.filter(isPointer).map((file) => [file, problem]);
+}
+
+/** The error for a file that is still a pointer after `git lfs pull` ended in this way. */
+function largeFileProblem({ ok, output }: Outcome, git: Git): Problem {
+  if (/'lfs' is not a git command/.test(output)) {
+    return { code: "git", message: "is kept in Git LFS, and git-lfs is not installed", hint: "install git-lfs" };
+  }
+  const reason = ok || git.source.safeEnd ? "" : `: ${git.redact(output)}`;
+  const hint = "check that git lfs pull works in a clone of the source";
+  return { code: "git", message: `is kept in Git LFS, and cannot be fetched${reason}`, hint };
 }
 
 /** Where no link can be made, as on Windows without Developer Mode, git writes a file that holds the target's name. */
@@ -87,5 +94,5 @@ async function unmadeLinks(git: Git): Promise<[string, Problem][]> {
   const names = records.flatMap((record) => /^120000 .*?\t(.*)/s.exec(record)?.[1] ?? []);
   const message = "is a symbolic link, which git cannot make in the temporary folder";
   const hint = "on Windows, turn on Developer Mode; elsewhere, set TMPDIR to a disk that has links";
-  return names.map((name) => [path.join(git.tree, name), { code: "git", message, hint }]);
+  return names.map((name) => [path.join(git.workTree, name), { code: "git", message, hint }]);
 }
