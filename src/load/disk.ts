@@ -15,11 +15,13 @@ import { findFiles, type Search } from "../system/search.js";
 import type { Secrecy } from "./secrecy.js";
 import { needTrust } from "./trust.js";
 
+/** How a file is to be read. */
 export interface Reading {
   /** What asked for the file. */
   at?: Place;
+  /** All of the file is secret. */
   secret?: boolean;
-  /** Named on the command line, so not subject to confinement. */
+  /** The user named it, and not a manifest, so it may lie outside a fetched source's folder. */
   given?: boolean;
   /** Set for a file of values, which may be of any data format. */
   data?: DataOptions;
@@ -29,14 +31,16 @@ export interface Reading {
 
 export interface FileSource extends Source {
   bom: boolean;
+  /** Its path, with links resolved. */
   real: string;
 }
 
-/** A fetched source's files. */
-export interface Tree {
+/** The files of a git source, in the temporary folder where they were checked out. */
+export interface FetchedFiles {
   folder: string;
   /** Stands for the folder in messages. */
   label: string;
+  /** The source is not trusted, so it may read nothing outside the folder. */
   confined: boolean;
   /** Files whose content could not be fetched, by real path. Each message follows the file's name. */
   unusable: ReadonlyMap<string, Problem>;
@@ -46,22 +50,27 @@ export interface Tree {
 export const STDIN = "<stdin>";
 const STANDARD_INPUT = "/dev/stdin";
 
-/** The one way to a run's inputs. It confines a fetched source, and tells a watcher all that it read or looked for. */
+/**
+ * Reads all that a run is made from: manifests, values, templates, copies and standard input. That one place confines a
+ * fetched source, knows what no output may overwrite, and tells a watcher all that was read or looked for.
+ */
 export class Disk {
-  /** Real paths, which no output may overwrite. */
+  /** The real path of each file that the run is made from. No output may overwrite one. */
   readonly inputs = new Set<string>();
   private readonly probed = new Map<string, fs.Stats | undefined>();
 
   constructor(
     private readonly session: Session,
     private readonly report: Report,
-    private readonly tree: Tree | undefined,
+    private readonly fetched: FetchedFiles | undefined,
     private readonly secrecy: Secrecy,
   ) {}
 
+  /** As messages name the file. */
   nameOf(file: string): string {
-    const { tree } = this;
-    return tree && isWithin(tree.folder, file) ? `${tree.label}:${relativePath(tree.folder, file)}` : shownPath(file);
+    const { fetched } = this;
+    if (!fetched || !isWithin(fetched.folder, file)) return shownPath(file);
+    return `${fetched.label}:${relativePath(fetched.folder, file)}`;
   }
 
   stat(file: string): fs.Stats | undefined {
@@ -72,7 +81,7 @@ export class Disk {
     return this.probed.get(file);
   }
 
-  /** What may not be looked at counts as there, so that reading it says why not. */
+  /** A file that cannot be looked at counts as there, so that the attempt to read it gives the reason. */
   exists(file: string): boolean {
     try {
       return this.stat(file) !== undefined || fs.lstatSync(file, { throwIfNoEntry: false }) !== undefined;
@@ -85,10 +94,10 @@ export class Disk {
   claim(file: string, reading: Reading = {}): string {
     const { at, given } = reading;
     const real = this.attempt(file, reading, () => fs.realpathSync.native(file));
-    if (this.tree?.confined && !given && !isWithin(this.tree.folder, real)) {
+    if (this.fetched?.confined && !given && !isWithin(this.fetched.folder, real)) {
       needTrust(`read ${this.nameOf(file)}, which is outside its own tree`, at);
     }
-    const flaw = this.tree?.unusable.get(real);
+    const flaw = this.fetched?.unusable.get(real);
     if (flaw) fail({ ...flaw, message: `${this.nameOf(file)} ${flaw.message}`, at, safe: true });
     return real;
   }
@@ -100,23 +109,34 @@ export class Disk {
     return real;
   }
 
-  /** Has `file`, which is not on the disk, read as a pipe that gave these bytes. */
-  standIn(file: string, bytes: Uint8Array): void {
-    this.session.piped.set(file, bytes);
-    this.probed.set(file, Object.assign(Object.create(fs.Stats.prototype), { mode: fs.constants.S_IFIFO, size: 0 }));
+  /** The session keeps the bytes, since they can be had only once. */
+  async readStandardInput(): Promise<Uint8Array> {
+    const { piped } = this.session;
+    const bytes = piped.get(STDIN) ?? (await drainStandardInput());
+    piped.set(STDIN, bytes);
+    return bytes;
   }
 
+  /** Makes `file`, which is not on the disk, read like a pipe that gave these bytes. */
+  addVirtualFile(file: string, bytes: Uint8Array): void {
+    this.session.piped.set(file, bytes);
+    const stats = Object.assign(Object.create(fs.Stats.prototype), { mode: fs.constants.S_IFIFO, size: 0 });
+    this.probed.set(file, stats);
+  }
+
+  /** Reads the file, and counts it among the run's inputs. */
   bytes(file: string, reading: Reading = {}): Uint8Array {
     const { bytes, real } = this.read(file, reading);
     this.inputs.add(real);
     return bytes;
   }
 
-  /** Reads a file that may turn out not to be an input. */
+  /** Reads the file without counting it among the inputs. It may turn out to be the last run's output. */
   peek(file: string): Uint8Array {
     return this.read(file, {}).bytes;
   }
 
+  /** Reads the file as text, and counts it among the run's inputs. */
   source(file: string, reading: Reading = {}): FileSource {
     this.session.host.debug?.(`reading ${reading.shownAs ?? this.nameOf(file)}`);
     const { bytes, real } = this.read(file, reading);
@@ -126,10 +146,11 @@ export class Disk {
     return Object.assign(sourceOf(this.nameOf(file), bytes, this.report, { ...reading, secret }), { real });
   }
 
-  /** Files, and links to anything, as paths from the search's folder, in order. */
+  /** Finds files, and links to anything. They are given in order, as paths from the search's folder. */
   search(search: Search, reading: Reading = {}): string[] {
     for (const { base } of library("fast-glob").generateTasks(search.pattern)) {
-      if (this.stat(path.resolve(search.folder, base))) this.claim(path.resolve(search.folder, base), reading);
+      const start = path.resolve(search.folder, base);
+      if (this.stat(start)) this.claim(start, reading);
     }
     const found = this.attempt(search.folder, reading, () => findFiles(search));
     this.session.host.observer?.searched(search, found);
@@ -141,7 +162,8 @@ export class Disk {
     const stats = this.stat(file);
     const isPipe = piped.has(file) || (stats && !stats.isFile() && !stats.isDirectory());
     // A pipe may have no real path, so it is claimed only where that keeps a fetched source from it.
-    const real = !isPipe || (this.tree?.confined && !reading.given) ? this.claim(file, reading) : file;
+    const isConfined = this.fetched?.confined && !reading.given;
+    const real = isPipe && !isConfined ? file : this.claim(file, reading);
     if (stats && stats.size > LIMITS.bytes) passLimit("bytes", this.nameOf(file), reading.at);
     const bytes = piped.get(file) ?? this.attempt(file, reading, () => (isPipe ? drain(file) : fs.readFileSync(file)));
     if (bytes.length > LIMITS.bytes) passLimit("bytes", this.nameOf(file), reading.at);
@@ -149,6 +171,7 @@ export class Disk {
     return { bytes, real };
   }
 
+  /** Turns the system's error into one that names the file. */
   private attempt<T>(file: string, { at, shownAs }: Reading, work: () => T): T {
     try {
       return work();
@@ -161,6 +184,7 @@ export class Disk {
   }
 }
 
+/** Decodes bytes as text. Each warning and error about them starts with `name`. */
 export function sourceOf(name: string, bytes: Uint8Array, report: Report, reading: Reading): Source & { bom: boolean } {
   try {
     const { text, bom, legacyAt, warnings } = reading.data ? decodeData(name, bytes, reading.data) : decode(bytes);
@@ -178,15 +202,30 @@ export function sourceOf(name: string, bytes: Uint8Array, report: Report, readin
   }
 }
 
-/** Stops just past the limit, since a pipe may never end. */
+async function drainStandardInput(): Promise<Uint8Array> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of process.stdin as AsyncIterable<Buffer>) {
+    size += chunk.length;
+    if (size > LIMITS.bytes) passLimit("bytes", "standard input");
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+/** Reads a pipe or a device. It stops just past the limit, since a pipe may never end. */
 function drain(file: string): Uint8Array {
   // Standard input may be a socket, which cannot be opened again by name.
   const descriptor = file === STANDARD_INPUT ? 0 : fs.openSync(file, "r");
   const chunks: Buffer[] = [];
   const chunk = Buffer.allocUnsafe(65536);
   try {
-    for (let total = 0, size; total <= LIMITS.bytes && (size = fs.readSync(descriptor, chunk)) > 0; total += size) {
+    let total = 0;
+    while (total <= LIMITS.bytes) {
+      const size = fs.readSync(descriptor, chunk);
+      if (size === 0) break;
       chunks.push(Buffer.from(chunk.subarray(0, size)));
+      total += size;
     }
   } finally {
     if (descriptor !== 0) fs.closeSync(descriptor);

@@ -1,6 +1,8 @@
+// The first stage: finds the manifests, learns what is secret, reads what the caller gave, and loads each manifest.
 import path from "node:path";
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail } from "../diagnostics/problem.js";
+import type { Place } from "../diagnostics/source.js";
 import { relativePath } from "../system/paths.js";
 import { type Layer, mergeLayers } from "../values/layer.js";
 import { listOf } from "../values/list-of.js";
@@ -12,7 +14,7 @@ import type { Include, Located } from "./manifest/fields.js";
 import { findManifests, looksLikeManifest, type ManifestFile, readManifestFile } from "./manifest/find.js";
 import { type Inherited, lineageOf, loadManifest, type Manifest } from "./manifest/index.js";
 import { checkPlugin } from "./plugins/index.js";
-import { readGiven, readPiped, readStdin } from "./sources/given.js";
+import { readGiven, readPiped } from "./sources/given.js";
 import { EXTENSION } from "./templates/index.js";
 
 /** The run's manifests, each followed by those that it includes. */
@@ -25,22 +27,19 @@ export async function load(loading: LoadContext): Promise<Manifest[]> {
 
 class Loader {
   readonly manifests: Manifest[] = [];
+  /** A file may be included many times, as once for each stage, and is read once. */
   private readonly filesByPath = new Map<string, ManifestFile>();
 
   constructor(private readonly loading: LoadContext) {}
 
   async loadAll(): Promise<void> {
-    const { origin, session, report, secrecy, remembered } = this.loading;
+    const { origin, session, report, remembered } = this.loading;
     const piped = await readPiped(this.loading);
     const plugins = session.options.plugins.map((plugin, i) => checkPlugin(plugin, `plugins[${i}]`));
-    const errors = report.errorsMet;
-    if (origin.template === STDIN) await this.readTemplate();
+    const errorsBefore = report.errorsMet;
+    if (origin.template === STDIN) await this.readPipedTemplate();
     const files = this.topFiles(piped.manifest);
-    const { inputs, secretFiles, possibleFiles, isComplete } = findDeclarations(files, this.loading);
-    this.loading.declared.push(...inputs);
-    secrecy.declare(inputs, isComplete && report.errorsMet === errors);
-    for (const real of secretFiles) secrecy.addFile(real, "all");
-    for (const real of possibleFiles) secrecy.addPossibleFile(real);
+    this.declareSecrets(files, errorsBefore);
     const given = readGiven(piped, this.loading);
     const layers = remembered?.replayWith ?? given;
     for (const file of files) {
@@ -51,18 +50,28 @@ class Loader {
     }
   }
 
-  private async readTemplate(): Promise<void> {
-    const { session, disk, origin } = this.loading;
-    if (session.options.stdin)
-      fail({
-        code: "usage",
-        message: "standard input cannot be both the template and --stdin",
-        hint: "pass the values with --secrets FILE",
-      });
-    disk.claimStandardInput();
-    disk.standIn(path.join(origin.workingDirectory, STDIN), await readStdin(session));
+  /** This comes before any value file is read, so that no secret is taken for a plain value. */
+  private declareSecrets(files: readonly ManifestFile[], errorsBefore: number): void {
+    const { declared, secrecy, report } = this.loading;
+    const { inputs, secretFiles, possibleFiles, isComplete } = findDeclarations(files, this.loading);
+    declared.push(...inputs);
+    // A manifest that could not be read may declare more.
+    secrecy.declare(inputs, { isComplete: isComplete && report.errorsMet === errorsBefore });
+    for (const real of secretFiles) secrecy.addFile(real, "all");
+    for (const real of possibleFiles) secrecy.addPossibleFile(real);
   }
 
+  private async readPipedTemplate(): Promise<void> {
+    const { session, disk, origin } = this.loading;
+    if (session.options.stdin) {
+      const message = "standard input cannot be both the template and --stdin";
+      fail({ code: "usage", message, hint: "pass the values with --secrets FILE" });
+    }
+    disk.claimStandardInput();
+    disk.addVirtualFile(path.join(origin.workingDirectory, STDIN), await disk.readStandardInput());
+  }
+
+  /** The manifests that the run starts from, as against those that they include. */
   private topFiles(piped: ManifestFile | undefined): ManifestFile[] {
     const { session, origin, report } = this.loading;
     if (origin.template) return [this.loneTemplate(origin.template, piped)];
@@ -98,38 +107,55 @@ class Loader {
     for (const document of file.documents) {
       const manifest = await report.attemptAsync(() => loadManifest(file, document, inherited, this.loading));
       if (!manifest) continue;
-      if (this.manifests.push(manifest) > LIMITS.manifests) passLimit("manifests", "the run", manifest.location);
+      this.manifests.push(manifest);
+      if (this.manifests.length > LIMITS.manifests) passLimit("manifests", "the run", manifest.location);
       for (const include of manifest.includes) await report.attemptAsync(() => this.include(manifest, include));
     }
   }
 
   private async include(parent: Manifest, include: Located<Include>): Promise<void> {
-    const { disk, mode } = this.loading;
-    const { layers, inline, valueFiles, owner, track, trusted, plugins } = parent;
+    const { disk } = this.loading;
+    const includeLayers = this.layersIfIncluded(parent, include);
+    if (!includeLayers) return;
+    const { owner, track, trusted, layers, plugins } = parent;
+    const includedBy = { parent, include, layers: includeLayers };
+    const at = include.location.at("manifest");
+    const target = path.resolve(parent.folder, include.manifest);
+    const names = disk.stat(target)?.isDirectory() ? findManifests(target, this.loading) : [target];
+    for (const name of names) {
+      this.refuseCycle(parent, name, at);
+      const file = this.filesByPath.get(name) ?? readManifestFile(name, this.loading, { at });
+      this.filesByPath.set(name, file);
+      await this.loadFile(file, { folder: path.dirname(name), owner, track, trusted, layers, plugins, includedBy });
+    }
+  }
+
+  /** The layers of the include's `valueFiles` and `values`. Undefined if its `when` leaves it out. */
+  private layersIfIncluded(parent: Manifest, include: Located<Include>): Layer[] | undefined {
+    const { mode } = this.loading;
+    const { layers, inline, valueFiles } = parent;
     const own = include.values ? [{ origin: parent.file.source.name, values: include.values }] : [];
     const valuesWith = (files: Layer[]): Dict => mergeLayers([...layers.under, ...files, ...own, ...layers.over]);
     const scope = { value: valuesWith([]) };
+    // `when` may use the files' values, but an include that it leaves out need not have the files.
     const available = valueFiles.readAvailable(listOf(include.valueFiles), scope);
     const verdict = inline.holds(include.when, valuesWith(available), include.location);
     parent.hasDoubtfulCondition ||= verdict === "doubtful";
-    if (verdict !== true && !mode.loadsEveryInclude) return;
+    if (verdict !== true && !mode.loadsEveryInclude) return undefined;
     const files = mode.needsValues ? valueFiles.read(listOf(include.valueFiles), scope) : available;
-    const includedBy = { parent, include, layers: [...files, ...own] };
-    const at = include.location.at("manifest");
-    const target = path.resolve(parent.folder, include.manifest);
+    return [...files, ...own];
+  }
+
+  /** Fails if `parent` is, or is included by, the file that it is about to include. */
+  private refuseCycle(parent: Manifest, included: string, at: Place): void {
+    const { disk } = this.loading;
     const chain = lineageOf(parent)
       .map(({ file }) => file)
       .reverse();
-    for (const name of disk.stat(target)?.isDirectory() ? findManifests(target, this.loading) : [target]) {
-      if (chain.length > LIMITS.depth) passLimit("depth", "this include", at);
-      const real = disk.claim(name, { at });
-      if (chain.some((file) => file.path && disk.claim(file.path, { given: true }) === real)) {
-        const message = `the includes form a cycle: ${[...chain.map((file) => file.source.name), disk.nameOf(name)].join(" → ")}`;
-        fail({ code: "include-cycle", message, at, safe: true });
-      }
-      if (!this.filesByPath.has(name)) this.filesByPath.set(name, readManifestFile(name, this.loading, { at }));
-      const inherited = { folder: path.dirname(name), owner, track, trusted, layers, plugins };
-      await this.loadFile(this.filesByPath.get(name)!, { ...inherited, includedBy });
-    }
+    if (chain.length > LIMITS.depth) passLimit("depth", "this include", at);
+    const real = disk.claim(included, { at });
+    if (!chain.some((file) => file.path && disk.claim(file.path, { given: true }) === real)) return;
+    const names = [...chain.map((file) => file.source.name), disk.nameOf(included)];
+    fail({ code: "include-cycle", message: `the includes form a cycle: ${names.join(" → ")}`, at, safe: true });
   }
 }

@@ -8,18 +8,21 @@ import { type Declaration, holdsSecret, marksSecret, protect } from "./inputs/sc
 type Share = "all" | "some";
 
 export class Secrecy {
+  /** The inputs that are secret, in whole or in part. */
   private inputs: readonly Declaration[] = [];
   /** A manifest could not be parsed, so any name may be a secret's. */
   private isIncomplete = false;
+  /** The files that hold secrets, by real path. */
   private readonly files = new Map<string, Share>();
   /** Files whose values the run has taken as plain ones. */
   private readonly plainFiles = new Set<string>();
   /** Files that a secret path with a tag in it could name. */
   private readonly possibleFiles = new Set<string>();
+  /** Every value so far that may have a secret in it. */
   private readonly values: Value[] = [];
 
   /** An input that one manifest declares secret is secret in all of the run. */
-  declare(inputs: readonly Declaration[], isComplete: boolean): void {
+  declare(inputs: readonly Declaration[], { isComplete }: { isComplete: boolean }): void {
     this.inputs = inputs.filter(({ schema }) => holdsSecret(schema));
     this.isIncomplete = !isComplete;
   }
@@ -29,6 +32,7 @@ export class Secrecy {
     return this.inputs.length > 0 || this.files.size > 0 || this.texts().length > 0;
   }
 
+  /** Whether an input of this name is secret, in whole or in part. */
   isInput(name: string): boolean {
     return this.inputs.some((input) => input.name === name);
   }
@@ -38,6 +42,7 @@ export class Secrecy {
     return this.inputs.some((input) => input.name === name && marksSecret(input.schema, keys));
   }
 
+  /** Whether a secret input takes its value from this environment variable. */
   isVariable(name: string): boolean {
     return this.inputs.some(({ schema }) => schema.env === name);
   }
@@ -51,22 +56,23 @@ export class Secrecy {
     });
   }
 
-  /** For a value that is secret by where it came from. */
+  /** Makes all of a value secret, as for one that came from `--secrets`. */
   conceal<T extends Value>(value: T): T {
     return this.remember(conceal(value, "secret") as T);
   }
 
+  /** Notes a value that has its secrets marked already, for `texts`. */
   remember<T extends Value>(value: T): T {
     this.values.push(value);
     return value;
   }
 
-  /** Of every secret met so far, whether or not a file read it. */
+  /** The text of every secret met so far, whether or not a file read it. */
   texts(): string[] {
     return [...new Set(this.values.flatMap(secretTexts))];
   }
 
-  /** By real path. A copy of such a file is sensitive, and so is a file that includes it. */
+  /** Notes that a file holds secrets. A copy of it is then sensitive, and so is a file that includes it. */
   addFile(real: string, share: Share): void {
     if (this.files.get(real) !== "all") this.files.set(real, share);
   }
@@ -76,10 +82,12 @@ export class Secrecy {
     if (this.words.some((word) => values.get(word) !== undefined)) this.addFile(real, "some");
   }
 
+  /** The names of the secret inputs and of their variables. */
   private get words(): string[] {
     return this.inputs.flatMap(({ name, schema }) => (typeof schema.env === "string" ? [name, schema.env] : name));
   }
 
+  /** How much of the file is secret. Undefined if none of it is known to be. */
   shareOf(real: string): Share | undefined {
     return this.files.get(real);
   }
@@ -103,14 +111,15 @@ export class Secrecy {
     return this.plainFiles.has(real);
   }
 
-  // Text that does not parse has no keys to go by, so the rest goes by words. It only keeps diagnostics from quoting.
+  // Text that does not parse has no keys to go by, so the methods below search it for words. They make no value secret,
+  // and only keep diagnostics from quoting the text.
 
-  /** For a file of values, or any file that does not parse. */
+  /** Marks a file of values, or any file that does not parse, as secret if it mentions a secret input. */
   screen(source: Source): void {
     source.secret ||= this.isIncomplete || this.words.some((word) => patternFor(word, "(?!\\w)").test(source.text));
   }
 
-  /** For a manifest or a header, which may name a secret input in order to declare it. */
+  /** Marks a manifest or a header as sensitive if it may give a secret input a value. To declare one is not enough. */
   screenLines(source: Source): void {
     source.sensitive ||= this.inputs.some(({ name }) => {
       const here = this.inputs.filter((input) => input.name === name && input.file === source.name);
@@ -120,6 +129,7 @@ export class Secrecy {
   }
 }
 
+/** Matches `word` where it starts a word and is followed by the pattern `after`. */
 function patternFor(word: string, after: string): RegExp {
   return new RegExp(`(?<!\\w)${word.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&")}${after}`, "g");
 }

@@ -31,7 +31,7 @@ const DESCRIBED =
 
 /** Why a value does not fit `schema`, from ajv's errors. */
 export function reasonsFor(errors: ErrorObject[], schema: JsonSchema): string {
-  const reasons = telling(errors).map((error) => {
+  const reasons = mostTelling(errors).map((error) => {
     const path = pathOf(error);
     const { shown, isSecret } = follow(schema, path);
     return `${shown.join(".")} ${ruleOf(error, schema, isSecret)}`.trimStart();
@@ -40,7 +40,7 @@ export function reasonsFor(errors: ErrorObject[], schema: JsonSchema): string {
 }
 
 /** Where no alternative fits, ajv lists the faults of each. Keep those of one that came close, or else the summary. */
-function telling(errors: ErrorObject[]): ErrorObject[] {
+function mostTelling(errors: ErrorObject[]): ErrorObject[] {
   let kept = errors.slice(0, 200).filter(({ keyword, propertyName }) => keyword !== "if" && propertyName === undefined);
   for (const choice of kept.filter(({ keyword }) => /^(anyOf|oneOf|contains)$/.test(keyword)).reverse()) {
     if (!kept.includes(choice)) continue;
@@ -70,7 +70,7 @@ function follow(root: JsonSchema, path: string[]): { shown: string[]; isSecret: 
 function ruleOf(error: ErrorObject, root: JsonSchema, isSecret: boolean): string {
   const { keyword, params } = error;
   const schema: JsonSchema = isMap(error.parentSchema) ? error.parentSchema : {};
-  const describe = (part: unknown): string | undefined => acceptedBy(part, root, isSecret);
+  const describe = (part: unknown): string | undefined => acceptedBy(part, root, { isSecret });
   switch (keyword) {
     case "required":
       return `must have the key '${params.missingProperty}'`;
@@ -98,12 +98,16 @@ function ruleOf(error: ErrorObject, root: JsonSchema, isSecret: boolean): string
 }
 
 /** A phrase such as "a whole number from 1 to 65535". A secret's `enum` lists secrets, so it is not shown. */
-function acceptedBy(schema: unknown, root: JsonSchema, isSecret: boolean, isAlternative = false): string | undefined {
+function acceptedBy(
+  schema: unknown,
+  root: JsonSchema,
+  { isSecret, isAlternative }: { isSecret: boolean; isAlternative?: boolean },
+): string | undefined {
   if (!isMap(schema)) return undefined;
   if (typeof schema.$ref === "string" && Object.keys(schema).length === 1) {
     const [, group = "", name = ""] = schema.$ref.split("/");
     const target = isMap(root[group]) ? root[group][name] : undefined;
-    return isMap(target) && !target.$ref ? acceptedBy(target, root, isSecret, isAlternative) : undefined;
+    return isMap(target) && !target.$ref ? acceptedBy(target, root, { isSecret, isAlternative }) : undefined;
   }
   const options = "const" in schema ? [schema.const] : schema.enum;
   if (Array.isArray(options)) {
@@ -111,12 +115,12 @@ function acceptedBy(schema: unknown, root: JsonSchema, isSecret: boolean, isAlte
     const shown = options.map((option) => (typeof option === "string" && option ? option : JSON.stringify(option)));
     return `${shown.length > 1 ? "one of " : ""}${shown.join(", ")}`;
   }
-  const own = typesOf(schema)
+  const own = impliedTypes(schema)
     .map((type) => phraseFor(type, schema))
     .join(", or ");
   const choices = schema.anyOf ?? schema.oneOf;
   if (!Array.isArray(choices) || isAlternative) return own || undefined;
-  const forms = choices.map((form) => acceptedBy(form, root, isSecret, true));
+  const forms = choices.map((form) => acceptedBy(form, root, { isSecret, isAlternative: true }));
   if (forms.includes(undefined)) return undefined;
   return `${own ? `${own} that is ` : ""}${[...new Set(forms)].join(", or ")}`;
 }
@@ -128,7 +132,8 @@ const TYPE_BY_KEYWORD = {
   object: /^(required|m..Properties)$/,
 };
 
-function typesOf(schema: JsonSchema): string[] {
+/** The types that the schema states, or else those that its keywords are about: `minLength` is about text. */
+function impliedTypes(schema: JsonSchema): string[] {
   if (schema.type) return [schema.type].flat();
   const keywords = Object.keys(schema);
   return Object.entries(TYPE_BY_KEYWORD).flatMap(([type, its]) => (keywords.some((key) => its.test(key)) ? type : []));
@@ -173,7 +178,8 @@ function rangeOf({ minimum, maximum, exclusiveMinimum, exclusiveMaximum }: JsonS
 
 function sizeBetween(least = 0, most: number | undefined, unit: string): string {
   if (most === undefined) return least > 0 ? `of at least ${count(least, unit)}` : "";
-  return `of ${least === most ? "" : least > 0 ? `${least} to ` : "at most "}${count(most, unit)}`;
+  if (least === most) return `of ${count(most, unit)}`;
+  return least > 0 ? `of ${least} to ${count(most, unit)}` : `of at most ${count(most, unit)}`;
 }
 
 function count(number: number, unit: string): string {

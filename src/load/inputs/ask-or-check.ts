@@ -104,7 +104,7 @@ export class AskOrCheck implements ValueSource {
   }
 
   /** The session keeps the answer, for other manifests with this input and for a run that loads again. */
-  private async ask(offer: Value | undefined): Promise<Layer | undefined> {
+  private async ask(offer: Value | undefined): Promise<Layer> {
     const { name, schema } = this.input;
     const { answers, host } = this.loading.session;
     if (!answers.has(name)) {

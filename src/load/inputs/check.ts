@@ -45,13 +45,10 @@ function newValidator(input: Input): Validator {
     const options: string[] | undefined = fault.params.allowedValues;
     const rule = options ? `must be one of ${options.join(", ")}` : fault.message?.replace("NOT", "not");
     const path = pathOf(fault);
-    reject(
-      input,
-      `${path.join(".")} ${rule}`,
-      location.along(path),
-      options && didYouMean(String(fault.data), options),
-    );
+    const hint = options && didYouMean(String(fault.data), options);
+    reject(input, `${path.join(".")} ${rule}`, location.along(path), hint);
   }
+  // For a simple schema, ajv is loaded only if a value may not fit.
   const surelyFits = simpleTestFor(schema);
   let validate = surelyFits ? undefined : compile(input);
   return (value) => {
@@ -63,8 +60,10 @@ function newValidator(input: Input): Validator {
 }
 
 function compile(input: Input): ValidateFunction {
-  const ajv = (sharedAjv ??= newAjv());
-  // Checked here, since ajv's strict mode gives no position and has no room for other tools' keywords.
+  sharedAjv ??= newAjv();
+  const ajv = sharedAjv;
+  // Keywords and formats are checked here, since ajv's strict mode gives no position and has no room for other tools'
+  // keywords.
   for (const { schema, path } of schemasIn(input.schema)) {
     const location = input.location.along(path);
     const unknown = Object.keys(schema).find((key) => !isAnnotation(key) && !Object.hasOwn(ajv.RULES.keywords, key));

@@ -23,7 +23,9 @@ export function conform(layer: Layer, inputs: readonly Input[], loading: LoadCon
   return { ...layer, values: loading.secrecy.protect(typed) };
 }
 
-/** A computed value does not exist yet, so it is conformed when it is worked out. Nothing else checks it, so this does. */
+/**
+ * A computed value does not exist yet, so it is conformed when it is worked out. Nothing else checks it, so this does.
+ */
 function conformComputed(computed: Computed, inputs: readonly Input[], loading: LoadContext): Computed {
   const declared = new Set(loading.declared.map(({ name }) => name));
   return computed.finishing(declared, (name, value, at) => {

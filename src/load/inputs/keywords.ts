@@ -50,10 +50,15 @@ export function isMap(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-/** Without the `u` flag these are taken for plain letters: `\p{L}` and `\u{1F600}`, and other dialects' `\A` and `[:alpha:]`. */
+/**
+ * Without the `u` flag these are taken for plain letters: `\p{L}` and `\u{1F600}`, and other dialects' `\A` and
+ * `[:alpha:]`.
+ */
 const MISREAD_WITHOUT_UNICODE = /(?<!\\)(\\\\)*\\(u\{|(?![bBcdDfknrsStuvwWx])[A-Za-z])|\[:\w+:\]/;
 
-/** JavaScript's Unicode mode refuses what other dialects take, such as `[\w-.]` and `\_`. Throws if nothing reads it. */
+/**
+ * JavaScript's Unicode mode refuses what other dialects take, such as `[\w-.]` and `\_`. Throws if nothing reads it.
+ */
 export function compilePattern(pattern: string): RegExp {
   try {
     return new RegExp(pattern, "u");

@@ -81,7 +81,9 @@ function variableLayers({ inputs, over }: ManifestValues, loading: LoadContext):
   return inputs.flatMap((input) => loading.report.attempt(() => layerOf(input)) ?? []);
 }
 
-/** An input's `file` and `command` are not used if its value is given now, nor if it is a secret that was given before. */
+/**
+ * An input's `file` and `command` are not used if its value is given now, nor if it is a secret that was given before.
+ */
 function needsStoredValue(input: Input, given: readonly Layer[], { remembered }: LoadContext): boolean {
   const { file, command } = input.schema;
   if (file === undefined && command === undefined) return false;

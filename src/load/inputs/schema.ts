@@ -19,7 +19,9 @@ import {
 import type { DocumentPath } from "../manifest/document-path.js";
 import type { InputSchema } from "../manifest/fields.js";
 
-/** An input as it is found before any value is read. Its manifest has not been checked, so the schema may be unsound. */
+/**
+ * An input as it is found before any value is read. Its manifest has not been checked, so the schema may be unsound.
+ */
 export interface Declaration {
   name: string;
   schema: InputSchema;

@@ -34,7 +34,9 @@ const PART_BY_SCHEMA = new Map<object | undefined, Part>(PART_NAMES.map((part) =
 
 const KINDS: Record<string, string> = { object: "a map", array: "a list", string: "text", boolean: "true or false" };
 
-/** Checks one part of a manifest, and the parts within it, against the schema. An inner part with errors is left out. */
+/**
+ * Checks one part of a manifest, and the parts within it, against the schema. An inner part with errors is left out.
+ */
 export function check<Name extends Part>(
   part: Name,
   data: Data,
@@ -43,17 +45,7 @@ export function check<Name extends Part>(
 ): Located<FieldsByPart[Name]> | undefined {
   const { shorthand } = ABOUT[part];
   if (shorthand && typeof simplify(data) === "string") data = new Map([[shorthand, data]]);
-  const known: Record<string, KeySchema> = PARTS[part].properties;
-  const fields: Record<string, unknown> = {};
-  const nested: [string, KeySchema, Data][] = [];
-  for (const [key, value] of data instanceof Map ? data : []) {
-    const schema = Object.hasOwn(known, key) ? known[key] : undefined;
-    if (!schema) warnOfKey(key, part, location, report);
-    else if (innerPartOf(schema)) {
-      nested.push([key, schema, value]);
-      fields[key] = Array.isArray(value) ? [] : value instanceof Map ? {} : simplify(value);
-    } else fields[key] = fieldOf(key, value);
-  }
+  const { fields, nested } = fieldsOf(part, data, location, report);
   const validate = validators[part];
   const valid = validate(data instanceof Map ? fields : simplify(data));
   const errors = validate.errors?.filter((error) => !/\/(anyOf|oneOf|propertyNames)\//.test(error.schemaPath)) ?? [];
@@ -68,11 +60,44 @@ export function check<Name extends Part>(
   return valid ? (fields as unknown as Located<FieldsByPart[Name]>) : undefined;
 }
 
+/**
+ * The keys that the part knows, in the form that ajv takes. Each part within it is left empty, and listed in `nested`.
+ */
+function fieldsOf(
+  part: Part,
+  data: Data,
+  location: DocumentPath,
+  report: Report,
+): { fields: Record<string, unknown>; nested: [string, KeySchema, Data][] } {
+  const known: Record<string, KeySchema> = PARTS[part].properties;
+  const fields: Record<string, unknown> = {};
+  const nested: [string, KeySchema, Data][] = [];
+  for (const [key, value] of data instanceof Map ? data : []) {
+    const schema = Object.hasOwn(known, key) ? known[key] : undefined;
+    if (!schema) {
+      warnOfKey(key, part, location, report);
+    } else if (innerPartOf(schema)) {
+      nested.push([key, schema, value]);
+      fields[key] = emptied(value);
+    } else {
+      fields[key] = fieldOf(key, value);
+    }
+  }
+  return { fields, nested };
+}
+
+/** Keeps only the kind of a list or a map, since its content is checked on its own. */
+function emptied(data: Data): unknown {
+  if (Array.isArray(data)) return [];
+  return data instanceof Map ? {} : simplify(data);
+}
+
+/** The part that a key holds, as `files` holds entries. Undefined for a key that holds a plain value. */
 function innerPartOf(schema: KeySchema): Part | undefined {
   return PART_BY_SCHEMA.get(schema.items ?? schema.additionalProperties ?? schema);
 }
 
-/** One part, a list of them in which one may stand alone, or a map of them. */
+/** Checks what a key holds: one part, a list of them in which one may stand alone, or a map of them. */
 function checkInner(schema: KeySchema, data: Data, location: DocumentPath, report: Report): unknown {
   const one = (item: Data, at: DocumentPath): object | undefined => check(innerPartOf(schema)!, item, at, report);
   if (Array.isArray(data)) return data.flatMap((item, i) => one(item, location.at(i)) ?? []);
@@ -90,9 +115,12 @@ function warnOfKey(key: string, part: Part, location: DocumentPath, report: Repo
   const homes = PART_NAMES.filter((other) => Object.hasOwn(PARTS[other].properties, key));
   const slip = didYouMean(key, Object.keys(PARTS[part].properties));
   const places = homes.map((home) => ABOUT[home].place).join(" or ");
-  if (places)
-    warn(`'${key}' has no effect ${ABOUT[part].place}`, `${slip ? `${slip} Otherwise, put` : "put"} it ${places}`);
-  else if (slip) warn(`'${key}' is not a key that tmpltr knows`, slip);
+  if (places) {
+    const hint = slip ? `${slip} Otherwise, put it ${places}` : `put it ${places}`;
+    warn(`'${key}' has no effect ${ABOUT[part].place}`, hint);
+  } else if (slip) {
+    warn(`'${key}' is not a key that tmpltr knows`, slip);
+  }
 }
 
 /** Values stay as they are: they can be large, and the schema does not look into them. */

@@ -17,10 +17,11 @@ import { findManifests, type ManifestFile, mayDeclareSecret } from "./find.js";
 
 export interface Declarations {
   inputs: Declaration[];
-  /** By real path. */
+  /** The real paths of the value files and data files that say `secret: true`. */
   secretFiles: string[];
-  /** Those that an entry's secret path with a tag could name. It is read late, or under `--tag` never. */
+  /** The files that an entry's secret path with a tag could name. Such a path is read late, or under `--tag` never. */
   possibleFiles: string[];
+  /** False if an include that may declare a secret could not be parsed. */
   isComplete: boolean;
 }
 
@@ -30,39 +31,56 @@ export interface Declarations {
  */
 export function findDeclarations(top: readonly ManifestFile[], loading: LoadContext): Declarations {
   const { disk, origin } = loading;
-  const inputs: Declaration[] = [];
-  const secretFiles: string[] = [];
-  const possibleFiles: string[] = [];
-  let isComplete = true;
+  const found: Declarations = { inputs: [], secretFiles: [], possibleFiles: [], isComplete: true };
   const seen = new Set<string>();
   const queue = top.map((file) => ({ file, folder: origin.workingDirectory }));
-  const enqueue = (name: string): void => {
-    if (!disk.stat(name)?.isFile() || seen.has(disk.claim(name))) return;
-    seen.add(disk.claim(name));
+
+  function enqueue(name: string): void {
+    if (!disk.stat(name)?.isFile()) return;
+    const real = disk.claim(name);
+    if (seen.has(real)) return;
+    seen.add(real);
     const source = sourceOf(disk.nameOf(name), disk.peek(name), new Report(), {});
-    const documents = /inputs|include|secret/.test(source.text) ? unlessFailing(() => readYaml(source)) : [];
+    // Parsing takes time, and a file with none of these words has nothing to find.
+    if (!/inputs|include|secret/.test(source.text)) return;
+    const documents = unlessFailing(() => readYaml(source));
     if (documents) queue.push({ file: { source, documents }, folder: path.dirname(name) });
-    else if (mayDeclareSecret(source)) isComplete = false;
-  };
+    else if (mayDeclareSecret(source)) found.isComplete = false;
+  }
+
+  // The queue grows while this loop runs.
   for (const { file, folder } of queue) {
     for (const { data } of file.documents) {
-      const declared = member(data, "inputs");
-      for (const [name, schema] of isDict(declared) ? entriesOf(declared) : []) {
-        if (!isDict(schema)) continue;
-        const plain = new PlainView().of(schema) as InputSchema;
-        inputs.push({ name, schema: withImpliedSecret(plain), file: file.source.name });
+      for (const input of inputsOf(data, file)) found.inputs.push(input);
+      if (mayDeclareSecret(file.source)) {
+        const { named, possible } = secretFilesOf(data, folder, loading);
+        for (const real of named) found.secretFiles.push(real);
+        for (const real of possible) found.possibleFiles.push(real);
       }
-      const found = mayDeclareSecret(file.source) ? secretFilesOf(data, folder, loading) : undefined;
-      for (const real of found?.named ?? []) secretFiles.push(real);
-      for (const real of found?.possible ?? []) possibleFiles.push(real);
       for (const include of listOf(member(data, "include"))) {
-        const target = path.resolve(folder, textOf((member(include, "manifest") ?? include) as Data) ?? "");
-        const names = disk.stat(target)?.isDirectory() ? unlessFailing(() => findManifests(target, loading)) : [target];
-        for (const name of names ?? []) unlessFailing(() => enqueue(name));
+        for (const name of filesNamedBy(include, folder, loading)) unlessFailing(() => enqueue(name));
       }
     }
   }
-  return { inputs, secretFiles, possibleFiles, isComplete };
+  return found;
+}
+
+function inputsOf(manifest: Data, file: ManifestFile): Declaration[] {
+  const inputs = member(manifest, "inputs");
+  if (!isDict(inputs)) return [];
+  return entriesOf(inputs).flatMap(([name, schema]) => {
+    if (!isDict(schema)) return [];
+    const plain = new PlainView().of(schema) as InputSchema;
+    return { name, schema: withImpliedSecret(plain), file: file.source.name };
+  });
+}
+
+/** An include is a path, or a map with one under `manifest`. A folder stands for the manifests in it. */
+function filesNamedBy(include: Value, folder: string, loading: LoadContext): string[] {
+  const written = textOf((member(include, "manifest") ?? include) as Data) ?? "";
+  const target = path.resolve(folder, written);
+  if (!loading.disk.stat(target)?.isDirectory()) return [target];
+  return unlessFailing(() => findManifests(target, loading)) ?? [];
 }
 
 function secretFilesOf(manifest: Data, folder: string, loading: LoadContext): { named: string[]; possible: string[] } {

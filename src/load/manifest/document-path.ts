@@ -15,6 +15,7 @@ export class DocumentPath implements Place {
     return this.document.locate(this.path, this.part).offset;
   }
 
+  /** The place under this one: `at("files", 2)` is the third entry. */
   at(step: Path[number], further?: Path[number]): DocumentPath {
     const location = new DocumentPath(this.source, this.document, this, step);
     return further === undefined ? location : location.at(further);
@@ -24,6 +25,7 @@ export class DocumentPath implements Place {
     return path.reduce<DocumentPath>((above, step) => above.at(step), this);
   }
 
+  /** The place of the key under which this value stands. */
   get key(): DocumentPath {
     return new DocumentPath(this.source, this.document, this.parent, this.step, "key");
   }

@@ -19,12 +19,14 @@ export interface ManifestFile {
   documents: Document[];
 }
 
+/** Whether the data has a list under `files` with something like an entry in it. */
 export function isMeantAsManifest(data: Data): boolean {
   const files = data instanceof Map ? data.get("files") : undefined;
   const isEntry = (item: Data): boolean => item instanceof Map && (item.has("destination") || item.has("template"));
   return Array.isArray(files) && files.some(isEntry);
 }
 
+/** Whether an item under `files` has a key that is nearly `destination` or `template`. */
 export function isMisspeltManifest(data: Data): boolean {
   const files = data instanceof Map ? data.get("files") : undefined;
   const keys = Array.isArray(files) ? files.flatMap((item) => (item instanceof Map ? [...item.keys()] : [])) : [];
@@ -47,6 +49,7 @@ export function readManifestFile(file: string, { disk, secrecy }: LoadContext, r
   fail({ code: "invalid-manifest", message: "the manifest is empty", at: { source, offset: 0 }, hint });
 }
 
+/** Goes by the words, so that it works for text that does not parse. */
 export function mayDeclareSecret({ text }: Source): boolean {
   return /\bsecret["']?\s*:\s*true|\bgenerate["']?\s*:\s*\d/i.test(text);
 }
@@ -71,7 +74,7 @@ export function findManifests(folder: string, loading: LoadContext): string[] {
   fail({ code: "no-manifest", message: `there is no manifest in ${disk.nameOf(folder)}`, hint });
 }
 
-/** A file that is passed over is no input: it may well be the last run's output. */
+/** This only peeks: a file that is no manifest is no input, and may well be the last run's output. */
 export function looksLikeManifest(file: string, { disk }: LoadContext): boolean {
   let text = "";
   try {
@@ -80,6 +83,7 @@ export function looksLikeManifest(file: string, { disk }: LoadContext): boolean 
     return text.includes("files") && readYaml(source).some(({ data }) => isMeantAsManifest(data));
   } catch (error) {
     if (!(error instanceof Failure) || error.problem.code === "untrusted") throw error;
+    // A manifest with a syntax error is still one, so that the error gets reported.
     return /(^|[\s{,])["']?files["']?:/.test(text) && /(^|[\s{,])["']?destination["']?:/.test(text);
   }
 }

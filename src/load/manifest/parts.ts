@@ -28,7 +28,9 @@ export function checkParts(data: Data, location: DocumentPath, report: Report): 
     report.error({ code: "invalid-manifest", message: "'template' has no value", at, hint, safe: true });
   }
   const inputs = Object.entries(top.inputs ?? {}).map(([name, schema]) => {
-    const [fallback, options] = ["default", "enum"].map((key) => memberAt(data, ["inputs", name, key]));
+    // These two are taken from the data, where a number still has its spelling.
+    const fallback = memberAt(data, ["inputs", name, "default"]);
+    const options = memberAt(data, ["inputs", name, "enum"]);
     // Versions such as 1.10 are text, if the type says so.
     if (schema?.type === "string" && Array.isArray(options))
       schema.enum = options.map((option) => textOf(option as Data));
@@ -37,7 +39,7 @@ export function checkParts(data: Data, location: DocumentPath, report: Report): 
   return { top, inputs, entries, includes, hooks };
 }
 
-/** Makes every value in a piped manifest a secret. */
+/** Makes every value in a piped manifest sensitive, since a secret may have been spliced into it. */
 export function concealValues({ top, inputs, entries, includes }: Parts): void {
   const done = new Map<Value, Value>();
   const hide = <T extends Value>(value: T): T => conceal(value, "sensitive", done) as T;

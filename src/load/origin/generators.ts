@@ -1,3 +1,4 @@
+// Finds generators: the folders and `.url` files under a `.tmpltr` folder, here or above, or in the user's own.
 import fs from "node:fs";
 import path from "node:path";
 import { decode } from "../../data/decode.js";
@@ -39,8 +40,10 @@ export function findGenerator(name: string, start: string): string {
   const candidates = name.split(/[\\/]/).includes("..") ? [] : homesFrom(start).map((home) => path.join(home, name));
   const holds = (folder: string, pattern: string): boolean =>
     statOf(folder)?.isDirectory() === true && findFiles({ folder, pattern }).length > 0;
-  const listed = (place: string): string[] =>
-    holds(place, MANIFEST) ? [place] : statOf(place + REMOTE)?.isFile() ? [place + REMOTE] : [];
+  const listed = (place: string): string[] => {
+    if (holds(place, MANIFEST)) return [place];
+    return statOf(place + REMOTE)?.isFile() ? [place + REMOTE] : [];
+  };
   // What --list shows comes first: a nearer folder's YAML may be only values that its subfolders share.
   const found = candidates.flatMap(listed)[0] ?? candidates.find((folder) => holds(folder, "*.{yml,yaml}"));
   if (found) return found;
@@ -64,6 +67,7 @@ export function remoteOf(generator: string): GitSource | undefined {
   return source ?? fail({ code: "git", message, hint: "it holds one line: URL#ref:folder" });
 }
 
+/** The folders that hold generators, the nearest first. */
 function homesFrom(start: string): string[] {
   const homes = [...upwardFrom(start)].map((folder) => path.join(folder, ".tmpltr"));
   return [...homes, ...personalHome()].filter((home) => statOf(home)?.isDirectory());

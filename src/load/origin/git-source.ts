@@ -4,13 +4,13 @@ import path from "node:path";
 import { fail } from "../../diagnostics/problem.js";
 
 export interface GitSource {
-  /** As given, with any credentials. */
+  /** The URL as it was given, with any credentials. */
   url: string;
   /** The URL without a password or token, so that it can be kept and fetched again. */
   address: string;
   ref: string;
   folder: string;
-  /** The same for every ref, and free of credentials, so that the lock can hold it. */
+  /** Names the source in the lock. It has neither the ref nor credentials. */
   id: string;
   /** Set if a password may hide in what reads as the URL's host, path or ref: all of it that is safe to show. */
   safeEnd?: string;

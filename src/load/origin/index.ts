@@ -3,7 +3,7 @@ import { fail } from "../../diagnostics/problem.js";
 import type { RunOptions } from "../../session/options.js";
 import type { Session } from "../../session/session.js";
 import { statOf } from "../../system/files.js";
-import { STDIN, type Tree } from "../disk.js";
+import { type FetchedFiles, STDIN } from "../disk.js";
 import { findGenerator, generatorsFrom, remoteOf } from "./generators.js";
 import { checkOut, type GitSource, parseGitSource } from "./git.js";
 import { withTemporaryFolder } from "./temporary.js";
@@ -16,7 +16,8 @@ export interface Origin {
   root: string;
   /** A lone template's file name. */
   template?: string;
-  fetched?: Tree & { source: GitSource; id: string; commit: string };
+  /** Set for a git source. */
+  fetched?: FetchedFiles & { source: GitSource; id: string; commit: string };
 }
 
 /** Runs `work` on the origin that the options name. A git source's checkout lasts only that long. */
@@ -39,7 +40,7 @@ export async function withOrigin<T>(session: Session, work: (origin: Origin) => 
   });
 }
 
-/** Known before anything is loaded or fetched. For a lone template, `out` names the file itself. */
+/** The output root is known before anything is loaded or fetched. For a lone template, `out` names the file itself. */
 export function outputRootOf({ workingDirectory: argument, out }: RunOptions): string {
   if (parseGitSource(argument)) return path.resolve(out ?? ".");
   if (!isLoneTemplate(argument)) return path.resolve(out ?? argument);
@@ -73,7 +74,7 @@ function localOrigin(argument: string, generator: string | undefined, root: stri
   return { kind: "generator", workingDirectory: findGenerator(generator, place), root };
 }
 
-/** Other tools have subcommands. */
+/** A hint for an argument that names nothing. It may be meant as a subcommand, which other tools have. */
 function adviceOn(argument: string): string {
   if (/^(help|init|version|list|lint|check|diff|update|watch)$/.test(argument)) return `did you mean --${argument}?`;
   if (generatorsFrom(process.cwd()).has(argument)) return `to run the generator of that name, write -g ${argument}`;

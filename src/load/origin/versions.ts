@@ -87,14 +87,14 @@ export class SourceHistory {
   private async highest(versions: readonly Version[]): Promise<Version | undefined> {
     const ranked = versions.toSorted((a, b) => compareSchemes(a.ref, b.ref) || compareNumbers(a.ref, b.ref));
     let best = ranked.at(-1);
-    for (;;) {
-      if (!best) return undefined;
+    while (best) {
       const { commit } = best;
       const containing = new Set(await this.lines(["tag", "--list", `--contains=${commit}`]));
       const later = ranked.findLast((other) => other.commit !== commit && containing.has(other.ref));
-      if (!later) return best;
+      if (!later) break;
       best = later;
     }
+    return best;
   }
 
   private async lines(args: string[]): Promise<string[]> {

@@ -21,6 +21,7 @@ const PARTS = { filters: "object", engines: "object", values: "function", transf
 const WITHHELD = "its message is not shown, because it had read a secret";
 
 export async function importPlugin(file: string, disk: Disk, at: Place): Promise<NamedPlugin> {
+  // Node reads the file itself. This is to check that the run may, and to count it among the inputs.
   disk.bytes(file, { at });
   // Node caches modules by URL, and a watch must see the edited one.
   const url = `${pathToFileURL(file).href}?${disk.stat(file)!.mtimeMs}`;
@@ -84,12 +85,14 @@ function adaptFilter(filter: PluginFilter): Filter {
         if (error instanceof Failure && error.problem.code === "null-secret") throw error;
         throw new FilterFault(tracker.reads > reads ? WITHHELD : messageOf(error));
       }
+      // Nobody awaits the promise, and its failure must not count as unhandled.
       result.catch(() => {});
       throw new FilterFault("a filter cannot be async", "do the slow work in the plugin's values()");
     },
   };
 }
 
+/** The engine that a plugin has for the file's extension. A later plugin wins. */
 export function engineFor(
   file: string,
   plugins: readonly NamedPlugin[],

@@ -7,9 +7,13 @@ import { type Dict, entriesOf, isDict, type Value } from "../../values/value.js"
 import type { Secrecy } from "../secrecy.js";
 import { callPlugin, type NamedPlugin } from "./index.js";
 
+/** Makes a changed value as secret as what the plugin read. */
 type Mark = (value: Value) => Value;
 
-/** Lays what the plugin's `values` changed over the layer that had the last word on it. */
+/**
+ * Calls the plugin's `values`, and adds what it changed as layers. A change to a given value goes on top of all. Any
+ * other goes on top of the manifest's own values, so that an entry can still override it.
+ */
 export async function withPluginValues(named: NamedPlugin, { under, over }: Layers, secrecy: Secrecy): Promise<Layers> {
   const { name: origin, at, plugin } = named;
   const before = mergeLayers([...under, ...over]);

@@ -12,13 +12,17 @@ export class BuiltIns {
   private now: string | undefined;
 
   constructor(
+    /** The manifests are a git source's, and not trusted. */
     private readonly confined: boolean,
     private readonly report: Report,
     private readonly secrecy?: Secrecy,
   ) {}
 
   get(name: string, at: Place): Value | undefined {
-    if (name === "@now") return (this.now ??= now(at));
+    if (name === "@now") {
+      this.now ??= now(at);
+      return this.now;
+    }
     if (name !== "@env") return undefined;
     if (this.confined) needTrust("read the environment", at);
     this.environment ??= new Environment(this.report, this.secrecy, at);
@@ -50,7 +54,10 @@ class Environment extends Map<string, Value> {
   }
 
   override get(name: string): Value | undefined {
-    if (this.toWarnOf.delete(name)) this.report.warn(damageToVariable(name, this.tag)!);
+    if (this.toWarnOf.has(name)) {
+      this.toWarnOf.delete(name);
+      this.report.warn(damageToVariable(name, this.tag)!);
+    }
     return super.get(name);
   }
 }

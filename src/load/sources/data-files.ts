@@ -11,7 +11,7 @@ import { type Data, type Dict, entriesOf, isDict, kindOf, merge, type Value } fr
 import type { LoadContext } from "../context.js";
 import type { FileSource, Reading } from "../disk.js";
 import type { Located, SourceFields } from "../manifest/fields.js";
-import { Tree } from "./tree.js";
+import { FolderValues, nameClash } from "./folder-values.js";
 
 const TAG = /\{\{.*?\}\}+/;
 
@@ -27,13 +27,14 @@ export interface FoundFiles {
   files: { name: string; file: string }[];
 }
 
+/** Reads a file of values. No message will quote it if it mentions a secret input. */
 export function dataSource(file: string, reading: Reading, { disk, secrecy }: LoadContext): FileSource {
   const source = disk.source(file, reading);
   secrecy.screen(source);
   return source;
 }
 
-/** A file under `valueFiles` or `dataFiles`. */
+/** Reads a file that the manifest names under `valueFiles` or `dataFiles`. */
 function manifestSource(file: string, fields: Located<SourceFields>, loading: LoadContext): FileSource {
   const { secret, location: at } = fields;
   const source = dataSource(file, { at, secret, data: fields }, loading);
@@ -46,14 +47,14 @@ function manifestSource(file: string, fields: Located<SourceFields>, loading: Lo
   return source;
 }
 
-/** A file under `valueFiles`. */
+/** The values of a file under `valueFiles`. */
 export function readValueFile(file: string, fields: Located<SourceFields>, loading: LoadContext): Layer {
   const source = manifestSource(file, fields, loading);
   loading.emptySources.check(source, { at: fields.location, format: fields.format, isSecret: fields.secret });
   return valuesLayer(source, fields, loading);
 }
 
-/** For text that is to hold a map of names to values. */
+/** Parses text that must hold a map of names to values. */
 export function valuesLayer(source: DataSource, { format, secret }: ReadAs, loading: LoadContext): Layer {
   const document = readData(source, format);
   const plain = mapOf(document);
@@ -70,7 +71,7 @@ export function mapOf(document: Document): Map<string, Data> {
   fail({ code: "invalid-data", message, at: document.locate([]), hint, safe: true });
 }
 
-/** For text that may hold anything. `keys` name the value that it gives. */
+/** Parses text that may hold any data. `keys` name the value that it gives, as `["db", "password"]`. */
 export function dataOf(
   source: DataSource,
   keys: readonly string[],
@@ -79,7 +80,7 @@ export function dataOf(
 ): Value {
   const conceal = concealerFor(source, secret, loading);
   if (conceal) return readValueWith(conceal, source, format);
-  // The input hides the rest, once it has given each value its type.
+  // Only the nulls are made secret here. The other values are, once the input has given them their types.
   if (loading.secrecy.isSecretAt(keys)) return readValueWith(withNullSecrets, source, format);
   return readValue(source, format);
 }
@@ -95,6 +96,7 @@ function concealerFor(
   return undefined;
 }
 
+/** Finds what `target` names, which is a file, a folder or a glob, from `folder`. */
 export function filesAt(target: string, folder: string, reading: Reading, { disk }: LoadContext): FoundFiles {
   const place = path.resolve(folder, target);
   const stats = disk.stat(place);
@@ -118,7 +120,7 @@ export function isPartlyTags(file: string): boolean {
   return pieces.length > 1 && /[^/]/.test(pieces.join(""));
 }
 
-/** One of `dataFiles`: a file gives its data, a folder a tree, and a glob a list. */
+/** One of `dataFiles`: a file gives its data, a folder a map of its files, and a glob a list. */
 export function readDataFiles(
   name: string,
   target: string,
@@ -147,36 +149,43 @@ export function readDataFiles(
 
   function readFolder(): Value {
     const dataFiles = files.filter((found) => fields.format ?? isDataFile(found.name));
-    if (dataFiles.length === 0) emptySources.checkFolder(place, `${disk.nameOf(place)} holds no data file`, at, disk);
-    const tree = new Tree();
+    if (dataFiles.length === 0) emptySources.checkFolder(place, `${disk.nameOf(place)} holds no data file`, disk, at);
+    const values = new FolderValues();
     for (const found of dataFiles) {
       const keys = found.name.replace(/\.[^./]+$/, "").split("/");
       const value = read(found.file, [name, ...keys]);
-      if (value !== undefined && !tree.add(keys, value)) fail({ ...Tree.clash(found.name, keys), at });
+      if (value === undefined) continue;
+      const wasFree = values.add(keys, value);
+      if (!wasFree) fail({ ...nameClash(found.name, keys), at });
     }
-    return tree.top;
+    return values.top;
   }
 
   function readGlob(): Value {
     if (files.length === 0) {
       const base = library("fast-glob").generateTasks(target)[0]?.base ?? ".";
-      emptySources.checkFolder(path.resolve(folder, base), `no file matches ${target}`, at, disk);
+      emptySources.checkFolder(path.resolve(folder, base), `no file matches ${target}`, disk, at);
     }
     return files.map((found) => itemOf(found.name, read(found.file, []) ?? null));
   }
 
-  const value = kind === "folder" ? readFolder() : kind === "glob" ? readGlob() : read(place, [name]);
+  const readers = { file: () => read(place, [name]), folder: readFolder, glob: readGlob };
+  const value = readers[kind]();
   return value === undefined ? undefined : { origin: disk.nameOf(place), values: new Map([[name, value]]) };
 }
 
-/** A password may look like a map or a number. */
+/** What is to give an input of `type: string` is read as text, since a password may look like a map or a number. */
 export function formatForInput(name: string, { declared }: LoadContext): "text" | undefined {
   return declared.some((input) => input.name === name && input.schema.type === "string") ? "text" : undefined;
 }
 
-/** The file's own keys, or its list under `items`, and `file` where that does not hide one of them. */
+/**
+ * One item of a glob: the file's own keys, or its list under `items`. `file.path` and `file.name` hide none of them.
+ */
 function itemOf(file: string, data: Value): Value {
   const item = new Map<string, Value>(isDict(data) ? entriesOf(data) : [["items", data]]);
   const about = new Map(Object.entries({ path: file, name: path.parse(file).name }));
-  return item.set("file", merge(new Map([["file", about]]), item).get("file")!);
+  const withAbout = merge(new Map([["file", about]]), item);
+  item.set("file", withAbout.get("file")!);
+  return item;
 }

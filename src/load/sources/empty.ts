@@ -1,4 +1,5 @@
-// Nothing is not an empty list. No bytes are what a failed export or pipe leaves, so they must not remove any output.
+// A file or a command that gives no bytes is not taken for an empty list. A failed export or pipe leaves just that, and
+// must not make the run remove its former outputs.
 import path from "node:path";
 import { type DataFormatName, formatOfName } from "../../data/index.js";
 import { fail } from "../../diagnostics/problem.js";
@@ -16,7 +17,7 @@ export interface Purpose {
   at?: Place | undefined;
   format?: DataFormatName | undefined;
   isCommand?: boolean;
-  /** It says `secret: true`. */
+  /** The manifest says `secret: true` of it. */
   isSecret?: boolean | undefined;
   /** The one value that it gives, as `["db", "password"]`. Absent for a file that is to hold many. */
   keys?: readonly string[];
@@ -86,8 +87,8 @@ export class EmptySources {
     return "usable";
   }
 
-  /** For a folder or a glob that gave no file, as a volume that is not mounted does. */
-  checkFolder(folder: string, emptiness: string, at: Place | undefined, disk: Disk): void {
+  /** Warns of a folder or a glob that gave no file, as a volume that is not mounted does. `emptiness` says which. */
+  checkFolder(folder: string, emptiness: string, disk: Disk, at?: Place): void {
     if (PLACEHOLDERS.some((name) => disk.stat(path.join(folder, name)))) return;
     const placeholder = disk.nameOf(path.join(folder, PLACEHOLDERS[0]!));
     this.warn(emptiness, at, `check the path; if there is meant to be no file, create ${placeholder}`);
@@ -111,11 +112,13 @@ function mayBeEmpty(schema: InputSchema, keys: readonly string[]): boolean {
   return fallback === "" || (fallback === null && marksSecret(schema, keys));
 }
 
+/** Whether the part at these keys must be given: it has no default, and each map around it lists it as `required`. */
 function isRequired(schema: InputSchema | undefined, [key, ...rest]: readonly string[]): boolean {
   if (schema?.default !== undefined) return false;
   return key === undefined || (listOf(schema?.required).includes(key) && isRequired(schema?.properties?.[key], rest));
 }
 
+/** The advice on how to declare that the value at these keys may be empty. */
 function declareEmpty([name, ...inner]: readonly string[]): string {
   const fallback = inner.reduceRight((value, key) => `{${key}: ${value}}`, '""');
   return `give the input '${name}' default: ${fallback}`;

@@ -13,11 +13,11 @@ export function damageToVariable(name: string, at?: Place): Problem | undefined 
   return wasDamaged ? notUtf8(`the variable ${name}`, at) : undefined;
 }
 
-/** The same for `--set name=value`. */
+/** What is wrong with `--set name=value`, if the value did not arrive as it was typed. */
 export function damageToAssignment(name: string, value: string): Problem | undefined {
   if (!value.includes(REPLACEMENT)) return undefined;
   const wasDamaged = hasDamagedEntry("cmdline", (entry) => entry.replace(/^--set=/, "").startsWith(`${name}=`));
-  return wasDamaged ? notUtf8(`the value of --set ${name}`, undefined) : undefined;
+  return wasDamaged ? notUtf8(`the value of --set ${name}`) : undefined;
 }
 
 /** Whether the process was given a matching entry that is not UTF-8. Only Linux tells that from a real U+FFFD. */
@@ -34,7 +34,7 @@ function hasDamagedEntry(list: "environ" | "cmdline", matches: (entry: string) =
   return entries.some((entry) => !isUtf8(entry) && matches(entry.toString()));
 }
 
-function notUtf8(subject: string, at: Place | undefined): Problem {
+function notUtf8(subject: string, at?: Place): Problem {
   const message = `${subject} is not UTF-8, so some of its bytes are lost`;
   const hint = "convert it, as with iconv -f latin1 -t utf-8; pass bytes that are not text as base64";
   return { code: "encoding", message, at, hint, safe: true };

@@ -1,20 +1,19 @@
+// The values that the caller gives: `--values`, `--secrets`, `--stdin` and `--set`.
 import path from "node:path";
 import type { Document } from "../../data/document.js";
 import { readData, readDocuments } from "../../data/index.js";
 import { secretValues, withNullSecrets } from "../../data/secrets.js";
-import { LIMITS, passLimit } from "../../diagnostics/limits.js";
 import { fail } from "../../diagnostics/problem.js";
 import type { Source } from "../../diagnostics/source.js";
-import { type Session } from "../../session/session.js";
 import type { Layer } from "../../values/layer.js";
 import { fromPlain } from "../../values/plain.js";
-import { Assignments, type Dict, guessType, isDict, kindOf, UnusableSecret, type Value } from "../../values/value.js";
+import { type Dict, isDict, kindOf } from "../../values/value.js";
 import type { LoadContext } from "../context.js";
 import { sourceOf, STDIN } from "../disk.js";
 import { isMeantAsManifest, isMisspeltManifest, type ManifestFile } from "../manifest/find.js";
+import { readAssignments } from "./assignments.js";
 import { dataOf, dataSource, mapOf, valuesLayer } from "./data-files.js";
 import { isBlank } from "./empty.js";
-import { damageToAssignment } from "./environment.js";
 import { readMounted } from "./mounted.js";
 
 /** Standard input: a manifest, or secret values. */
@@ -29,7 +28,7 @@ export async function readPiped(loading: LoadContext): Promise<Piped> {
   if (stdin === false) return { layers: [] };
   const redirected = stdin === true ? disk.claimStandardInput() : undefined;
   if (redirected) loading.secrecy.addFile(redirected, "all");
-  const bytes = stdin === true ? await readStdin(session) : Buffer.from(stdin);
+  const bytes = stdin === true ? await disk.readStandardInput() : Buffer.from(stdin);
   const source = nonEmpty(sourceOf(STDIN, bytes, report, { secret: true, data: {} }));
   const documents = readDocuments(source).filter(({ data }) => data !== null);
   if (documents.length === 0) reportEmpty(source);
@@ -50,10 +49,10 @@ export function readGiven(piped: Piped, loading: LoadContext): Layer[] {
   const { values, secrets, set } = session.options;
   const read = (items: readonly (string | object)[], layerOf: (item: string | object) => Layer): Layer[] =>
     items.flatMap((item) => report.attempt(() => layerOf(item)) ?? []);
-  // First, so that a file which is named under both flags is known as secret.
+  // Secrets are read first, so that a file which is named under both flags is known as secret.
   const secret = read(secrets, (item) => readSecrets(item, loading));
   const plain = read(values, (item) => readValues(item, loading));
-  const assigned = set.length > 0 ? [{ origin: "--set", values: assignments(set, loading), textual: true }] : [];
+  const assigned = set.length > 0 ? [{ origin: "--set", values: readAssignments(set, loading), textual: true }] : [];
   return [...plain, ...secret, ...piped.layers, ...assigned];
 }
 
@@ -94,20 +93,7 @@ export function dictFrom(object: unknown): Dict {
   return values;
 }
 
-export async function readStdin(session: Session): Promise<Uint8Array> {
-  if (!session.piped.has(STDIN)) {
-    const chunks: Buffer[] = [];
-    let size = 0;
-    for await (const chunk of process.stdin as AsyncIterable<Buffer>) {
-      if ((size += chunk.length) > LIMITS.bytes) passLimit("bytes", "standard input");
-      chunks.push(chunk);
-    }
-    session.piped.set(STDIN, Buffer.concat(chunks));
-  }
-  return session.piped.get(STDIN)!;
-}
-
-/** Nothing is what a failed `sops -d` leaves in a pipe. */
+/** An empty source of secrets is an error, since that is what a failed `sops -d` leaves in a pipe. */
 function nonEmpty(source: Source): Source {
   return isBlank(source.text) ? reportEmpty(source) : source;
 }
@@ -119,34 +105,8 @@ function reportEmpty({ name }: Source): never {
 
 /** A map whose only key is `values` stands for its content. */
 function secretLayer(source: Source, document: Document, { secrecy }: LoadContext): Layer {
-  const isWrapped = mapOf(document).size === 1 && mapOf(document).get("values") instanceof Map;
+  const map = mapOf(document);
+  const isWrapped = map.size === 1 && map.get("values") instanceof Map;
   const top = secretValues(document) as Dict;
   return { origin: source.name, values: secrecy.remember(isWrapped ? (top.get("values") as Dict) : top) };
-}
-
-/** `a.b=VALUE`, with a key that holds dots in double quotes. */
-function assignments(texts: readonly string[], { report, secrecy }: LoadContext): Dict {
-  const top = new Assignments();
-  for (const text of texts) {
-    const [, name, value] = /^((?:"[^"]*"|[^.="]+)(?:\.(?:"[^"]*"|[^.="]+))*)=(.*)$/s.exec(text) ?? [];
-    // The text is not repeated, since it may be a secret that has lost its name.
-    if (name === undefined)
-      fail({ code: "usage", message: "--set needs NAME=VALUE", hint: "as in --set db.port=5432" });
-    if (/\[\d+\]/.test(name.replace(/"[^"]*"/g, ""))) {
-      const hint = `write --set ${name.replace(/\[(\d+)\]/g, ".$1")}=VALUE`;
-      fail({ code: "usage", message: "--set takes a list's index after a dot", hint });
-    }
-    const keys = name.match(/"[^"]*"|[^.]+/g)!.map((key) => key.replaceAll('"', ""));
-    if (keys.length > LIMITS.depth) passLimit("depth", "a name in --set");
-    let map = top;
-    for (const key of keys.slice(0, -1)) {
-      if (!(map.get(key) instanceof Map)) map.set(key, new Assignments());
-      map = map.get(key) as Map<string, Value>;
-    }
-    const damage = damageToAssignment(name, value!);
-    const isSecret = secrecy.isSecretAt(keys);
-    if (damage && !isSecret) report.warn(damage);
-    map.set(keys.at(-1)!, damage && isSecret ? new UnusableSecret(damage) : guessType(value!));
-  }
-  return top;
 }

@@ -8,9 +8,9 @@ import type { LoadContext } from "../context.js";
 import type { FileSource, Reading } from "../disk.js";
 import { dataSource } from "./data-files.js";
 import type { Purpose } from "./empty.js";
-import { Tree } from "./tree.js";
+import { FolderValues, nameClash } from "./folder-values.js";
 
-/** A file with a data extension goes under its name without that. Any other is one text, under its whole name. */
+/** `readData` gives the value of a file with a data extension. Any other file is one text. */
 export function readMounted(
   folder: string,
   reading: Reading,
@@ -21,17 +21,15 @@ export function readMounted(
   const origin = disk.nameOf(folder);
   const names = disk.search({ folder, pattern: "**", dot: true, ignore: ["**/.git"] }, reading);
   const files = names.filter((name) => disk.stat(path.join(folder, name))?.isFile() ?? true);
-  if (files.length === 0) emptySources.checkFolder(folder, `${origin} holds no file`, undefined, disk);
-  const tree = new Tree();
+  if (files.length === 0) emptySources.checkFolder(folder, `${origin} holds no file`, disk);
+  const values = new FolderValues();
   const aliases: [keys: string[], value: Value][] = [];
   for (const file of files) {
     report.attempt(() => {
       const source = sourceUnlessBinary(path.join(folder, file), reading, loading);
       if (!source) return;
       const isData = formatOfName(file) !== undefined;
-      const keys = (isData ? file.replace(/(?<=[^/])\.[^./]+$/, "") : file).split("/");
-      // `{{tls.key}}` is how anyone would write it, and Compose's examples call a secret's file `db_password.txt`.
-      const alias = isData ? undefined : file.replace(/\.txt$/, "").split(/\/|(?<=[^/.])\./);
+      const { keys, alias } = namesOf(file);
       const isOfSecrets = secrecy.claimValuesOf(source.real) === "secret";
       const [name = ""] = keys;
       if (secrecy.isInput(name) || secrecy.isInput(name.replace(/\..*/, ""))) {
@@ -43,12 +41,23 @@ export function readMounted(
       const purpose: Purpose = { format: formatOfName(file) ?? "text", keys: alias ?? keys };
       if (!isPlaceholder && emptySources.check(source, purpose) === "no value") return;
       const value = isData ? readData(source, keys) : textIn(source, isOfSecrets, loading);
-      if (!tree.add(keys, value)) fail(Tree.clash(path.join(origin, file), keys));
+      const wasFree = values.add(keys, value);
+      if (!wasFree) fail(nameClash(path.join(origin, file), keys));
       if (alias) aliases.push([alias, value]);
     });
   }
-  for (const [keys, value] of aliases) tree.add(keys, value);
-  return { origin, values: tree.top, textual: true };
+  // An alias takes only a place that no file has.
+  for (const [keys, value] of aliases) values.add(keys, value);
+  return { origin, values: values.top, textual: true };
+}
+
+/**
+ * The keys under which a file's value goes. `db.yml` gives `db`; `tls.key` gives `"tls.key"`, and the alias `tls.key`.
+ */
+function namesOf(file: string): { keys: string[]; alias?: string[] } {
+  if (formatOfName(file) !== undefined) return { keys: file.replace(/(?<=[^/])\.[^./]+$/, "").split("/") };
+  // `{{tls.key}}` is how anyone would write it, and Compose's examples call a secret's file `db_password.txt`.
+  return { keys: file.split("/"), alias: file.replace(/\.txt$/, "").split(/\/|(?<=[^/.])\./) };
 }
 
 function textIn(source: FileSource, isOfSecrets: boolean, { secrecy }: LoadContext): Value {
@@ -57,7 +66,9 @@ function textIn(source: FileSource, isOfSecrets: boolean, { secrecy }: LoadConte
   return source.secret ? asGuessedText(text) : guessType(text);
 }
 
-/** A keystore may lie beside the passwords, and the job may have no use for it. */
+/**
+ * A file that is not text is passed over. A keystore may lie beside the passwords, and the job may have no use for it.
+ */
 function sourceUnlessBinary(file: string, reading: Reading, loading: LoadContext): FileSource | undefined {
   try {
     return dataSource(file, reading, loading);

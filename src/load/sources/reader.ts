@@ -39,7 +39,9 @@ export class SourceReader {
     return file.includes("{{") && !this.loading.disk.stat(path.resolve(this.folder, file));
   }
 
-  /** The path that stands under `file` at `location`, with its tags filled in. Undefined if this load passes over it. */
+  /**
+   * The path that stands under `file` at `location`, with its tags filled in. Undefined if this load passes over it.
+   */
   pathOf(file: string, location: DocumentPath, values: Dict): string | undefined {
     if (!this.hasTags(file)) return file;
     if (!this.loading.mode.readsTaggedPaths) return undefined;

@@ -18,7 +18,7 @@ export type FileContent =
 export interface FolderContent {
   kind: "folder";
   header?: Located<Header>;
-  /** By the name, itself a template, that each has in the output. */
+  /** Its files and subfolders, by their names in the output. A name is itself a template. */
   items: Map<string, EntryContent>;
 }
 
@@ -101,10 +101,14 @@ export class ContentReader {
       fail({ code: "unreadable", message: `cannot copy ${disk.nameOf(file)}: it is a folder`, at, hint, safe: true });
     }
     let bytes: Uint8Array | undefined;
-    const read = (): Uint8Array => (bytes ??= disk.bytes(file, { at }));
+    const read = (): Uint8Array => {
+      bytes ??= disk.bytes(file, { at });
+      return bytes;
+    };
     return { kind: "copy", name, read, executable: isExecutable(disk.stat(file)), real };
   }
 
+  /** Adds the files of a template folder to `top`. They replace those of the same name from an earlier folder. */
   private overlay(top: FolderContent, name: string, exclude: readonly string[], at: Place): void {
     const { disk, report } = this.loading;
     const root = path.resolve(this.folder, name);
@@ -128,9 +132,9 @@ export class ContentReader {
         }
         sources.set(output, relative);
         const shown = path.posix.join(name, relative);
-        if (leaf === FOLDER_SETTINGS && !extension)
-          folder.header = this.templates.checkHeader(disk.source(file, { at }));
-        else folder.items.set(leaf, extension ? this.template(shown, file, at) : this.copy(shown, file, at));
+        if (extension) folder.items.set(leaf, this.template(shown, file, at));
+        else if (leaf === FOLDER_SETTINGS) folder.header = this.templates.checkHeader(disk.source(file, { at }));
+        else folder.items.set(leaf, this.copy(shown, file, at));
       });
     }
   }

@@ -67,7 +67,7 @@ export class Templates {
     fail({ code: "not-found", message: `there is no template '${name}'`, at, hint, safe: true });
   }
 
-  /** For messages: the file that a template's name stands for. */
+  /** The file that a template's name stands for, as messages name it. */
   fileNameOf(name: string): string {
     const file = path.resolve(this.options.folder, name);
     return this.loading.disk.nameOf(this.isFile(file + EXTENSION) ? file + EXTENSION : file);
@@ -88,7 +88,10 @@ export class Templates {
     });
   }
 
-  /** Beside the file that holds the tag or the template being rendered, in `partials`, or in the working directory. */
+  /**
+   * Looks beside the file that holds the tag, beside the template being rendered, in `partials`, and in the manifest's
+   * folder. A name that comes from a value may not lead out of those.
+   */
   partial(name: string, tag: Inclusion, top: Template | undefined): TemplateFile | undefined {
     const beside = [this.folders.get(tag.at.source), top && this.folders.get(top.source)];
     const isDynamic = typeof tag.name !== "string";
