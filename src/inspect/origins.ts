@@ -1,7 +1,8 @@
 import { howToPass } from "../load/inputs/adopt.js";
 import { holdsSecret, providerOf } from "../load/inputs/schema.js";
-import type { ManifestContext } from "../render/context.js";
-import { previewComputed } from "../template/computed.js";
+import type { Manifest } from "../load/manifest/index.js";
+import type { ManifestRenderer } from "../render/manifest-renderer.js";
+import { previewComputed } from "../template/index.js";
 import { memberAt } from "../template/scope.js";
 import { type Layer, mergeLayers } from "../values/layer.js";
 import {
@@ -32,55 +33,72 @@ export const MISSING = "<missing>";
 /** A computed value that needs an item, or an input that has no value. */
 export const UNKNOWN = "<not known yet>";
 
-/** Each of the manifest's merged values, with the layer that had the last word on it, and the inputs that have none. */
-export function originsOf(context: ManifestContext): ValueOrigin[] {
-  const {
-    layers: { under, over },
-    entries,
-    inputs,
-    file,
-    valueFiles,
-  } = context.manifest;
-  const { report, secrecy } = context.run;
-  const manifest = file.source.name;
-  const options = context.options(undefined, {}, "none", undefined);
-  /** All rows, or those that come from `own`, which lies where an entry's values do. */
-  const rowsOf = (own?: Layer, entry?: string): ValueOrigin[] => {
-    const unbound = [...under, ...(own ? [own] : []), ...over];
-    const scope = { value: mergeLayers(unbound) };
-    const layers = unbound.map(({ origin, values }) => {
-      const shown = isLazy(values) ? previewComputed(values, scope, options, UNKNOWN) : values;
-      return { origin, values: secrecy.protect(shown) };
-    });
-    const only = own && layers[under.length];
-    const merged = mergeLayers(layers);
-    return leavesOf(only?.values ?? merged, []).flatMap((keys) => {
-      const value = memberAt(merged, keys);
-      const layer = layers.findLast(({ values }) => memberAt(values, keys) !== undefined);
-      // In a piped manifest, a key with no value may be a piece of an unquoted password.
-      if (!layer || value === undefined || (value === null && file.piped) || (only && layer !== only)) return [];
-      const name = keys.map((key) => (/^[^.|"'\s]+$/.test(key) ? key : JSON.stringify(key))).join(".");
-      return { manifest, entry, name, value: masked(value), secret: hasSecretInside(value), origin: layer.origin };
-    });
-  };
-  const missing = inputs
-    .filter(({ name }) => !providerOf(name, [...under, ...over]))
-    .map(({ name, schema }) => {
-      return {
-        manifest,
-        name,
-        value: MISSING,
-        secret: holdsSecret(schema),
-        origin: `an input; ${howToPass({ name, schema })}`,
-      };
-    });
-  const forEntries = entries.flatMap(({ values, destination, valueFiles: files }) => {
-    const own = [...valueFiles.possibleValues(files), ...(values ? [{ origin: manifest, values }] : [])];
-    return own.flatMap((layer) => report.attempt(() => rowsOf(layer, destination)) ?? []);
+/** Each of the manifest's merged values with the layer that gave it, the inputs that have none, and the entries' own. */
+export function originsOf(renderer: ManifestRenderer): ValueOrigin[] {
+  const { entries, file, valueFiles } = renderer.manifest;
+  const { report } = renderer.run;
+  const missing = file.piped ? [] : missingInputsOf(renderer.manifest);
+  const ofEntries = entries.flatMap(({ values, destination, valueFiles: sources }) => {
+    const layers = [...valueFiles.possibleValues(sources), ...(values ? [{ origin: file.source.name, values }] : [])];
+    return layers.flatMap((layer) => report.attempt(() => rowsOf(renderer, { layer, destination })) ?? []);
   });
-  return [...(report.attempt(rowsOf) ?? []), ...(file.piped ? [] : missing), ...forEntries];
+  const ofManifest = report.attempt(() => rowsOf(renderer)) ?? [];
+  return [...ofManifest, ...missing, ...ofEntries];
 }
 
+/** A row for each value. With `entry`, there are rows only for those that its layer gives. */
+function rowsOf(renderer: ManifestRenderer, entry?: { layer: Layer; destination: string }): ValueOrigin[] {
+  const { file } = renderer.manifest;
+  const { under, over } = renderer.manifest.layers;
+  const layers = asShown([...under, ...(entry ? [entry.layer] : []), ...over], renderer);
+  const entryLayer = entry && layers[under.length];
+  const merged = mergeLayers(layers);
+  return leavesOf(entryLayer?.values ?? merged, []).flatMap((keys) => {
+    const value = memberAt(merged, keys);
+    const layer = layers.findLast(({ values }) => memberAt(values, keys) !== undefined);
+    if (!layer || value === undefined) return [];
+    if (entryLayer && layer !== entryLayer) return [];
+    // In a piped manifest, a key with no value may be a piece of an unquoted password.
+    if (value === null && file.piped) return [];
+    return {
+      manifest: file.source.name,
+      entry: entry?.destination,
+      name: keys.map(asWrittenInTag).join("."),
+      value: masked(value),
+      secret: hasSecretInside(value),
+      origin: layer.origin,
+    };
+  });
+}
+
+/** The layers with their computed values worked out as far as they can be, and their secret inputs made secret. */
+function asShown(layers: readonly Layer[], renderer: ManifestRenderer): Layer[] {
+  const scope = { value: mergeLayers(layers) };
+  const surroundings = renderer.surroundings({});
+  return layers.map(({ origin, values }) => {
+    const shown = isLazy(values) ? previewComputed(values, scope, surroundings, UNKNOWN) : values;
+    return { origin, values: renderer.run.secrecy.protect(shown) };
+  });
+}
+
+function missingInputsOf({ inputs, layers, file }: Manifest): ValueOrigin[] {
+  const all = [...layers.under, ...layers.over];
+  return inputs
+    .filter(({ name }) => !providerOf(name, all))
+    .map(({ name, schema }) => ({
+      manifest: file.source.name,
+      name,
+      value: MISSING,
+      secret: holdsSecret(schema),
+      origin: `an input; ${howToPass({ name, schema })}`,
+    }));
+}
+
+function asWrittenInTag(key: string): string {
+  return /^[^.|"'\s]+$/.test(key) ? key : JSON.stringify(key);
+}
+
+/** The keys that lead to each value that is not a map. A map that was made from a secret counts as one value. */
 function leavesOf(value: Value, keys: string[]): string[][] {
   const entries = isDict(value) && !(keys.length > 0 && secretShapeOf(value)) ? entriesOf(value) : [];
   if (entries.length > 0) return entries.flatMap(([key, item]) => leavesOf(item, [...keys, key]));

@@ -1,6 +1,6 @@
 // What an expression could give, whichever branches a run takes and whatever its inputs are.
 import type { InputSchema } from "../load/manifest/fields.js";
-import { type Call, Embedding, Expression, Name, type Term } from "../template/expression.js";
+import { type Call, Expression, Name, PartialValue, type Term } from "../template/expression.js";
 import { member } from "../template/scope.js";
 import { fromPlain } from "../values/plain.js";
 import { peek } from "../values/secrets.js";
@@ -17,18 +17,19 @@ export interface ShapeScope {
   isConditional?: boolean;
 }
 
-/** Told of each part of an expression as its shape is worked out. */
+/** A visitor is told of each part of an expression as its shape is worked out. */
 export interface TermVisitor {
   name(name: Name, expression: Expression, scope: ShapeScope, isSupplied: boolean): void;
   call(call: Call, expression: Expression, scope: ShapeScope, input: Shape): void;
-  embedding(embedding: Embedding, scope: ShapeScope, excused: boolean): void;
+  partial(partial: PartialValue, scope: ShapeScope, hasFallback: boolean): void;
 }
 
 /** Stands for a value of which nothing is known, so that it may have any key. */
 export const ANYTHING: Value = new Map();
+/** Stands for a text of which nothing is known. */
 export const SOME_TEXT = "\0";
 
-/** A shape where there is room for one value only. */
+/** A whole shape in the place of one value, as a computed value needs. `distinct` unpacks it. */
 export class OneOf extends Map<string, Value> {
   constructor(readonly options: Shape) {
     super();
@@ -74,6 +75,11 @@ export function changeRoot(scope: ShapeScope, change: (shape: Shape) => Shape): 
     : { ...scope, shape: change(scope.shape) };
 }
 
+/** `scope`, where the outermost context could also be `value`. */
+export function addToRoot(scope: ShapeScope, value: Value): ShapeScope {
+  return changeRoot(scope, (shape) => [...shape, value]);
+}
+
 export function inside(parent: ShapeScope, shape: Shape): ShapeScope {
   return { shape, parent, isConditional: parent.isConditional };
 }
@@ -85,7 +91,7 @@ export function assuming(condition: Term, scope: ShapeScope): ShapeScope {
   const parts = [head, ...calls.flatMap(({ filter, args }) => (filter.isTest ? args : []))];
   const inner = parts.reduce<ShapeScope>((outer, part) => assuming(part, outer), { ...scope, isConditional: true });
   const { isTest, missingInput } = calls[0]?.filter ?? {};
-  if (!isTest || missingInput !== "excuses" || !(head instanceof Name) || lookUp(head, inner).length > 0) return inner;
+  if (!isTest || missingInput !== "expected" || !(head instanceof Name) || lookUp(head, inner).length > 0) return inner;
   const supplied = head.keys.reduceRight((value, key) => new Map([[key, value]]), ANYTHING);
   return { ...inner, shape: [...inner.shape, supplied] };
 }
@@ -94,7 +100,7 @@ export function assuming(condition: Term, scope: ShapeScope): ShapeScope {
 export function entering(shape: Shape, scope: ShapeScope): ShapeScope {
   // A section on `true` leaves the context as it is, and null may be waiting for a `true`.
   const keepsContext = shape.some((value) => value === null || isBoolean(value));
-  const inner = inside(scope, [...itemsOf(shape, false), ...(keepsContext ? scope.shape : [])]);
+  const inner = inside(scope, [...itemsOf(shape), ...(keepsContext ? scope.shape : [])]);
   const isSure = (value: Value): boolean => (Array.isArray(value) ? value.length > 0 : isDict(value));
   return shape.every(isSure) && !shape.includes(ANYTHING) ? inner : { ...inner, isConditional: true };
 }
@@ -115,43 +121,70 @@ function lookUp({ keys, local }: Name, scope: ShapeScope): Shape {
 /** An item that lacks the key lets the lookup go on outward. */
 function outward(key: string, { shape, parent }: ShapeScope): Shape {
   const found = members(shape, key);
-  if (!parent) return found.length > 0 ? found : key === "@root" ? shape : members([BUILT_INS], key);
+  if (!parent) {
+    if (found.length > 0) return found;
+    return key === "@root" ? shape : members([BUILT_INS], key);
+  }
   const allHaveIt = shape.length > 0 && shape.every((value) => value === ANYTHING || member(value, key) !== undefined);
   return allHaveIt ? found : [...found, ...outward(key, parent)];
 }
 
-export function shapeOf(expression: Expression, scope: ShapeScope, visitor?: TermVisitor, excused = false): Shape {
-  const shapeOfTerm = (term: Term, around: ShapeScope, isExcused: boolean): Shape => {
-    if (term instanceof Name) {
-      const found = lookUp(term, around);
-      visitor?.name(term, expression, around, isExcused || found.length > 0);
-      return found;
-    }
-    if (!(term instanceof Expression || term instanceof Embedding)) return [term];
-    if (term.ownKey && lookUp(term.ownKey, around).some((value) => value !== ANYTHING))
-      return shapeOfTerm(term.ownKey, around, isExcused);
-    if (term instanceof Expression) return shapeOf(term, around, visitor, isExcused);
-    visitor?.embedding(term, around, isExcused);
-    return [SOME_TEXT];
-  };
-  let shape = shapeOfTerm(expression.head, scope, excused || expression.excused);
+export function shapeOf(expression: Expression, scope: ShapeScope, visitor?: TermVisitor): Shape {
+  return shapeOfExpression(expression, scope, { visitor, hasFallback: false });
+}
+
+interface ShapeOptions {
+  visitor: TermVisitor | undefined;
+  /** A filter further on, such as `default`, expects that this part may be missing. */
+  hasFallback: boolean;
+}
+
+function shapeOfExpression(expression: Expression, scope: ShapeScope, { visitor, hasFallback }: ShapeOptions): Shape {
+  const ofHead = { visitor, hasFallback: hasFallback || expression.hasFallback };
+  let shape = shapeOfTerm(expression.head, expression, scope, ofHead);
   for (const call of expression.calls) {
     const { filter } = call;
     visitor?.call(call, expression, scope, shape);
+    // A filter such as `then` evaluates an argument only under a condition.
     const around = filter.needs ? assuming(expression, scope) : scope;
-    const args = call.args.map((arg) => shapeOfTerm(arg, around, call.excused && filter.optionalArguments === true));
+    const ofArguments = { visitor, hasFallback: call.hasFallback && filter.optionalArguments === true };
+    const args = call.args.map((arg) => shapeOfTerm(arg, expression, around, ofArguments));
     if (shape.length > 0 || filter.missingInput) shape = afterFilter(call, shape, args.flat());
   }
   return shape;
 }
 
-/** What a section or `each` makes the innermost context. */
-export function itemsOf(shape: Shape, loopsOverMaps: boolean): Shape {
+function shapeOfTerm(term: Term, expression: Expression, scope: ShapeScope, options: ShapeOptions): Shape {
+  const { visitor, hasFallback } = options;
+  if (term instanceof Name) {
+    const found = lookUp(term, scope);
+    visitor?.name(term, expression, scope, hasFallback || found.length > 0);
+    return found;
+  }
+  if (!(term instanceof Expression || term instanceof PartialValue)) return [term];
+  if (term.ownKey && lookUp(term.ownKey, scope).some((value) => value !== ANYTHING))
+    return shapeOfTerm(term.ownKey, expression, scope, options);
+  if (term instanceof Expression) return shapeOfExpression(term, scope, options);
+  visitor?.partial(term, scope, hasFallback);
+  return [SOME_TEXT];
+}
+
+/** What a section makes the innermost context: the items of a list, or else the value itself. */
+function itemsOf(shape: Shape): Shape {
+  return orAnything(shape.flat());
+}
+
+/** What `each` makes the innermost context. Unlike a section, it goes through the values of a map. */
+export function itemsOrValuesOf(shape: Shape): Shape {
   const items = shape.flatMap((value) => {
-    if (value === ANYTHING) return [value];
-    if (Array.isArray(value)) return value;
-    return loopsOverMaps && isDict(value) ? entriesOf(value).map(([, item]) => item) : [value];
+    if (value !== ANYTHING && isDict(value)) return entriesOf(value).map(([, item]) => item);
+    return Array.isArray(value) ? value : [value];
   });
+  return orAnything(items);
+}
+
+/** An empty list says nothing of the items that it may have in another run. */
+function orAnything(items: Shape): Shape {
   return items.length > 0 ? distinct(items) : [ANYTHING];
 }
 
@@ -168,22 +201,22 @@ function afterFilter({ filter, args: [key] }: Call, input: Shape, args: Shape): 
     case "input":
       return input;
     case "item":
-      return itemsOf(input, false);
+      return itemsOf(input);
     case "argument":
       return args;
     case "operand":
       return [...input, ...args];
     case "joined":
       return input.map((value) => {
-        if (Array.isArray(value)) return [...itemsOf([value, ...args], false)];
+        if (Array.isArray(value)) return [...itemsOf([value, ...args])];
         return value === ANYTHING || value === null ? ANYTHING : SOME_TEXT;
       });
     case "fields":
-      return [typeof key === "string" ? [...members(itemsOf(input, false), key), ...args.slice(1)] : []];
+      return [typeof key === "string" ? [...members(itemsOf(input), key), ...args.slice(1)] : []];
     case "pairs":
-      return [itemsOf(input, true).map((value) => new Map(Object.entries({ key: SOME_TEXT, value })))];
+      return [itemsOrValuesOf(input).map((value) => new Map(Object.entries({ key: SOME_TEXT, value })))];
     case "groups":
-      return [new AnyKey([["", [...itemsOf(input, false)]]])];
+      return [new AnyKey([["", [...itemsOf(input)]]])];
     case "anything":
       return [ANYTHING];
   }

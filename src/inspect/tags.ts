@@ -2,7 +2,8 @@ import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import type { Problem } from "../diagnostics/problem.js";
 import type { Source } from "../diagnostics/source.js";
 import type { Templates } from "../load/templates/index.js";
-import { bindFormulas, type Formula } from "../template/computed.js";
+import { bindStandIns } from "../template/binding.js";
+import type { Formula } from "../template/computed.js";
 import { unprintable } from "../template/escape.js";
 import type { Expression } from "../template/expression.js";
 import type { Kind } from "../template/filters/filter.js";
@@ -36,12 +37,16 @@ export interface Findings {
   formats: { destination: string; format: string }[];
 }
 
-/** A template being walked, and the partials on the way to the current one. */
-interface Trail {
-  top?: Template;
+interface TemplateOptions {
+  /** Its partials are parsed with these. */
   delimiters?: Delimiters;
   /** The file's format may have a way to write a map. */
   hasFormat?: boolean;
+}
+
+/** A template being checked, and the partials on the way to the current one. */
+interface Trail extends TemplateOptions {
+  top?: Template;
   partials: readonly Source[];
   /** For each tag at which a partial includes itself: the contexts that it has been followed with, and how often. */
   recursions: Map<Inclusion, { contexts: Set<Value>; count: number }>;
@@ -51,7 +56,7 @@ const MOST_RECURSIONS = 50;
 const ADVICE = 'declare it under inputs: if it is passed at run time, or give it a fallback: | default ""';
 
 /** Visits the tags in every branch of a template, and notes the names that they use and lack. */
-export class Tags {
+export class TagChecker {
   private steps = 0;
 
   constructor(
@@ -59,8 +64,8 @@ export class Tags {
     private readonly findings: Findings,
   ) {}
 
-  template(top: Template | undefined, scope: ShapeScope, delimiters?: Delimiters, hasFormat = false): void {
-    if (top) this.nodes(top.nodes, scope, { top, delimiters, hasFormat, partials: [], recursions: new Map() });
+  template(top: Template | undefined, scope: ShapeScope, options: TemplateOptions = {}): void {
+    if (top) this.nodes(top.nodes, scope, { ...options, top, partials: [], recursions: new Map() });
   }
 
   expression(expression: Expression, scope: ShapeScope, trail: Trail = { partials: [], recursions: new Map() }): Shape {
@@ -78,21 +83,23 @@ export class Tags {
           return { code: "filter-failed", message: `${name.text} | ${call.name}: ${message}`, at, hint };
         });
       },
-      embedding: ({ tag }, around, excused) => this.inclusion(tag, around, { ...trail, hasFormat: true }, excused),
+      partial: ({ tag }, around, hasFallback) => {
+        this.inclusion(tag, around, { ...trail, hasFormat: true }, { hasFallback });
+      },
     });
     return shape.length > 0 ? shape : [ANYTHING];
   }
 
   /** `scope`, in which a computed value has the shape that its tags give it there. */
   withComputed(scope: ShapeScope): ShapeScope {
-    const shapeOfFormula = ({ lone, template }: Formula): Value => {
+    const shapeOfFormula = ({ onlyTag, template }: Formula): Value => {
       const around = { ...bound, isConditional: true };
-      if (lone) return new OneOf(this.expression(lone, around));
+      if (onlyTag) return new OneOf(this.expression(onlyTag, around));
       this.template(template, around);
       return SOME_TEXT;
     };
     const bound = changeRoot(scope, (shape) =>
-      shape.map((values) => (isLazy(values) ? bindFormulas(values, shapeOfFormula) : values)),
+      shape.map((values) => (isLazy(values) ? bindStandIns(values, shapeOfFormula) : values)),
     );
     return bound;
   }
@@ -100,13 +107,10 @@ export class Tags {
   /** Visits the computed values that no tag has asked for. */
   unusedComputed({ shape, parent }: ShapeScope): void {
     if (parent) return this.unusedComputed(parent);
-    const visit = (value: Value): void => {
-      if (Array.isArray(value)) value.forEach(visit);
-      else if (isLazy(value)) replaceLazyMaps(value, (map) => (entriesOf(map).forEach(([, item]) => visit(item)), map));
-    };
-    shape.forEach(visit);
+    shape.forEach(readLazyParts);
   }
 
+  /** The set that lists the names which a file uses. A file that must not be shown has none. */
   namesIn({ name, text, secret, within }: Source): Set<string> | undefined {
     const { names } = this.findings;
     // A tag in a file's name has that name as its source, and no file of its own.
@@ -146,29 +150,29 @@ export class Tags {
     }
   }
 
-  private inclusion(node: Inclusion, scope: ShapeScope, trail: Trail, excused = false): void {
+  private inclusion(node: Inclusion, scope: ShapeScope, trail: Trail, { hasFallback = false } = {}): void {
     const { name, at } = node;
     if (trail.partials.length > LIMITS.depth) passLimit("depth", "this partial", at);
-    if ((this.steps += 100) > LIMITS.steps) passLimit("steps", "this template", at);
-    // A block is filled wherever the layout has it, in a context that only rendering knows.
-    const layoutHasSections = (layout: Template): boolean =>
-      layout.nodes.some((n) => typeof n !== "string" && n.kind === "section" && holdsBlock([n]));
+    this.steps += 100;
+    if (this.steps > LIMITS.steps) passLimit("steps", "this template", at);
+    const isFixed = typeof name === "string";
+    const candidates = isFixed ? [name] : this.expression(name, scope, trail);
+    const around = isFixed ? scope : { ...scope, isConditional: true };
     let blockScope = scope;
-    const around = typeof name === "string" ? scope : { ...scope, isConditional: true };
-    for (const candidate of typeof name === "string" ? [name] : this.expression(name, scope, trail)) {
-      if (typeof candidate !== "string" || candidate === "" || candidate === SOME_TEXT) continue;
+    for (const candidate of candidates.filter(isKnownText)) {
       const partial = this.templates.partial(candidate, node, trail.top)?.parsed(trail.delimiters);
-      if (typeof name === "string") this.note(node, excused || partial !== undefined, () => missingPartial(name, node));
+      if (isFixed) this.note(node, hasFallback || partial !== undefined, () => missingPartial(name, node));
       if (!partial) continue;
       if (trail.partials.includes(partial.source) && !bringsMore(node, scope, trail)) continue;
-      if (layoutHasSections(partial)) blockScope = inside(scope, [ANYTHING]);
+      // A block is filled wherever the layout has it, in a context that only rendering knows.
+      if (hasBlockInSection(partial)) blockScope = inside(scope, [ANYTHING]);
       this.namesIn(partial.source);
       this.nodes(partial.nodes, around, { ...trail, partials: [...trail.partials, partial.source] });
     }
     this.nodes(node.blocks, blockScope, trail);
   }
 
-  /** A fault only where a run is sure to come, with no value of the right kind. Null and "" may stand for any kind. */
+  /** It is a fault only if a run is sure to come here, and no value has the right kind. Null and "" may stand for any. */
   private noteKind(
     subject: object,
     shape: Shape,
@@ -180,9 +184,11 @@ export class Tags {
     if (first !== undefined && !scope.isConditional) this.note(subject, shape.some(mayDo), () => faultWith(first)!);
   }
 
+  /** Many entries may use one template, and a tag is at fault only if none of them satisfies it. */
   private note(subject: object, isSatisfied: boolean, describe: () => Problem): void {
     const { faults } = this.findings;
-    if (isSatisfied || !faults.has(subject)) faults.set(subject, isSatisfied ? null : describe());
+    if (isSatisfied) faults.set(subject, null);
+    else if (!faults.has(subject)) faults.set(subject, describe());
   }
 }
 
@@ -192,12 +198,33 @@ function bringsMore(tag: Inclusion, { shape }: ShapeScope, { recursions }: Trail
   recursions.set(tag, followed);
   const { size } = followed.contexts;
   for (const value of shape) followed.contexts.add(value);
-  // Filters make new values at each turn.
-  return followed.contexts.size > size && ++followed.count <= MOST_RECURSIONS;
+  if (followed.contexts.size === size) return false;
+  // Filters make new values at each turn, so there must be an end even then.
+  followed.count++;
+  return followed.count <= MOST_RECURSIONS;
+}
+
+function isKnownText(value: Value): value is string {
+  return typeof value === "string" && value !== "" && value !== SOME_TEXT;
 }
 
 function kindTaken(value: Value): Kind {
-  return Array.isArray(value) ? "list" : isDict(value) ? "map" : "text";
+  if (Array.isArray(value)) return "list";
+  return isDict(value) ? "map" : "text";
+}
+
+/** Reading a computed value is what checks its tags. */
+function readLazyParts(value: Value): void {
+  if (Array.isArray(value)) return value.forEach(readLazyParts);
+  if (!isLazy(value)) return;
+  replaceLazyMaps(value, (map) => {
+    for (const [, item] of entriesOf(map)) readLazyParts(item);
+    return map;
+  });
+}
+
+function hasBlockInSection(layout: Template): boolean {
+  return layout.nodes.some((node) => typeof node !== "string" && node.kind === "section" && holdsBlock([node]));
 }
 
 function holdsBlock(nodes: readonly Node[]): boolean {

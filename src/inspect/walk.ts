@@ -1,198 +1,164 @@
+// Leads to every template and expression of one manifest, with what could be in scope there instead of what is.
 import nodePath from "node:path";
 import { formatNamed } from "../escape/registry.js";
-import {
-  type Entry,
-  type EntryHooks,
-  type Hooks,
-  type Located,
-  overlaySettings,
-  type Settings,
-  type SourceFields,
-} from "../load/manifest/fields.js";
+import type { Entry, EntryHooks, Hooks, Located, SourceFields } from "../load/manifest/fields.js";
 import { lineageOf, type Manifest } from "../load/manifest/index.js";
 import { engineFor } from "../load/plugins/index.js";
-import type { EntryContent, FileContent } from "../load/templates/entry-content.js";
-import type { ManifestContext } from "../render/context.js";
-import { type Controls, Selection } from "../render/each.js";
+import { parseSelection, type SelectionFields } from "../render/each.js";
 import { formatNameOf } from "../render/format.js";
-import { ENTRY_HOOK_KINDS, type Hook, HOOK_KINDS } from "../render/hooks.js";
-import { destinationOf, nameOnDisk, type PathName } from "../render/names.js";
+import { commandsIn, ENTRY_HOOK_KINDS, HOOK_KINDS, parseCommand } from "../render/hooks.js";
+import type { ManifestRenderer } from "../render/manifest-renderer.js";
+import { destinationOf, type PathName } from "../render/names.js";
+import { type EntryFile, type EntryVisitor, EntryWalk } from "../render/walk.js";
+import { hasTag } from "../template/tag-patterns.js";
 import { listOf } from "../values/list-of.js";
 import {
+  addToRoot,
   ANYTHING,
   assuming,
-  changeRoot,
   inside,
-  itemsOf,
+  itemsOrValuesOf,
   samplesOf,
   type Shape,
   shapeOf,
   type ShapeScope,
   SOME_TEXT,
 } from "./shapes.js";
-import { type Findings, Tags } from "./tags.js";
+import { type Findings, TagChecker } from "./tags.js";
 
-/** Leads to every template and expression of one manifest, with what could be in scope there instead of what is. */
 export class Walk {
-  private readonly tags: Tags;
+  private readonly tags: TagChecker;
+  /** What inputs, and sources that are read only in a real run, could add to the values. */
   private readonly samples: Shape;
 
   constructor(
-    private readonly context: ManifestContext,
+    private readonly renderer: ManifestRenderer,
     private readonly findings: Findings,
   ) {
-    this.tags = new Tags(context.manifest.templates, findings);
-    const inputs = lineageOf(context.manifest).flatMap((manifest) => manifest.inputs);
-    const samples = inputs.flatMap(({ name, schema }) => samplesOf(schema).map((value) => new Map([[name, value]])));
-    const fromFiles = lineageOf(context.manifest).flatMap((manifest) => {
-      const { include, parent } = manifest.includedBy ?? {};
-      const unread = listOf(manifest.top.valueFiles).filter(({ file }) => file?.includes("{{") ?? true);
-      return [...possibleValues(manifest, unread), ...(parent ? possibleValues(parent, include?.valueFiles) : [])];
-    });
-    this.samples = [...samples, ...fromFiles];
+    this.tags = new TagChecker(renderer.manifest.templates, findings);
+    const lineage = lineageOf(renderer.manifest);
+    this.samples = [...lineage.flatMap(samplesOfInputs), ...lineage.flatMap(samplesOfUnreadSources)];
   }
 
   run(): void {
-    const { context, tags } = this;
-    const { manifest } = context;
-    const { top, entries, includes, inputs, hooks } = manifest;
-    const { report } = context.run;
-    const isConditional = lineageOf(manifest).some(({ includedBy }) => includedBy?.include.when !== undefined);
-    const root = ({ values, valueFiles }: Pick<Entry, "values" | "valueFiles"> = {}): ShapeScope => {
-      const shape = [context.values(undefined, values), ...possibleValues(manifest, valueFiles), ...this.samples];
-      return tags.withComputed({ shape, isConditional });
-    };
-    this.sources([...listOf(top.valueFiles), ...(top.dataFiles?.values() ?? [])], root());
-    for (const { schema, location } of inputs)
-      report.attempt(() =>
-        this.sources([{ ...schema, location }], this.select({ when: schema.when, location }, root())),
-      );
+    const { renderer, tags } = this;
+    const { top, entries, includes, inputs, hooks } = renderer.manifest;
+    const { report } = renderer.run;
+    this.checkSources([...listOf(top.valueFiles), ...(top.dataFiles?.values() ?? [])], this.rootScope());
+    for (const { schema, location } of inputs) {
+      report.attempt(() => {
+        const scope = this.select({ when: schema.when, location }, this.rootScope());
+        this.checkSources([{ ...schema, location }], scope);
+      });
+    }
     for (const include of includes) {
       report.attempt(() => {
-        const scope = this.select(include, root(include));
-        tags.template(destinationOf(include, true, context).parsed, scope);
-        this.sources(listOf(include.valueFiles), scope);
+        const scope = this.select(include, this.rootScope(include));
+        tags.template(destinationOf(include, "folder", renderer).parsed, scope);
+        this.checkSources(listOf(include.valueFiles), scope);
       });
     }
-    for (const entry of entries) report.attempt(() => this.entry(entry, root(entry)), entry.location);
-    if (hooks) this.hooks(hooks, HOOK_KINDS, root(), manifest.settings);
+    for (const entry of entries) report.attempt(() => this.checkEntry(entry), entry.location);
+    if (hooks) this.checkHooks(hooks, this.rootScope());
   }
 
-  private sources(list: readonly Located<Pick<SourceFields, "file" | "command">>[], scope: ShapeScope): void {
-    const { manifest, run } = this.context;
-    for (const { file, command, location } of list) {
+  /** What could be in scope at the top of the manifest, or for an entry or an include with these values of its own. */
+  private rootScope({ values, valueFiles }: Pick<Entry, "values" | "valueFiles"> = {}): ShapeScope {
+    const { manifest } = this.renderer;
+    const isConditional = lineageOf(manifest).some(({ includedBy }) => includedBy?.include.when !== undefined);
+    const shape = [this.renderer.values({ entry: values }), ...possibleValues(manifest, valueFiles), ...this.samples];
+    return this.tags.withComputed({ shape, isConditional });
+  }
+
+  private checkSources(sources: readonly Located<Pick<SourceFields, "file" | "command">>[], scope: ShapeScope): void {
+    const { manifest, run } = this.renderer;
+    for (const { file, command, location } of sources) {
       run.report.attempt(() => {
-        if (file?.includes("{{")) this.tags.template(manifest.syntax.template(file, location, ["file"]), scope);
-        if (command)
-          this.tags.template(
-            manifest.syntax.template(command, location, ["command"], manifest.settings.delimiters),
-            scope,
-          );
+        if (file && hasTag(file)) this.tags.template(manifest.inline.parse("file", file, location), scope);
+        if (command) this.tags.template(manifest.inline.parse("command", command, location), scope);
       });
     }
   }
 
-  private hooks(
-    hooks: Located<Hooks & EntryHooks>,
-    kinds: readonly Hook["kind"][],
-    scope: ShapeScope,
-    { delimiters }: Settings,
-  ): void {
-    const { manifest, run } = this.context;
-    for (const kind of kinds) {
-      const inner =
-        kind === "check" ? changeRoot(scope, (shape) => [...shape, new Map([["@file", SOME_TEXT]])]) : scope;
-      listOf(hooks[kind]).forEach((text, i) =>
-        run.report.attempt(() =>
-          this.tags.template(manifest.syntax.template(text, hooks.location, [kind, i], delimiters), inner),
-        ),
-      );
+  /** Without `entry`, they are the hooks at the top of the manifest. */
+  private checkHooks(hooks: Located<Hooks & EntryHooks>, scope: ShapeScope, entry?: Entry): void {
+    const { manifest, run } = this.renderer;
+    const withStagedFile = addToRoot(scope, new Map([["@file", SOME_TEXT]]));
+    for (const written of commandsIn(hooks, entry ? ENTRY_HOOK_KINDS : HOOK_KINDS)) {
+      const inner = written.kind === "check" ? withStagedFile : scope;
+      run.report.attempt(() => this.tags.template(parseCommand(written, manifest, entry), inner));
     }
   }
 
-  private entry(entry: Located<Entry>, root: ShapeScope): void {
-    const { context } = this;
-    const { contents, syntax, settings, plugins } = context.manifest;
-    const visit = (body: EntryContent, outer: ShapeScope, inherited: Settings, names: PathName[]): void => {
-      const { header } = body;
-      const scope = header
-        ? this.select(
-            header,
-            changeRoot(outer, (shape) => [...shape, header.values ?? null]),
-          )
-        : outer;
-      const own = header ? overlaySettings(inherited, header) : inherited;
-      const final = overlaySettings(own, entry);
-      const { delimiters } = final;
-      const path = header ? [...names, destinationOf(header, true, context)] : names;
-      if (body.kind === "folder") {
-        for (const [name, item] of body.items) {
-          context.run.report.attempt(
-            () =>
-              visit(item, scope, own, [
-                ...path,
-                nameOnDisk(item.header?.destination ? "." : name, entry.location, context),
-              ]),
-            entry.location,
-          );
-        }
-        return;
-      }
-      for (const { parsed } of path) this.tags.template(parsed, scope);
-      if (entry.hooks) this.hooks(entry.hooks, ENTRY_HOOK_KINDS, scope, overlaySettings(settings, entry));
-      const hasFormat = formatNamed(this.noteFormat(entry, body, final, path)) !== undefined;
-      this.tags.unusedComputed(scope);
-      for (const key of ["block", "after", "content"] as const) {
-        const syntaxOfKey = key === "content" ? delimiters : undefined;
-        if (entry[key] !== undefined)
-          this.tags.template(
-            syntax.template(entry[key], entry.location, [key], syntaxOfKey),
-            scope,
-            syntaxOfKey,
-            hasFormat,
-          );
-      }
-      if (body.kind !== "template") return;
-      this.tags.namesIn(body.file.source);
-      if (!engineFor(body.file.path, plugins))
-        this.tags.template(body.file.parsed(delimiters), scope, delimiters, hasFormat);
+  /** Where a run goes on once for each item, or not at all, this goes on once, with a scope that stands for all. */
+  private checkEntry(entry: Located<Entry>): void {
+    const visitor: EntryVisitor<ShapeScope> = {
+      enterEntry: (goOn) => {
+        const scope = this.select(entry, this.rootScope(entry));
+        this.checkSources(listOf(entry.valueFiles), scope);
+        goOn(scope);
+      },
+      enterHeader: (header, scope, goOn) => goOn(this.select(header, addToRoot(scope, header.values ?? null))),
+      visitFile: (file, scope) => this.checkFile(entry, { ...file, names: this.listedNames(file) }, scope),
     };
-    const selected = this.select(entry, root);
-    this.sources(listOf(entry.valueFiles), selected);
-    visit(contents.of(entry), selected, settings, [destinationOf(entry, true, context)]);
+    new EntryWalk(entry, this.renderer, visitor).run();
   }
 
-  private noteFormat(
-    entry: Located<Entry>,
-    body: FileContent,
-    settings: Settings,
-    names: readonly PathName[],
-  ): string | undefined {
-    const { manifest, run } = this.context;
-    if (body.kind === "copy" || body.kind === "remove") return undefined;
-    const destination = nodePath.posix.join(...names.map(({ text }) => text));
-    const text = body.kind === "template" ? body.file.source.text.slice(body.file.start) : (entry.content ?? "");
-    const file = { settings, manifest, template: body.name, path: nodePath.resolve(run.origin.root, destination) };
-    const format = formatNameOf(file, text);
-    if (!manifest.file.piped) this.findings.formats.push({ destination, format });
-    return format === "html" ? undefined : format;
+  /** A run ignores the `destination` in the header of a template that an entry names itself. It is listed all the same. */
+  private listedNames({ body, names }: EntryFile): readonly PathName[] {
+    const isNamedByEntry = names.length === 1;
+    return isNamedByEntry && body.header ? [...names, destinationOf(body.header, "folder", this.renderer)] : names;
   }
 
-  private select(controls: Controls, outer: ShapeScope): ShapeScope {
-    const { context } = this;
-    const { dimensions, focus, condition } = new Selection(
-      controls,
-      context.manifest.syntax,
-      context.options(undefined, {}, "none", undefined),
-    );
+  private checkFile(entry: Located<Entry>, file: EntryFile, scope: ShapeScope): void {
     const { tags } = this;
-    const start = { ...outer, isConditional: outer.isConditional || controls.when === false };
-    // `when` may vouch for the list itself.
+    const { syntax, plugins } = this.renderer.manifest;
+    const { body, names } = file;
+    const { delimiters } = file.settings;
+    for (const { parsed } of names) tags.template(parsed, scope);
+    if (entry.hooks) this.checkHooks(entry.hooks, scope, entry);
+    const format = this.noteFormat(entry, file);
+    const hasFormat = format !== "html" && formatNamed(format) !== undefined;
+    tags.unusedComputed(scope);
+    for (const key of ["block", "after"] as const) {
+      const text = entry[key];
+      if (text !== undefined) tags.template(syntax.template(text, entry.location, [key]), scope, { hasFormat });
+    }
+    if (entry.content !== undefined) {
+      const content = syntax.template(entry.content, entry.location, ["content"], delimiters);
+      tags.template(content, scope, { delimiters, hasFormat });
+    }
+    if (body.kind !== "template") return;
+    tags.namesIn(body.file.source);
+    if (!engineFor(body.file.path, plugins))
+      tags.template(body.file.parsed(delimiters), scope, { delimiters, hasFormat });
+  }
+
+  /** Adds how the file is escaped to the findings, and gives the name of that. */
+  private noteFormat(entry: Located<Entry>, { body, settings, names }: EntryFile): string | undefined {
+    const { manifest, run } = this.renderer;
+    if (body.kind === "copy" || body.kind === "remove") return undefined;
+    const destination = nodePath.posix.join(...names.map(({ text }) => text)).replace(/\/$/, "");
+    const text = body.kind === "template" ? body.file.source.text.slice(body.file.start) : (entry.content ?? "");
+    const path = nodePath.resolve(run.origin.root, destination);
+    const format = formatNameOf({ settings, manifest, template: body.name, path }, text);
+    if (!manifest.file.piped) this.findings.formats.push({ destination, format });
+    return format;
+  }
+
+  /** Checks `each`, `with` and `when`, and gives the scope inside them. */
+  private select(fields: SelectionFields, outer: ShapeScope): ShapeScope {
+    const { tags } = this;
+    const { lists, focus, condition } = parseSelection(fields, this.renderer.manifest.syntax);
+    const start = { ...outer, isConditional: outer.isConditional || fields.when === false };
+    // `when: hosts | defined` vouches for the list of `each: hosts`.
     let scope = tags.withComputed(condition ? assuming(condition, start) : start);
-    if (focus && dimensions.length > 0) scope = inside(scope, shapeOf(focus, scope));
-    for (const { as, items } of dimensions) {
-      const shape = itemsOf(Array.isArray(items) ? [items] : tags.expression(items, scope), true);
-      scope = tags.withComputed(inside(scope, as === undefined ? shape : shape.map((item) => new Map([[as, item]]))));
+    // The list may be found only inside `with`.
+    if (focus && lists.length > 0) scope = inside(scope, shapeOf(focus, scope));
+    for (const { as, items } of lists) {
+      const item = itemsOrValuesOf(Array.isArray(items) ? [items] : tags.expression(items, scope));
+      const context = as === undefined ? item : item.map((value) => new Map([[as, value]]));
+      scope = tags.withComputed(inside(scope, context));
     }
     if (focus) scope = tags.withComputed(inside(scope, tags.expression(focus, scope)));
     if (condition) tags.expression(condition, scope);
@@ -200,8 +166,21 @@ export class Walk {
   }
 }
 
-/** A command may print any names. */
-function possibleValues({ valueFiles }: Manifest, list: readonly Located<SourceFields>[] | undefined): Shape {
-  if (list?.some(({ command }) => command !== undefined)) return [ANYTHING];
-  return valueFiles.possibleValues(list).map(({ values }) => values);
+function samplesOfInputs({ inputs }: Manifest): Shape {
+  return inputs.flatMap(({ name, schema }) => samplesOf(schema).map((value) => new Map([[name, value]])));
+}
+
+/** An inspection runs no command, and cannot fill in a path that needs an input. */
+function samplesOfUnreadSources(manifest: Manifest): Shape {
+  const unread = listOf(manifest.top.valueFiles).filter(({ file }) => file === undefined || hasTag(file));
+  const own = possibleValues(manifest, unread);
+  if (!manifest.includedBy) return own;
+  const { parent, include } = manifest.includedBy;
+  return [...own, ...possibleValues(parent, include.valueFiles)];
+}
+
+function possibleValues({ valueFiles }: Manifest, sources: readonly Located<SourceFields>[] | undefined): Shape {
+  // A command may print any names.
+  if (sources?.some(({ command }) => command !== undefined)) return [ANYTHING];
+  return valueFiles.possibleValues(sources).map(({ values }) => values);
 }

@@ -1,85 +1,96 @@
+// Gives each output its content: a copy, a rendered template, or what a plugin makes.
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail } from "../diagnostics/problem.js";
 import { callPlugin, engineFor, type NamedPlugin } from "../load/plugins/index.js";
 import type { TemplateFile } from "../load/templates/index.js";
-import { convertLineEnds } from "../template/buffer.js";
-import { bindComputed } from "../template/computed.js";
-import { Renderer, type Template } from "../template/render.js";
-import { contextsOf, ScopeView } from "../template/scope.js";
+import { renderTemplate, withComputed } from "../template/index.js";
+import type { Template } from "../template/render.js";
+import { contextsOf, type Scope, ScopeView } from "../template/scope.js";
 import { SecretTracker } from "../values/secrets.js";
-import { entriesOf, isDict, isLazy } from "../values/value.js";
+import { type Dict, entriesOf, isDict, isLazy, type SecrecyLevel } from "../values/value.js";
 import { resolveDestination } from "./destination.js";
-import type { Task } from "./expand.js";
+import type { PendingFile } from "./expand.js";
+import { finishFile, finishPart, type UnfinishedText } from "./finish.js";
 import { escapingOf, isForeign } from "./format.js";
 import type { Output } from "./output.js";
-import { renderPatch } from "./patch.js";
 
-const BOM = "\uFEFF";
+type NamedEngine = NonNullable<ReturnType<typeof engineFor>>;
 
-/** Fills in the task's output. Only a plugin's engine makes that asynchronous. */
-export function fill(task: Task): Promise<void> | undefined {
-  const { output, body, context } = task;
+/** Fills in the file's output. Only a plugin's engine makes that asynchronous. */
+export function fill(pending: PendingFile): Promise<void> | undefined {
+  const { output, body, renderer } = pending;
   const { entry, manifest, settings } = output;
   if (body.kind === "copy") {
     output.content = body.read();
-    output.sensitive = output.secret = context.run.secrecy.isSecretToCopy(body.real);
+    if (renderer.run.secrecy.isSecretToCopy(body.real)) raiseSecrecy(output, "secret");
   } else if (body.kind === "content") {
-    renderInto(task, manifest.syntax.template(entry.content!, entry.location, ["content"], settings.delimiters), "");
+    renderMustache(pending, manifest.syntax.template(entry.content!, entry.location, ["content"], settings.delimiters));
     // Secrets may have been spliced into the text itself.
-    output.sensitive ||= manifest.file.piped === true;
+    if (manifest.file.piped) raiseSecrecy(output, "sensitive");
   } else if (body.kind === "template") {
-    output.sensitive = output.secret = body.file.source.secret;
+    if (body.file.source.secret) raiseSecrecy(output, "secret");
     const engine = engineFor(body.file.path, manifest.plugins);
-    if (engine) return runEngine(task, body.file, engine);
-    renderInto(task, body.file.parsed(settings.delimiters), body.file.source.bom && !output.block ? BOM : "");
+    if (engine) return runEngine(pending, body.file, engine);
+    renderMustache(pending, body.file.parsed(settings.delimiters));
   }
   return undefined;
 }
 
-function renderInto({ output, context, scope }: Task, template: Template, lead: string): void {
+function renderMustache({ output, body, renderer, scope }: PendingFile, template: Template): void {
   const { settings, entry } = output;
-  const options = context.options(template, settings, escapingOf(output), entry.location, output);
-  if (settings.exists === "patch") {
-    const { text, tracker, nullProbe } = renderPatch(template, options, scope);
-    output.nullProbe = nullProbe;
-    return setText(output, lead + text, tracker);
+  const kind = settings.exists === "patch" ? "patch" : "file";
+  const surroundings = renderer.surroundings({ via: entry.location, template, settings, file: output });
+  const rendered = renderTemplate(template, scope, surroundings, { kind, settings, escaping: escapingOf(output) });
+  const hasBom = body.kind === "template" && body.file.source.bom;
+  setText(output, finish(output, { text: rendered.text, madeBy: "mustache", hasBom }));
+  raiseSecrecy(output, rendered.level);
+  if (kind === "patch") {
+    output.nullProbe = rendered.nullProbe;
+    return;
   }
-  const renderer = new Renderer(template, options);
-  const { text, draft } = renderer.render(bindComputed(scope, () => options));
-  setText(output, lead + text, renderer.tracker);
-  if (renderer.printedSecrets) output.printedSecrets = renderer.printedSecrets;
-  if (output.block && !isForeign(output)) output.block.draft = draft;
+  if (rendered.printedSecrets) output.printedSecrets = rendered.printedSecrets;
+  if (output.block && !isForeign(output)) output.block.draft = rendered.draft;
 }
 
-async function runEngine(
-  task: Task,
-  file: TemplateFile,
-  named: NonNullable<ReturnType<typeof engineFor>>,
-): Promise<void> {
-  const { output, scope, context } = task;
-  const { engineView } = context;
-  const { settings, entry } = output;
-  const bound = bindComputed(scope, () => context.options(undefined, settings, "none", entry.location, output));
-  const contexts = [...contextsOf(bound)].map(({ value }) => value).filter(isDict);
-  const tracker = (engineView.tracker = new SecretTracker());
-  const flat = contexts.some(isLazy) ? new ScopeView(bound) : new Map(contexts.reverse().flatMap(entriesOf));
-  const values = engineView.of(flat) as Record<string, unknown>;
+async function runEngine(pending: PendingFile, file: TemplateFile, named: NamedEngine): Promise<void> {
+  const { output, scope, renderer } = pending;
+  const { engineView } = renderer;
+  const surroundings = renderer.surroundings({ via: output.entry.location, settings: output.settings, file: output });
+  const tracker = new SecretTracker();
+  engineView.tracker = tracker;
+  const values = engineView.of(asOneMap(withComputed(scope, surroundings))) as Record<string, unknown>;
   const text = await callPlugin(named, `on ${file.source.name}`, tracker, async () => {
     const result = await named.engine(file.source.text.slice(file.start), values);
     if (typeof result !== "string") throw new Error("an engine must return a string");
     return result;
   });
-  const { eol } = settings;
-  setText(output, (file.source.bom ? BOM : "") + (eol ? convertLineEnds(text, eol) : text), tracker);
+  setText(output, finish(output, { text, madeBy: "engine", hasBom: file.source.bom }));
+  raiseSecrecy(output, tracker.level);
 }
 
-function setText(output: Output, text: string, tracker: SecretTracker): void {
+/** An engine knows no stack of contexts. Copying them into one map would work out every computed value. */
+function asOneMap(scope: Scope): Dict {
+  const contexts = [...contextsOf(scope)].map(({ value }) => value).filter(isDict);
+  return contexts.some(isLazy) ? new ScopeView(scope) : new Map(contexts.reverse().flatMap(entriesOf));
+}
+
+function finish({ block, settings }: Output, unfinished: UnfinishedText): string {
+  if (block) return finishPart(unfinished, settings, "block");
+  if (settings.exists === "patch") return finishPart(unfinished, settings, "patch");
+  return finishFile(unfinished, settings);
+}
+
+function setText(output: Output, text: string): void {
+  // A character takes three bytes at most, so a shorter text need not be measured.
   if (text.length > LIMITS.bytes / 3 && Buffer.byteLength(text) > LIMITS.bytes) {
     passLimit("bytes", output.destination, output.entry.location);
   }
   output.content = text;
-  output.sensitive ||= tracker.level !== undefined;
-  output.secret ||= tracker.level === "secret";
+}
+
+function raiseSecrecy(output: Output, level: SecrecyLevel | undefined): void {
+  if (level) output.sensitive = true;
+  if (level === "secret") output.secret = true;
 }
 
 /** Passes a rendered file through a plugin. False if the plugin drops it. */
@@ -87,7 +98,8 @@ export async function transform(output: Output, named: NamedPlugin, root: string
   const { destination, content } = output;
   if (!named.plugin.transform || typeof content !== "string") return true;
   const file = { destination, content };
-  const tracker = { reads: Number(output.sensitive) };
+  // What the plugin throws may quote the content, so that counts as a read of any secret in it.
+  const tracker = { reads: output.sensitive ? 1 : 0 };
   const result = await callPlugin(named, `on ${destination}`, tracker, () => named.plugin.transform!(file));
   if (result === null) return false;
   const changed = result ?? file;
@@ -96,7 +108,7 @@ export async function transform(output: Output, named: NamedPlugin, root: string
     fail({ code: "plugin", message, at: named.at, safe: true });
   }
   Object.assign(output, resolveDestination(root, changed.destination, output.entry.location));
-  setText(output, changed.content, new SecretTracker());
+  setText(output, changed.content);
   if (output.block && changed.content !== content) output.block.transformed ??= { by: named.name, from: content };
   return true;
 }

@@ -3,6 +3,7 @@ import { fail } from "../diagnostics/problem.js";
 import type { Report } from "../diagnostics/report.js";
 import type { Place } from "../diagnostics/source.js";
 import { relativePath } from "../system/paths.js";
+import { indexOfTag } from "../template/tag-patterns.js";
 import type { Destination } from "./output.js";
 
 const FAULTS = [
@@ -10,16 +11,17 @@ const FAULTS = [
   { name: "a .. part", pattern: /(^|[\\/])\.\.([\\/]|$)/ },
   { name: "an empty part or a leading /", pattern: /(^|[\\/])([\\/]|$)/ },
 ];
+/** An empty, `.` or `..` part, or a backslash. */
 const NEEDS_RESOLVING = /(^|\/)\.{0,2}(\/|$)|\\/;
 
 /**
  * Checks what a path's tags made of it. The folders before the first tag are the author's own, and may climb; from
  * there on, values may only add names.
  */
-export function checkSteering(template: string, rendered: string, at: Place): void {
-  const fixed = template.lastIndexOf("/", template.indexOf("{{")) + 1;
-  const steered = rendered.slice(fixed);
-  const fault = FAULTS.find(({ pattern }) => pattern.test(steered))?.name;
+export function checkRenderedPath(template: string, rendered: string, at: Place): void {
+  const fixedLength = template.lastIndexOf("/", indexOfTag(template)) + 1;
+  const fromValues = rendered.slice(fixedLength);
+  const fault = FAULTS.find(({ pattern }) => pattern.test(fromValues))?.name;
   if (fault === undefined) return;
   // The path is not shown: it is no file's name, and may hold a secret.
   const hint = "values may add folders and names, and nothing else; to leave a file out, use when:";

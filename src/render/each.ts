@@ -1,66 +1,84 @@
+// The `each`, `with` and `when` of an entry or a header, which select the scopes in which it makes files.
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail, isRecoverable } from "../diagnostics/problem.js";
-import { testCondition } from "../load/manifest/conditions.js";
 import type { Header, Located } from "../load/manifest/fields.js";
 import type { InlineSyntax } from "../load/manifest/syntax.js";
-import { bindComputed } from "../template/computed.js";
-import { Evaluator, type EvaluatorOptions } from "../template/evaluate.js";
 import type { Expression } from "../template/expression.js";
+import { evaluate, lookUpName, testCondition, withComputed } from "../template/index.js";
 import { missingName } from "../template/missing.js";
 import { contextsOf, keyOfPair, type Scope } from "../template/scope.js";
+import type { Surroundings } from "../template/surroundings.js";
 import { refuseUnusable } from "../values/secrets.js";
 import { entriesOf, isDict, isLazy, kindOf, Secret, secretShapeOf, type Value } from "../values/value.js";
 
-export type Controls = Located<Header & { with?: string }>;
+export type SelectionFields = Located<Pick<Header, "each" | "as" | "when"> & { with?: string }>;
 
-export interface Dimension {
+/** One list of an `each`. There are several in `each: {host: hosts, stage: stages}`. */
+interface EachList {
+  /** The name for its item. Without one, the item is the innermost context. */
   as: string | undefined;
   items: Expression | Value[];
+}
+
+interface ParsedSelection {
+  fields: SelectionFields;
+  lists: EachList[];
+  /** The expression under `with`. */
+  focus: Expression | undefined;
+  /** The expression under `when`, unless that is simply true or false. */
+  condition: Expression | undefined;
+}
+
+/** The items of a list, or the values of a map with their keys. */
+interface Items {
+  values: Value[];
+  keys?: Value[];
 }
 
 /** How many combinations `when` may be given to choose from, per file that a run may make. */
 const TRIES_PER_FILE = 4;
 
-/** The `each`, `with` and `when` of an entry or a header. */
+export function parseSelection(fields: SelectionFields, syntax: InlineSyntax): ParsedSelection {
+  const { each = {}, as, when, location } = fields;
+  const parseItems = (items: string | Value[], key?: string): EachList["items"] =>
+    typeof items === "string" ? syntax.expression(items, location, "each", key) : items;
+  const lists =
+    typeof each === "string" || Array.isArray(each)
+      ? [{ as, items: parseItems(each) }]
+      : Object.entries(each).map(([name, items]) => ({ as: name, items: parseItems(items, name) }));
+  const focus = fields.with === undefined ? undefined : syntax.expression(fields.with, location, "with");
+  const condition = typeof when === "string" ? syntax.expression(when, location, "when") : undefined;
+  return { fields, lists, focus, condition };
+}
+
 export class Selection {
-  readonly dimensions: Dimension[];
-  readonly focus: Expression | undefined;
-  readonly condition: Expression | undefined;
   /** `when` was false for want of a name that looks misspelt. */
   isDoubtful = false;
 
   constructor(
-    private readonly controls: Controls,
-    syntax: InlineSyntax,
-    private readonly options: EvaluatorOptions,
-  ) {
-    const { each = {}, as, when, location } = controls;
-    const dimension = (name: string | undefined, items: string | Value[], key?: string): Dimension => ({
-      as: name,
-      items: typeof items === "string" ? syntax.expression(items, location, "each", key) : items,
-    });
-    this.dimensions =
-      typeof each === "string" || Array.isArray(each)
-        ? [dimension(as, each)]
-        : Object.entries(each).map(([name, items]) => dimension(name, items, name));
-    this.focus = controls.with === undefined ? undefined : syntax.expression(controls.with, location, "with");
-    this.condition = typeof when === "string" ? syntax.expression(when, location, "when") : undefined;
-  }
+    private readonly parsed: ParsedSelection,
+    private readonly surroundings: Surroundings,
+    /** It is asked again for each narrower scope, since the path of a file may depend on the item. */
+    private readonly addValueFiles = (scope: Scope): Scope => scope,
+  ) {}
 
-  /** `with` applies to each item, unless the list itself is to be found only inside it. `enrich` adds to a scope. */
-  forEachScope(given: Scope, visit: (scope: Scope) => void, enrich = (scope: Scope): Scope => scope): void {
-    const { focus, options } = this;
-    if (this.controls.when === false) return;
-    const outer = enrich(given);
-    const list = this.dimensions[0]?.items;
-    const focusFirst = focus && list && !Array.isArray(list) && !this.resolves(list, outer);
-    const start = focusFirst ? this.focused(focus, outer) : outer;
-    for (const item of start ? this.combinations(start, enrich) : []) {
-      options.report.attempt(() => {
-        const scope = focus && !focusFirst ? this.focused(focus, enrich(item)) : item;
-        const enriched = scope && enrich(scope);
-        if (enriched && this.passes(enriched)) visit(enriched);
-      }, options.via);
+  /** A fault with one item is reported, and the others go on. */
+  forEachScope(given: Scope, visit: (scope: Scope) => void): void {
+    const { surroundings, addValueFiles } = this;
+    const { fields, lists, focus } = this.parsed;
+    if (fields.when === false) return;
+    const outer = addValueFiles(given);
+    const firstList = lists[0]?.items;
+    // `with` applies to each item, unless the list itself is to be found only inside it.
+    const focusesFirst = focus && firstList && !Array.isArray(firstList) && !this.hasValue(firstList, outer);
+    const start = focusesFirst ? this.focused(focus, outer) : outer;
+    if (!start) return;
+    for (const item of this.combinations(start)) {
+      surroundings.report.attempt(() => {
+        const focused = focus && !focusesFirst ? this.focused(focus, addValueFiles(item)) : item;
+        const scope = focused && addValueFiles(focused);
+        if (scope && this.passes(scope)) visit(scope);
+      }, surroundings.via);
     }
   }
 
@@ -69,17 +87,18 @@ export class Selection {
    * again beside the other lists' items, so that one which a command made for another stage is refused.
    */
   revisitLists(scope: Scope): void {
-    if (this.dimensions.length < 2) return;
+    const { lists } = this.parsed;
+    if (lists.length < 2) return;
     const itemContexts = [...contextsOf(scope)]
       .filter(({ loop }) => loop)
-      .slice(0, this.dimensions.length)
+      .slice(0, lists.length)
       .reverse();
-    for (const [index, { items }] of this.dimensions.slice(0, -1).entries()) {
+    for (const [index, { items }] of lists.slice(0, -1).entries()) {
       if (Array.isArray(items)) continue;
       const others = itemContexts.filter((_, other) => other !== index);
       const beside = others.reduce<Scope>((parent, item) => ({ ...item, parent }), itemContexts[0]!.parent!);
       try {
-        const value = new Evaluator(this.options).lookUp(items.name, this.bound(beside), items.at);
+        const value = lookUpName(items, beside, this.surroundings);
         // A map counts as read only once it is gone through.
         if (value !== undefined && isLazy(value)) entriesOf(value);
       } catch (error) {
@@ -89,44 +108,52 @@ export class Selection {
     }
   }
 
-  private combinations(outer: Scope, enrich: (scope: Scope) => Scope): Scope[] {
-    const at = this.controls.location.at("each");
-    if (this.dimensions.length > LIMITS.depth) passLimit("depth", "this each", at);
-    const most = LIMITS.files * (this.condition ? TRIES_PER_FILE : 1);
+  /** A scope for each combination of the lists' items. With no list, that is `outer` alone. */
+  private combinations(outer: Scope): Scope[] {
+    const { fields, lists } = this.parsed;
+    if (lists.length > LIMITS.depth) passLimit("depth", "this each", fields.location.at("each"));
     let scopes = [outer];
-    for (const { as, items } of this.dimensions) {
-      // Counted first, so that too many are refused before they take memory.
-      let count = 0;
-      const lists = scopes.map((parent) => {
-        const list = this.itemsOf(items, enrich(parent));
-        return (count += list.values.length) > most ? passLimit("files", "this each", at) : list;
-      });
-      const next: Scope[] = [];
-      lists.forEach(({ values, keys }, i) =>
-        values.forEach((item, j) => {
-          const key = keys?.[j] ?? keyOfPair(item);
-          const value = as === undefined ? item : new Map([[as, item]]);
-          next.push({ value, parent: scopes[i], loop: { index: next.length, last: false, key } });
-        }),
-      );
-      if (next.length > 0) next.at(-1)!.loop!.last = true;
-      scopes = next;
-    }
+    for (const list of lists) scopes = this.itemScopes(list, scopes);
     return scopes;
   }
 
-  private itemsOf(items: Dimension["items"], scope: Scope): { values: Value[]; keys?: Value[] } {
-    const value = Array.isArray(items) ? items : (this.required(items, scope) ?? []);
+  /** The list is evaluated in each of `parents`, and `@index` counts through the items of them all. */
+  private itemScopes({ as, items }: EachList, parents: readonly Scope[]): Scope[] {
+    const { fields, condition } = this.parsed;
+    const most = LIMITS.files * (condition ? TRIES_PER_FILE : 1);
+    // The items are counted first, so that too many are refused before their scopes take memory.
+    let count = 0;
+    const itemsByParent = parents.map((parent) => {
+      const found = this.itemsOf(items, this.addValueFiles(parent));
+      count += found.values.length;
+      if (count > most) passLimit("files", "this each", fields.location.at("each"));
+      return found;
+    });
+    const scopes: Scope[] = [];
+    itemsByParent.forEach(({ values, keys }, i) => {
+      values.forEach((item, j) => {
+        const index = scopes.length;
+        const loop = { index, last: index === count - 1, key: keys?.[j] ?? keyOfPair(item) };
+        const value = as === undefined ? item : new Map([[as, item]]);
+        scopes.push({ value, parent: parents[i], loop });
+      });
+    });
+    return scopes;
+  }
+
+  private itemsOf(items: EachList["items"], scope: Scope): Items {
+    if (Array.isArray(items)) return { values: items };
+    const value = this.required(items, scope) ?? [];
     if (Array.isArray(value)) return { values: value };
     if (isDict(value)) {
-      const shape = secretShapeOf(value);
-      const keys = Array.from(value.keys(), (key) => (shape ? new Secret(key, shape) : key));
+      const level = secretShapeOf(value);
+      const keys = Array.from(value.keys(), (key) => (level ? new Secret(key, level) : key));
       return { values: entriesOf(value).map(([, item]) => item), keys };
     }
     refuseUnusable(value);
     const message = `each needs a list or a map, found ${kindOf(value)}`;
     const hint = '| split "," makes a list of text';
-    fail({ code: "invalid-data", message, at: (items as Expression).at, hint, safe: true });
+    fail({ code: "invalid-data", message, at: items.at, hint, safe: true });
   }
 
   private focused(focus: Expression, scope: Scope): Scope | undefined {
@@ -139,27 +166,27 @@ export class Selection {
    * `when` is false on its own account, and not just for want of the item.
    */
   private required(expression: Expression, scope: Scope): Value | undefined {
-    const value = new Evaluator(this.options).evaluate(expression, this.bound(scope));
+    const { surroundings } = this;
+    const { condition } = this.parsed;
+    const { name, at } = expression;
+    const value = evaluate(expression, scope, surroundings);
     if (value !== undefined) return value;
-    const { condition } = this;
-    const guards = condition && (condition.name.keys[0] === expression.name.keys[0] || this.resolves(condition, scope));
-    if (guards && !this.passes(scope)) return undefined;
-    const advice = `give it a value, or add when: ${expression.name.text}`;
-    fail(missingName(expression.name, this.bound(scope), expression.at, advice));
+    const needsNoItem = condition && (condition.name.keys[0] === name.keys[0] || this.hasValue(condition, scope));
+    if (needsNoItem && !this.passes(scope)) return undefined;
+    const advice = `give it a value, or add when: ${name.text}`;
+    fail(missingName(name, withComputed(scope, surroundings), at, advice));
   }
 
-  private resolves({ name, at }: Expression, scope: Scope): boolean {
-    return new Evaluator(this.options).lookUp(name, this.bound(scope), at) !== undefined;
-  }
-
-  private bound(scope: Scope): Scope {
-    return bindComputed(scope, () => this.options);
+  /** Whether the name that the expression starts with has a value. */
+  private hasValue(expression: Expression, scope: Scope): boolean {
+    return lookUpName(expression, scope, this.surroundings) !== undefined;
   }
 
   private passes(scope: Scope): boolean {
-    if (!this.condition) return true;
-    const verdict = testCondition(this.condition, scope, this.options);
-    this.isDoubtful ||= verdict === "doubtful";
+    const { condition } = this.parsed;
+    if (!condition) return true;
+    const verdict = testCondition(condition, scope, this.surroundings);
+    if (verdict === "doubtful") this.isDoubtful = true;
     return verdict === true;
   }
 }

@@ -1,194 +1,192 @@
+// Works out which files an entry makes, and with what values. Their content comes later, in content.ts.
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail } from "../diagnostics/problem.js";
 import { missingInput } from "../load/inputs/adopt.js";
-import {
-  type Entry,
-  type Located,
-  overlaySettings,
-  type Settings,
-  type SourceFields,
-} from "../load/manifest/fields.js";
-import type { EntryContent, FileContent } from "../load/templates/entry-content.js";
+import type { Entry, Header, Located, SourceFields } from "../load/manifest/fields.js";
+import type { FileContent } from "../load/templates/entry-content.js";
 import { hasName } from "../template/computed.js";
 import { type Scope, withRoot } from "../template/scope.js";
 import { mergeLayers } from "../values/layer.js";
 import { type Dict, merge } from "../values/value.js";
-import type { ManifestContext } from "./context.js";
 import { resolveDestination } from "./destination.js";
-import { type Controls, Selection } from "./each.js";
+import { parseSelection, Selection, type SelectionFields } from "./each.js";
+import type { ManifestRenderer } from "./manifest-renderer.js";
 import { hasRecipes } from "./mismatch.js";
-import { destinationOf, nameOnDisk, type PathName, renderName } from "./names.js";
-import type { Output } from "./output.js";
+import { type PathName, renderName } from "./names.js";
+import type { Output, OutputBlock } from "./output.js";
+import { type EntryFile, type EntryVisitor, EntryWalk } from "./walk.js";
 
 /** An output whose content is still to be rendered. */
-export interface Task {
+export interface PendingFile {
   output: Output;
-  context: ManifestContext;
+  renderer: ManifestRenderer;
   body: FileContent;
   scope: Scope;
   /** Neither values nor a loop had a say in its path. */
-  literal: boolean;
+  hasFixedPath: boolean;
 }
 
-/** How far the walk from an entry down to its files has come. */
-interface Descent {
+/** The values and the path that hold at one point of the walk, for one item of each loop around it. */
+interface ItemState {
   scope: Scope;
-  /** Those of the manifest and of the headers passed. The entry's own go on top at the end. */
-  settings: Settings;
-  /** Those of the headers passed. */
-  values: Dict | undefined;
-  /** The entry's own, with those of its `valueFiles`. */
-  own: Dict | null | undefined;
-  /** The rendered part of the path: empty, or ending in a slash. */
-  base: string;
-  /** The names below it, which wait for the next `each` so that a folder can be named after its file's item. */
-  names: readonly PathName[];
-  literal: boolean;
+  /** The values of the headers passed so far, merged. */
+  headerValues: Dict | undefined;
+  /** The entry's `values`, over those of its `valueFiles`. */
+  entryValues: Dict | null | undefined;
+  /** The part of the destination that has been rendered: empty, or ending in a slash. */
+  path: string;
+  /** How many of the walk's names are in `path`. */
+  namesInPath: number;
+  hasFixedPath: boolean;
 }
 
 const BLOCK_NAME = /^(?!.*--)[\p{L}\p{N}_./@:+-]{1,150}$/u;
 
-/** Turns one entry into a task per file. */
-export class Expansion {
+/** Adds the entry's files to `files`. `base` is where the manifest's destinations start. */
+export function expandEntry(
+  entry: Located<Entry>,
+  base: string,
+  renderer: ManifestRenderer,
+  files: PendingFile[],
+): void {
+  new EntryWalk(entry, renderer, new Expansion(entry, base, renderer, files)).run();
+}
+
+class Expansion implements EntryVisitor<ItemState> {
   constructor(
-    private readonly context: ManifestContext,
     private readonly entry: Located<Entry>,
-    private readonly tasks: Task[],
+    private readonly base: string,
+    private readonly renderer: ManifestRenderer,
+    private readonly files: PendingFile[],
   ) {}
 
-  run(base: string): void {
-    const { context, entry } = this;
-    const { settings, contents } = context.manifest;
-    const scope = { value: context.values(undefined, entry.values) };
-    // Read only once it is wanted: a template that `when` switches off need not exist.
-    let body: EntryContent | undefined;
-    let names: PathName[] | undefined;
-    const start = { scope, settings, values: undefined, own: entry.values, base, names: [], literal: true };
-    this.select(entry, start, (selected) => {
-      const step = entry.valueFiles ? this.withValueFiles(selected, entry.valueFiles) : selected;
-      body ??= contents.of(entry);
-      names ??= [destinationOf(entry, body.kind === "folder", context)];
-      const named = { ...step, names };
-      if (body.kind === "folder") this.enterItem(".", body, this.settle(named, null));
-      else this.enter(body, named);
-    });
+  enterEntry(goOn: (state: ItemState) => void): void {
+    const { entry, renderer } = this;
+    const { values, valueFiles } = entry;
+    const start: ItemState = {
+      scope: { value: renderer.values({ entry: values }) },
+      headerValues: undefined,
+      entryValues: values,
+      path: this.base,
+      namesInPath: 0,
+      hasFixedPath: true,
+    };
+    if (!valueFiles) return this.select(entry, start, goOn);
+    const readFilesFirst = (state: ItemState): void => goOn(this.withValueFiles(state, valueFiles));
+    this.select(entry, start, readFilesFirst, (scope) => this.withAvailableFiles(scope, valueFiles));
   }
 
-  private withValueFiles(step: Descent, list: readonly Located<SourceFields>[]): Descent {
-    const { context, entry } = this;
-    const { valueFiles, inputs, inline } = context.manifest;
-    const own = merge(mergeLayers(valueFiles.read(list, step.scope)), entry.values ?? undefined);
-    const values = context.values(undefined, own);
-    // Loading let these pass, because some file that the path could name has them.
-    const lacking = inputs.find(
-      ({ name, schema, location }) => !hasName(values, name) && inline.holds(schema.when, values, location) === true,
-    );
-    if (lacking)
-      fail({
-        ...missingInput(lacking),
-        making: `the files for ${valueFiles
-          .read(list, step.scope)
-          .map(({ origin }) => origin)
-          .join(", ")}`,
-      });
-    return { ...step, own, scope: withRoot(step.scope, values) };
+  enterHeader(header: Located<Header>, state: ItemState, goOn: (state: ItemState) => void): void {
+    if (!header.values) return this.select(header, state, goOn);
+    const headerValues = merge(state.headerValues ?? new Map(), header.values);
+    const values = this.renderer.values({ header: headerValues, entry: state.entryValues });
+    this.select(header, { ...state, headerValues, scope: withRoot(state.scope, values) }, goOn);
   }
 
-  /** So that `each`, `with` and `when` see the entry's `valueFiles` too. */
-  private withAvailableFiles(scope: Scope): Scope {
-    const { context, entry } = this;
-    const layers = context.manifest.valueFiles.readAvailable(entry.valueFiles ?? [], scope);
-    return withRoot(scope, context.values(mergeLayers(layers), entry.values));
+  nameFolder(names: readonly PathName[], state: ItemState): ItemState {
+    return this.withNamesRendered(names, state, null);
   }
 
-  private enterItem(name: string, body: EntryContent, step: Descent): void {
-    const { context, entry } = this;
-    const own = body.header?.destination
-      ? destinationOf(body.header, body.kind === "folder", context)
-      : nameOnDisk(name, entry.location.at("template"), context);
-    this.enter(body, { ...step, names: [...step.names, own] });
-  }
-
-  private enter(body: EntryContent, step: Descent): void {
-    const { header } = body;
-    if (!header) return this.arrive(body, step);
-    const values = header.values ? merge(step.values ?? new Map(), header.values) : step.values;
-    const scope = header.values ? withRoot(step.scope, this.context.values(values, step.own)) : step.scope;
-    this.select(header, { ...step, scope, values, settings: overlaySettings(step.settings, header) }, (inner) =>
-      this.arrive(body, body.kind === "folder" && header.each !== undefined ? this.settle(inner, null) : inner),
-    );
-  }
-
-  private arrive(body: EntryContent, step: Descent): void {
-    const { context, entry, tasks } = this;
-    const { manifest, run } = context;
-    if (body.kind === "folder") {
-      for (const [name, item] of body.items) run.report.attempt(() => this.enterItem(name, item, step), entry.location);
-      return;
-    }
-    const { base, literal } = this.settle(step, body.name);
-    const { path, destination } = resolveDestination(run.origin.root, base.slice(0, -1), step.names.at(-1)!.at);
+  visitFile({ body, settings, names }: EntryFile, state: ItemState): void {
+    const { renderer, entry, files } = this;
+    const { scope, entryValues } = state;
+    const named = this.withNamesRendered(names, state, body.name);
+    const withoutLastSlash = named.path.slice(0, -1);
+    const { path, destination } = resolveDestination(renderer.run.origin.root, withoutLastSlash, names.at(-1)!.at);
     const output: Output = {
       path,
       destination,
-      manifest,
+      manifest: renderer.manifest,
       entry,
-      settings: overlaySettings(step.settings, entry),
+      settings,
       template: body.name,
-      values: step.own,
-      block: entry.block === undefined ? undefined : this.block(step.scope, body),
+      entryValues,
+      block: entry.block === undefined ? undefined : this.block(entry.block, scope, body),
       content: undefined,
-      executable: body.kind === "copy" ? body.executable : body.kind === "template" && body.file.executable,
+      executable: isExecutable(body),
       sensitive: false,
       secret: false,
     };
-    const count = tasks.push({ output, context, body, scope: step.scope, literal });
-    if (count > LIMITS.files) passLimit("files", "the run", entry.location);
+    files.push({ output, renderer, body, scope, hasFixedPath: named.hasFixedPath });
+    if (files.length > LIMITS.files) passLimit("files", "the run", entry.location);
   }
 
-  private select(controls: Controls, step: Descent, visit: (step: Descent) => void): void {
-    const { context, entry } = this;
-    if (controls.each === undefined && controls.when === undefined && controls.with === undefined) return visit(step);
-    const literal = step.literal && controls.each === undefined;
-    const selection = new Selection(
-      controls,
-      context.manifest.syntax,
-      context.options(undefined, {}, "none", entry.location),
-    );
-    const enrich =
-      controls === entry && entry.valueFiles ? (scope: Scope) => this.withAvailableFiles(scope) : undefined;
-    const mayMismatch = hasRecipes(context.manifest);
-    const visitItem = (scope: Scope): void => {
+  /** Calls `goOn` for each scope that `each`, `with` and `when` select. */
+  private select(
+    fields: SelectionFields,
+    state: ItemState,
+    goOn: (state: ItemState) => void,
+    addValueFiles?: (scope: Scope) => Scope,
+  ): void {
+    if (fields.each === undefined && fields.when === undefined && fields.with === undefined) return goOn(state);
+    const { renderer, entry } = this;
+    const { manifest } = renderer;
+    const hasFixedPath = state.hasFixedPath && fields.each === undefined;
+    const surroundings = renderer.surroundings({ via: entry.location });
+    const selection = new Selection(parseSelection(fields, manifest.syntax), surroundings, addValueFiles);
+    const mayMismatch = hasRecipes(manifest);
+    selection.forEachScope(state.scope, (scope) => {
       if (mayMismatch) selection.revisitLists(scope);
-      visit({ ...step, scope, literal });
-    };
-    selection.forEachScope(step.scope, visitItem, enrich);
-    context.manifest.hasDoubtfulCondition ||= selection.isDoubtful;
+      goOn({ ...state, scope, hasFixedPath });
+    });
+    manifest.hasDoubtfulCondition ||= selection.isDoubtful;
   }
 
-  /** Renders the waiting names onto the base. */
-  private settle(step: Descent, template: string | null): Descent {
-    let { base, literal } = step;
-    for (const name of step.names) {
-      base += `${renderName(name, step.scope, this.entry.location, template, this.context)}/`;
-      literal &&= !name.parsed;
+  /** Reads the entry's `valueFiles`, whose paths may have tags, for the item in `state`. */
+  private withValueFiles(state: ItemState, sources: readonly Located<SourceFields>[]): ItemState {
+    const { renderer, entry } = this;
+    const { valueFiles, inputs, inline } = renderer.manifest;
+    const layers = valueFiles.read(sources, state.scope);
+    const entryValues = merge(mergeLayers(layers), entry.values ?? undefined);
+    const values = renderer.values({ entry: entryValues });
+    // Loading let these inputs pass, because some file that the path could name has them.
+    const lacking = inputs.find(
+      ({ name, schema, location }) => !hasName(values, name) && inline.holds(schema.when, values, location) === true,
+    );
+    if (lacking) {
+      const origins = layers.map(({ origin }) => origin).join(", ");
+      fail({ ...missingInput(lacking), making: `the files for ${origins}` });
     }
-    return { ...step, base, literal, names: [] };
+    return { ...state, entryValues, scope: withRoot(state.scope, values) };
   }
 
-  private block(scope: Scope, body: FileContent): Output["block"] {
-    const { context, entry } = this;
+  /** `each`, `with` and `when` see those of the entry's `valueFiles` whose paths are already known. */
+  private withAvailableFiles(scope: Scope, sources: readonly Located<SourceFields>[]): Scope {
+    const { renderer, entry } = this;
+    const layers = renderer.manifest.valueFiles.readAvailable(sources, scope);
+    // No header has been read yet, so the files can take that place, just under the entry's own values.
+    return withRoot(scope, renderer.values({ header: mergeLayers(layers), entry: entry.values }));
+  }
+
+  /** Adds the names that are not yet in the state's path. `templateName` is what `@template` gives in them. */
+  private withNamesRendered(names: readonly PathName[], state: ItemState, templateName: string | null): ItemState {
+    let { path, hasFixedPath } = state;
+    for (let i = state.namesInPath; i < names.length; i++) {
+      const name = names[i]!;
+      path += `${renderName(name, state.scope, this.entry.location, templateName, this.renderer)}/`;
+      if (name.parsed) hasFixedPath = false;
+    }
+    return { ...state, path, namesInPath: names.length, hasFixedPath };
+  }
+
+  private block(nameText: string, scope: Scope, body: FileContent): OutputBlock {
+    const { renderer, entry } = this;
     const { location } = entry;
     const reject = (message: string): never =>
       fail({ code: "bad-block", message, at: location.at("block"), safe: true });
     const render = (key: "block" | "after", text: string): string => {
-      const parsed = context.manifest.syntax.template(text, location, [key]);
-      const rendered = context.renderStrictly(parsed, scope, location, body.name);
-      return rendered.isSecret ? reject(`'${key}' cannot come from a secret`) : rendered.text;
+      const parsed = renderer.manifest.syntax.template(text, location, [key]);
+      const rendered = renderer.renderPath(parsed, scope, location, body.name);
+      return rendered.level === "secret" ? reject(`'${key}' cannot come from a secret`) : rendered.text;
     };
     if (body.kind === "copy") reject("a file that is copied cannot be a block");
-    const name = render("block", entry.block!);
+    const name = render("block", nameText);
     if (!BLOCK_NAME.test(name)) reject("a block's name is up to 150 letters, digits and _ . / @ : + -");
     return { name, after: entry.after && render("after", entry.after) };
   }
+}
+
+function isExecutable(body: FileContent): boolean {
+  if (body.kind === "template") return body.file.executable;
+  return body.kind === "copy" && body.executable;
 }

@@ -1,13 +1,16 @@
+// Renders the commands of hooks. apply/ runs them.
 import { Report } from "../diagnostics/report.js";
 import type { Place } from "../diagnostics/source.js";
-import { escapingForCommand } from "../escape/modes.js";
 import type { Entry, EntryHooks, Hooks, Located } from "../load/manifest/fields.js";
 import type { Manifest } from "../load/manifest/index.js";
-import { renderCommand } from "../load/manifest/inline.js";
+import { textOfCommand } from "../load/manifest/inline.js";
+import { renderTemplate } from "../template/index.js";
+import type { Template } from "../template/render.js";
 import type { Scope } from "../template/scope.js";
+import { splitAroundTags } from "../template/tag-patterns.js";
 import { listOf } from "../values/list-of.js";
-import type { ManifestContext } from "./context.js";
-import type { Task } from "./expand.js";
+import type { PendingFile } from "./expand.js";
+import type { ManifestRenderer } from "./manifest-renderer.js";
 import { baseOf } from "./names.js";
 import type { Output } from "./output.js";
 
@@ -26,88 +29,117 @@ export interface Hook {
   commandFor?(file: string): string;
 }
 
-/** Where a command is written, and what its tags see. */
-interface Command {
-  context: ManifestContext;
+/** One command as the manifest has it: the one at `index` among those of its `kind`. */
+export interface WrittenCommand {
   hooks: Located<Hooks & EntryHooks>;
   kind: Hook["kind"];
   index: number;
+}
+
+/** What the tags of a command see. */
+interface HookValues {
+  renderer: ManifestRenderer;
   scope: Scope;
   output?: Output;
 }
 
-export function renderHooks(context: ManifestContext): Hook[] {
-  const { hooks } = context.manifest;
-  if (!hooks) return [];
-  return HOOK_KINDS.flatMap((kind) => hooksOf({ context, hooks, kind, scope: { value: context.values() } }));
+export function commandsIn(hooks: Located<Hooks & EntryHooks>, kinds: readonly Hook["kind"][]): WrittenCommand[] {
+  return kinds.flatMap((kind) => listOf(hooks[kind]).map((_, index) => ({ hooks, kind, index })));
 }
 
-export function renderEntryHooks(contexts: readonly ManifestContext[], tasks: readonly Task[]): Hook[] {
-  const own = tasks.flatMap(({ output, context, scope }) => {
-    const { hooks } = output.entry;
-    return hooks ? ENTRY_HOOK_KINDS.flatMap((kind) => hooksOf({ context, hooks, kind, scope, output })) : [];
+/** A hook has the delimiters of its entry or its manifest, and never those of a header. */
+export function parseCommand(written: WrittenCommand, { syntax, settings }: Manifest, entry?: Entry): Template {
+  const { hooks, kind, index } = written;
+  const text = listOf(hooks[kind])[index] ?? "";
+  return syntax.template(text, hooks.location, [kind, index], entry?.delimiters ?? settings.delimiters);
+}
+
+export function renderHooks(renderer: ManifestRenderer): Hook[] {
+  const { hooks } = renderer.manifest;
+  if (!hooks) return [];
+  const values = { renderer, scope: { value: renderer.values() } };
+  return commandsIn(hooks, HOOK_KINDS).flatMap((written) => hookOf(written, values) ?? []);
+}
+
+export function renderEntryHooks(renderers: readonly ManifestRenderer[], files: readonly PendingFile[]): Hook[] {
+  const ofFiles = files.flatMap((file) => {
+    const { hooks } = file.output.entry;
+    return hooks ? commandsIn(hooks, ENTRY_HOOK_KINDS).flatMap((written) => hookOf(written, file) ?? []) : [];
   });
-  const commands = new Map<Entry, string[]>();
-  for (const { kind, command, output } of own) {
-    if (kind === "changed" && output && !commands.get(output.entry)?.push(command))
-      commands.set(output.entry, [command]);
-  }
-  const former = contexts.flatMap((context) =>
-    context.manifest.entries.flatMap((entry) => forFormerOutputs(entry, commands.get(entry) ?? [], context)),
+  const changedCommands = changedCommandsByEntry(ofFiles);
+  const ofFormerFiles = renderers.flatMap((renderer) =>
+    renderer.manifest.entries.flatMap((entry) => forFormerOutputs(entry, changedCommands.get(entry) ?? [], renderer)),
   );
-  return [...own, ...former];
+  return [...ofFiles, ...ofFormerFiles];
+}
+
+/** Undefined if the command has a fault, which is then reported. */
+function hookOf(written: WrittenCommand, values: HookValues): Hook | undefined {
+  const { hooks, kind, index } = written;
+  const { renderer, output } = values;
+  const commandFor = kind === "check" ? (file: string) => renderCommand(written, values, file) : undefined;
+  const command = renderer.run.report.attempt(() =>
+    commandFor && output ? commandFor(output.path) : renderCommand(written, values),
+  );
+  if (command === undefined) return undefined;
+  return { kind, command, manifest: renderer.manifest, at: hooks.location.at(kind, index), output, commandFor };
+}
+
+function renderCommand(written: WrittenCommand, { renderer, scope, output }: HookValues, stagedFile?: string): string {
+  const { manifest } = renderer;
+  const at = written.hooks.location.at(written.kind, written.index);
+  const template = parseCommand(written, manifest, output?.entry);
+  const surroundings = renderer.surroundings({ via: at, template, file: output ?? { template: null }, stagedFile });
+  const rendered = renderTemplate(template, scope, surroundings, { kind: "command", escape: manifest.settings.escape });
+  return textOfCommand(rendered, at);
+}
+
+function changedCommandsByEntry(hooks: readonly Hook[]): Map<Entry, string[]> {
+  const byEntry = new Map<Entry, string[]>();
+  for (const { kind, command, output } of hooks) {
+    if (kind !== "changed" || !output) continue;
+    const commands = byEntry.get(output.entry) ?? [];
+    commands.push(command);
+    byEntry.set(output.entry, commands);
+  }
+  return byEntry;
 }
 
 /**
  * A file that an entry no longer makes has changed too, as when a site is taken off a list. Its item is gone, so only a
- * command that is the same for all items can run for it.
+ * command that is the same for all items can run for it. `ofFiles` has the commands of the present files, file by file.
  */
-function forFormerOutputs(entry: Located<Entry>, commands: readonly string[], context: ManifestContext): Hook[] {
-  const { hooks, destination, each, values } = entry;
-  const { manifest } = context;
+function forFormerOutputs(entry: Located<Entry>, ofFiles: readonly string[], renderer: ManifestRenderer): Hook[] {
+  const { hooks } = entry;
+  const { manifest } = renderer;
   if (!hooks?.changed || !manifest.track) return [];
   const texts = listOf(hooks.changed);
-  const scope = { value: context.values(undefined, values) };
-  const formerOutputs = patternOf(new Report().attempt(() => baseOf(context)) ?? "", destination);
-  return texts.flatMap((text, index): Hook[] => {
-    const command = new Report().attempt(() => render({ context, hooks, kind: "changed", index, scope }));
-    const ofItems = commands.filter((_, i) => i % texts.length === index);
-    const isShared =
-      ofItems.length > 0
-        ? ofItems.every((other) => other === command)
-        : command === text || (each ?? entry.with) === undefined;
-    const at = hooks.location.at("changed", index);
-    return command !== undefined && isShared ? [{ kind: "changed", command, manifest, at, formerOutputs }] : [];
+  const values = { renderer, scope: { value: renderer.values({ entry: entry.values }) } };
+  const base = quietly(() => baseOf(renderer)) ?? "";
+  const formerOutputs = patternOf(base, entry.destination);
+  const hasItems = (entry.each ?? entry.with) !== undefined;
+  return commandsIn(hooks, ["changed"]).flatMap((written): Hook[] => {
+    const { index } = written;
+    const command = quietly(() => renderCommand(written, values));
+    if (command === undefined) return [];
+    const ofItems = ofFiles.filter((_, i) => i % texts.length === index);
+    const cannotVary = command === texts[index] || !hasItems;
+    const isSameForAll = ofItems.length > 0 ? ofItems.every((other) => other === command) : cannotVary;
+    if (!isSameForAll) return [];
+    return [{ kind: "changed", command, manifest, at: hooks.location.at("changed", index), formerOutputs }];
   });
+}
+
+/** Undefined if `work` fails. Its faults go to a report that nobody reads. */
+function quietly<T>(work: () => T): T | undefined {
+  return new Report().attempt(work);
 }
 
 /** Matches what the destination could be with any values, and all below it. */
 function patternOf(base: string, destination: string): RegExp {
-  const [head = "", ...rest] = destination.split(/\{\{[^]*\}\}/);
-  const start = (base + head).replace(/(?<=^|\/)(\.(\/|$)|\/)+/g, "");
-  const parts = [start, ...rest].map((part) => part.replace(/[^\w/]/g, "\\$&"));
-  const pattern = parts.join(".*").replace(/\/$/, "");
+  const [head = "", ...rest] = splitAroundTags(destination);
+  const withoutDotParts = (base + head).replace(/(?<=^|\/)(\.(\/|$)|\/)+/g, "");
+  const literals = [withoutDotParts, ...rest].map((part) => part.replace(/[^\w/]/g, "\\$&"));
+  const pattern = literals.join(".*").replace(/\/$/, "");
   return new RegExp(pattern ? `^${pattern}(/|$)` : "");
-}
-
-function hooksOf(where: Omit<Command, "index">): Hook[] {
-  const { context, hooks, kind, output } = where;
-  return listOf(hooks[kind]).flatMap((_text, index): Hook[] => {
-    const commandFor = kind === "check" ? (file: string) => render({ ...where, index }, file) : undefined;
-    const work = (): string => (commandFor && output ? commandFor(output.path) : render({ ...where, index }));
-    const command = context.run.report.attempt(work);
-    const at = hooks.location.at(kind, index);
-    return command === undefined ? [] : [{ kind, command, manifest: context.manifest, at, output, commandFor }];
-  });
-}
-
-function render({ context, hooks, kind, index, scope, output }: Command, file?: string): string {
-  const { syntax, settings } = context.manifest;
-  const at = hooks.location.at(kind, index);
-  const { delimiters } = output?.entry.delimiters ? output.entry : settings;
-  const template = syntax.template(listOf(hooks[kind])[index] ?? "", hooks.location, [kind, index], delimiters);
-  const escaping = escapingForCommand(settings.escape);
-  const options = context.options(template, { strict: true }, escaping, at, output ?? { template: null });
-  const builtIn: typeof options.builtIn = (name, tag) => (name === "@file" ? file : options.builtIn(name, tag));
-  return renderCommand(template, { ...options, builtIn, failsFast: true }, scope, at);
 }

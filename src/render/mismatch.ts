@@ -4,8 +4,7 @@ import { fail, isRecoverable, type Problem, unlessFailing } from "../diagnostics
 import type { Report } from "../diagnostics/report.js";
 import { toJson } from "../escape/serialize.js";
 import { lineageOf, type Manifest } from "../load/manifest/index.js";
-import { ScopedMap } from "../template/computed.js";
-import type { EvaluatorOptions } from "../template/evaluate.js";
+import { ScopedMap } from "../template/binding.js";
 import { type Scope, ScopeView } from "../template/scope.js";
 import { type Layer, mergeLayers, type Recipe } from "../values/layer.js";
 import { SecretTracker } from "../values/secrets.js";
@@ -19,7 +18,7 @@ export function withRecipeChecks(layers: readonly Layer[], manifest: Manifest): 
   return layers.flatMap((layer) => {
     if (!layer.recipe) return layer;
     const comparison = new Comparison(layer.recipe, ownerOf(layer.recipe, manifest));
-    return [layer, { origin: layer.origin, values: new Check(layer.values, comparison) }];
+    return [layer, { origin: layer.origin, values: new RecipeCheck(layer.values, comparison) }];
   });
 }
 
@@ -37,11 +36,11 @@ function ownerOf(recipe: Recipe, manifest: Manifest): Manifest {
 /** Who reads: a file's content, a destination, a condition or a hook. */
 interface Reader {
   scope(): Scope;
-  options(): EvaluatorOptions;
+  report: Report;
 }
 
 /** Lies over a source's result, and compares when a reader first looks up one of its names. */
-class Check extends ScopedMap {
+class RecipeCheck extends ScopedMap {
   private verdict: Mismatch | "fits" | undefined;
 
   constructor(
@@ -52,8 +51,8 @@ class Check extends ScopedMap {
     super();
   }
 
-  boundTo(scope: Reader["scope"], options: Reader["options"]): Check {
-    return new Check(this.result, this.comparison, { scope, options });
+  boundTo(scope: () => Scope, report: Report): RecipeCheck {
+    return new RecipeCheck(this.result, this.comparison, { scope, report });
   }
 
   get(key: string): Value | undefined {
@@ -61,7 +60,7 @@ class Check extends ScopedMap {
     // A recipe may use a name that its own result gives.
     if (!reader || comparison.isRunning || result.get(key) === undefined) return undefined;
     this.verdict ??= comparison.mismatchIn(reader.scope()) ?? "fits";
-    return this.verdict === "fits" ? undefined : new Alarm(result, this.verdict, reader.options().report).get(key);
+    return this.verdict === "fits" ? undefined : new MismatchAlarm(result, this.verdict, reader.report).get(key);
   }
 
   keys(): string[] {
@@ -76,7 +75,7 @@ interface Mismatch {
 }
 
 /** Lies over a result that does not fit its reader. It follows maps down, as an entry may replace single keys. */
-class Alarm extends LazyMap {
+class MismatchAlarm extends LazyMap {
   constructor(
     private readonly result: Dict,
     private readonly mismatch: Mismatch,
@@ -87,7 +86,7 @@ class Alarm extends LazyMap {
 
   get(key: string): Value | undefined {
     const value = this.result.get(key);
-    if (isDict(value)) return new Alarm(value, this.mismatch, this.report);
+    if (isDict(value)) return new MismatchAlarm(value, this.mismatch, this.report);
     // A key that this result lacks may be in the one that the reader should have had.
     this.raise();
     return undefined;
@@ -109,7 +108,7 @@ class Alarm extends LazyMap {
 /** Compares a recipe as it was used with what a reader's values make of it. */
 class Comparison {
   isRunning = false;
-  /** Described once, since thousands of files may meet it. */
+  /** It is described once, since thousands of files may meet it. */
   private mismatch: Mismatch | undefined;
 
   constructor(
@@ -122,17 +121,22 @@ class Comparison {
     this.isRunning = true;
     try {
       if (this.fits(this.recipe.textWith(values))) return undefined;
-      return (this.mismatch ??= describe(this.recipe, this.differingName(values)));
+      return this.described(values);
     } catch (error) {
       if (!isRecoverable(error)) throw error;
       // The recipe uses the result of another command, which does not fit.
       if (error.problem.code === "command-mismatch") return { problem: error.problem, isError: true };
       // The reader's value is worked out from the result itself.
       if (error.problem.code === "computed-cycle") return undefined;
-      return (this.mismatch ??= describe(this.recipe, this.differingName(values)));
+      return this.described(values);
     } finally {
       this.isRunning = false;
     }
+  }
+
+  private described(values: Dict): Mismatch {
+    this.mismatch ??= describe(this.recipe, this.differingName(values));
+    return this.mismatch;
   }
 
   /** A plugin or the result itself may have changed the top-level values since. That is not the reader's doing. */
@@ -141,9 +145,9 @@ class Comparison {
     return text === recipe.text || text === unlessFailing(() => recipe.textWith(this.topValues()));
   }
 
-  /** The last that the recipe looks up, which is the plain name behind a computed one. */
+  /** Of the names that differ, the one that the recipe looks up last. That is the plain name behind a computed one. */
   private differingName(values: Dict): string | undefined {
-    const lookups = new Lookups();
+    const lookups = new LookupRecorder();
     unlessFailing(() => this.recipe.textWith(merge(this.topValues(), lookups)));
     const top = this.owner.inline.bound(this.topValues());
     return lookups.names.findLast((name) => jsonAt(top, name) !== jsonAt(values, name));
@@ -173,7 +177,7 @@ export function jsonAt(values: Dict, name: string): string | undefined {
 }
 
 /** Lies over other values, and lists the names that are looked up in them. */
-class Lookups extends LazyMap {
+class LookupRecorder extends LazyMap {
   readonly names: string[] = [];
 
   get(name: string): undefined {

@@ -1,10 +1,12 @@
 import type { Place } from "../diagnostics/source.js";
 import type { Located } from "../load/manifest/fields.js";
+import type { EntryContent } from "../load/templates/entry-content.js";
 import type { Template } from "../template/render.js";
 import type { Scope } from "../template/scope.js";
+import { hasTag } from "../template/tag-patterns.js";
 import { mergeLayers } from "../values/layer.js";
-import { ManifestContext } from "./context.js";
-import { checkSteering, withoutLeadingSlash } from "./destination.js";
+import { checkRenderedPath, withoutLeadingSlash } from "./destination.js";
+import { ManifestRenderer } from "./manifest-renderer.js";
 
 /** A piece of a destination: a `destination` key, or a name in a folder template. */
 export interface PathName {
@@ -14,41 +16,44 @@ export interface PathName {
   at: Place;
 }
 
+/** The `destination` of an entry, an include or a header. Only that of a folder may end in a slash. */
 export function destinationOf(
   fields: Located<{ destination?: string }>,
-  isFolder: boolean,
-  context: ManifestContext,
+  kind: EntryContent["kind"],
+  { manifest, run }: ManifestRenderer,
 ): PathName {
   const { location } = fields;
   const at = location.at("destination");
-  const relative = withoutLeadingSlash(fields.destination ?? ".", at, context.run.report);
-  const text = isFolder ? relative.replace(/\/+$/, "") || "." : relative;
-  const parsed = text.includes("{{") ? context.manifest.syntax.template(text, location, ["destination"]) : undefined;
+  const relative = withoutLeadingSlash(fields.destination ?? ".", at, run.report);
+  const text = kind === "folder" ? relative.replace(/\/+$/, "") || "." : relative;
+  const parsed = hasTag(text) ? manifest.syntax.template(text, location, ["destination"]) : undefined;
   return { text, parsed, at };
 }
 
-export function nameOnDisk(text: string, at: Place, { manifest }: ManifestContext): PathName {
-  return { text, parsed: text.includes("{{") ? manifest.syntax.fileName(text) : undefined, at };
+export function nameOnDisk(text: string, at: Place, { manifest }: ManifestRenderer): PathName {
+  return { text, parsed: hasTag(text) ? manifest.syntax.fileName(text) : undefined, at };
 }
 
 export function renderName(
   name: PathName,
   scope: Scope,
   via: Place,
-  template: string | null,
-  context: ManifestContext,
+  templateName: string | null,
+  renderer: ManifestRenderer,
 ): string {
   if (!name.parsed) return name.text;
-  const rendered = context.renderStrictly(name.parsed, scope, via, template).text;
-  checkSteering(name.text, rendered, name.at);
+  const rendered = renderer.renderPath(name.parsed, scope, via, templateName).text;
+  checkRenderedPath(name.text, rendered, name.at);
   return rendered;
 }
 
-/** Where a manifest's destinations start: empty, or ending in a slash. */
-export function baseOf({ manifest, run }: ManifestContext): string {
+/** Where a manifest's destinations start, by the includes that lead to it: empty, or ending in a slash. */
+export function baseOf({ manifest, run }: ManifestRenderer): string {
   if (!manifest.includedBy) return "";
   const { parent, include, layers } = manifest.includedBy;
-  const context = new ManifestContext(parent, run);
-  const scope = { value: context.values(mergeLayers(layers)) };
-  return `${baseOf(context)}${renderName(destinationOf(include, true, context), scope, include.location, null, context)}/`;
+  const outer = new ManifestRenderer(parent, run);
+  const scope = { value: outer.values({ entry: mergeLayers(layers) }) };
+  const outerBase = baseOf(outer);
+  const folder = renderName(destinationOf(include, "folder", outer), scope, include.location, null, outer);
+  return `${outerBase}${folder}/`;
 }

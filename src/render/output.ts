@@ -1,8 +1,8 @@
 import type { Entry, Located, Settings } from "../load/manifest/fields.js";
 import type { Manifest } from "../load/manifest/index.js";
 import type { PendingText } from "../template/escape.js";
+import type { NullProbe } from "../template/patch.js";
 import type { Dict } from "../values/value.js";
-import type { NullProbe } from "./patch.js";
 
 export interface Destination {
   /** Absolute. */
@@ -13,8 +13,9 @@ export interface Destination {
 
 export interface OutputBlock {
   name: string;
+  /** A new block goes after the first line that holds this text. */
   after: string | undefined;
-  /** Its values are escaped again once the rest of the file is known. */
+  /** What its text was made from. The values are escaped again once the rest of the file is known. */
   draft?: PendingText;
   /** The first plugin that changed its text, and what that was. */
   transformed?: { by: string; from: string };
@@ -25,9 +26,10 @@ export interface Output extends Destination {
   manifest: Manifest;
   entry: Located<Entry>;
   settings: Settings;
+  /** The name of its template or copied file, as the manifest spells it. Null for inline content, and for a removal. */
   template: string | null;
-  /** Its entry's own, with those of its `valueFiles`. */
-  values: Dict | null | undefined;
+  /** Its entry's `values`, over those of the entry's `valueFiles`. */
+  entryValues: Dict | null | undefined;
   /** The part of the file that it owns, where that is not all of it. */
   block: OutputBlock | undefined;
   /** Undefined for a file that must not exist. */

@@ -7,10 +7,10 @@ import type { Manifest } from "../load/manifest/index.js";
 import { contextsOf } from "../template/scope.js";
 import { listOf } from "../values/list-of.js";
 import { fill, transform } from "./content.js";
-import { ManifestContext, type RunContext } from "./context.js";
-import { Expansion, type Task } from "./expand.js";
+import { expandEntry, type PendingFile } from "./expand.js";
 import { formatNameOf } from "./format.js";
 import { type Hook, renderEntryHooks, renderHooks } from "./hooks.js";
+import { ManifestRenderer, type RunServices } from "./manifest-renderer.js";
 import { baseOf } from "./names.js";
 import type { Output } from "./output.js";
 import { validate } from "./validate.js";
@@ -22,100 +22,121 @@ const BYTES_PER_FILE = 1024;
 /** Every file and hook command that the manifests ask for, in memory. */
 export async function render(
   manifests: readonly Manifest[],
-  run: RunContext,
+  run: RunServices,
 ): Promise<{ outputs: Output[]; hooks: Hook[] }> {
   const { session, report } = run;
-  const contexts = manifests.map((manifest) => new ManifestContext(manifest, run));
+  const renderers = manifests.map((manifest) => new ManifestRenderer(manifest, run));
   const { subset } = session.options;
   const takesDestination = subset.destinationTest();
-  const ofAllShards = withoutDuplicates(expand(contexts, run), report);
+  const ofAllShards = withoutDuplicates(expand(renderers, run), report);
   for (const manifest of manifests.filter(({ isFetched }) => isFetched))
     noteVaryingDefaults(manifest, ofAllShards, subset.hasAllEntries);
-  const tasks = ofAllShards.filter(({ output }) => takesDestination(output.destination));
-  const outputs: Output[] = [];
-  for (const [done, task] of tasks.entries()) {
-    const { output } = task;
-    const via = output.entry.location;
-    const errors = report.errorsMet;
-    report.making = (problem) => describeTask(task, problem);
-    if (output.manifest.plugins.length === 0) report.attempt(() => fill(task), via);
-    else if (!(await report.attemptAsync(() => fillThroughPlugins(task), via))) continue;
-    const { content } = output;
-    // Text with a missing value in it would only add a second error about the first.
-    if (typeof content === "string" && !output.block && report.errorsMet === errors) {
-      report.attempt(() => validate(output, content, output.sensitive, report));
-    }
-    outputs.push(output);
-    if (typeof content === "string")
-      session.host.debug?.(`${output.destination} is escaped as ${formatNameOf(output, content)}`);
-    needHeap(BYTES_PER_FILE + (typeof content === "string" ? content.length * 2 : 0), "the text of all files");
-    if (session.shouldYield) await session.yieldToEventLoop("rendering", done, tasks.length);
-  }
-  report.making = undefined;
-  const hooks = [...contexts.flatMap(renderHooks), ...renderEntryHooks(contexts, tasks)];
+  const files = ofAllShards.filter(({ output }) => takesDestination(output.destination));
+  const outputs = await fillAll(files, run);
+  const hooks = [...renderers.flatMap(renderHooks), ...renderEntryHooks(renderers, files)];
   report.stopOnErrors();
   return { outputs, hooks };
 }
 
-/** Where one entry makes many files, or the fault depends on the file's format. */
-function describeTask({ output, scope, literal }: Task, { code }: Problem): string | undefined {
-  if (literal && code !== "unspellable" && code !== "misread") return undefined;
-  const loop = [...contextsOf(scope)].find((context) => context.loop)?.loop;
-  if (!loop) return output.destination;
-  return `${output.destination}, for item ${typeof loop.key === "string" && !output.manifest.file.piped ? `'${loop.key}'` : loop.index + 1}`;
-}
-
-function expand(contexts: readonly ManifestContext[], { session, report }: RunContext): Task[] {
+function expand(renderers: readonly ManifestRenderer[], { session, report }: RunServices): PendingFile[] {
   const { subset } = session.options;
-  const known = new Set<string>();
-  const tasks: Task[] = [];
-  for (const context of contexts) {
-    const base = report.attempt(() => baseOf(context));
-    for (const entry of base === undefined ? [] : context.manifest.entries) {
+  const knownTags = new Set<string>();
+  const files: PendingFile[] = [];
+  for (const renderer of renderers) {
+    const base = report.attempt(() => baseOf(renderer));
+    if (base === undefined) continue;
+    for (const entry of renderer.manifest.entries) {
       const tags = listOf(entry.tags);
-      for (const tag of tags) known.add(tag);
-      if (subset.takesEntry(tags))
-        report.attempt(() => new Expansion(context, entry, tasks).run(base!), entry.location);
-      if (subset.isPartial) context.manifest.contents.reserve(entry);
+      for (const tag of tags) knownTags.add(tag);
+      if (subset.takesEntry(tags)) report.attempt(() => expandEntry(entry, base, renderer, files), entry.location);
+      if (subset.isPartial) renderer.manifest.contents.reserve(entry);
     }
   }
-  for (const tag of subset.namedTags.filter((tag) => !known.has(tag))) {
-    report.warn({ code: "not-found", message: `no entry has the tag '${tag}'`, hint: didYouMean(tag, known) });
+  for (const tag of subset.namedTags.filter((tag) => !knownTags.has(tag))) {
+    report.warn({ code: "not-found", message: `no entry has the tag '${tag}'`, hint: didYouMean(tag, knownTags) });
   }
-  return tasks;
+  return files;
 }
 
-function withoutDuplicates(tasks: readonly Task[], report: Report): Task[] {
-  const byTarget = new Map<string, Task>();
-  for (const task of tasks) {
-    const { path, block, destination, entry, settings } = task.output;
-    // Any number of patches may share a file.
-    const part = block?.name ?? (settings.exists === "patch" ? `\0${byTarget.size}` : undefined);
-    const key = part === undefined ? path : `${path}\0${part}`;
+/** Of two files with one destination, the later is kept. */
+function withoutDuplicates(files: readonly PendingFile[], report: Report): PendingFile[] {
+  const byTarget = new Map<string, PendingFile>();
+  for (const file of files) {
+    const { path, block, settings } = file.output;
+    let key = path;
+    if (block) key = `${path}\0${block.name}`;
+    // Any number of patches may share a file, so each gets a key of its own.
+    else if (settings.exists === "patch") key = `${path}\0\0${byTarget.size}`;
     const earlier = byTarget.get(key);
     if (earlier) {
-      const other = earlier.output.entry;
-      const isOverride = earlier.literal && task.literal && other !== entry;
-      const makers =
-        other === entry ? "two items of this entry" : `this entry and the one at ${describePlace(other.location)}`;
-      report.add(isOverride ? "warning" : "error", {
-        code: "duplicate-destination",
-        message: `${makers} make the same file, ${destination}${isOverride ? "; this one wins" : ""}`,
-        at: entry.location.at("destination"),
-        hint: isOverride ? "remove one of them" : "put a value that tells them apart in the destination",
-        safe: true,
-      });
+      reportDuplicate(earlier, file, report);
       byTarget.delete(key);
     }
-    byTarget.set(key, task);
+    byTarget.set(key, file);
   }
   return [...byTarget.values()];
 }
 
-async function fillThroughPlugins(task: Task): Promise<boolean> {
-  await fill(task);
-  for (const plugin of task.output.manifest.plugins) {
-    if (!(await transform(task.output, plugin, task.context.run.origin.root))) return false;
+/** One entry may override another that has the same fixed path. Where values led to the clash, it is an error. */
+function reportDuplicate(earlier: PendingFile, later: PendingFile, report: Report): void {
+  const { destination, entry } = later.output;
+  const other = earlier.output.entry;
+  const isOverride = earlier.hasFixedPath && later.hasFixedPath && other !== entry;
+  const makers =
+    other === entry ? "two items of this entry" : `this entry and the one at ${describePlace(other.location)}`;
+  report.add(isOverride ? "warning" : "error", {
+    code: "duplicate-destination",
+    message: `${makers} make the same file, ${destination}${isOverride ? "; this one wins" : ""}`,
+    at: entry.location.at("destination"),
+    hint: isOverride ? "remove one of them" : "put a value that tells them apart in the destination",
+    safe: true,
+  });
+}
+
+/** Renders and validates the content of each file. It waits only where it must, as an `await` for each file is slow. */
+async function fillAll(files: readonly PendingFile[], { session, report }: RunServices): Promise<Output[]> {
+  const outputs: Output[] = [];
+  for (const [done, file] of files.entries()) {
+    const { output } = file;
+    const via = output.entry.location;
+    const errorsBefore = report.errorsMet;
+    report.making = (problem) => describeFile(file, problem);
+    if (output.manifest.plugins.length === 0) {
+      report.attempt(() => fill(file), via);
+    } else {
+      const isKept = await report.attemptAsync(() => fillThroughPlugins(file), via);
+      if (!isKept) continue;
+    }
+    const text = typeof output.content === "string" ? output.content : undefined;
+    if (text !== undefined) {
+      // Text with a missing value in it would only add a second error about the first.
+      const isComplete = report.errorsMet === errorsBefore;
+      if (isComplete && !output.block) report.attempt(() => validate(output, text, output.sensitive, report));
+      session.host.debug?.(`${output.destination} is escaped as ${formatNameOf(output, text)}`);
+    }
+    outputs.push(output);
+    needHeap(BYTES_PER_FILE + (text?.length ?? 0) * 2, "the text of all files");
+    if (session.shouldYield) await session.yieldToEventLoop("rendering", done, files.length);
+  }
+  report.making = undefined;
+  return outputs;
+}
+
+/** False if a plugin drops the file. */
+async function fillThroughPlugins(file: PendingFile): Promise<boolean> {
+  await fill(file);
+  for (const plugin of file.output.manifest.plugins) {
+    const isKept = await transform(file.output, plugin, file.renderer.run.origin.root);
+    if (!isKept) return false;
   }
   return true;
+}
+
+/** A diagnostic names the file where its entry does not tell which it is, or where the fault depends on its format. */
+function describeFile({ output, scope, hasFixedPath }: PendingFile, { code }: Problem): string | undefined {
+  if (hasFixedPath && code !== "unspellable" && code !== "misread") return undefined;
+  const loop = [...contextsOf(scope)].find((context) => context.loop)?.loop;
+  if (!loop) return output.destination;
+  const item = typeof loop.key === "string" && !output.manifest.file.piped ? `'${loop.key}'` : loop.index + 1;
+  return `${output.destination}, for item ${item}`;
 }

@@ -5,11 +5,11 @@ import { lineageOf, type Manifest } from "../load/manifest/index.js";
 import { Computed } from "../template/computed.js";
 import type { Scope } from "../template/scope.js";
 import { mergeLayers } from "../values/layer.js";
-import type { Task } from "./expand.js";
+import type { PendingFile } from "./expand.js";
 import { jsonAt } from "./mismatch.js";
 
 /** `hasAllEntries` is false where `--tag` has left some out, for which any computed default may differ. */
-export function noteVaryingDefaults(manifest: Manifest, tasks: readonly Task[], hasAllEntries: boolean): void {
+export function noteVaryingDefaults(manifest: Manifest, files: readonly PendingFile[], hasAllEntries: boolean): void {
   const { inputs, layers, inline } = manifest;
   const all = [...layers.under, ...layers.over];
   for (const { name } of inputs.filter(({ schema }) => schema.ask)) {
@@ -17,8 +17,10 @@ export function noteVaryingDefaults(manifest: Manifest, tasks: readonly Task[], 
     if (!(formulas instanceof Computed)) continue;
     const jsonIn = (scope: Scope): string | undefined => jsonAt(inline.computedIn(formulas, scope), name);
     const atTop = jsonIn({ value: mergeLayers(all) });
-    const differs = ({ output, scope }: Task): boolean =>
+    const differs = ({ output, scope }: PendingFile): boolean =>
       lineageOf(output.manifest).includes(manifest) && jsonIn(scope) !== atTop;
-    if (!hasAllEntries || tasks.some(differs)) (manifest.varyingDefaults ??= new Set()).add(name);
+    if (hasAllEntries && !files.some(differs)) continue;
+    manifest.varyingDefaults ??= new Set();
+    manifest.varyingDefaults.add(name);
   }
 }

@@ -9,11 +9,13 @@ export class Budget {
   private depth = 0;
 
   spend(steps: number, at?: Place): void {
-    if ((this.steps += steps) > LIMITS.steps) passLimit("steps", "this template", at);
+    this.steps += steps;
+    if (this.steps > LIMITS.steps) passLimit("steps", "this template", at);
   }
 
   enter(subject: string, at: Place): void {
-    if (++this.depth > LIMITS.depth) passLimit("depth", subject, at);
+    this.depth++;
+    if (this.depth > LIMITS.depth) passLimit("depth", subject, at);
   }
 
   leave(): void {

@@ -15,9 +15,7 @@ import {
 import { Unprintable } from "../escape/formats/unknown.js";
 import { kindOf, type Value } from "../values/value.js";
 import type { Expression } from "./expression.js";
-
-/** Reports a warning once for its `subject`, however many files meet it. */
-export type WarnOnce = (subject: object, describe: () => Problem) => void;
+import type { Faults } from "./faults.js";
 
 /** One render's text, with the escaper for its values and the tags that they came from. */
 export interface PendingText extends UnescapedText {
@@ -25,11 +23,11 @@ export interface PendingText extends UnescapedText {
   readonly origins: readonly ValueOrigin[];
   readonly tags: readonly Expression[];
   readonly at: Place;
-  readonly warnOnce: WarnOnce | undefined;
+  readonly faults: Faults;
 }
 
 export function escapeAlone(pending: PendingText): string {
-  return reporting(pending, (results) => fill(pending, results, 0));
+  return runEscaper(pending, (results) => fill(pending, results, 0));
 }
 
 /**
@@ -50,18 +48,24 @@ export function escapeTogether(parts: readonly PendingText[], gaps: readonly str
     origins: parts.flatMap(({ origins }) => origins),
     tags: parts.flatMap(({ tags }) => tags),
   };
-  let end = 0;
-  return reporting(whole, (results) =>
-    parts.map((part) => fill(part, results, (end += part.values.length) - part.values.length)),
-  );
+  return runEscaper(whole, (results) => {
+    const filled: string[] = [];
+    let first = 0;
+    for (const part of parts) {
+      filled.push(fill(part, results, first));
+      first += part.values.length;
+    }
+    return filled;
+  });
 }
 
-function reporting<T>(pending: PendingText, use: (results: Escaped[]) => T): T {
-  const { texts, values, origins, eol, tags, warnOnce } = pending;
+/** `use` is called here, since joining the results can pass the limit of a text's length too. */
+function runEscaper<T>(pending: PendingText, use: (results: Escaped[]) => T): T {
+  const { texts, values, origins, eol, tags, faults } = pending;
   const warn = (index: number, explanation: Explanation): void => {
     const tag = tags[index]!;
-    // The tag itself is the subject of the warning that its name is missing.
-    warnOnce?.(tag.at, () => problemAt(tag, "misread", explanation));
+    // The subject is the tag's place, because the tag itself is that of the warning that it gives no value.
+    faults.warn(tag.at, () => problemAt(tag, "misread", explanation));
   };
   try {
     return use(pending.format({ texts, values, origins, eol, warn }));
@@ -84,6 +88,7 @@ export function unprintable(data: Value, { name, at }: Expression): Problem {
   return { code: "unprintable", message, at, hint: `print one of its keys, or write ${name.text} | json` };
 }
 
+/** The text with its values in it. `first` is where those start among the results. */
 function fill(pending: PendingText, results: readonly Escaped[], first: number): string {
   const texts = remainingTexts(pending.texts, results, first);
   let whole = texts[0] ?? "";

@@ -10,9 +10,12 @@ import type { Filter, Filters } from "./filters/filter.js";
 import { adviceOnExpression, adviceOnFilter, FOREIGN_TAG } from "./foreign-syntax.js";
 import type { Inclusion } from "./parse.js";
 
-export type Term = Name | Expression | Embedding | Scalar;
+export type Term = Name | Expression | PartialValue | Scalar;
 
 export class Name {
+  /** It is a filter's argument, where a missing name is likely text that lacks its quotes. */
+  isArgument = false;
+
   constructor(
     readonly text: string,
     /** Empty for `.`, the current item. */
@@ -23,7 +26,7 @@ export class Name {
 }
 
 /** `> name`: a partial's text as a value. */
-export class Embedding {
+export class PartialValue {
   /** The same text read as a name, such as a column called `>50`. It wins where it has a value. */
   ownKey: Name | undefined;
 
@@ -34,8 +37,8 @@ export interface Call {
   name: string;
   filter: Filter;
   args: Term[];
-  /** A later filter makes up for it if this one gives nothing. */
-  excused: boolean;
+  /** A later filter, such as `default`, expects that this one may give nothing. */
+  hasFallback: boolean;
 }
 
 export class Expression {
@@ -43,9 +46,9 @@ export class Expression {
   ownKey: Name | undefined;
   /** The name that it starts with. A literal or a partial has one for messages only, with no keys. */
   readonly name: Name;
-  /** A filter makes up for a missing head. */
-  readonly excused: boolean;
-  /** A filter has its own words for a missing head. */
+  /** One of its filters, such as `default`, expects that the head may be missing. */
+  readonly hasFallback: boolean;
+  /** One of its filters, such as `required`, has its own words for a missing head. */
   readonly refusesMissing: boolean;
   /** A section on it neither loops nor changes the context. */
   readonly isTest: boolean;
@@ -58,13 +61,15 @@ export class Expression {
   ) {
     const inner = head instanceof Expression ? head : undefined;
     this.name = head instanceof Name ? head : (inner?.name ?? new Name(headText, [], false));
-    this.excused = calls.some(excuses);
-    this.refusesMissing = calls.some(({ filter }) => filter.missingInput === "refuses");
+    this.hasFallback = calls.some(expectsMissing);
+    this.refusesMissing = calls.some(({ filter }) => filter.missingInput === "refused");
     this.isTest = (calls.at(-1)?.filter ?? inner)?.isTest ?? false;
   }
 }
 
-const excuses = ({ filter }: Call): boolean => filter.missingInput === "excuses";
+function expectsMissing({ filter }: Call): boolean {
+  return filter.missingInput === "expected";
+}
 
 const MOST_CALLS = 200;
 const ESCAPES: Record<string, string> = { n: "\n", r: "\r", t: "\t", '"': '"', "'": "'", "\\": "\\" };
@@ -118,14 +123,15 @@ class Parser {
     const calls: Call[] = [];
     while (this.take(/\s*\|\s*/y)) calls.push(this.call());
     if (calls.length > MOST_CALLS) this.reject(`an expression has a limit of ${MOST_CALLS} filters`);
-    for (const call of calls.slice(0, Math.max(0, calls.findLastIndex(excuses)))) call.excused = true;
+    const lastFallback = calls.findLastIndex(expectsMissing);
+    for (let i = 0; i < lastFallback; i++) calls[i]!.hasFallback = true;
     return new Expression(head, calls, this.at, headText);
   }
 
   private head(): Term {
     const { headKey, end } = this.patterns;
     if (this.sees(/\(/y)) return this.groupOrName(headKey, end);
-    if (this.sees(this.depth > 0 ? />/y : />[^|]*\|/y)) return this.embedding();
+    if (this.sees(this.depth > 0 ? />/y : />[^|]*\|/y)) return this.partialValue();
     if (this.depth > 0) {
       const start = this.offset;
       const literal = this.literal();
@@ -175,7 +181,7 @@ class Parser {
     }
   }
 
-  private embedding(): Embedding {
+  private partialValue(): PartialValue {
     const start = this.offset;
     this.take(/>\s*/y);
     const { at, depth } = this;
@@ -183,10 +189,10 @@ class Parser {
     const name = dynamic
       ? new Expression(dynamic, [], at, dynamic.text)
       : this.take(depth > 0 ? /[^|)]*/y : /[^|]*/y).trimEnd();
-    const embedding = new Embedding({ kind: "inclusion", name, blocks: [], indent: undefined, at });
+    const partial = new PartialValue({ kind: "inclusion", name, blocks: [], indent: undefined, at });
     const text = this.text.slice(start, this.offset).trimEnd();
-    if (depth === 0) embedding.ownKey = new Name(text, text.split("."), false);
-    return embedding;
+    if (depth === 0) partial.ownKey = new Name(text, text.split("."), false);
+    return partial;
   }
 
   private name(bareKey: RegExp): Name {
@@ -211,11 +217,12 @@ class Parser {
     }
     const args: Term[] = [];
     while (this.take(this.patterns.beforeArgument)) args.push(this.argument());
+    for (const arg of args) if (arg instanceof Name) arg.isArgument = true;
     const usage = `write it as: ${[name, ...(filter.parameters ?? ["ARGUMENT…"])].join(" ")}`;
     if (!this.sees(this.patterns.end)) this.reject("expected a space before each argument", usage);
     const fault = filter.parameters && argumentFault(filter.parameters, args);
     if (fault) this.reject(`'${name}' ${fault}`, usage, "filter-failed");
-    return { name, filter, args, excused: false };
+    return { name, filter, args, hasFallback: false };
   }
 
   private literal(): Scalar | undefined {

@@ -15,8 +15,16 @@ export const ADD_FALLBACK = 'give it a value, or a fallback: | default ""';
 
 /** `advice` is the hint where the name looks like no slip. */
 export function missingName(name: Name, scope: Scope, at: Place, advice = ADD_FALLBACK): Problem {
-  const hint = adviceOnForeignSyntax(name.text) ?? nearMiss(name, scope) ?? adviceOnPlace(name, at) ?? advice;
+  return nameProblem(name, at, slipIn(name, scope, at) ?? advice);
+}
+
+export function nameProblem(name: Name, at: Place, hint: string): Problem {
   return { code: "missing-name", message: `'${name.text}' has no value`, at, hint };
+}
+
+/** A hint, if a missing name looks like a mistake: a misspelling, or the syntax of another template language. */
+export function slipIn(name: Name, scope: Scope, at: Place): string | undefined {
+  return adviceOnForeignSyntax(name.text) ?? nearMiss(name, scope) ?? adviceOnPlace(name, at);
 }
 
 function nearMiss({ keys, local }: Name, scope: Scope): string | undefined {
@@ -30,11 +38,11 @@ function nearMiss({ keys, local }: Name, scope: Scope): string | undefined {
   return undefined;
 }
 
-/** A key with no value may be a piece of an unquoted password. No computed value is worked out for this. */
+/** The keys that a hint may name. One with no value is left out, since it may be a piece of an unquoted password. */
 function shownKeys(value: Value): string[] {
   if (!isDict(value) || secretShapeOf(value)) return [];
-  const settled = replaceLazyMaps(value, () => new Map());
-  return [...value.keys()].filter((key) => peek(settled.get(key)) !== null);
+  const withoutComputed = replaceLazyMaps(value, () => new Map());
+  return [...value.keys()].filter((key) => peek(withoutComputed.get(key)) !== null);
 }
 
 function adviceOnPlace({ text }: Name, at: Place): string | undefined {

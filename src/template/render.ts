@@ -3,24 +3,41 @@ import { fail, isRecoverable, type Problem } from "../diagnostics/problem.js";
 import type { Place, Source } from "../diagnostics/source.js";
 import type { Escaping } from "../escape/modes.js";
 import { refuseUnusable, secretTexts } from "../values/secrets.js";
-import { Secret, Serialized, type Value } from "../values/value.js";
-import { type LineEnd, OutputBuffer, type Rendered } from "./buffer.js";
-import { Evaluator, type EvaluatorOptions, printable } from "./evaluate.js";
+import { type SecrecyLevel, Serialized, type Value } from "../values/value.js";
+import type { Budget } from "./budget.js";
+import { type LineEnd, OutputBuffer } from "./buffer.js";
+import type { PendingText } from "./escape.js";
+import { Evaluator, printable } from "./evaluate.js";
 import { type Expression, Name } from "./expression.js";
-import { missingPartial } from "./missing.js";
-import type { Branch, Inclusion, LayoutBlock, Node, Print, Section } from "./parse.js";
+import type { Strictness } from "./faults.js";
+import type { Branch, Inclusion, LayoutBlock, Node, Notice, Print, Section } from "./parse.js";
+import type { NullProbe } from "./patch.js";
 import { itemScope, member, type Scope } from "./scope.js";
+import type { Surroundings } from "./surroundings.js";
 
 export interface Template {
   source: Source;
   nodes: Node[];
 }
 
-export interface RendererOptions extends EvaluatorOptions {
+export interface RendererOptions {
+  strictness: Strictness;
   escaping: Escaping;
-  eol?: LineEnd;
-  /** Finds the partial that `tag` asks for by `name`. */
-  partial(name: string, tag: Inclusion): Template | undefined;
+  eol?: LineEnd | undefined;
+  /** Given where this render is part of another, and counts towards its limits. */
+  budget?: Budget;
+}
+
+export interface Rendered {
+  text: string;
+  /** The highest level of secrecy among the values that were read. */
+  level: SecrecyLevel | undefined;
+  /** What tags printed of secrets, after their filters and before escaping. */
+  printedSecrets: string[] | undefined;
+  /** What the text was made from, where a format escaped values in it. */
+  draft: PendingText | undefined;
+  /** Set for a patch in which tags printed text that looks like null. */
+  nullProbe: NullProbe | undefined;
 }
 
 // Taken once, since other code in the process may replace the package's own.
@@ -28,15 +45,16 @@ const escapeHtml = Mustache.escape;
 /** Most values have no such character, and looking is cheaper than escaping. */
 const UNUSUAL = /[^\w .-]/;
 
+const LINE_FEED = 10;
 const ELSE_KEY = new Name("@else", ["@else"], false);
 
-/** Renders one template, once. Afterwards its `tracker` knows whether that read a secret. */
+/** Renders one template, once. Callers go through `renderTemplate` in index.ts. */
 export class Renderer extends Evaluator {
-  /** What tags printed of secrets, after their filters and before escaping. */
-  printedSecrets: string[] | undefined;
+  private printedSecrets: string[] | undefined;
   private readonly output: OutputBuffer;
+  /** By name: what fills the blocks of the layout that is being rendered. */
   private blocks: ReadonlyMap<string, LayoutBlock> | undefined;
-  /** What each tag found last, since a loop may ask a million times. */
+  /** The partial that each tag found last, since a loop may ask a million times. */
   private partials: Map<Inclusion, { name: string; partial: Template | undefined }> | undefined;
   /** What the standalone partials and blocks around the current node add to each of its lines. */
   private indent = "";
@@ -44,18 +62,20 @@ export class Renderer extends Evaluator {
 
   constructor(
     private readonly template: Template,
+    surroundings: Surroundings,
     private readonly options: RendererOptions,
   ) {
-    super(options);
-    this.output = new OutputBuffer({ source: template.source, offset: 0 }, (tag, describe) =>
-      this.complain(tag, false, describe),
-    );
+    super(surroundings, options.strictness, options.budget);
+    this.output = new OutputBuffer({ source: template.source, offset: 0 }, this.faults);
   }
 
   render(scope: Scope): Rendered {
-    this.budget.spend(this.template.nodes.length, { source: this.template.source, offset: 0 });
-    this.visit(this.template.nodes, scope);
-    return this.output.finish(this.options.escaping, this.options.eol);
+    const { template, output, options } = this;
+    this.budget.spend(template.nodes.length, { source: template.source, offset: 0 });
+    this.visit(template.nodes, scope);
+    const text = output.finish(options.escaping, options.eol);
+    const { printedSecrets, tracker } = this;
+    return { text, level: tracker.level, printedSecrets, draft: output.draft, nullProbe: undefined };
   }
 
   private visit(nodes: readonly Node[], scope: Scope): void {
@@ -66,15 +86,24 @@ export class Renderer extends Evaluator {
         else if (node.kind === "section") this.section(node, scope);
         else if (node.kind === "inclusion") this.include(node, scope);
         else if (node.kind === "block") this.block(node, scope);
-        else this.complain(node, false, () => node.problem);
+        else this.notice(node);
       } catch (error) {
-        if (!isRecoverable(error) || typeof node === "string" || this.options.failsFast) throw error;
-        // Going on finds the template's other errors too. Throwing is slow, so it counts as much work.
-        this.budget.spend(1000, node.at);
-        for (const problem of [error.problem, ...error.others])
-          this.complain(problem === error.problem ? node : problem, true, () => problem);
+        this.recover(error, node);
       }
     }
+  }
+
+  /** Reports what a tag threw, so that the render can go on to the template's other errors. */
+  private recover(error: unknown, node: Node): void {
+    if (!isRecoverable(error) || typeof node === "string" || this.options.strictness.stopsAtFirstError) throw error;
+    // Throwing is slow, so it counts as much work.
+    this.budget.spend(1000, node.at);
+    this.faults.error(node, () => error.problem);
+    for (const other of error.others) this.faults.error(other, () => other);
+  }
+
+  private notice(node: Notice): void {
+    this.faults.warn(node, () => node.problem);
   }
 
   private descend(nodes: readonly Node[], scope: Scope, at: Place): void {
@@ -93,9 +122,10 @@ export class Renderer extends Evaluator {
       text = text.replace(/\n(?=[^\r\n])/g, `\n${this.indent}`);
     }
     this.output.write(text);
-    this.atLineStart = text.charCodeAt(text.length - 1) === 10;
+    this.atLineStart = text.charCodeAt(text.length - 1) === LINE_FEED;
   }
 
+  /** Writes the indentation, if nothing stands on the current line yet. */
   private openLine(): void {
     if (this.atLineStart && this.indent) this.output.write(this.indent);
     this.atLineStart = false;
@@ -104,33 +134,49 @@ export class Renderer extends Evaluator {
   private print(node: Print, scope: Scope): void {
     const { expression, raw } = node;
     const { escaping } = this.options;
-    const value = this.need(expression, scope);
+    const value = this.neededValue(expression, scope) ?? null;
     refuseUnusable(value);
     const { reads } = this.tracker;
-    const data = value === undefined ? null : this.tracker.reveal(value);
+    const data = this.tracker.reveal(value);
     if (typeof data === "string" && !data.isWellFormed()) fail(halfCharacter(expression));
     const isSecret = this.tracker.levelSince(reads) === "secret";
-    if (isSecret) for (const text of secretTexts(value ?? null)) (this.printedSecrets ??= []).push(text);
+    if (isSecret) this.notePrinted(value);
     this.openLine();
     if (typeof escaping === "function" && !raw) return this.output.defer(data, expression, isSecret);
     const text = printable(data, expression);
     const isKept = raw || escaping === "none" || data instanceof Serialized || !UNUSUAL.test(text);
     const escaped = isKept ? text : escapeHtml(text);
-    if (escaping === "unchosen" && escaped !== text) this.complain(node, isSecret, () => htmlEscaped(expression));
+    if (escaping === "unchosen" && escaped !== text) this.reportHtmlEscaping(node, isSecret);
     this.output.write(escaped);
+  }
+
+  private notePrinted(secret: Value): void {
+    for (const text of secretTexts(secret)) {
+      this.printedSecrets ??= [];
+      this.printedSecrets.push(text);
+    }
+  }
+
+  private reportHtmlEscaping(node: Print, isSecret: boolean): void {
+    const describe = (): Problem => htmlEscaped(node.expression);
+    if (isSecret) this.faults.error(node, describe);
+    else this.faults.warn(node, describe);
   }
 
   private section({ branches, unsplit, otherwise, at }: Section, scope: Scope): void {
     for (const branch of branches) {
       const { expression, inverted } = branch;
       if (!expression) return this.descend(branch.nodes, scope, at);
-      const value = this.condition(expression, scope);
+      const value = this.evaluate(expression, scope, "tested");
       const isEntered = this.isTrue(value, expression) !== inverted;
-      if (unsplit && branch === branches[0] && this.hasElseKey(value, scope, at))
-        return isEntered ? this.enter(unsplit, value, scope, at) : undefined;
+      if (unsplit && branch === branches[0] && this.hasElseKey(value, scope, at)) {
+        if (isEntered) this.enter(unsplit, value, scope, at);
+        return;
+      }
       if (isEntered) return this.enter(branch, value, scope, at);
     }
-    if (otherwise) this.need(otherwise.expression, scope);
+    // This reports an `{{else}}` as a missing name, although the section was left out.
+    if (otherwise) this.neededValue(otherwise.expression, scope);
   }
 
   /** A key of the user's own wins over an `@` name. */
@@ -154,14 +200,11 @@ export class Renderer extends Evaluator {
     const wanted = this.partialName(node, scope);
     if (!wanted) return;
     const partial = this.partialFor(node, wanted.name);
-    if (!partial) {
-      const shown = wanted.isSecret ? undefined : wanted.name;
-      return this.complain(node, this.options.strict, () => missingPartial(shown, node));
-    }
+    if (!partial) return this.faults.partialIsMissing(node, wanted.isSensitive ? undefined : wanted.name, "needed");
     if (partial.source.secret) this.tracker.saw("secret");
     const { indent, blocks } = this;
     if (node.blocks.length > 0) {
-      // The outermost template to fill a block has the last word.
+      // Where several templates fill one block, the outermost wins.
       this.blocks = new Map([...node.blocks.map((block) => [block.name, block] as const), ...(blocks ?? [])]);
     }
     const standalone = node.indent !== undefined;
@@ -177,8 +220,12 @@ export class Renderer extends Evaluator {
   }
 
   private partialFor(node: Inclusion, name: string): Template | undefined {
-    let known = (this.partials ??= new Map()).get(node);
-    if (known?.name !== name) this.partials.set(node, (known = { name, partial: this.options.partial(name, node) }));
+    this.partials ??= new Map();
+    let known = this.partials.get(node);
+    if (known?.name !== name) {
+      known = { name, partial: this.surroundings.partial?.(name, node) };
+      this.partials.set(node, known);
+    }
     this.budget.spend(2, node.at);
     return known.partial;
   }
@@ -196,14 +243,6 @@ export class Renderer extends Evaluator {
     this.indent = indent;
     this.blocks = blocks;
   }
-}
-
-/** The template's text after `lead`, which is secret if the template is or reads one. */
-export function renderAsValue(template: Template, options: RendererOptions, scope: Scope, lead = ""): Value {
-  const renderer = new Renderer(template, options);
-  const text = lead + renderer.render(scope).text;
-  const level = template.source.secret ? "secret" : renderer.tracker.level;
-  return level ? new Secret(text, level) : text;
 }
 
 function htmlEscaped({ name, at }: Expression): Problem {

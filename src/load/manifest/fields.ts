@@ -65,11 +65,12 @@ export interface InputSchema extends Fields<(typeof DEFINITIONS)["input"]["prope
 /** Checked fields, and where they stand. */
 export type Located<T> = T & { location: DocumentPath };
 
-const SETTING_KEYS = Object.keys(SETTINGS) as (keyof Settings)[];
+export const SETTING_NAMES = Object.keys(SETTINGS) as readonly (keyof Settings)[];
 
+/** `under`, with each setting that `over` has in place of its own. Other keys of `over` are left behind. */
 export function overlaySettings(under: Settings, over: Settings): Settings {
   // Most entries set nothing, and can share their manifest's.
   let merged = under;
-  for (const key of SETTING_KEYS) if (over[key] !== undefined) merged = { ...merged, [key]: over[key] };
+  for (const name of SETTING_NAMES) if (over[name] !== undefined) merged = { ...merged, [name]: over[name] };
   return merged;
 }

@@ -8,6 +8,10 @@ const text = (description: string) => ({ description, ...TEXT }) as const;
 const texts = (description: string) => ({ description, type: ["string", "array"], minLength: 1, items: TEXT }) as const;
 const flag = (description: string) => ({ description, type: "boolean" }) as const;
 
+/**
+ * These may stand at the top level, in a header and on an entry, and each output has them merged as its `settings`. A
+ * new one also needs a line in render/partial-value.ts. If it changes a file's text, apply it in render/finish.ts.
+ */
 const settings = {
   escape: {
     description: "How {{x}} is escaped. exact fits the destination's format; the default is HTML escaping.",

@@ -1,5 +1,6 @@
 // Warns of a text under `values` or `default` that holds a tag for a name that exists: nothing renders it there.
 import type { Report } from "../../diagnostics/report.js";
+import { firstKeysIn, hasTag } from "../../template/tag-patterns.js";
 import type { Layers } from "../../values/layer.js";
 import { entriesOf, isDict, type Value } from "../../values/value.js";
 import { providerOf } from "../inputs/schema.js";
@@ -7,16 +8,13 @@ import type { DocumentPath } from "./document-path.js";
 import type { Header, Located } from "./fields.js";
 import type { Parts } from "./parts.js";
 
-/** The first key of a tag's name. `${{ x }}` is another tool's. */
-const TAG_NAME = /(?<![${])\{\{[{#^&]?\s*([^\s.|{}]+)[^{}\n]*\}\}/g;
-
 export function warnOfStrayTags(
   { top, inputs, entries, includes }: Parts,
   location: DocumentPath,
   layers: Layers,
   report: Report,
 ): void {
-  if (!location.source.text.includes("{{")) return;
+  if (!hasTag(location.source.text)) return;
   const isKnown = (name: string): boolean => inputs.some((input) => input.name === name) || hasLayer(name, layers);
   for (const input of inputs) visitTexts(input.default ?? null, input.location.at("default"), isKnown, report);
   for (const part of [{ ...top, location }, ...entries, ...includes]) warnOfStrayTagsIn(part, layers, report, isKnown);
@@ -41,10 +39,11 @@ function hasLayer(name: string, { under, over }: Layers): boolean {
 }
 
 function visitTexts(value: Value, at: DocumentPath, isKnown: (name: string) => boolean, report: Report): void {
+  // Aliases share one list or map, which is looked through once.
   const seen = new Set<Value>();
   const visit = (item: Value, place: () => DocumentPath): void => {
     if (typeof item === "string") {
-      const name = item.includes("{{") ? [...item.matchAll(TAG_NAME)].find(([, key]) => isKnown(key!))?.[1] : undefined;
+      const name = hasTag(item) ? firstKeysIn(item).find(isKnown) : undefined;
       if (name === undefined) return;
       const message = `this value holds a tag for '${name}', and stays as it is written`;
       report.warn({ code: "tag-in-value", message, at: place(), hint: "to have it rendered, move it under computed:" });

@@ -3,6 +3,7 @@ import { type Expression, parseExpression } from "../../template/expression.js";
 import type { Filters } from "../../template/filters/index.js";
 import { parseTemplate } from "../../template/parse.js";
 import type { Template } from "../../template/render.js";
+import { startsWithTag, withoutBraces } from "../../template/tag-patterns.js";
 import type { Delimiters } from "../../template/tags.js";
 import type { DocumentPath } from "./document-path.js";
 
@@ -40,7 +41,8 @@ export class InlineSyntax {
     delimiters?: Delimiters,
   ): Template {
     if (!this.templates.has(location)) this.templates.set(location, new Memo());
-    return this.templates.get(location)!.get(delimiters || index ? `${key} ${index} ${delimiters}` : key, () => {
+    const memoKey = delimiters || index ? `${key} ${index} ${delimiters}` : key;
+    return this.templates.get(location)!.get(memoKey, () => {
       const source = location.at(key, index).embed(text);
       return { source, nodes: parseTemplate(source, { filters: this.filters, delimiters }) };
     });
@@ -54,10 +56,11 @@ export class InlineSyntax {
     });
   }
 
+  /** `text` stands under `key` in the map at `location`, and under `name` in the map there. */
   expression(text: string, location: DocumentPath, key: string, name?: string): Expression {
     const at = location.at(key, name);
-    if (!text.trimStart().startsWith("{{")) return parseExpression(text, at, this.filters);
-    const hint = `write it without braces: ${text.replace(/\{\{+|\}\}+/g, "").trim()}`;
+    if (!startsWithTag(text)) return parseExpression(text, at, this.filters);
+    const hint = `write it without braces: ${withoutBraces(text)}`;
     fail({ code: "template-syntax", message: "expected an expression, found a tag", at, hint });
   }
 }

@@ -16,7 +16,7 @@ export const CONDITIONS: Record<string, Filter> = {
   default: {
     parameters: ["VALUE"],
     gives: "operand",
-    missingInput: "excuses",
+    missingInput: "expected",
     optionalArguments: true,
     needs: (_, input) => isAbsent(input),
     apply: (_, input, fallback) => input ?? fallback,
@@ -24,13 +24,13 @@ export const CONDITIONS: Record<string, Filter> = {
   required: {
     parameters: ['["MESSAGE"]'],
     gives: "input",
-    missingInput: "refuses",
+    missingInput: "refused",
     apply(read, input, message) {
       if ((read.tracker.open(input) ?? "") !== "") return input;
       return refuse("found no value", typeof message === "string" ? message : "give it a value that is not empty");
     },
   },
-  defined: { ...test((_, input) => !isAbsent(input)), missingInput: "excuses" },
+  defined: { ...test((_, input) => !isAbsent(input)), missingInput: "expected" },
   not: test((read, input) => !read.truth(input)),
   eq: test((read, input, other) => read.equal(input, other), "VALUE"),
   ne: test((read, input, other) => !read.equal(input, other), "VALUE"),
@@ -58,7 +58,7 @@ export const CONDITIONS: Record<string, Filter> = {
   then: {
     parameters: ["IF_TRUE", "IF_FALSE"],
     gives: "argument",
-    missingInput: "takes",
+    missingInput: "accepted",
     needs: (read, input, index) => read.truth(input) === (index === 0),
     apply: (read, input, ifTrue, ifFalse) => (read.truth(input) ? ifTrue : ifFalse),
   },

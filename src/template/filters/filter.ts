@@ -37,10 +37,12 @@ export interface Filter {
   takes?: readonly Kind[];
   gives?: Result;
   /**
-   * Other filters are passed over when their input is missing. One that `excuses` it makes that no fault, and one that
-   * `refuses` it fails in its own words.
+   * A filter without this is passed over when its input is missing. With it, the filter is called all the same:
+   * - `accepted`, as by `eq`: the missing name is reported as it would be without the filter.
+   * - `expected`, as by `default`: it is no fault.
+   * - `refused`, as by `required`: the filter fails in its own words.
    */
-  missingInput?: "takes" | "excuses" | "refuses";
+  missingInput?: "accepted" | "expected" | "refused";
   /** Null is an error, unless a `default` further on is there to see it. */
   refusesNull?: boolean;
   /** Its arguments may be missing for a good reason. Elsewhere a missing one is likely text that lacks its quotes. */
@@ -75,7 +77,7 @@ export function strictOnNull(filter: Filter): Filter {
 }
 
 export function test(apply: Filter["apply"], ...parameters: string[]): Filter {
-  return { parameters, gives: "boolean", missingInput: "takes", isTest: true, apply };
+  return { parameters, gives: "boolean", missingInput: "accepted", isTest: true, apply };
 }
 
 /** False where there is nothing to test. */
