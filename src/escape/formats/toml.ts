@@ -23,33 +23,54 @@ const TOUCHES_STRING: Explanation = ["touch the outside of a TOML string", "move
 export const toml: Escaper = (input) => scan(input, readToml);
 
 function readToml(cursor: Cursor): void {
-  const open: string[] = [];
-  let expected: "key" | "value" = "key";
+  const position = new Position();
   while (cursor.hasValuesLeft) {
-    const { next: char, at: start, source, eol } = cursor;
+    const char = cursor.next;
     if (char === '"' || char === "'") {
-      const delimiter = cursor.take(/"""|'{3}|["']/y);
-      const inside = cursor.takeTo(closingDelimiter(source, cursor.at, delimiter));
-      const closer = cursor.skip(delimiter) ? delimiter : "";
-      if (inside.includes(TAG)) escapeString(cursor.span(inside), delimiter, closer, eol);
+      readString(cursor);
       continue;
     }
-    const token = cursor.take(expected === "key" ? KEY_TOKEN : VALUE_TOKEN);
-    if (char === "#") cursor.escape(token, printableComment(`${eol}# `));
-    else if (token.includes(TAG)) {
-      if (/["']/.test(source.charAt(start - 1) + cursor.next)) cursor.reject(token, TOUCHES_STRING);
-      if (expected === "key")
-        escapeKey(cursor.span(token), /\[[ \t]*$/.test(source.slice(Math.max(0, start - 8), start)));
-      else escapeValue(cursor.span(token), eol);
-    }
+    const start = cursor.at;
+    const token = cursor.take(position.expected === "key" ? KEY_TOKEN : VALUE_TOKEN);
+    if (char === "#") cursor.escape(token, printableComment(`${cursor.eol}# `));
+    else if (token.includes(TAG)) escapeBare(cursor, start, position);
+    else position.pass(char);
+  }
+}
+
+/** Follows the brackets and signs that decide whether a key or a value comes next. */
+class Position {
+  expected: "key" | "value" = "key";
+  /** The brackets of the arrays and inline tables that are not closed yet. */
+  private readonly open: string[] = [];
+
+  pass(char: string): void {
+    const { open } = this;
     // Where a key is due, `[` starts a table's name.
-    else if (char === "{" || (char === "[" && expected === "value")) open.push(char);
+    if (char === "{" || (char === "[" && this.expected === "value")) open.push(char);
     else if (char === "}" || char === "]") open.pop();
 
-    if (char === "=" || char === "}") expected = "value";
-    else if (char === "{" || char === ",") expected = open.at(-1) === "{" ? "key" : "value";
-    else if (char === "\n" && open.length === 0) expected = "key";
+    if (char === "=" || char === "}") this.expected = "value";
+    else if (char === "{" || char === ",") this.expected = open.at(-1) === "{" ? "key" : "value";
+    else if (char === "\n" && open.length === 0) this.expected = "key";
   }
+}
+
+/** Escapes the word outside quotes that the cursor has just passed, which began at `start`. */
+function escapeBare(cursor: Cursor, start: number, { expected }: Position): void {
+  const { source } = cursor;
+  const word = source.slice(start, cursor.at);
+  if (/["']/.test(source.charAt(start - 1) + cursor.next)) cursor.reject(word, TOUCHES_STRING);
+  if (expected === "value") return escapeValue(cursor.span(word), cursor.eol);
+  const startsHeader = /\[[ \t]*$/.test(source.slice(Math.max(0, start - 8), start));
+  escapeKey(cursor.span(word), startsHeader);
+}
+
+function readString(cursor: Cursor): void {
+  const delimiter = cursor.take(/"""|'{3}|["']/y);
+  const inside = cursor.takeTo(closingDelimiter(cursor.source, cursor.at, delimiter));
+  const closer = cursor.skip(delimiter) ? delimiter : "";
+  if (inside.includes(TAG)) escapeString(cursor.span(inside), delimiter, closer, cursor.eol);
 }
 
 function closingDelimiter(text: string, from: number, delimiter: string): number {
@@ -61,8 +82,8 @@ function closingDelimiter(text: string, from: number, delimiter: string): number
 }
 
 function escapeString(string: Span, delimiter: string, closer: string, eol: string): void {
-  const isUnfit = delimiter === "'" ? /['\0-\x08\n-\x1f\x7f]/g : /'{3}|[\0-\x08\x0b-\x1f\x7f]/g;
-  if (string.allows("requote") && closer[0] === "'" && string.over(`${string.own}''`).culprit(isUnfit) !== undefined) {
+  const unfit = delimiter === "'" ? /['\0-\x08\n-\x1f\x7f]/g : /'{3}|[\0-\x08\x0b-\x1f\x7f]/g;
+  if (string.allows("requote") && closer[0] === "'" && string.over(`${string.own}''`).culprit(unfit) !== undefined) {
     return makeBasic(string, delimiter, eol);
   }
   if (delimiter[0] === "'") string.escape(unless(/[\0-\x08\x0b-\x1f\x7f]/, CONTROL_IN_LITERAL));
@@ -121,7 +142,7 @@ function escapeKey(key: Span, startsHeader: boolean): void {
 function escapeValue(word: Span, eol: string): void {
   const { first, value } = word;
   if (word.isLoneTag) word.set(value instanceof Serialized ? asToml(value, first, eol) : tomlValue(value, first));
-  else if (DATE_OR_TIME.test(word.text) || (word.holdsOnlyNumbers && isNumber(word.text))) word.keep();
+  else if (DATE_OR_TIME.test(word.text) || (word.holdsOnlyNumbers && isTomlNumber(word.text))) word.keep();
   else putInQuotes(word, "be joined to other text outside a TOML string");
 }
 
@@ -157,13 +178,13 @@ function tomlValue(data: Data, index: number): string {
   if (typeof value !== "number") return quote(text);
   if (!Number.isFinite(value)) return String(value).replace("Infinity", "inf").toLowerCase();
   if (typeof data === "number") return Math.abs(data) > Number.MAX_SAFE_INTEGER ? data.toExponential() : text;
-  if (isNumber(text)) return text;
+  if (isTomlNumber(text)) return text;
   const decimal = decimalOf(text);
-  return decimal && isNumber(decimal) ? decimal : quote(text);
+  return decimal && isTomlNumber(decimal) ? decimal : quote(text);
 }
 
 /** Readers reject an integer of more than 64 bits. */
-function isNumber(text: string): boolean {
+function isTomlNumber(text: string): boolean {
   if (text.length > 1000 || !(DECIMAL.test(text) || OTHER_BASE.test(text))) return false;
   if (/^[^x]*[.eE]/.test(text)) return true;
   const integer = BigInt(text.replaceAll("_", ""));

@@ -8,7 +8,8 @@ import type { PlacedValue, Rule, Span } from "../../core/span.js";
 import { disguiseStart, escapeCode, escapeLiterally, IN_COMMAND, type Language } from "./language.js";
 
 const TOKEN = /[ \t\r]+|\\\r?\n|#[^\r\n]*|\$[^\w\0\s]|[@$.]*[\w\x80-\uffff]+(?:[?!](?!=))?|[^]/y;
-/** Only where a value may start. */
+const QUOTE = /["'`]/y;
+/** These open a literal only where a value may start. Elsewhere they are operators. */
 const OPENER = /\/|%[qQwWiIrsx]?[^\w\0\s]|<<[-~]?(?:(["'`])[^\n\0]*?\1|[A-Za-z_]\w*)|\?(?:\\.|[^\s\0])(?![\w\0])/y;
 const BEFORE_VALUE =
   /^(?:[^\w\0\x80-\uffff)\]}"]|if|elsif|unless|when|while|until|and|or|not|then|else|do|in|return|)$/;
@@ -35,35 +36,43 @@ function readCode(cursor: Cursor, depth: number): void {
   if (depth > MAX_DEPTH) return cursor.reject(cursor.takeTo(-1), TOO_DEEP);
   const heredocs: string[] = [];
   let previous = "";
-  for (let braces = 0; !cursor.done;) {
+  let braces = 0;
+  while (!cursor.done) {
     if (cursor.at === 0 || previous === "\n") readLinesOfText(cursor);
-    const token = (startsValue(cursor, previous) && cursor.take(OPENER)) || cursor.take(TOKEN);
-    const isLiteral = /^(?:["'`]|%..|%[^]|<<.|\?.)/s.test(token) || (token === "/" && isOpened(cursor, previous));
+    const opener = takeOpener(cursor, previous);
+    if (opener) {
+      if (opener.startsWith("<<")) heredocs.push(opener);
+      else if (!opener.startsWith("?")) readLiteral(cursor, opener, depth);
+      // To what follows, every literal is like a string.
+      previous = '"';
+      continue;
+    }
+    const token = cursor.take(TOKEN);
     if (/^[ \t\r\\]/.test(token)) continue;
-    if (token === "}" && braces-- === 0 && depth > 0) return;
+    if (token === "}" && braces === 0 && depth > 0) return;
     if (token === "{") braces++;
+    else if (token === "}") braces--;
     else if (token === TAG) escapeCode(cursor, RUBY);
     else if (token.startsWith("#")) cursor.escape(token, printableComment(`${cursor.eol}# `));
-    else if (token === "\n") for (const opener of heredocs.splice(0)) readHeredoc(cursor, opener, depth);
-    else if (token.startsWith("<<")) heredocs.push(token);
-    else if (isLiteral && !token.startsWith("?")) readLiteral(cursor, token, depth);
-    previous = isLiteral ? '"' : token;
+    else if (token === "\n") readHeredocs(cursor, heredocs.splice(0), depth);
+    previous = token;
   }
 }
 
-function isOpened(cursor: Cursor, previous: string): boolean {
-  return startsValue({ source: cursor.source, at: cursor.at - 1 }, previous);
+/** Takes what opens a literal, such as `"`, `%w[` or `<<~END`, if that is next. A character such as `?a` is taken whole. */
+function takeOpener(cursor: Cursor, previous: string): string {
+  return cursor.take(startsValue(cursor, previous) ? OPENER : QUOTE);
 }
 
 /** After a method's name, `puts /a/` has an argument, and `total / 2` or `total/2` has none. */
-function startsValue({ source, at }: Pick<Cursor, "source" | "at">, previous: string): boolean {
+function startsValue({ source, at }: Cursor, previous: string): boolean {
   if (!"/%<?".includes(source.charAt(at))) return false;
   if (BEFORE_VALUE.test(previous)) return previous !== ":" || source[at - 1] !== ":";
   const isMethod = /^\.?[A-Za-z_]/.test(previous) && previous !== "def" && previous !== "class";
   return isMethod && source[at - 1] === " " && !/[\s=]/.test(source.charAt(at + 1));
 }
 
-/** A comment between `=begin` and `=end`, and the data after `__END__`. */
+/** Reads a comment between `=begin` and `=end`, or the data after `__END__`, if one starts here. */
 function readLinesOfText(cursor: Cursor): void {
   if (cursor.peek(/=begin\s/y)) cursor.span(cursor.takeUntil(/\n=end(?!\S)/g)).forbid(/\n=end/g, ENDS_TEXT);
   else if (cursor.peek(/__END__\r?\n/y)) cursor.span(cursor.takeTo(-1)).keep();
@@ -74,25 +83,32 @@ function readLiteral(cursor: Cursor, opener: string, depth: number): void {
   const close = CLOSERS[open] ?? open;
   const kind = { "'": "q", '"': "Q", "`": "x", "/": "r" }[opener] ?? (opener.slice(1, -1) || "Q");
   const interpolates = /[QWIrx]/.test(kind);
-  for (let nesting = 0; nesting >= 0 && !cursor.done;) {
+  const pieces = interpolates && close !== "#" ? /\\[^]?|#\{|[\w\s]+|[^]/y : /\\[^]?|[\w\s]+|[^]/y;
+  let unclosed = 1;
+  while (unclosed > 0 && !cursor.done) {
     const start = cursor.at;
-    let token = "";
-    while (
-      nesting >= 0 &&
-      !(interpolates && token === "#{") &&
-      (token = cursor.take(interpolates && close !== "#" ? /\\[^]?|#\{|[\w\s]+|[^]/y : /\\[^]?|[\w\s]+|[^]/y))
-    ) {
-      if (token === close) nesting--;
-      else if (token === open) nesting++;
+    let piece = "";
+    while (unclosed > 0 && piece !== "#{" && !cursor.done) {
+      piece = cursor.take(pieces);
+      if (piece === close) unclosed--;
+      else if (piece === open) unclosed++;
     }
     const text = cursor.span(cursor.source.slice(start, cursor.at));
-    if (text.tagCount > 0) escapeLiteral(text, kind, open + close, opener === "'");
-    if (token === "#{") readCode(cursor, depth + 1);
+    if (text.tagCount > 0) escapeLiteral(text, { kind, delimiters: open + close, mayBeJoined: opener === "'" });
+    if (piece === "#{") readCode(cursor, depth + 1);
   }
 }
 
-/** `kind` is the letter of the percent literal that it is, or amounts to. `text` ends with what closed it. */
-function escapeLiteral(text: Span, kind: string, delimiters: string, mayBeJoined: boolean): void {
+interface Literal {
+  /** The letter of the percent literal that it is, or amounts to: `"…"` is `%Q`. */
+  readonly kind: string;
+  readonly delimiters: string;
+  /** Ruby would join it with a string that stands beside it. */
+  readonly mayBeJoined: boolean;
+}
+
+/** `text` ends with what closed it. */
+function escapeLiteral(text: Span, { kind, delimiters, mayBeJoined }: Literal): void {
   if (kind === "x") text.escape(unless(/[^\w.,:/@=+-]/, IN_COMMAND));
   else if (kind === "r") text.escapeGroups(afterNoEscape(inRegex));
   else if (kind === "Q") text.escapeGroups(inDoubleQuotes(delimiters));
@@ -147,6 +163,11 @@ function escapeText(text: string, delimiters: string): string {
   });
 }
 
+/** The bodies follow the line that opened them, one after another. */
+function readHeredocs(cursor: Cursor, openers: readonly string[], depth: number): void {
+  for (const opener of openers) readHeredoc(cursor, opener, depth);
+}
+
 function readHeredoc(cursor: Cursor, opener: string, depth: number): void {
   const [, flag = "", quote = "", name = ""] = /^<<([-~]?)(["'`]?)(.*?)\2$/s.exec(opener) ?? [];
   const word = name.replace(/\W/g, "\\$&");
@@ -165,7 +186,8 @@ function readHeredoc(cursor: Cursor, opener: string, depth: number): void {
       const startsLine = /(?<![^\n])[ \t]*$/.test(placed.preceding) && !endsInBackslash(placed.before);
       return startsLine && (escaped.startsWith(" ") || escaped.startsWith(name)) ? disguiseStart(escaped) : escaped;
     };
-    for (const inner = cursor.over(body.own); !inner.done;) {
+    const inner = cursor.over(body.own);
+    while (!inner.done) {
       const text = inner.span(inner.takeUntilUnescaped(/\\|#\{/g));
       text.escapeGroups(quote === "`" ? unless(/[^\w.,:/@=+-]/, IN_COMMAND) : rule);
       if (inner.skip("#{")) readCode(inner, depth + 1);

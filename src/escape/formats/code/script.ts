@@ -24,45 +24,81 @@ export interface ScriptRules {
 /** Reads a script, or at a `depth` the inside of an element's `{…}`. */
 export function readScript(cursor: Cursor, rules: ScriptRules, depth = 0): void {
   if (depth > MAX_DEPTH) return cursor.reject(cursor.takeTo(-1), TOO_DEEP);
-  /** For each open bracket, the token before it. In a template literal, that is `${` and the literal's tag. */
-  const brackets: string[] = [];
+  const brackets: Bracket[] = [];
   let previous = "";
   while (!cursor.done) {
-    let token = cursor.take(TOKEN);
-    if (/^\s/.test(token)) continue;
-    if (token === "//" || token === "<!--") {
-      cursor.escape(cursor.take(/.*/y), rules.lineComment);
-      continue;
-    }
-    if (token === "/*") {
-      rules.blockComment(cursor.span(cursor.takeUntil("*/")));
-      cursor.skip("*/");
-      continue;
-    }
+    const token = cursor.take(TOKEN);
+    if (/^\s/.test(token) || readComment(cursor, token, rules)) continue;
+    const isCloser = token === ")" || token === "}";
+    if (isCloser && depth > 0 && brackets.length === 0) return;
 
-    if (token === TAG) {
-      rules.code(cursor, previous);
-    } else if (token === '"' || token === "'") {
-      cursor.escape(cursor.takeQuoted(token, { backslashes: true }), rules.string(token, ""));
-    } else if (token === "`" || (token === "}" && brackets.at(-1)?.startsWith("${"))) {
-      const tag = token === "}" ? (brackets.pop()?.slice(2) ?? "") : previous;
-      cursor.escape(cursor.takeUntilUnescaped(/[`\\]|\$\{/g), rules.string("`", tag));
-      token = cursor.take(/`|\$\{/y).slice(-1);
-      if (token === "{") brackets.push(`\${${tag}`);
-    } else if (token === "/" && BEFORE_VALUE.test(previous)) {
-      cursor.escape(takeRegex(cursor), rules.regex);
-      token = ")";
-    } else if (token === "<" && previous !== "<" && (BEFORE_VALUE.test(previous) || previous === "default")) {
-      if (rules.element?.(cursor, depth)) token = ")";
+    if (token === "`") {
+      previous = readTemplateText(cursor, previous, brackets, rules);
+    } else if (token === "}" && brackets.at(-1)?.isInTemplate) {
+      const { after: tag } = brackets.pop()!;
+      previous = readTemplateText(cursor, tag, brackets, rules);
     } else if (token === "(" || token === "{") {
-      brackets.push(previous);
-    } else if (token === ")" || token === "}") {
-      if (depth > 0 && brackets.length === 0) return;
+      brackets.push({ after: previous, isInTemplate: false });
+      previous = token;
+    } else if (isCloser) {
+      const bracket = brackets.pop();
       // After the condition of an `if` a statement starts, so a slash there is no division.
-      if (/^(?:if|while|for|with)$/.test(brackets.pop() ?? "")) token = ";";
+      previous = endsCondition(bracket) ? ";" : token;
+    } else {
+      previous = readValue(cursor, { token, previous, depth }, rules);
     }
-    previous = token;
   }
+}
+
+/** A `(`, `{` or `${` that is not closed yet. */
+interface Bracket {
+  /** The token before it, or before the template literal that it is in. */
+  readonly after: string;
+  readonly isInTemplate: boolean;
+}
+
+function endsCondition(bracket: Bracket | undefined): boolean {
+  return bracket !== undefined && !bracket.isInTemplate && /^(?:if|while|for|with)$/.test(bracket.after);
+}
+
+/** Reads the comment that `token` opens, and says whether it opens one. */
+function readComment(cursor: Cursor, token: string, rules: ScriptRules): boolean {
+  if (token === "//" || token === "<!--") {
+    cursor.escape(cursor.take(/.*/y), rules.lineComment);
+    return true;
+  }
+  if (token !== "/*") return false;
+  rules.blockComment(cursor.span(cursor.takeUntil("*/")));
+  cursor.skip("*/");
+  return true;
+}
+
+/** Reads a template literal up to its end or its next `${`, and gives the last character of that. */
+function readTemplateText(cursor: Cursor, tag: string, brackets: Bracket[], rules: ScriptRules): string {
+  cursor.escape(cursor.takeUntilUnescaped(/[`\\]|\$\{/g), rules.string("`", tag));
+  const end = cursor.take(/`|\$\{/y);
+  if (end === "${") brackets.push({ after: tag, isInTemplate: true });
+  return end.slice(-1);
+}
+
+/** Reads the value that `token` starts, if any. Gives the token that stands for it: `)` for a regex or an element. */
+function readValue(
+  cursor: Cursor,
+  { token, previous, depth }: { token: string; previous: string; depth: number },
+  rules: ScriptRules,
+): string {
+  if (token === TAG) {
+    rules.code(cursor, previous);
+  } else if (token === '"' || token === "'") {
+    cursor.escape(cursor.takeQuoted(token, { backslashes: true }), rules.string(token, ""));
+  } else if (token === "/" && BEFORE_VALUE.test(previous)) {
+    cursor.escape(takeRegex(cursor), rules.regex);
+    return ")";
+  } else if (token === "<" && previous !== "<" && (BEFORE_VALUE.test(previous) || previous === "default")) {
+    const isElement = rules.element?.(cursor, depth);
+    if (isElement) return ")";
+  }
+  return token;
 }
 
 /** In double quotes these escapes are JSON as well. `unsafe` is what else must not be written as it is. */
@@ -84,7 +120,9 @@ export function inString(quote: string, unsafe: RegExp): Rule {
 function takeRegex(cursor: Cursor): string {
   const start = cursor.at;
   let inClass = false;
-  for (let token; (token = cursor.take(/\\?./y)) && (inClass || token !== "/");) {
+  for (;;) {
+    const token = cursor.take(/\\?./y);
+    if (token === "" || (token === "/" && !inClass)) break;
     if (token === "[" || token === "]") inClass = token === "[";
   }
   return cursor.source.slice(start, cursor.at);

@@ -129,38 +129,58 @@ function escapeWhole(value: Data, index: number, place: ScalarPlace, eol: string
   return hasPlainCharacters(text, place) && startsPlain(text, place) ? text : quote(text);
 }
 
-/** Values that share a plain scalar with other text, or with each other. Nothing, if only Ruby needs quotes. */
+/**
+ * Escapes values that share a plain scalar with other text, or with each other. It gives nothing if only Ruby's reader
+ * would take the result for another type, as it does `1,000`. The scalar must then be quoted afresh.
+ */
 function escapePlain(token: Token, place: ScalarPlace, eol: string): string[] | undefined {
-  const { first, literals, values } = token;
-  const collection = values.findIndex(isYamlCollection);
-  if (collection >= 0) {
-    refuse(
-      first + collection,
-      "continue the text before it: it is a YAML list or map",
-      "give the tag a key or a line of its own, indented like the entries beside it",
-    );
-  }
+  forbidCollections(token);
   const texts = textsOf(token);
   const unfit = texts.findIndex((text) => !hasPlainCharacters(text, place));
   const keepsShape = unfit < 0 && staysPlain(token, texts, place);
-  const joined = fillIn(token, texts);
-  const line = joined.replace(/[\r\n]/g, " ");
-  if (keepsShape && (place.isTagged || readsAsText(line))) return texts;
-  // `:{{queue}}` is how a Ruby symbol is written.
-  if (keepsShape && literals[0]?.startsWith(":") && /^:[a-z_]/i.test(line)) return texts;
+  const line = fillIn(token, texts).replace(/[\r\n]/g, " ");
+  if (keepsShape && (place.isTagged || readsAsText(line) || isRubySymbol(token, line))) return texts;
 
-  if (!literals[0] && !literals.at(-1)) {
-    const own = literals.join("");
-    if (!/["\\]/.test(own)) return enclose(escapeDouble(token, texts), '"');
-    if (!own.includes("'")) return enclose(escapeSingle(token, texts, place, eol), "'");
+  const quoted = quotedByValues(token, texts, place, eol);
+  if (quoted) return quoted;
+  if (!keepsShape) {
+    const blamed = unfit < 0 ? texts.findIndex((text) => !isPlainLine(text)) : unfit;
+    refuse(token.first + Math.max(blamed, 0), "be part of unquoted text: YAML would read something else", ADD_QUOTES);
   }
-  // `{{n}}000` and `{{n}}.0` are meant as numbers, but `1.{{minor}}` would lose a final zero.
-  const makesNumber = /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/.test(joined) && (literals.at(-1) || !/\.\d+0$/.test(joined));
-  if (keepsShape && makesNumber && values.every(isNumber)) return texts;
-  if (keepsShape && readsAsTextBySpec(line)) return undefined;
-  if (keepsShape) refuse(first, "be part of this unquoted text: YAML would not read the result as text", ADD_QUOTES);
-  const blamed = unfit < 0 ? texts.findIndex((text) => !isPlainLine(text)) : unfit;
-  return refuse(first + Math.max(blamed, 0), "be part of unquoted text: YAML would read something else", ADD_QUOTES);
+  if (isMeantAsNumber(token, line)) return texts;
+  if (readsAsTextBySpec(line)) return undefined;
+  return refuse(token.first, "be part of this unquoted text: YAML would not read the result as text", ADD_QUOTES);
+}
+
+function forbidCollections({ first, values }: Token): void {
+  const collection = values.findIndex(isYamlCollection);
+  if (collection < 0) return;
+  refuse(
+    first + collection,
+    "continue the text before it: it is a YAML list or map",
+    "give the tag a key or a line of its own, indented like the entries beside it",
+  );
+}
+
+/** `:{{queue}}` is how a Ruby symbol is written. */
+function isRubySymbol({ literals }: Token, line: string): boolean {
+  return literals[0]!.startsWith(":") && /^:[a-z_]/i.test(line);
+}
+
+/** `{{n}}000` and `{{n}}.0` are meant as numbers, but `1.{{minor}}` would lose a final zero. */
+function isMeantAsNumber({ literals, values }: Token, line: string): boolean {
+  const losesZero = !literals.at(-1) && /\.\d+0$/.test(line);
+  return /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/.test(line) && !losesZero && values.every(isNumber);
+}
+
+/** In `{{host}}:{{port}}` the values at the ends can bring the quotes, so the template's own text need not change. */
+function quotedByValues(token: Token, texts: string[], place: ScalarPlace, eol: string): string[] | undefined {
+  const { literals } = token;
+  if (literals[0] || literals.at(-1)) return undefined;
+  const own = literals.join("");
+  if (!/["\\]/.test(own)) return enclose(escapeDouble(token, texts), '"');
+  if (!own.includes("'")) return enclose(escapeSingle(token, texts, place, eol), "'");
+  return undefined;
 }
 
 function staysPlain(token: Token, texts: string[], place: ScalarPlace): boolean {
@@ -217,7 +237,7 @@ function endsLine({ after }: ValueGroup): boolean {
   return /^[ \t]*[\r\n]/.test(after);
 }
 
-/** Only a scalar that is not indented at all can run into this. */
+/** Refuses a line of `---` or `...`, which only a scalar that is not indented at all can run into. */
 function withoutMarkers(token: Token, results: string[]): string[] {
   if (/[\r\n](?:---|\.\.\.)(?![^ \t\r\n])/.test(fillIn(token, results))) {
     refuse(token.first, "stand here: a line would be read as a document marker", `indent the text, or ${STAND_ALONE}`);
@@ -225,25 +245,32 @@ function withoutMarkers(token: Token, results: string[]): string[] {
   return results;
 }
 
-/** A list or map from the `yaml` filter: its lines are put under its first, whatever `indent` has done. */
+/** Writes a list or map from the `yaml` filter. Its lines are put under its first, whatever `indent` has done. */
 function escapeCollection({ first, values }: Token, place: CollectionPlace, eol: string): string {
-  const { parent, column, isAwaited, next, hasSiblings } = place;
+  const { parent, column, hasSiblings } = place;
   const value = values[0] as Serialized;
-  const isList = /^(?:-[ \n]|\[)/.test(value.text);
-  const margin = marginOf(value);
-  const isMisplaced =
-    column === undefined
-      ? !isAwaited || next > parent
-      : next > column || (isAwaited ? column < parent + (isList ? 0 : 1) : margin !== 0 && margin !== column);
-  if (isMisplaced) {
+  if (!linesUp(value, place)) {
     refuse(
       first,
       "stand here: it is a YAML list or map, and the text around it does not line up with it",
       "put the tag alone on a line, indented as its entries should be",
     );
   }
-  if (/^[[{]/.test(value.text)) return hasSiblings ? "" : (column === parent ? "  " : "") + value.text;
+  const isEmpty = /^[[{]/.test(value.text);
+  if (isEmpty && hasSiblings) return "";
+  if (isEmpty) return column === parent ? `  ${value.text}` : value.text;
   if (column !== undefined) return withMargin(value, column, eol);
   const indent = parent < 0 ? 0 : parent + 2;
   return eol + " ".repeat(indent) + withMargin(value, indent, eol);
+}
+
+function linesUp(value: Serialized, { parent, column, isAwaited, next }: CollectionPlace): boolean {
+  // After `key: `, the entries go on the lines below, where nothing else may be.
+  if (column === undefined) return isAwaited && next <= parent;
+  if (next > column) return false;
+  // A list may stand at its key's own column, and a map may not.
+  const isList = /^(?:-[ \n]|\[)/.test(value.text);
+  if (isAwaited) return isList ? column >= parent : column > parent;
+  const margin = marginOf(value);
+  return margin === 0 || margin === column;
 }

@@ -1,3 +1,4 @@
+// Finds the tokens of a YAML text that hold values, and what surrounds each.
 import type { Serialized } from "../../../values/value.js";
 import { closingQuote } from "../../core/quoting.js";
 import { isYamlCollection } from "../../serialize.js";
@@ -28,7 +29,7 @@ export interface BlockPlace {
   isFollowedDeeper: boolean;
 }
 
-/** Of a list or map from the `yaml` filter. */
+/** Where a list or map from the `yaml` filter stands. */
 export interface CollectionPlace {
   style: "collection";
   parent: number;
@@ -55,7 +56,7 @@ const SIMPLE_KEY = /\w[\w./-]*:(?=[ \r\n])/y;
 const SIMPLE_LINES = /(?: *(?:- )?\w[\w./-]*:(?: \w[\w./-]*)?\n(?= *(?:- )?\w[\w./-]*:[ \n])){1,100}/y;
 const SPACE = 32;
 
-/** A string among them is a value that needs no closer look, as it is to be written. */
+/** Gives the tokens that hold values, in order. For a value that needs no closer look, it gives the text to write. */
 export function findTokens(masked: MaskedText): (PlacedToken | string)[] {
   return new Scanner(masked).scan();
 }
@@ -74,7 +75,9 @@ class Scanner {
   private readonly text: string;
   private lineStart = 0;
   private flowDepth = 0;
+  /** The column of the innermost key or dash. */
   private parent = -1;
+  /** A key, a dash or the document still waits for its value. */
   private isAwaited = true;
   private isTagged = false;
   /** Where the latest node outside flow style starts, its anchor and tag included. */
@@ -89,76 +92,85 @@ class Scanner {
 
   scan(): (PlacedToken | string)[] {
     const { text, masked } = this;
-    let at = (this.lineStart = text[0] === "\ufeff" ? 1 : 0);
+    this.lineStart = text[0] === "\ufeff" ? 1 : 0;
+    let at = this.lineStart;
     while (masked.value !== undefined) {
       at += this.spacesAt(at);
       const char = text[at];
       if (char === "\t") at++;
-      else if (char === "#") at = this.comment(at, false);
-      else if (!isBreak(char)) at = this.token(at);
-      else {
-        this.lineStart = ++at;
-        if (this.flowDepth > 0) continue;
-        this.lead = "indentation";
-        this.isInNode = false;
-        // Cut at the next value, whose stand-in would pass for a word.
-        SIMPLE_LINES.lastIndex = 0;
-        if (SIMPLE_LINES.test(text.slice(at, masked.offset))) this.lineStart = at += SIMPLE_LINES.lastIndex;
-      }
+      else if (char === "#") at = this.comment(at, { inHeader: false });
+      else if (isBreak(char)) at = this.startLine(at + 1);
+      else at = this.token(at);
     }
     return this.found;
   }
 
+  /** Gives the offset to go on from, which is past any lines that need no closer look. */
+  private startLine(at: number): number {
+    this.lineStart = at;
+    if (this.flowDepth > 0) return at;
+    this.lead = "indentation";
+    this.isInNode = false;
+    // The text is cut at the next value, whose stand-in would pass for a word.
+    SIMPLE_LINES.lastIndex = 0;
+    if (SIMPLE_LINES.test(this.text.slice(at, this.masked.offset))) this.lineStart += SIMPLE_LINES.lastIndex;
+    return this.lineStart;
+  }
+
+  /** Reads the token that starts at `at`. Like the methods that it calls, it gives the offset after the token. */
   private token(at: number): number {
     const { text, masked } = this;
-    const char = text[at];
-    const inFlow = this.flowDepth > 0;
     if (!this.isInNode) this.nodeStart = at;
     this.isInNode = true;
-    if (at === masked.offset) {
-      if (inFlow) return this.plain(at);
-      return this.loneWord(at) ?? (isYamlCollection(masked.value) ? this.collection(at) : this.plain(at));
-    }
+    if (at === masked.offset) return this.startingWithValue(at);
     // Most tokens are such keys, and need no closer look.
     SIMPLE_KEY.lastIndex = at;
     if (SIMPLE_KEY.test(text) && SIMPLE_KEY.lastIndex <= masked.offset) return this.indicator(SIMPLE_KEY.lastIndex - 1);
-    switch (char) {
-      case "[":
-      case "{":
-      case ",":
-        if (char !== ",") this.flowDepth++;
-        this.awaitNode();
-        return at + 1;
-      case "]":
-      case "}":
-        if (inFlow) this.flowDepth--;
-        this.isAwaited = false;
-        return at + 1;
-      case "-":
-      case "?":
-      case ":":
-        if (isBlank(text[at + 1]) || (inFlow && char === ":" && !this.isAwaited)) return this.indicator(at);
-        return this.isMarker(at) ? this.marker(at) : this.plain(at);
-      case ".":
-        return this.isMarker(at) ? this.marker(at) : this.plain(at);
-      case "&":
-      case "*":
-      case "!":
-        if (char === "!") this.isTagged = true;
-        if (char === "*") this.isAwaited = false;
-        return this.name(at, this.find(inFlow && text[at + 1] !== "<" ? NAME_END_IN_FLOW : NAME_END, at));
-      case "%":
-        return this.name(at, this.find(LINE_END, at));
-      case "|":
-      case ">":
-        return this.blockScalar(at);
-      case '"':
-        return this.quoted("double", at, closingQuote(text, at + 1));
-      case "'":
-        return this.quoted("single", at, this.closingApostrophe(at + 1));
-      default:
-        return this.plain(at);
+    const char = text[at]!;
+    if ("[]{},".includes(char)) return this.flowSign(at);
+    if ("&*!".includes(char)) return this.anchorOrTag(at);
+    if (char === "%") return this.name(at, this.find(LINE_END, at));
+    if (char === "|" || char === ">") return this.blockScalar(at);
+    if (char === '"') return this.quoted("double", at, closingQuote(text, at + 1));
+    if (char === "'") return this.quoted("single", at, this.closingApostrophe(at + 1));
+    if (this.isIndicator(at)) return this.indicator(at);
+    return this.isMarker(at) ? this.marker(at) : this.plain(at);
+  }
+
+  private startingWithValue(at: number): number {
+    if (this.flowDepth > 0) return this.plain(at);
+    if (isYamlCollection(this.masked.value)) return this.collection(at);
+    return this.loneWord(at) ?? this.plain(at);
+  }
+
+  /** Reads a bracket or a comma. */
+  private flowSign(at: number): number {
+    const char = this.text[at];
+    if (char === "]" || char === "}") {
+      if (this.flowDepth > 0) this.flowDepth--;
+      this.isAwaited = false;
+    } else {
+      if (char !== ",") this.flowDepth++;
+      this.awaitNode();
     }
+    return at + 1;
+  }
+
+  /** Reads `&anchor`, `*alias` or `!tag`. */
+  private anchorOrTag(at: number): number {
+    const { text } = this;
+    if (text[at] === "!") this.isTagged = true;
+    if (text[at] === "*") this.isAwaited = false;
+    // A verbatim tag, such as `!<tag:yaml.org,2002:str>`, may hold a comma.
+    const ending = this.flowDepth > 0 && text[at + 1] !== "<" ? NAME_END_IN_FLOW : NAME_END;
+    return this.name(at, this.find(ending, at));
+  }
+
+  /** Whether a `-`, `?` or `:` stands here as syntax. In `{"a":1}` the colon needs no blank after it. */
+  private isIndicator(at: number): boolean {
+    const char = this.text[at];
+    if (char !== "-" && char !== "?" && char !== ":") return false;
+    return isBlank(this.text[at + 1]) || (char === ":" && this.flowDepth > 0 && !this.isAwaited);
   }
 
   /** Most values are a word or an integer that is all of its key's value. */
@@ -168,8 +180,8 @@ class Scanner {
     if (text[at + 1] !== "\n" || !this.isAwaited || this.canBeEntry) return undefined;
     const indent = this.spacesAt(at + 2);
     if (at + 2 < text.length && (indent > this.parent || isBlank(text[at + 2 + indent]))) return undefined;
-    if (typeof value === "string" ? !isWord(value) || !readsAsText(value) : !Number.isSafeInteger(value))
-      return undefined;
+    const needsNoQuotes = typeof value === "string" ? isWord(value) && readsAsText(value) : Number.isSafeInteger(value);
+    if (!needsNoQuotes) return undefined;
     this.found.push(String(value));
     this.isAwaited = false;
     masked.skip();
@@ -209,7 +221,7 @@ class Scanner {
     return end;
   }
 
-  private comment(start: number, inHeader: boolean): number {
+  private comment(start: number, { inHeader }: { inHeader: boolean }): number {
     const end = this.find(LINE_END, start);
     const token = this.masked.take(start, end);
     if (!token) return end;
@@ -226,7 +238,8 @@ class Scanner {
     let end = start;
     for (;;) {
       const stop = this.find(ending, Math.max(end, start + 1));
-      for (end = stop; isBlank(text[end - 1]);) end--;
+      end = stop;
+      while (isBlank(text[end - 1])) end--;
       if (!isBreak(text[stop])) break;
       const indent = this.spacesAt(stop + 1);
       if (!inFlow && indent <= this.parent && !isBlank(text[stop + 1 + indent])) break;
@@ -264,7 +277,7 @@ class Scanner {
     const { text, parent } = this;
     const headerEnd = this.name(start, this.find(NAME_END, start));
     const header = text.slice(start, headerEnd);
-    const bodyStart = this.comment(headerEnd, true);
+    const bodyStart = this.comment(headerEnd, { inHeader: true });
     const stated = /[1-9]/.exec(header);
     let indent = stated ? Math.max(parent, 0) + Number(stated[0]) : undefined;
     let end = bodyStart;
@@ -296,8 +309,7 @@ class Scanner {
     let following = this.find(NOT_BLANK, at + 1);
     while (text[following] === "#" && following > at + 1)
       following = this.find(NOT_BLANK, this.find(LINE_END, following));
-    const line = this.startOfLine(following);
-    const next = following === text.length || this.isMarker(following) ? -1 : line > at ? following - line : Infinity;
+    const next = this.columnOfNext(following, at);
     // A list may stand at its key's own column, where the next token may as well be the next key.
     const continues = next === column && (column > parent || text[following] === "-" || following === masked.offset);
     const hasSiblings = !isAwaited || continues;
@@ -309,19 +321,27 @@ class Scanner {
     return at + 1;
   }
 
+  /** Gives the `next` of a `CollectionPlace`, for the token at `following` that comes after the value at `at`. */
+  private columnOfNext(following: number, at: number): number {
+    if (following === this.text.length || this.isMarker(following)) return -1;
+    const line = this.startOfLine(following);
+    return line > at ? following - line : Infinity;
+  }
+
   private closingApostrophe(from: number): number {
     let at = this.text.indexOf("'", from);
     while (at >= 0 && this.text[at + 1] === "'") at = this.text.indexOf("'", at + 2);
     return at < 0 ? this.text.length : at;
   }
 
+  /** Whether `---` or `...` starts a line here. */
   private isMarker(at: number): boolean {
     const { text } = this;
     if (at !== this.lineStart && !isBreak(text[at - 1])) return false;
     return (text.startsWith("---", at) || text.startsWith("...", at)) && isBlank(text[at + 3]);
   }
 
-  /** For the first token of a line; -1 for any other. */
+  /** Where the line starts, if `at` is the line's first token. Else -1. */
   private startOfLine(at: number): number {
     let start = at;
     while (this.text[start - 1] === " " || this.text[start - 1] === "\t") start--;
