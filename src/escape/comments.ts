@@ -1,7 +1,11 @@
+// How a comment is written in a file, for the markers of a block.
 import path from "node:path";
 import { type CommentSigns, formatByPath } from "./registry.js";
 
-/** Languages that have no format, by the last part of a file's name, as in `main.go`, `go.mod` and `Jenkinsfile`. */
+/**
+ * Comment signs by the last part of a file's name, as in `main.go`, `go.mod` and `Jenkinsfile`. Most of these languages
+ * have no format. Where a format claims such a file too, as for `app.ini` or `Dockerfile.md`, this table wins.
+ */
 const OTHER_LANGUAGES: [endings: RegExp, signs: CommentSigns][] = [
   [/^(json5|c|h|cc|[ch]pp|cs|java|kts?|go|rs|swift|scala|dart|groovy|gradle|proto|s[ac]ss|less|zig)$/, ["//"]],
   [/^(mod|work|jenkinsfile|prisma|jsonnet|libsonnet|cue|bicep)$/, ["//"]],

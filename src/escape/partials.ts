@@ -7,6 +7,7 @@ import {
   remainingTexts,
   textOfEscaped,
   type UnescapedText,
+  type ValueOrigin,
 } from "./core/escaper.js";
 import { findTokens } from "./formats/yaml/scan.js";
 import { MaskedText } from "./formats/yaml/tokens.js";
@@ -15,15 +16,16 @@ import { type Format, formatByTemplate } from "./registry.js";
 interface InnerFile {
   readonly partial: PartialText;
   readonly format: Format;
-  readonly first: number;
+  /** The indentation of the block that it lies in. */
   readonly indent: number;
+  /** The index of its first value, and the index after its last. */
+  readonly first: number;
   end: number;
 }
 
 export function mayHoldFiles(format: Format, { origins }: UnescapedText): boolean {
-  return (
-    (format.dialectOf ?? format.name) === "yaml" && origins !== undefined && origins.some(({ partial }) => partial)
-  );
+  const isYaml = (format.dialectOf ?? format.name) === "yaml";
+  return isYaml && origins !== undefined && origins.some(({ partial }) => partial);
 }
 
 /** `within` is the partial that `input` is the text of. */
@@ -45,28 +47,46 @@ export function escapeWithPartials(format: Format, input: UnescapedText, within?
 }
 
 function findInnerFiles(input: UnescapedText, within: PartialText | undefined): InnerFile[] {
+  const indents = blockIndents(input);
+  const files = new Map<PartialText, InnerFile>();
+  const seen = new Set<PartialText>();
+  input.origins?.forEach((origin, index) => {
+    const chain = partialsAround(origin, within);
+    const open = chain.map((partial) => files.get(partial)).find(Boolean);
+    if (open) {
+      open.end = index + 1;
+      return;
+    }
+    const indent = indents.get(index);
+    for (const partial of chain) {
+      // A partial is judged at its first value alone.
+      const isFirstValue = !seen.has(partial);
+      seen.add(partial);
+      if (!isFirstValue || indent === undefined || !liesInBlock(partial, indent)) continue;
+      const format = formatByTemplate(partial.name);
+      if (!format) continue;
+      files.set(partial, { partial, format, first: index, end: index + 1, indent });
+      return;
+    }
+  });
+  return [...files.values()];
+}
+
+/** Maps the index of each value in a block scalar to the indentation of that block. */
+function blockIndents(input: UnescapedText): Map<number, number> {
   const indents = new Map<number, number>();
   for (const placed of findTokens(new MaskedText(input))) {
     if (typeof placed === "string" || placed.style !== "block") continue;
     placed.token.values.forEach((_, i) => indents.set(placed.token.first + i, placed.indent));
   }
-  const files = new Map<PartialText, InnerFile>();
-  const seen = new Set<PartialText>();
-  input.origins?.forEach((origin, index) => {
-    const chain: PartialText[] = [];
-    for (let partial = origin.partial; partial && partial !== within; partial = partial.outer) chain.unshift(partial);
-    const open = chain.map((partial) => files.get(partial)).find(Boolean);
-    if (open) return void (open.end = index + 1);
-    const indent = indents.get(index);
-    for (const partial of chain) {
-      const isFirst = !seen.has(partial);
-      seen.add(partial);
-      if (!isFirst || indent === undefined || !liesInBlock(partial, indent)) continue;
-      const format = formatByTemplate(partial.name);
-      if (format) return void files.set(partial, { partial, format, first: index, end: index + 1, indent });
-    }
-  });
-  return [...files.values()];
+  return indents;
+}
+
+/** The partials inside `within` that a value was printed through, the outermost first. */
+function partialsAround(origin: ValueOrigin, within: PartialText | undefined): PartialText[] {
+  const chain: PartialText[] = [];
+  for (let partial = origin.partial; partial && partial !== within; partial = partial.outer) chain.unshift(partial);
+  return chain;
 }
 
 /** A partial that opens the block itself has a line that is indented less, or the block's header. */

@@ -9,22 +9,26 @@ export { decimalOf, toJson } from "./core/json.js";
 const IN_BLOCK: Context = { inFlow: false, startsLine: true };
 
 export function toYaml(data: Data): string {
-  return isFilled(data) ? blockOf(data, "\n", true) : yamlInline(data, IN_BLOCK);
+  return isFilled(data) ? blockOf(data, "\n", { endsText: true }) : yamlInline(data, IN_BLOCK);
 }
 
 function isFilled(data: Data): data is Data[] | Map<string, Data> {
   return data instanceof Map ? data.size > 0 : Array.isArray(data) && data.length > 0;
 }
 
-function blockOf(collection: Data[] | Map<string, Data>, lineBreak: string, endsText: boolean): string {
+function blockOf(
+  collection: Data[] | Map<string, Data>,
+  lineBreak: string,
+  { endsText }: { endsText: boolean },
+): string {
   const inner = `${lineBreak}  `;
   const entries = [...collection.entries()];
   const lines = entries.map(([key, value], i) => {
     const isLast = endsText && i === entries.length - 1;
     const lead = typeof key === "number" ? "-" : keyOf(key, lineBreak);
     // A list in a list starts on its own line, so that `marginOf` can tell its items from the outer list's.
-    if (isFilled(value))
-      return lead + (lead === "-" && value instanceof Map ? " " : inner) + blockOf(value, inner, isLast);
+    const gap = lead === "-" && value instanceof Map ? " " : inner;
+    if (isFilled(value)) return lead + gap + blockOf(value, inner, { endsText: isLast });
     // A block scalar at the very end would depend on what follows the text.
     const asBlock = !isLast && typeof value === "string" && suitsBlockScalar(value);
     return `${lead} ${asBlock ? blockScalarOf(value, inner) : yamlInline(value, IN_BLOCK)}`;
@@ -69,5 +73,6 @@ export function withMargin(serialized: Serialized, margin: number, eol: string):
   const old = marginOf(serialized);
   const pad = " ".repeat(margin);
   const lines = serialized.text.split("\n");
-  return lines.map((line, i) => (i === 0 ? line : line.length > old ? pad + line.slice(old) : "")).join(eol);
+  const move = (line: string): string => (line.length > old ? pad + line.slice(old) : "");
+  return lines.map((line, i) => (i === 0 ? line : move(line))).join(eol);
 }

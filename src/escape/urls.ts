@@ -3,13 +3,14 @@ import { textOf } from "../values/value.js";
 import type { UnescapedText } from "./core/escaper.js";
 import { TAG } from "./core/span.js";
 
-/** In `oci://{{image}}@sha256:…` the `@` starts a digest. */
+/** Matches from `://` to `@`, or a tag elsewhere. In `oci://{{image}}@sha256:…` the `@` starts a digest instead. */
 const USERINFO = /(?<=[a-z\d\0]):\/\/[\w\0:@.~%!$*+={}()-]*@(?!sha\d+:)|\0/gi;
 
-/** The values that stand between the template's own `scheme://` and `@`, and are not encoded yet. */
+/** The indexes of the values that stand between the template's own `scheme://` and `@`, and are not encoded yet. */
 export function findCredentials({ texts, origins }: UnescapedText): number[] {
   if (!texts.some((text) => text.includes("://")) || !texts.some((text) => text.includes("@"))) return [];
   const source = texts.map((text) => text.replaceAll(TAG, " ")).join(TAG);
+  // There is one answer for each tag, in order.
   const isInside = (source.match(USERINFO) ?? []).flatMap((found) =>
     Array.from(found.matchAll(/\0/g), () => found !== TAG),
   );

@@ -5,7 +5,7 @@ import { type Rule, type ScanState, Span, TAG } from "./span.js";
 
 export { TAG };
 
-/** Has `read` go over the text and escape each value in turn. */
+/** Runs `read`, which goes over the text and escapes each value in turn. A value that it passes over is refused. */
 export function scan(input: UnescapedText, read: (cursor: Cursor) => void): Escaped[] {
   if (input.values.length === 0) return [];
   const source = input.texts.map((text) => text.replaceAll(TAG, "\ufffd")).join(TAG);
@@ -45,12 +45,13 @@ export class Cursor {
     return this.source.charAt(this.at);
   }
 
-  /** What the sticky `pattern` matches here, or "". */
+  /** Gives what the sticky `pattern` matches here, or "", and stays in place. */
   peek(pattern: RegExp): string {
     pattern.lastIndex = this.at;
     return pattern.test(this.source) ? this.source.slice(this.at, pattern.lastIndex) : "";
   }
 
+  /** Gives what the sticky `pattern` matches here, or "", and moves past it. */
   take(pattern: RegExp): string {
     const text = this.peek(pattern);
     this.at += text.length;
@@ -65,26 +66,32 @@ export class Cursor {
     return match;
   }
 
+  /** Moves past `text` if that is next, and says whether it was. */
   skip(text: string): boolean {
     const found = this.source.startsWith(text, this.at);
     if (found) this.at += text.length;
     return found;
   }
 
+  /** Takes the text up to the offset `end`. A negative one, as `indexOf` gives, means all that is left. */
   takeTo(end: number): string {
     const start = this.at;
     this.at = end < 0 ? this.source.length : Math.min(end, this.source.length);
     return this.source.slice(start, this.at);
   }
 
-  /** Up to the next `closer`, or all that is left. */
+  takeRest(): string {
+    return this.takeTo(this.source.length);
+  }
+
+  /** Takes the text before the next `closer`, or all that is left. A pattern must be global. */
   takeUntil(closer: string | RegExp): string {
     if (typeof closer === "string") return this.takeTo(this.source.indexOf(closer, this.at));
     closer.lastIndex = this.at;
     return this.takeTo(closer.exec(this.source)?.index ?? -1);
   }
 
-  /** Up to the first of `stops` that no backslash escapes. The backslash must be among them. */
+  /** Takes the text before the first of `stops` that no backslash escapes. The backslash must be among them. */
   takeUntilUnescaped(stops: RegExp): string {
     const start = this.at;
     do this.takeUntil(stops);
@@ -92,7 +99,7 @@ export class Cursor {
     return this.source.slice(start, this.at);
   }
 
-  /** The inside of a string whose opening quote is already taken. The closing one is passed over. */
+  /** Takes the inside of a string whose opening quote is already taken. The closing one is passed over. */
   takeQuoted(quote: string, { backslashes = false } = {}): string {
     let end = this.at;
     while (end < this.source.length && this.source[end] !== quote) {
@@ -103,23 +110,23 @@ export class Cursor {
     return inside;
   }
 
-  /** A cursor for a piece just taken that has a syntax of its own. */
+  /** Gives a cursor for a piece that was just taken and has a syntax of its own, such as a script in a page. */
   over(piece: string): Cursor {
     return new Cursor(piece, this.state);
   }
 
-  /** `piece` with the values that come next in place of its tags. */
+  /** Gives a span for `piece`, whose tags stand for the next values to be escaped. */
   span(piece: string): Span {
     return new Span(piece, this.state.results.length, this.state);
   }
 
-  /** All that was read and escaped from `start` on. */
+  /** Gives a span for all that was read and escaped from the offset `start` on. */
   spanSince(start: number): Span {
     const piece = this.source.slice(start, this.at);
     return new Span(piece, this.state.results.length - piece.split(TAG).length + 1, this.state);
   }
 
-  /** A cursor for a span whose values are the next to be escaped. */
+  /** Gives a cursor for a span whose values are the next to be escaped. */
   static within(span: Span): Cursor {
     return new Cursor(span.own, span.state);
   }

@@ -34,7 +34,7 @@ export function allows(input: UnescapedText, ability: Ability): boolean {
 export interface ValueOrigin {
   readonly isSecret: boolean;
   readonly isUrlEncoded: boolean;
-  /** The innermost one that printed it. */
+  /** The innermost partial that printed the value. */
   readonly partial: PartialText | undefined;
 }
 
@@ -47,7 +47,7 @@ export interface PartialText {
   trail: string;
 }
 
-/** Takes the place of a value, and of so many characters of the template's text before and after it. */
+/** Text that replaces a value, and also `before` and `after` characters of the template's own text around it. */
 export interface Rewrite {
   readonly text: string;
   readonly before: number;
@@ -59,7 +59,7 @@ export type Escaped = string | Rewrite;
 /** Gives what to write for each value, or calls `refuse`. */
 export type Escaper = (input: UnescapedText) => Escaped[];
 
-/** Completes "this value cannot …", and says what to write instead. Fixed text, since the value may be secret. */
+/** The reason completes "this value cannot …", and the hint says what to write. Neither may quote the value. */
 export type Explanation = readonly [reason: string, hint: string];
 
 /** There is no way to write `values[index]` where it stands. */

@@ -5,7 +5,7 @@ import { closingQuote } from "./quoting.js";
 export const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?$/;
 const BLANKS_COMMENT_OR_WORD = /[ \t\r\n]+|^\ufeff|\/\/[^\r\n]*|\/?[^ \t\r\n"{}[\]:,/]+/y;
 
-/** A scalar that JSON writes without quotes. */
+/** Whether the text is a scalar that JSON writes without quotes. */
 export function isJsonWord(text: string): boolean {
   return text === "true" || text === "false" || text === "null" || JSON_NUMBER.test(text);
 }
@@ -19,7 +19,8 @@ function jsonOf(data: Data, step: string, lineBreak: string): string {
     const value = data instanceof Typed ? data.value : data;
     if (value === null || typeof value === "boolean") return String(value);
     const text = scalarText(data);
-    return (typeof value === "number" && decimalOf(text)) || JSON.stringify(text);
+    const decimal = typeof value === "number" ? decimalOf(text) : undefined;
+    return decimal ?? JSON.stringify(text);
   }
   const inner = lineBreak + step;
   const items = Array.isArray(data)

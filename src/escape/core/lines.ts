@@ -19,7 +19,8 @@ export function byLines(kinds: readonly LineKind[], nowhere?: readonly [RegExp, 
     scan(input, (cursor) => {
       if (nowhere) cursor.rejectAnywhere(...nowhere);
       while (cursor.hasValuesLeft) {
-        if (!kinds.some((kind) => readLine(cursor, kind))) cursor.at++;
+        const wasRead = kinds.some((kind) => readLine(cursor, kind));
+        if (!wasRead) cursor.at++;
       }
     });
 }
@@ -28,7 +29,9 @@ function readLine(cursor: Cursor, kind: LineKind): boolean {
   const line = cursor.match(kind[0]);
   if (!line?.[0]) return false;
   line.forEach((piece: string | undefined, group) => {
-    if (group > 0 && piece?.includes(TAG)) (kind[group] as Part)(cursor.span(piece), line);
+    if (group === 0 || !piece?.includes(TAG)) return;
+    const escapePart = kind[group] as Part;
+    escapePart(cursor.span(piece), line);
   });
   return true;
 }

@@ -22,6 +22,8 @@ export function literalOf(value: Data, index: number, { words, map, string }: Li
     if (token.startsWith('"')) return string(JSON.parse(token) as string);
     if (token.startsWith(":")) return separator === ":" ? token : separator;
     if (token === "{}") return (open + close).replaceAll(" ", "");
-    return token === "{" ? open : token === "}" ? close : words[token as keyof typeof words];
+    if (token === "{") return open;
+    if (token === "}") return close;
+    return words[token as keyof typeof words];
   });
 }

@@ -13,7 +13,7 @@ export function commented(marker: string, lineEnds = /\r\n?|\n/g): Rule {
   return ({ text }) => text.replace(lineEnds, `$&${marker} `);
 }
 
-/** For a format that allows no control character, even in a comment. `lineBreak` starts each further line. */
+/** Like `commented`, for a format that allows no control character, even in a comment. `lineBreak` starts a line. */
 export function printableComment(lineBreak: string): Rule {
   return ({ text }) => commentText(text, lineBreak);
 }
@@ -22,7 +22,7 @@ export function commentText(text: string, lineBreak: string): string {
   return text.split(/\r?\n/).map(escapeUnprintable).join(lineBreak);
 }
 
-/** Parts the two characters that would end a C-style comment. For `escapeGroups`. */
+/** Puts a blank between the two characters that would end a C-style comment. Apply it with `escapeGroups`. */
 export const inBlockComment: Rule = ({ text, before, after }) => {
   const left = before.slice(-1);
   const right = after.slice(0, 1);
@@ -30,7 +30,7 @@ export const inBlockComment: Rule = ({ text, before, after }) => {
   return parted.slice(left.length, parted.length - right.length);
 };
 
-/** Also the double-quoted string of YAML and TOML. */
+/** Escapes for JSON's strings, and for the double-quoted ones of YAML and TOML. */
 export const inJsonString: Rule = ({ index, text, before }) => {
   forbidOpenEscape(before, index);
   return escapeText(text);
@@ -66,11 +66,12 @@ export function endsInEscape(text: string): boolean {
 
 const SHORT_ESCAPES: Record<string, string> = { "\n": "\\n", "\r": "\\r", "\t": "\\t", "\f": "\\f", "\\": "\\\\" };
 
-/** One UTF-16 unit as Java and JavaScript both read it. */
+/** Gives an escape for one UTF-16 unit that Java and JavaScript both read. */
 export function unicodeEscape(character: string): string {
   return SHORT_ESCAPES[character] ?? `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
 }
 
+/** The second argument of `byLines`, for a format that has no way to write NUL. */
 export const NO_NUL = [/\0/, HOLDS_NUL] as const;
 
 export const SEVERAL_LINES: Explanation = [
@@ -83,10 +84,10 @@ export const NOT_A_NAME: Explanation = [
   "put it after the `=`, or write `{{{name}}}` for whole lines that you trust",
 ];
 
-/** As `commented`, where a backslash at the end would join the next line to the comment. */
+/** Like `commented("#")`, for a format in which a backslash at the end would join the next line to the comment. */
 export const inJoiningComment: Rule = (placed) => commented("#")(placed).replace(/\\(?=[\r\n]|$)/g, "\\ ");
 
-/** Has a backslash of the template's refuse the value that it would make an escape of. */
+/** Applies `rule`, but refuses a value that would finish an escape of the template's, as in `"\{{x}}"`. */
 export function afterNoEscape(rule: Rule): Rule {
   return (placed) => (endsInEscape(placed.before) ? refuse(placed.index, ...AFTER_BACKSLASH) : rule(placed));
 }
@@ -98,7 +99,7 @@ export function backslashing(special: RegExp): Rule {
   );
 }
 
-/** `\x1b`, for a character of one byte. */
+/** Gives an escape such as `\x1b` for a character of one byte. */
 export function hexEscape(character: string): string {
   return `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`;
 }

@@ -1,3 +1,4 @@
+// A piece of a file with the values that stand in it, and the ways to escape or refuse them.
 import type { Data } from "../../values/value.js";
 import {
   type Ability,
@@ -14,9 +15,10 @@ import {
 /** Stands for a value in the text that a cursor reads, so that patterns can see across values. */
 export const TAG = "\0";
 
-/** Enough for any delimiter or character reference that a value might complete. */
+/** How much of `preceding` is kept. It is enough for any delimiter or character reference that a value might complete. */
 const LOOK_BEHIND = 64;
 
+/** One value, with what a rule needs to know of its place. */
 export interface PlacedValue {
   readonly index: number;
   readonly value: Data;
@@ -32,10 +34,12 @@ export interface PlacedValue {
 /** Gives what to write for one value, or calls `refuse`. */
 export type Rule = (placed: PlacedValue) => string;
 
+/** What all the cursors and spans of one file share. */
 export interface ScanState {
   readonly input: UnescapedText;
+  /** What is to be written for each value. Its length is the number of values that are escaped so far. */
   readonly results: string[];
-  /** For the values of words that were quoted afresh. */
+  /** By the index of a value whose word was quoted afresh: how much of the template's text it replaces. */
   readonly rewrites: Rewrite[];
   readonly eol: string;
 }
@@ -47,7 +51,7 @@ export class Span {
   readonly tagCount: number;
 
   constructor(
-    /** As the template has it, with `TAG` for each value. */
+    /** The text as the template has it, with `TAG` for each value. */
     readonly own: string,
     /** The index of its first value. */
     readonly first: number,
@@ -79,12 +83,12 @@ export class Span {
     return this.state.input.values.slice(this.first, this.first + this.tagCount).every(isNumber);
   }
 
-  /** Of its values, as they would be written now. */
+  /** What would be written now for each of its values. */
   get texts(): string[] {
     return Array.from({ length: this.tagCount }, (_, position) => this.textAt(position));
   }
 
-  /** As it would be written now. */
+  /** The whole span as it would be written now. */
   get text(): string {
     return this.parts.reduce((text, part, position) => text + this.textAt(position - 1) + part);
   }
@@ -94,7 +98,7 @@ export class Span {
     return this.tagCount > 0 && this.parts[0] === "" && this.parts.at(-1) === "";
   }
 
-  /** The same values in other text, which must have as many tags. */
+  /** Gives a span with the same values in other text, which must have as many tags. */
   over(own: string): Span {
     return new Span(own, this.first, this.state);
   }
@@ -117,7 +121,7 @@ export class Span {
     });
   }
 
-  /** Has `escape` do the span. A list that is all of it gives one word for each item, and so a call for each. */
+  /** Calls `escape` for the span. If it `isListOfWords`, there is a call for each item, and the results are joined. */
   escapeWords(escape: (word: Span) => void, separator = " "): void {
     if (!this.isListOfWords) return escape(this);
     const words = (this.value as Data[]).flat().map((item) => {
@@ -128,7 +132,7 @@ export class Span {
     this.set(words.join(separator));
   }
 
-  /** For a span that `isLoneTag`. */
+  /** Sets what is written for a span that `isLoneTag`. */
   set(result: string): void {
     this.state.results[this.first] = result;
   }
@@ -138,16 +142,17 @@ export class Span {
     return this.escape(({ text }) => text);
   }
 
+  /** Applies `rule` to each value. A second call works on the results of the first, as for a command in a Makefile. */
   escape(rule: Rule): this {
-    return this.apply(rule, false);
+    return this.apply(rule, { joinsNeighbours: false });
   }
 
   /** Takes values with nothing between them as one, since together they may form a delimiter. */
   escapeGroups(rule: Rule): this {
-    return this.apply(rule, true);
+    return this.apply(rule, { joinsNeighbours: true });
   }
 
-  private apply(rule: Rule, joinsNeighbours: boolean): this {
+  private apply(rule: Rule, { joinsNeighbours }: { joinsNeighbours: boolean }): this {
     const { results, input } = this.state;
     let preceding = "";
     for (let position = 0; position < this.tagCount; position++) {
@@ -155,7 +160,8 @@ export class Span {
       const before = this.parts[position] ?? "";
       let text = this.textAt(position);
       while (joinsNeighbours && position + 1 < this.tagCount && this.parts[position + 1] === "") {
-        text += this.textAt(++position);
+        position++;
+        text += this.textAt(position);
         results[this.first + position] = "";
       }
       const after = this.parts[position + 1] ?? "";
@@ -167,13 +173,16 @@ export class Span {
     return this;
   }
 
-  /** For a span that `isBetweenTags`. */
+  /** Puts quotes around a span that `isBetweenTags`. */
   enclose(quote: string): this {
     const last = this.first + this.tagCount - 1;
     return this.escape(({ index, text }) => (index === this.first ? quote : "") + text + (index === last ? quote : ""));
   }
 
-  /** The first value that has a part in a match of the global `pattern`, if only by being empty in the middle of it. */
+  /**
+   * Gives the index of the first value that has a part in a match of the global `pattern`. An empty value in the middle
+   * of a match counts, as in `-{{x}}-` for `--`. A match in the template's own text alone does not.
+   */
   culprit(pattern: RegExp): number | undefined {
     if (this.tagCount === 0) return undefined;
     let position = 0;
@@ -182,7 +191,8 @@ export class Span {
     pattern.lastIndex = 0;
     for (const match of this.text.matchAll(pattern)) {
       while (start + this.textAt(position).length <= match.index) {
-        start += this.textAt(position).length + this.parts[++position]!.length;
+        start += this.textAt(position).length + this.parts[position + 1]!.length;
+        position++;
         if (position === this.tagCount) return undefined;
       }
       if (start < match.index + match[0].length) return this.first + position;
@@ -197,7 +207,7 @@ export class Span {
     return this.keep();
   }
 
-  /** Warns of each value that the reader may misread. Of a secret nobody will check the result, so that is refused. */
+  /** Warns of each value that `pattern` matches. A secret is refused instead, since nobody will look at the result. */
   doubt(pattern: RegExp, explanation: Explanation): this {
     const { origins, warn } = this.state.input;
     return this.escape(({ index, text }) => {
@@ -208,7 +218,7 @@ export class Span {
     });
   }
 
-  /** About its first value. */
+  /** Warns of its first value. */
   warn(explanation: Explanation): void {
     this.state.input.warn?.(this.first, explanation);
   }

@@ -22,19 +22,27 @@ interface TextWithValues {
   readonly texts: readonly string[];
 }
 
+/** `literalDollar` is a global pattern for the ways in which the template writes a `$` that starts no variable. */
 export function checkVariables(span: TextWithValues, literalDollar: RegExp): void {
   if (!span.parts.some((part) => part.includes("$"))) return;
+  /** The text before the value, with a slash for each literal dollar sign and each finished `${…}`. */
   let lead = "";
   span.texts.forEach((text, position) => {
     const index = span.first + position;
-    lead = (lead + span.parts[position]?.replace(literalDollar, "/")).slice(-200).replace(/\$\{[^{}]*\}/g, "/");
+    lead += span.parts[position]?.replace(literalDollar, "/");
+    lead = lead.slice(-200).replace(/\$\{[^{}]*\}/g, "/");
     if (lead.endsWith("$")) refuse(index, ...AFTER_DOLLAR);
     // `$upstream_{{name}}` is meant as one name, and `$host{{path}}` is not.
-    else if (/\$(?:\{[\w\0]*|\w*_)$/.test(lead)) {
+    const isInName = /\$(?:\{[\w\0]*|\w*_)$/.test(lead);
+    const followsName = /\$[a-z_]\w*$/i.test(lead);
+    const isInBraces = /\$\{[^}]*$/.test(lead);
+    if (isInName) {
       if (/\W/.test(text)) refuse(index, ...NOT_A_NAME);
-    } else if (/\$[a-z_]\w*$/i.test(lead)) {
+    } else if (followsName) {
       if (/^\w/.test(text || (span.parts[position + 1] ?? ""))) refuse(index, ...LENGTHENS_NAME);
-    } else if (/\$\{[^}]*$/.test(lead) && /[{}"'\\\n]/.test(text)) refuse(index, ...IN_DEFAULT);
+    } else if (isInBraces) {
+      if (/[{}"'\\\n]/.test(text)) refuse(index, ...IN_DEFAULT);
+    }
     if (text !== "") lead += TAG;
   });
 }

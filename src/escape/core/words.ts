@@ -5,22 +5,26 @@ import { checkVariables } from "./variables.js";
 
 /** One way to write text: bare, or in one kind of quotes. */
 export interface Style {
-  /** Global. What it has no escape for. */
+  /** A global pattern for what the style has no escape for. */
   readonly cannotHold?: RegExp;
-  /** The same for the start of a word, which may be that the word is empty. */
+  /** What a bare word cannot start with. With `^$` in it, an empty word gets quotes. */
   readonly cannotStart?: RegExp;
   readonly escape?: Rule;
-  /** Global. Where `$` starts a variable: how the template writes a dollar sign that does not. */
+  /** Says that `$` starts a variable here. It is a global pattern for the ways to write a `$` that does not. */
   readonly literalDollar?: RegExp;
-  /** Makes these the quotes to fall back on: the template's own text from another style, if it can keep its meaning. */
+  /**
+   * Lets a word be quoted afresh in this style. It gives the template's `own` text, which stood in `oldQuote`, as this
+   * style writes it, or undefined if the text cannot keep its meaning here.
+   */
   readonly adopt?: (own: string, oldQuote: string) => string | undefined;
 }
 
 export interface Quoting {
-  /** Global. Splits a word into its bare and quoted pieces. */
+  /** A global pattern that splits a word into its bare and quoted pieces. */
   readonly pieces: RegExp;
-  /** By their quote, with "" for bare text, and in the order of preference. */
+  /** The styles by their quote, with "" for bare text, in the order of preference. */
   readonly styles: Readonly<Record<string, Style>>;
+  /** Why a value is refused, if no style can hold it. */
   readonly otherwise: Explanation;
 }
 
@@ -34,7 +38,8 @@ interface Piece {
 export function escapeWord(word: Span, { pieces: pattern, styles, otherwise }: Quoting): void {
   const pieces = word.split(pattern).map((piece): Piece => {
     const { own } = piece;
-    const quote = own.length > 1 && own[0] === own.at(-1) && own.charAt(0) in styles ? own.charAt(0) : "";
+    const isQuoted = own.length > 1 && own[0] === own.at(-1) && own.charAt(0) in styles;
+    const quote = isQuoted ? own.charAt(0) : "";
     return { quote, style: styles[quote] ?? {}, inside: quote ? piece.over(own.slice(1, -1)) : piece };
   });
   for (const { style, inside } of pieces) {
@@ -42,7 +47,10 @@ export function escapeWord(word: Span, { pieces: pattern, styles, otherwise }: Q
   }
   const startsBadly = word.parts[0] === "" && styles[""]?.cannotStart?.test(word.text);
   const unfit = startsBadly ? word.first : pieces.map(culpritIn).find((index) => index !== undefined);
-  if (unfit === undefined) return pieces.forEach(escapePiece);
+  if (unfit === undefined) {
+    for (const piece of pieces) escapePiece(piece);
+    return;
+  }
 
   for (const [quote, style] of Object.entries(styles)) {
     const owns = pieces.map((piece) => style.adopt?.(piece.inside.own, piece.quote));
