@@ -36,7 +36,10 @@ const WORD: Quoting = {
     },
     "`": {
       cannotHold: /`/g,
-      adopt: (own, oldQuote) => (own.includes("`") ? undefined : oldQuote ? own.replaceAll('\\"', '"') : own),
+      adopt(own, oldQuote) {
+        if (own.includes("`")) return undefined;
+        return oldQuote ? own.replaceAll('\\"', '"') : own;
+      },
     },
   },
   otherwise: [
@@ -48,9 +51,11 @@ const WORD: Quoting = {
 export const caddy: Escaper = (input) =>
   scan(input, (cursor) => {
     cursor.rejectAnywhere(/\0/, HOLDS_NUL);
+    /** The tokens so far on this line. */
     let earlier = "";
     while (cursor.hasValuesLeft) {
-      if (/(?<!\\)\n/.test(cursor.take(/(?:[\s\x85]+|\\\r?\n)*/y))) earlier = "";
+      const gap = cursor.take(/(?:[\s\x85]+|\\\r?\n)*/y);
+      if (/(?<!\\)\n/.test(gap)) earlier = "";
       const marker = cursor.match(/<<([\w-]+)\r?\n/y)?.[1];
       const token = marker ? "" : cursor.take(TOKEN);
       if (marker) readHeredoc(cursor, marker);
@@ -60,7 +65,7 @@ export const caddy: Escaper = (input) =>
         cursor.escape(token, unless(/[\s"`#{}\\]/, NOT_A_DIRECTIVE));
       else if (token.includes(TAG)) {
         const isPattern = earlier.includes("regexp");
-        cursor.span(token).escapeWords((word) => escapeWord(withoutPlaceholders(word, isPattern), WORD));
+        cursor.span(token).escapeWords((word) => escapeWord(withoutPlaceholders(word, { isPattern }), WORD));
       }
       earlier += token;
     }
@@ -70,7 +75,7 @@ function isText(cursor: Cursor): boolean {
   return !Array.isArray(cursor.span(TAG).value);
 }
 
-function withoutPlaceholders(word: Span, isPattern: boolean): Span {
+function withoutPlaceholders(word: Span, { isPattern }: { isPattern: boolean }): Span {
   for (const piece of word.split(/\{[\w$\0][^{}\s"]*\}|[^{]+|\{/g)) {
     if (piece.own.startsWith("{")) piece.escape(unless(/[^\w.:/@-]/, IN_PLACEHOLDER));
   }
@@ -81,7 +86,7 @@ function withoutPlaceholders(word: Span, isPattern: boolean): Span {
 function readHeredoc(cursor: Cursor, marker: string): void {
   const body = cursor.takeUntil(marker);
   const margin = /[ \t]*$/.exec(body.slice(-200))?.[0] ?? "";
-  withoutPlaceholders(cursor.span(body), false)
+  withoutPlaceholders(cursor.span(body), { isPattern: false })
     .forbid(new RegExp(`${marker}|\r`, "g"), IN_HEREDOC)
     .escape(({ text }) => text.replaceAll("\n", `\n${margin}`));
 }

@@ -20,14 +20,18 @@ export const csv: Escaper = (input) =>
     const cellEnd = new RegExp(`[${separators[0]}\r\n]`, "g");
     const needsQuotes = new RegExp(`[${separators.join("")}"\r\n]|^\ufeff`, "g");
     cursor.skip("\ufeff");
-    for (let startsRow = true; !cursor.done; startsRow = cursor.take(/[^]/y) !== separators[0]) {
+    let startsRow = true;
+    while (!cursor.done) {
       if (cursor.next === '"') {
         readQuoted(cursor);
         cursor.reject(cursor.takeUntil(cellEnd), AFTER_QUOTES);
       } else {
         const cell = cursor.takeUntil(cellEnd);
-        if (cell.includes(TAG)) escapeBare(cursor.span(cell), needsQuotes, startsRow && cursor.next !== separators[0]);
+        const isWholeRow = startsRow && cursor.next !== separators[0];
+        if (cell.includes(TAG)) escapeBare(cursor.span(cell), needsQuotes, isWholeRow);
       }
+      const afterCell = cursor.take(/[^]/y);
+      startsRow = afterCell !== separators[0];
     }
   });
 
@@ -59,8 +63,9 @@ function escapeBare(cell: Span, needsQuotes: RegExp, isWholeRow: boolean): void 
   const wantsQuotes = cell.culprit(needsQuotes) !== undefined || (isWholeRow && cell.text === "");
   if (wantsQuotes && cell.isBetweenTags && !cell.parts.some((part) => part.includes('"'))) {
     doubleQuotes(cell).enclose('"');
-  } else if (cell.forbid(needsQuotes, PART_OF_CELL).text.startsWith('"')) {
-    cell.refuseAt(0, PART_OF_CELL);
+  } else {
+    cell.forbid(needsQuotes, PART_OF_CELL);
+    if (cell.text.startsWith('"')) cell.refuseAt(0, PART_OF_CELL);
   }
 }
 

@@ -72,42 +72,51 @@ export const dockerfile: Escaper = (input) =>
     }
   });
 
-/** Those between the lines of one instruction, which the builder drops. */
+/** Escapes the comments between the lines of one instruction, which the builder drops. */
 function escapeComments(line: Span): void {
   for (const piece of line.split(/(?<=\n[ \t]*)#[^\n]*|\0/g).filter(({ own }) => own.startsWith("#"))) {
     piece.escape((placed) => commented("#")({ ...placed, text: textOrRefuse(placed.value, placed.index) }));
   }
 }
 
+/** `own` is what follows the keyword and its flags. The here-documents that it opens are read too. */
 function readInstruction(cursor: Cursor, keyword: string, own: string, hasPosixShell: boolean): void {
   const isCommand = /^(?:RUN|CMD|ENTRYPOINT|HEALTHCHECK|SHELL)$/.test(keyword);
   const takesList = isCommand || /^(?:COPY|ADD|VOLUME)$/.test(keyword);
   // A tag in a comment between two lines keeps its place in the count.
   const joined = own.replace(JOINT, (joint) => joint.replace(/[^\0]/g, "").replace(/\0/g, " \0 "));
   const line = cursor.span(joined);
-  const heredocs = /^(?:RUN|COPY|ADD)$/.test(keyword) ? [...joined.matchAll(HEREDOC)] : [];
-  const bodies = heredocs.map(([, dash, , name = ""]) => takeHeredoc(cursor, name, dash === "-"));
+  const openers = /^(?:RUN|COPY|ADD)$/.test(keyword) ? [...joined.matchAll(HEREDOC)] : [];
+  const heredocs = openers.map((opener) => takeHeredoc(cursor, opener));
 
   if (takesList && line.isLoneTag && line.value instanceof Serialized && /^\[\s*["\]]/.test(line.text)) {
     line.set(line.text.replace(/\n */g, ""));
   } else if (takesList && EXEC_FORM.test(joined)) {
-    escapeExecForm(line, !isCommand);
-  } else if (isCommand && !hasPosixShell) {
-    line.escape(onlyPlain);
-  } else if (isCommand) {
-    const isScript = heredocs.length === 1 && joined.trim() === heredocs[0]?.[0];
-    const script = isScript ? "" : bodies.map(({ text, end }) => text + end).join("");
-    readShell(cursor.over(joined + script));
-    if (isScript) bodies.forEach((body) => escapeScript(cursor.span(body.text), body));
-    if (isScript || script) return void line.forbid(/[\r\n]/g, SEVERAL_LINES);
-  } else {
+    escapeExecForm(line, { expands: !isCommand });
+  } else if (!isCommand) {
     escapeArguments(cursor.span(own), keyword);
+  } else if (hasPosixShell) {
+    return escapeShellForm(cursor, line, heredocs);
+  } else {
+    line.escape(onlyPlain);
   }
   if (isCommand) line.forbid(/[\r\n]/g, SEVERAL_LINES);
-  bodies.forEach((body, i) => escapeFile(cursor.span(body.text), body, !heredocs[i]?.[2]));
+  for (const heredoc of heredocs) escapeFile(cursor.span(heredoc.text), heredoc);
 }
 
-function escapeExecForm(list: Span, expands: boolean): void {
+/** In `RUN <<END` the here-document is the script. In `RUN cat <<END` the shell gets it with the line. */
+function escapeShellForm(cursor: Cursor, line: Span, heredocs: readonly Heredoc[]): void {
+  const [first] = heredocs;
+  if (first && heredocs.length === 1 && line.own.trim() === first.opener) {
+    escapeScript(cursor.span(first.text), first);
+  } else {
+    const bodies = heredocs.map(({ text, end }) => text + end).join("");
+    readShell(cursor.over(line.own + bodies));
+  }
+  line.forbid(/[\r\n]/g, SEVERAL_LINES);
+}
+
+function escapeExecForm(list: Span, { expands }: { expands: boolean }): void {
   for (const item of list.split(/"(?:[^"\\]|\\.)*"|\0/g)) {
     if (expands) checkVariables(item, /\\\\./g);
     item.escapeWords((word) => {
@@ -140,6 +149,7 @@ function escapeArguments(line: Span, keyword: string): void {
 
 function escapePair(pair: Span): void {
   const [key, value] = pair.split(/^[^=]*=?|[^]+/g);
+  // A value such as `PORT=80` gives the whole pair.
   const given = pair.isLoneTag ? /^([\w./-]+=)(.*)$/s.exec(pair.text) : null;
   if (given) {
     pair.set(given[2] ?? "");
@@ -151,22 +161,31 @@ function escapePair(pair: Span): void {
 }
 
 function intoDoubleQuotes(own: string, oldQuote: string): string {
-  if (oldQuote) return oldQuote === "'" ? own.replace(/["$\\]/g, "\\$&") : own;
+  if (oldQuote === '"') return own;
+  if (oldQuote === "'") return own.replace(/["$\\]/g, "\\$&");
   return own.replace(/\\([^"$\\\0])|\\[^]/g, (escape, plain?: string) => plain ?? escape);
 }
 
 interface Heredoc {
-  /** From the line break before it. */
+  /** Such as `<<-END`. */
+  readonly opener: string;
+  /** The end word has no quotes, so the builder puts in variables. */
+  readonly expands: boolean;
+  /** The body, from the line break before it. */
   readonly text: string;
+  /** The line that ends it, from the line break before that. */
   readonly end: string;
-  /** Global. What a value must not bring about. */
+  /** A global pattern for what a value must not bring about: an early end, or a tab that is stripped. */
   readonly harm: RegExp;
 }
 
-function takeHeredoc(cursor: Cursor, name: string, stripsTabs: boolean): Heredoc {
-  const end = `\\n${stripsTabs ? "\\t*" : ""}${name.replaceAll(".", "\\.")}\\r?(?![^\\n])`;
-  const text = cursor.takeUntil(new RegExp(end, "g"));
-  return { text, end: cursor.take(/\n?[^\n]*/y), harm: new RegExp(stripsTabs ? `${end}|\\n\\t+` : end, "g") };
+function takeHeredoc(cursor: Cursor, [opener, dash, quoteMark, name = ""]: RegExpExecArray): Heredoc {
+  const stripsTabs = dash === "-";
+  const endLine = `\\n${stripsTabs ? "\\t*" : ""}${name.replaceAll(".", "\\.")}\\r?(?![^\\n])`;
+  const text = cursor.takeUntil(new RegExp(endLine, "g"));
+  const end = cursor.take(/\n?[^\n]*/y);
+  const harm = new RegExp(stripsTabs ? `${endLine}|\\n\\t+` : endLine, "g");
+  return { opener, expands: !quoteMark, text, end, harm };
 }
 
 function escapeScript(body: Span, { harm }: Heredoc): void {
@@ -175,9 +194,11 @@ function escapeScript(body: Span, { harm }: Heredoc): void {
   body.forbid(harm, ENDS_HEREDOC);
 }
 
-function escapeFile(body: Span, { harm }: Heredoc, expands: boolean): void {
-  if (expands) checkVariables(body, /\\[^\0]/g);
-  if (expands) body.escape(backslashing(/[$\\]/g));
+function escapeFile(body: Span, { harm, expands }: Heredoc): void {
+  if (expands) {
+    checkVariables(body, /\\[^\0]/g);
+    body.escape(backslashing(/[$\\]/g));
+  }
   body.forbid(harm, ENDS_HEREDOC);
 }
 

@@ -85,7 +85,7 @@ function readEntry(cursor: Cursor): void {
   const value = cursor.span(quoted + bare);
   if (quote !== "'" && holdsTagInExpansion(quoted + bare)) value.escape(unless(/[^\w.,:/@%+=-]/, IN_EXPANSION));
   const unfit = quote === "'" ? NOT_IN_SINGLE_QUOTES : NOT_IN_DOUBLE_QUOTES;
-  if (!quote) escapeBare(value, exported, /[ \t]/.test(cursor.next));
+  if (!quote) escapeBare(value, { exported, hasComment: /[ \t]/.test(cursor.next) });
   else if (value.allows("requote") && value.culprit(unfit) !== undefined) requote(value, quote, WRONG_QUOTES);
   else value.forbid(unfit, WRONG_QUOTES);
 }
@@ -97,19 +97,28 @@ function requote(value: Span, oldQuote: string, explanation: Explanation): void 
   const isLiteral = oldQuote === "'" || !/["'`\\$]/.test(own);
   const isVariablesOnly = oldQuote !== "'" && !/["'`\\]|\$\(/.test(own);
   const fitsDouble = isLiteral
-    ? `${text}"`.search(NOT_IN_DOUBLE_QUOTES) === text.length
+    ? fitsDoubleQuotes(text)
     : isVariablesOnly && inside.over(`${own}"`).culprit(NOT_IN_DOUBLE_QUOTES) === undefined;
   if (!oldQuote && /(?:^|:)~/.test(own)) refuse(value.first, ...explanation);
-  else if (isLiteral && !/['\r]|\\$/.test(text)) value.rewrite(`'${text}'`);
+  else if (isLiteral && fitsSingleQuotes(text)) value.rewrite(`'${text}'`);
   else if (fitsDouble) value.rewrite(`"${text}"`);
   else refuse(value.first, ...(isLiteral ? NO_AGREED_FORM : BESIDE_VARIABLE));
+}
+
+function fitsSingleQuotes(text: string): boolean {
+  return !/['\r]|\\$/.test(text);
+}
+
+/** The closing quote must be the first thing that the readers stumble on. After a final backslash it is not. */
+function fitsDoubleQuotes(text: string): boolean {
+  return `${text}"`.search(NOT_IN_DOUBLE_QUOTES) === text.length;
 }
 
 function holdsTagInExpansion(value: string): boolean {
   return /\$[{(]|`/.test(value.replace(/\\[^\0]|\$\{[^{}\0]*\}/g, ""));
 }
 
-function escapeBare(value: Span, exported: boolean, hasComment: boolean): void {
+function escapeBare(value: Span, { exported, hasComment }: { exported: boolean; hasComment: boolean }): void {
   const { own } = value;
   const breaksShell = /[\s"'`\\#;&|<>()]/.test(own);
   const culprit = value.culprit(NOT_BARE) ?? (exported ? value.culprit(BRACES) : undefined);
@@ -121,9 +130,9 @@ function escapeBare(value: Span, exported: boolean, hasComment: boolean): void {
   } else if (!value.isBetweenTags || /["'`\\$~]/.test(own)) {
     if (value.allows("requote")) requote(value, "", PART_OF_BARE);
     else refuse(culprit ?? value.first, ...PART_OF_BARE);
-  } else if (!/['\r]|\\$/.test(value.text)) {
+  } else if (fitsSingleQuotes(value.text)) {
     value.enclose("'");
-  } else if (`${value.text}"`.search(NOT_IN_DOUBLE_QUOTES) === value.text.length) {
+  } else if (fitsDoubleQuotes(value.text)) {
     value.enclose('"');
   } else {
     refuse(culprit ?? value.first, ...NO_AGREED_FORM);

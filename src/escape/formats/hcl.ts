@@ -31,7 +31,7 @@ export const hcl: Escaper = (input) => scan(input, (cursor) => readExpressions(c
 
 /** Reads a file, or at a `depth` the inside of `${…}`. */
 function readExpressions(cursor: Cursor, depth: number): void {
-  if (depth > MAX_DEPTH) return cursor.reject(cursor.takeTo(-1), TOO_DEEP);
+  if (depth > MAX_DEPTH) return cursor.reject(cursor.takeRest(), TOO_DEEP);
   const open: string[] = [];
   let previous = depth > 0 ? "(" : "\n";
   while (!cursor.done) {
@@ -46,7 +46,10 @@ function readExpressions(cursor: Cursor, depth: number): void {
         const startsEntry = /^[\n{,]$/.test(previous) && (open.at(-1) ?? "{") === "{";
         escapeWord(cursor.span(token), placeOf(cursor, previous, startsEntry));
       } else if ("([{".includes(token)) open.push(token);
-      else if (")]}".includes(token) && open.pop() === undefined && depth > 0) return;
+      else if (")]}".includes(token)) {
+        if (open.length === 0 && depth > 0) return;
+        open.pop();
+      }
       previous = token;
     }
   }

@@ -52,7 +52,7 @@ export const make: Escaper = (input) =>
     }
   });
 
-/** Says whether recipe lines may follow, if the line has a bearing on that. */
+/** Reads a line that is no recipe. Gives true for a rule, false for what ends a rule, and else undefined. */
 function readLine(cursor: Cursor, line: string): boolean | undefined {
   // References are masked, so that the signs inside them are not taken for the line's own.
   const masked = piecesOf(line)
@@ -61,7 +61,7 @@ function readLine(cursor: Cursor, line: string): boolean | undefined {
   const rest = cursor.over(line);
   const upTo = (pattern: RegExp): Span => {
     const offset = masked.slice(rest.at).search(pattern);
-    return rest.span(rest.takeTo(offset < 0 ? -1 : rest.at + offset));
+    return rest.span(offset < 0 ? rest.takeRest() : rest.takeTo(rest.at + offset));
   };
   const comment = /(?<!\\)(?:\\\\)*#/;
   let isRule: boolean | undefined;
@@ -69,7 +69,7 @@ function readLine(cursor: Cursor, line: string): boolean | undefined {
     escapeAround(upTo(comment), cursor, (text) => text.escape(inFunction));
   } else if (/^\s*(?:(?:export|override)\s+)*define\s/.test(masked)) {
     escapeNames(upTo(comment), cursor);
-    rest.escape(rest.takeTo(-1), inJoiningComment);
+    rest.escape(rest.takeRest(), inJoiningComment);
     escapeDefinition(cursor);
     isRule = false;
   } else {
@@ -77,32 +77,43 @@ function readLine(cursor: Cursor, line: string): boolean | undefined {
     if (rest.take(/::?(?![:=])/y)) {
       isRule = true;
       escapeNames(upTo(/[:?+!]*=|;|(?<!\\)#/), cursor);
-      if (rest.skip(";")) escapeRecipe(rest.span(rest.takeTo(-1)), cursor);
+      if (rest.skip(";")) escapeRecipe(rest.span(rest.takeRest()), cursor);
     }
     const operator = rest.take(/[:?+!]*=[ \t]*/y);
     if (operator) isRule = false;
     if (operator.startsWith("!")) escapeCommand(upTo(comment), cursor).escape(noComment);
     else if (operator) escapeAround(upTo(comment), cursor, (text) => escapeText(text).escape(inVariable));
   }
-  rest.escape(rest.takeTo(-1), inJoiningComment);
+  rest.escape(rest.takeRest(), inJoiningComment);
   return isRule;
 }
 
-/** Text, and the references `$(…)`, `${…}` and `$x` between it. */
+/** Splits a text into its references, such as `$(…)`, `${…}` and `$x`, and the text between them. */
 function piecesOf(text: string): string[] {
   const pieces: string[] = [];
-  for (let at = 0, end; at < text.length; at = end) {
-    const opener = text[at] === "$" ? text.charAt(at + 1) : "";
-    if (opener === "(" || opener === "{") {
-      const closer = opener === "(" ? ")" : "}";
-      end = at + 2;
-      for (let open = 1; open > 0 && end < text.length; end++)
-        open += text[end] === opener ? 1 : text[end] === closer ? -1 : 0;
-    } else if (text[at] === "$") end = at + 2;
-    else end = text.includes("$", at) ? text.indexOf("$", at) : text.length;
+  let at = 0;
+  while (at < text.length) {
+    const end = endOfPiece(text, at);
     pieces.push(text.slice(at, end));
+    at = end;
   }
   return pieces;
+}
+
+function endOfPiece(text: string, start: number): number {
+  if (text[start] !== "$") {
+    const dollar = text.indexOf("$", start);
+    return dollar < 0 ? text.length : dollar;
+  }
+  const opener = text[start + 1];
+  let end = start + 2;
+  if (opener !== "(" && opener !== "{") return end;
+  const closer = opener === "(" ? ")" : "}";
+  for (let unclosed = 1; unclosed > 0 && end < text.length; end++) {
+    if (text[end] === opener) unclosed++;
+    else if (text[end] === closer) unclosed--;
+  }
+  return end;
 }
 
 function isReference(piece: string): boolean {
@@ -117,7 +128,7 @@ function escapeAround(span: Span, cursor: Cursor, escape: (text: Span) => void, 
     if (!isReference(piece)) escape(cursor.span(piece));
     else if (piece === `$${TAG}`) cursor.reject(piece, AFTER_DOLLAR);
     else if (/^\$[({]shell\s/.test(piece)) {
-      escapeCommand(cursor.span(piece.slice(7, -1)), cursor).escape(unless(/[(){}#]/, IN_FUNCTION));
+      escapeCommand(cursor.span(piece.slice("$(shell".length, -1)), cursor).escape(unless(/[(){}#]/, IN_FUNCTION));
     } else {
       const takesText = /^\$[({](?:info|warning|error)\s/.test(piece);
       const rule = takesText ? unless(/[(){}$#\\\r\n]|^\s/, IN_FUNCTION) : inFunction;
@@ -185,7 +196,8 @@ function escapeCommand(command: Span, cursor: Cursor): Span {
   const { texts } = command;
   const script = piecesOf(command.own).map((piece) => {
     const count = piece.split(TAG).length - 1;
-    const first = (position += count) - count;
+    const first = position;
+    position += count;
     if (!isReference(piece)) return piece === "$$" ? "$" : piece.replaceAll("\\\r\n", "\\\n");
     if (piece === `$${TAG}`) refuse(command.first + first, ...AFTER_DOLLAR);
     // What is plain comes through the shell's rules unchanged.

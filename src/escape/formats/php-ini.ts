@@ -56,6 +56,7 @@ function escapeValue(value: Span, [, key = ""]: RegExpExecArray): void {
 }
 
 function intoDoubleQuotes(own: string, oldQuote: string): string | undefined {
-  if (oldQuote) return oldQuote === '"' ? own : own.replace(/["$\\]/g, "\\$&");
+  if (oldQuote === '"') return own;
+  if (oldQuote === "'") return own.replace(/["$\\]/g, "\\$&");
   return /[|&^~!()]|\b[A-Z]+_[A-Z]/.test(own.replace(/\$\{[^}]*\}/g, "")) ? undefined : own.replaceAll("\\", "\\\\");
 }

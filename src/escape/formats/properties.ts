@@ -1,7 +1,7 @@
 // Java's .properties, as the Javadoc of `java.util.Properties.load` has them. To that reader a byte order mark is part
 // of the first key.
 import { type Explanation, refuse } from "../core/escaper.js";
-import { byLines, each } from "../core/lines.js";
+import { byLines, each, type Part } from "../core/lines.js";
 import { AFTER_BACKSLASH, commented, endsInBackslash, unicodeEscape } from "../core/rules.js";
 import type { PlacedValue, Span } from "../core/span.js";
 
@@ -10,11 +10,14 @@ const COMMENT = /[ \t\f]*([#!][^\r\n]*)/y;
 const ENTRY =
   /[ \t\f]*((?:[^\\ \t\f=:\r\n]+|\\(?:\r\n?|\n)[ \t\f]*|\\[^]?)*)((?:[ \t\f]|\\(?:\r\n?|\n))*[=:]?)((?:[^\\\r\n]+|\\\r\n|\\[^]?)*)/y;
 
+/** The separator is blanks, `=` or `:`, so it never holds a tag. */
+const separatorPart: Part = () => {};
+
 const EMPTY_KEY: Explanation = ["be an empty key here", "put `=` right after the key"];
 
 export const properties = byLines([
   [COMMENT, each(commented("#"))],
-  [ENTRY, escapeKey, () => {}, escapeValue],
+  [ENTRY, escapeKey, separatorPart, escapeValue],
 ]);
 
 function escapeKey(key: Span, [, , separator = "", value]: RegExpExecArray): void {

@@ -41,46 +41,57 @@ export const mysql: Escaper = (input) => scan(input, readMysql);
 
 function readStandard(cursor: Cursor, depth: number): void {
   let commentsNest = true;
-  let lastWords = ["", ""];
+  let lastWord = "";
+  let wordBeforeLast = "";
   while (!cursor.done) {
     cursor.take(/[ \t\r\n(),;=]*/y);
-    let token;
-    if ((token = cursor.take(/--[^\n]*/y))) {
-      cursor.escape(token, commented("--"));
+    if (cursor.peek(/--/y)) {
+      cursor.escape(cursor.takeUntil("\n"), commented("--"));
     } else if (cursor.peek(/\/\*/y)) {
       // PostgreSQL nests comments. A file in which they then never close is for an engine that does not.
-      const end: number = commentsNest ? nestedCommentEnd(cursor) : -1;
-      commentsNest = end >= 0;
+      const end: number | undefined = commentsNest ? nestedCommentEnd(cursor) : undefined;
+      commentsNest = end !== undefined;
       readBlockComment(cursor, end);
-    } else if (cursor.take(/e'/iy)) {
-      do cursor.escape(cursor.takeQuoted("'", { backslashes: true }), inEscapeString);
-      while (cursor.take(/'|[ \t]*[\r\n]\s*'/y));
-    } else if ((token = cursor.take(/u&["']/iy).slice(2))) {
-      do cursor.escape(cursor.takeQuoted(token), inUnicodeString(token));
-      while (cursor.skip(token));
-    } else if ((token = cursor.take(/["'`]/y))) {
-      cursor.escape(cursor.takeQuoted(token), doubling(token));
-    } else if ((token = cursor.take(DOLLAR_QUOTE))) {
-      const isCode = /^(?:do|as|execute)$/i.test(lastWords[1]!) || /^language$/i.test(lastWords[0]!);
-      readDollarQuoted(cursor, token, isCode && depth < MAX_BODY_DEPTH ? depth + 1 : undefined);
-    } else if ((token = cursor.take(/\\[a-z!\0][^\n]*/iy))) {
-      cursor.escape(token, unless(/[^\w./@-]/, IN_META_COMMAND));
+    } else if (cursor.peek(/e'|u&["']|["'`]/iy)) {
+      readQuoted(cursor);
+    } else if (cursor.peek(DOLLAR_QUOTE)) {
+      const isCode = /^(?:do|as|execute)$/i.test(lastWord) || /^language$/i.test(wordBeforeLast);
+      readDollarQuoted(cursor, isCode && depth < MAX_BODY_DEPTH ? depth + 1 : undefined);
+    } else if (cursor.peek(/\\[a-z!\0]/iy)) {
+      cursor.escape(cursor.takeUntil("\n"), unless(/[^\w./@-]/, IN_META_COMMAND));
     } else {
-      lastWords = [lastWords[1]!, readWord(cursor, /^(?!\$\d+$)(?:\$|\d[^$]*\$)/)];
+      wordBeforeLast = lastWord;
+      lastWord = readWord(cursor, /^(?!\$\d+$)(?:\$|\d[^$]*\$)/);
     }
+  }
+}
+
+/** Reads a string or a quoted name of standard SQL, with its prefix `E` or `U&` if it has one. */
+function readQuoted(cursor: Cursor): void {
+  const prefix = cursor.take(/e|u&/iy).toUpperCase();
+  const quote = cursor.take(/["'`]/y);
+  if (prefix === "E") {
+    // The escapes still hold after a doubled quote, and in a string on the next line.
+    do cursor.escape(cursor.takeQuoted("'", { backslashes: true }), inEscapeString);
+    while (cursor.take(/'|[ \t]*[\r\n]\s*'/y));
+  } else if (prefix === "U&") {
+    do cursor.escape(cursor.takeQuoted(quote), inUnicodeString(quote));
+    while (cursor.skip(quote));
+  } else {
+    cursor.escape(cursor.takeQuoted(quote), doubling(quote));
   }
 }
 
 function readMysql(cursor: Cursor): void {
   while (!cursor.done) {
     cursor.take(/[ \t\r\n(),;=]*/y);
-    let token;
-    if ((token = cursor.take(/(?:#|--(?![^\x01- ]))[^\n]*/y))) {
-      cursor.span(token).escape(withoutNul).escape(commented("--"));
+    if (cursor.peek(/#|--(?![^\x01- ])/y)) {
+      cursor.span(cursor.takeUntil("\n")).escape(withoutNul).escape(commented("--"));
     } else if (cursor.peek(/\/\*(?!M?!)/y)) {
-      readBlockComment(cursor, -1);
-    } else if ((token = cursor.take(/["']/y))) {
-      cursor.escape(cursor.takeQuoted(token, { backslashes: true }), inMysqlString(token));
+      readBlockComment(cursor);
+    } else if (cursor.peek(/["']/y)) {
+      const quote = cursor.take(/["']/y);
+      cursor.escape(cursor.takeQuoted(quote, { backslashes: true }), inMysqlString(quote));
     } else if (cursor.skip("`")) {
       cursor.escape(cursor.takeQuoted("`"), doubling("`"));
     } else {
@@ -92,18 +103,18 @@ function readMysql(cursor: Cursor): void {
 const withoutNul = unless(/\0/, HOLDS_NUL);
 
 function doubling(quote: string): Rule {
-  return (tag) => withoutNul(tag).replaceAll(quote, quote + quote);
+  return (placed) => withoutNul(placed).replaceAll(quote, quote + quote);
 }
 
 const inEscapeString: Rule = ({ index, text, before }) =>
   endsInEscape(before) ? refuse(index, ...AFTER_BACKSLASH) : text.replace(/['\\]/g, "$&$&");
 
 function inUnicodeString(quote: string): Rule {
-  return (tag) => {
-    const before = tag.before.replace(/(?<=\\)(?:[\da-f]{1,3}|\+[\da-f]{0,5})$/i, "");
+  return (placed) => {
+    const before = placed.before.replace(/(?<=\\)(?:[\da-f]{1,3}|\+[\da-f]{0,5})$/i, "");
     return endsInBackslash(before)
-      ? refuse(tag.index, ...AFTER_BACKSLASH)
-      : doubling(quote)(tag).replace(/\\/g, "$&$&");
+      ? refuse(placed.index, ...AFTER_BACKSLASH)
+      : doubling(quote)(placed).replace(/\\/g, "$&$&");
   };
 }
 
@@ -115,19 +126,21 @@ function inMysqlString(quote: string): Rule {
       : text.replace(/[\\\0\r\x1a]/g, (character) => MYSQL_ESCAPES[character]!).replaceAll(quote, quote + quote);
 }
 
-function nestedCommentEnd({ source, at }: Cursor): number {
+function nestedCommentEnd({ source, at }: Cursor): number | undefined {
   const marks = /\/\*|\*\//g;
   marks.lastIndex = at;
-  for (let depth = 0, mark = marks.exec(source); mark; mark = marks.exec(source)) {
+  let depth = 0;
+  for (let mark = marks.exec(source); mark; mark = marks.exec(source)) {
     depth += mark[0] === "/*" ? 1 : -1;
     if (depth === 0) return marks.lastIndex;
   }
-  return -1;
+  return undefined;
 }
 
-/** Reads to `end`, or if that is negative to the first closing mark. */
-function readBlockComment(cursor: Cursor, end: number): void {
-  const comment = end >= 0 ? cursor.takeTo(end) : cursor.take(/\/\*/y) + cursor.takeUntil("*/") + cursor.take(/\*\//y);
+/** Reads to the offset `end`, or with none to the first closing mark. */
+function readBlockComment(cursor: Cursor, end?: number): void {
+  const comment =
+    end !== undefined ? cursor.takeTo(end) : cursor.take(/\/\*/y) + cursor.takeUntil("*/") + cursor.take(/\*\//y);
   // MySQL runs what stands in /*! and reads /*+ as hints.
   cursor
     .span(comment)
@@ -136,7 +149,8 @@ function readBlockComment(cursor: Cursor, end: number): void {
 }
 
 /** The body of a function or `DO` block is SQL in its turn, and is given a `codeDepth`. */
-function readDollarQuoted(cursor: Cursor, delimiter: string, codeDepth: number | undefined): void {
+function readDollarQuoted(cursor: Cursor, codeDepth: number | undefined): void {
+  const delimiter = cursor.take(DOLLAR_QUOTE);
   const body = cursor.takeUntil(delimiter);
   cursor.skip(delimiter);
   if (!body.includes(TAG)) return;

@@ -3,7 +3,7 @@
 import { type Explanation, refuse } from "../core/escaper.js";
 import { byLines, each, refusing } from "../core/lines.js";
 import { backslashing, endsInBackslash, hexEscape, inJoiningComment, NOT_A_NAME, unless } from "../core/rules.js";
-import type { Rule, Span } from "../core/span.js";
+import { type Rule, type Span, TAG } from "../core/span.js";
 import { checkVariables } from "../core/variables.js";
 import { escapeDoubleQuotes, escapeWord, type Quoting } from "../core/words.js";
 
@@ -79,10 +79,10 @@ export const systemd = byLines(
 );
 
 function escapeValue(value: Span, [, key = ""]: RegExpExecArray): void {
-  const directive = key.includes("\0") ? keyOf(value, key) : key;
+  const directive = key.includes(TAG) ? keyOf(value, key) : key;
   const hasWords = COMMAND.test(directive) || ASSIGNMENTS.test(directive) || PATHS.test(directive);
   const pieces = value.split(hasWords ? JOINT_OR_WORD : JOINT_OR_TEXT);
-  const command = { isAtStart: true, expands: true };
+  const command: CommandLine = { isAtStart: true, expands: true };
   for (const piece of pieces) {
     if (/^\\\r?\n/.test(piece.own)) piece.escape(inJoiningComment);
     else if (COMMAND.test(directive)) escapeArgument(piece, command, value.isLoneTag);
@@ -96,12 +96,21 @@ function escapeValue(value: Span, [, key = ""]: RegExpExecArray): void {
 /** A directive's name may be a value too, which is then already written. */
 function keyOf(value: Span, key: string): string {
   const { results } = value.state;
-  let index = value.first - key.split("\0").length + 1;
-  return key.replaceAll("\0", () => results[index++] ?? "");
+  const parts = key.split(TAG);
+  const first = value.first - (parts.length - 1);
+  return parts.reduce((name, part, position) => name + (results[first + position - 1] ?? "") + part);
 }
 
-function escapeArgument(argument: Span, command: { isAtStart: boolean; expands: boolean }, isAll: boolean): void {
-  if (isAll && typeof argument.value === "string" && argument.value.includes(" ")) argument.warn(ONE_WORD);
+/** What the words so far say about the next. */
+interface CommandLine {
+  /** The next word is a program, which may have a prefix such as `-`. */
+  isAtStart: boolean;
+  /** Variables are put in, as they are unless the prefix has a `:`. */
+  expands: boolean;
+}
+
+function escapeArgument(argument: Span, command: CommandLine, isWholeValue: boolean): void {
+  if (isWholeValue && typeof argument.value === "string" && argument.value.includes(" ")) argument.warn(ONE_WORD);
   const prefix = /^["']?([-@:+!|]*)/.exec(argument.own)?.[1] ?? "";
   argument.escapeWords((word) => {
     if (command.isAtStart) {
@@ -134,11 +143,13 @@ function escapeText(text: Span, directive: string, startsLine: boolean): void {
   if (isComment || endsInBackslash(text.text)) text.refuseAt(isComment ? 0 : Infinity, NO_ESCAPES);
 }
 
-const noSpecifier: Rule = ({ index, text, before }) =>
-  /(?<![%\d])(?:%%)*%$/.test(before.slice(-20)) ||
-  (before.endsWith("%") && /^[\w%]/.test(text) && !before.endsWith("%%"))
-    ? refuse(index, ...AFTER_PERCENT)
-    : text.replaceAll("%", "%%");
+const noSpecifier: Rule = ({ index, text, before }) => {
+  const followsOpenPercent = /(?<![%\d])(?:%%)*%$/.test(before.slice(-20));
+  // The sign in `80%` is a percentage, until a value puts a letter after it.
+  const makesSpecifier = before.endsWith("%") && !before.endsWith("%%") && /^[\w%]/.test(text);
+  if (followsOpenPercent || makesSpecifier) refuse(index, ...AFTER_PERCENT);
+  return text.replaceAll("%", "%%");
+};
 
 function cEscapes(special: RegExp): Rule {
   return (placed) => {

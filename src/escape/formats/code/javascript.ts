@@ -34,7 +34,11 @@ export const javascript: Escaper = (input) =>
       regex: afterNoEscape(inRegex),
       lineComment: printableComment(`${cursor.eol}// `),
       blockComment: (inside) => inside.over(`*${inside.own}*`).escapeGroups(inBlockComment),
-      element: (code, depth) => isElement(code, closed) && readElement(code, rules, depth),
+      element(code, depth) {
+        if (!isElement(code, closed)) return false;
+        readElement(code, rules, depth);
+        return true;
+      },
     };
     cursor.escape(cursor.take(/#!.*/y), rules.lineComment);
     readScript(cursor, rules);
@@ -49,24 +53,25 @@ const inRegex: Rule = ({ text, before, after }) =>
         .replace(/[-\0-\x1f]/g, hexEscape)
         .replace(/[\u2028\u2029]/g, unicodeEscape);
 
-/** TypeScript's `<T>value` and `<T extends U>(…)` are none. `closed` has the names of the file's end tags. */
+/** TypeScript's `<T>value` and `<T extends U>(…)` are no elements. `closed` has the names of the file's end tags. */
 function isElement(cursor: Cursor, closed: ReadonlySet<string>): boolean {
   const name = cursor.peek(/[\w\0.:-]*/y);
   return closed.has(name) || cursor.peek(/[\w\0.:-]+(?:\s*\/>|\s+(?!extends\s)[\w\0{])/y) !== "";
 }
 
-function readElement(cursor: Cursor, rules: ScriptRules, depth: number): true {
-  for (let open = 0; !cursor.done;) {
+function readElement(cursor: Cursor, rules: ScriptRules, depth: number): void {
+  let open = 0;
+  while (!cursor.done) {
     const isEnd = cursor.skip("/");
     const isEmpty = readAttributes(cursor, rules, depth);
-    open += isEnd ? -1 : isEmpty ? 0 : 1;
+    if (isEnd) open--;
+    else if (!isEmpty) open++;
     if (open <= 0) break;
     while (!cursor.done && !cursor.skip("<")) {
       cursor.escape(cursor.takeUntil(/[<{]/g), inText);
       if (cursor.skip("{")) readScript(cursor, rules, depth + 1);
     }
   }
-  return true;
 }
 
 /** Reads to the end of a tag. True if that is `/>`. */

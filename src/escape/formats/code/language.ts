@@ -36,8 +36,11 @@ export function escapeCode(cursor: Cursor, language: Language): void {
   const { text } = span;
   const isName = (isJoined && /^[\p{L}\p{M}\p{N}_]*$/u.test(text)) || language.isName(text);
   // Before a quote, letters say what kind of string it is.
-  if (isName ? /["'`]/.test(cursor.next) : !NUMBER.test(text)) refuse(first, ...IN_CODE);
-  span.set(/^[-+]/.test(text) && text.startsWith(left) && left !== "" ? `(${text})` : text);
+  const fits = isName ? !/["'`]/.test(cursor.next) : NUMBER.test(text);
+  if (!fits) refuse(first, ...IN_CODE);
+  // `a-{{n}}` must not become `a--1`.
+  const doublesSign = (left === "-" || left === "+") && text.startsWith(left);
+  span.set(doublesSign ? `(${text})` : text);
 }
 
 /** Inside single quotes in PHP and Ruby, where a backslash is an escape only before another or a delimiter. */
@@ -51,7 +54,7 @@ export function escapeLiterally(text: string, before: string, delimiters: string
   return endsInBackslash(before) && isSpecial(escaped[0]) ? `\\${escaped}` : escaped;
 }
 
-/** `\u{…}`, as PHP and Ruby both read it, for the first character. */
+/** Writes the first character as `\u{…}`, which PHP and Ruby both read, so that it joins nothing before it. */
 export function disguiseStart(text: string): string {
   return text.replace(/^[^\\]/u, (character) => `\\u{${character.codePointAt(0)?.toString(16)}}`);
 }

@@ -8,6 +8,8 @@ import type { Rule } from "../../core/span.js";
 import { disguiseStart, escapeCode, escapeLiterally, IN_COMMAND, type Language } from "./language.js";
 
 const TOKEN = /(?:\/\/|#(?!\[))(?:[^\r\n?]+|\?(?!>))*|\/\*[^]*?(?:\*\/|$)|\?>|<<<[ \t]*(["']?)\w+\1\r?\n|[^]/y;
+/** What ends a stretch of text in a string, by the string's closer. A heredoc has none. */
+const TEXT_ENDS = { '"': /["\\]|\{\$|\$\{/g, "`": /[`\\]|\{\$|\$\{/g, "": /\\|\{\$|\$\{/g };
 
 const ENDS_NOWDOC: Explanation = [
   "stand in this nowdoc, because one of its lines would end it",
@@ -40,12 +42,14 @@ const inPage: Rule = ({ index, text, preceding }) =>
 
 /** Reads up to `?>`, or at a `depth` the inside of `{$…}`. */
 function readCode(cursor: Cursor, depth: number): void {
-  if (depth > MAX_DEPTH) return cursor.reject(cursor.takeTo(-1), TOO_DEEP);
-  for (let braces = 0; !cursor.done;) {
+  if (depth > MAX_DEPTH) return cursor.reject(cursor.takeRest(), TOO_DEEP);
+  let braces = 0;
+  while (!cursor.done) {
     cursor.takeUntil(/["'`\0#{}]|\/[/*]|\?>|<<</g);
     const token = cursor.take(TOKEN);
-    if (token === "?>" || (token === "}" && braces-- === 0 && depth > 0)) return;
+    if (token === "?>" || (token === "}" && braces === 0 && depth > 0)) return;
     if (token === "{") braces++;
+    else if (token === "}") braces--;
     else if (token === TAG) escapeCode(cursor, PHP);
     else if (token === "'") cursor.escape(cursor.takeQuoted("'", { backslashes: true }), inSingleQuotes);
     else if (token === '"') readInterpolated(cursor, '"', inDoubleQuotes(/["$\\\n\r\t]/g), depth);
@@ -69,11 +73,10 @@ function inLineComment(eol: string): Rule {
 }
 
 /** With no `closer`, reads to the end. */
-function readInterpolated(cursor: Cursor, closer: string, rule: Rule, depth: number): void {
-  while (!cursor.done && !(closer && cursor.skip(closer))) {
-    const text = cursor.takeUntilUnescaped(
-      closer === '"' ? /["\\]|\{\$|\$\{/g : closer ? /[`\\]|\{\$|\$\{/g : /\\|\{\$|\$\{/g,
-    );
+function readInterpolated(cursor: Cursor, closer: keyof typeof TEXT_ENDS, rule: Rule, depth: number): void {
+  while (!cursor.done) {
+    if (closer && cursor.skip(closer)) return;
+    const text = cursor.takeUntilUnescaped(TEXT_ENDS[closer]);
     if (text.includes(TAG)) cursor.span(text).escapeGroups(rule);
     if (cursor.take(/\{(?=\$)|\$\{/y)) readCode(cursor, depth + 1);
   }

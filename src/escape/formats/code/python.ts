@@ -22,14 +22,16 @@ export const python: Escaper = (input) => scan(input, (cursor) => readCode(curso
 
 /** Reads a file, or at a `depth` one field of an f-string. */
 function readCode(cursor: Cursor, depth: number): void {
-  if (depth > MAX_DEPTH) return cursor.reject(cursor.takeTo(-1), TOO_DEEP);
-  for (let braces = 0; !cursor.done;) {
+  if (depth > MAX_DEPTH) return cursor.reject(cursor.takeRest(), TOO_DEEP);
+  let braces = 0;
+  while (!cursor.done) {
     const code = cursor.takeUntil(depth > 0 ? /["'\0{}]/g : /["'\0#]/g);
     const token = cursor.take(/#[^\r\n]*|"""|'''|[^]/y);
     if (token === TAG) escapeCode(cursor, PYTHON);
     else if (token.startsWith("#")) cursor.escape(token, printableComment(`${cursor.eol}# `));
     else if (token === "{") braces++;
-    else if (token === "}" && braces-- === 0) return;
+    else if (token === "}" && braces === 0) return;
+    else if (token === "}") braces--;
     else if (/^["']/.test(token)) {
       const prefix = /(?<!\w)[rbfut]{1,2}$/i.exec(code.slice(-3))?.[0] ?? "";
       readString(cursor, token, prefix.toLowerCase(), depth);
@@ -66,7 +68,8 @@ function inString(quotes: string, prefix: string): Rule {
     const isAfterBackslash = endsInBackslash(before);
     if (!needsEscapes && !endsInBackslash((isAfterBackslash ? "\\" : "") + text)) return doubleBraces(text);
     if (isAfterBackslash || before.endsWith(quotes.charAt(0))) refuse(index, ...AFTER_BACKSLASH);
-    const kind = prefix.includes("b") ? "b" : prefix.includes("t") ? "t" : "";
+    // Bytes and t-strings can be joined only with their own kind.
+    const kind = ["b", "t"].find((letter) => prefix.includes(letter)) ?? "";
     const inside = escapeText(text, quotes.charAt(0), prefix);
     return `${quotes} ${kind}${quotes[0]}${kind === "t" ? doubleBraces(inside) : inside}${quotes[0]} ${prefix}${quotes}`;
   };

@@ -33,7 +33,7 @@ export const ruby: Escaper = (input) => scan(input, (cursor) => readCode(cursor,
 
 /** Reads a file, or at a `depth` the inside of `#{…}`. */
 function readCode(cursor: Cursor, depth: number): void {
-  if (depth > MAX_DEPTH) return cursor.reject(cursor.takeTo(-1), TOO_DEEP);
+  if (depth > MAX_DEPTH) return cursor.reject(cursor.takeRest(), TOO_DEEP);
   const heredocs: string[] = [];
   let previous = "";
   let braces = 0;
@@ -75,7 +75,7 @@ function startsValue({ source, at }: Cursor, previous: string): boolean {
 /** Reads a comment between `=begin` and `=end`, or the data after `__END__`, if one starts here. */
 function readLinesOfText(cursor: Cursor): void {
   if (cursor.peek(/=begin\s/y)) cursor.span(cursor.takeUntil(/\n=end(?!\S)/g)).forbid(/\n=end/g, ENDS_TEXT);
-  else if (cursor.peek(/__END__\r?\n/y)) cursor.span(cursor.takeTo(-1)).keep();
+  else if (cursor.peek(/__END__\r?\n/y)) cursor.span(cursor.takeRest()).keep();
 }
 
 function readLiteral(cursor: Cursor, opener: string, depth: number): void {

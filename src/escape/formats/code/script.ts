@@ -23,7 +23,7 @@ export interface ScriptRules {
 
 /** Reads a script, or at a `depth` the inside of an element's `{…}`. */
 export function readScript(cursor: Cursor, rules: ScriptRules, depth = 0): void {
-  if (depth > MAX_DEPTH) return cursor.reject(cursor.takeTo(-1), TOO_DEEP);
+  if (depth > MAX_DEPTH) return cursor.reject(cursor.takeRest(), TOO_DEEP);
   const brackets: Bracket[] = [];
   let previous = "";
   while (!cursor.done) {

@@ -1,3 +1,4 @@
+// Reads the start and end tags of XML and HTML.
 import { type Cursor, TAG } from "../../core/cursor.js";
 import type { Explanation } from "../../core/escaper.js";
 import { unless } from "../../core/rules.js";
@@ -10,7 +11,7 @@ export interface Dialect {
   /** A browser will read it, so some attributes are code. */
   readonly isWeb: boolean;
   /** Writes `special` characters, and those that no text can hold as they are, as references. */
-  readonly escape: (tag: PlacedValue, special: RegExp) => string;
+  readonly escape: (placed: PlacedValue, special: RegExp) => string;
 }
 
 export interface Element {
@@ -86,7 +87,8 @@ function readAttribute(cursor: Cursor, dialect: Dialect): [name: string, value: 
   if (!text.includes(TAG)) return [name, text];
   const value = cursor.span(text);
   const plain = value.text;
-  if (dialect.isWeb && name.startsWith("on")) readPageScript(cursor.over(decodeReferences(text)), false);
+  if (dialect.isWeb && name.startsWith("on"))
+    readPageScript(cursor.over(decodeReferences(text)), { decodesReferences: false });
   else if (dialect.isWeb) keepCodeOut(name, value);
   if (quote) value.escape(inQuotes(quote, dialect));
   else escapeUnquoted(value, dialect);
@@ -104,8 +106,8 @@ function keepCodeOut(name: string, value: Span): void {
 
 function inQuotes(quote: string, { isHtml, escape }: Dialect): Rule {
   // XML turns tabs and line breaks in an attribute into spaces.
-  if (isHtml) return (tag) => escape(tag, quote === '"' ? /"/g : /'/g);
-  return (tag) => escape(tag, quote === '"' ? /["\t\n]/g : /['\t\n]/g);
+  if (isHtml) return (placed) => escape(placed, quote === '"' ? /"/g : /'/g);
+  return (placed) => escape(placed, quote === '"' ? /["\t\n]/g : /['\t\n]/g);
 }
 
 function escapeUnquoted(value: Span, dialect: Dialect): void {
@@ -113,7 +115,7 @@ function escapeUnquoted(value: Span, dialect: Dialect): void {
   if (needsQuotes && value.isBetweenTags && !value.parts.some((part) => part.includes('"'))) {
     value.escape(inQuotes('"', dialect)).enclose('"');
   } else {
-    value.escape((tag) => dialect.escape(tag, /[ \t\n\f"'`=]/g));
+    value.escape((placed) => dialect.escape(placed, /[ \t\n\f"'`=]/g));
     if (!dialect.isHtml || /^["']/.test(value.text)) value.refuseAt(0, UNQUOTED);
   }
 }

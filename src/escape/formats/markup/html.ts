@@ -45,7 +45,7 @@ export const html: Escaper = (input) =>
         opened = element.name;
         if (/^(?:svg|math)$/.test(opened) && !element.isSelfClosing) foreignDepth++;
         if (/^\/(?:svg|math)$/.test(opened) && foreignDepth > 0) foreignDepth--;
-        if (foreignDepth === 0 || !element.isSelfClosing) readContent(cursor, element, foreignDepth > 0);
+        if (foreignDepth === 0 || !element.isSelfClosing) readContent(cursor, element, { isForeign: foreignDepth > 0 });
       }
     }
   });
@@ -56,7 +56,7 @@ function readComment(cursor: Cursor): void {
 }
 
 /** Reads the content of the elements in which `<` starts no tag. */
-function readContent(cursor: Cursor, { name, type }: Element, isForeign: boolean): void {
+function readContent(cursor: Cursor, { name, type }: Element, { isForeign }: { isForeign: boolean }): void {
   const isText = name === "textarea" || (name === "title" && !isForeign);
   if (!isText && name !== "script" && name !== "style" && !RAW_TEXT.test(name)) return;
   const endTag = new RegExp(`</${name}[ \t\r\n\f/>]`, "gi");
@@ -65,9 +65,9 @@ function readContent(cursor: Cursor, { name, type }: Element, isForeign: boolean
 
   const span = cursor.span(content);
   if (isText) span.escape(inText(name));
-  else if (name === "style") readStyle(cursor.over(content), isForeign);
+  else if (name === "style") readStyle(cursor.over(content), { decodesReferences: isForeign });
   else if (name === "script" && SCRIPT_TYPE.test(type.split(";")[0]!.trim()))
-    readPageScript(cursor.over(content), isForeign);
+    readPageScript(cursor.over(content), { decodesReferences: isForeign });
   else span.escape(unless(/[<>&"'`\\\r]/, IN_RAW_TEXT));
   span.forbid(name === "script" ? /<\/?script[ \t\r\n\f/>]|<!--|-->/gi : endTag, ENDS_ELEMENT);
 }
@@ -88,9 +88,9 @@ function takeScript(cursor: Cursor): string {
 
 /** `opened` is the element whose start tag the text follows. */
 function inText(opened: string): Rule {
-  return (tag) => {
-    const escaped = escape(tag, LEADING_BOM);
-    const isFirst = tag.preceding === "" && DROPS_FIRST_NEWLINE.test(opened);
+  return (placed) => {
+    const escaped = escape(placed, LEADING_BOM);
+    const isFirst = placed.preceding === "" && DROPS_FIRST_NEWLINE.test(opened);
     return isFirst && escaped.startsWith("\n") ? `\n${escaped}` : escaped;
   };
 }

@@ -1,3 +1,4 @@
+// JavaScript and CSS inside markup. What is written for a value holds no < or >.
 import { Serialized } from "../../../values/value.js";
 import { type Cursor, TAG } from "../../core/cursor.js";
 import { type Explanation, refuse } from "../../core/escaper.js";
@@ -5,8 +6,6 @@ import { isJsonWord } from "../../core/json.js";
 import { AFTER_BACKSLASH, unicodeEscape, unless } from "../../core/rules.js";
 import type { Rule, Span } from "../../core/span.js";
 import { inString, readScript } from "../code/script.js";
-
-// JavaScript and CSS inside markup. What is written for a value holds no < or >, and no & either where `decodesReferences`.
 
 const IN_CODE: Explanation = [
   "stand in a script outside a string, unless it is a number or a boolean",
@@ -22,7 +21,12 @@ const IN_STYLE: Explanation = [
   "put the tag in a string, or write `{{{name}}}` for CSS that you trust",
 ];
 
-export function readPageScript(cursor: Cursor, decodesReferences: boolean): void {
+interface Surroundings {
+  /** The markup's reader turns `&amp;` into `&` first, as in XML and SVG. A value may then hold no `&` either. */
+  readonly decodesReferences: boolean;
+}
+
+export function readPageScript(cursor: Cursor, { decodesReferences }: Surroundings): void {
   const unsafe = decodesReferences ? /[<>&\u2028\u2029\x7f-\x9f]/g : /[<>\u2028\u2029]/g;
   readScript(cursor, {
     code: (code, previous) => code.escape(TAG, inCode(previous, unsafe)),
@@ -46,7 +50,7 @@ function checkComment(inside: Span): void {
   inside.forbid(/\*\/|[<>&]/g, IN_COMMENT);
 }
 
-export function readStyle(cursor: Cursor, decodesReferences: boolean): void {
+export function readStyle(cursor: Cursor, { decodesReferences }: Surroundings): void {
   const unsafe = decodesReferences ? /[\0-\x1f\x7f-\x9f<>&]/g : /[\0-\x1f<>]/g;
   const hexEscape = (character: string): string => `\\${character.charCodeAt(0).toString(16)} `;
   const escaping =
@@ -72,7 +76,15 @@ export function readStyle(cursor: Cursor, decodesReferences: boolean): void {
 
 const inDeclaration: Rule = ({ index, text }) => {
   const outsideStrings = text.replace(/"[\w -]*"|'[\w -]*'/g, "");
-  let depth = 0;
-  for (const [bracket] of outsideStrings.matchAll(/[()]/g)) if (depth >= 0) depth += bracket === "(" ? 1 : -1;
-  return depth !== 0 || /[\0-\x1f;{}[\]<>&@\\"']/.test(outsideStrings) ? refuse(index, ...IN_STYLE) : text;
+  const isPlain = isBalanced(outsideStrings) && !/[\0-\x1f;{}[\]<>&@\\"']/.test(outsideStrings);
+  return isPlain ? text : refuse(index, ...IN_STYLE);
 };
+
+function isBalanced(text: string): boolean {
+  let depth = 0;
+  for (const [bracket] of text.matchAll(/[()]/g)) {
+    depth += bracket === "(" ? 1 : -1;
+    if (depth < 0) return false;
+  }
+  return depth === 0;
+}

@@ -41,7 +41,8 @@ function readMarkup(cursor: Cursor, dialect: Dialect): void {
     cursor.span(cursor.takeUntil("?>")).escape(inDeclaration).forbid(/\?>/g, IN_DECLARATION);
   } else if (cursor.skip("!")) {
     // Stops at a DOCTYPE's `[`, since the declarations inside read like any others.
-    for (let piece; (piece = cursor.take(/[^"'>[]+|"[^"]*"?|'[^']*'?/y));) {
+    while (cursor.peek(/[^>[]/y)) {
+      const piece = cursor.take(/[^"'>[]+|"[^"]*"?|'[^']*'?/y);
       if (/^["']/.test(piece)) cursor.escape(piece, inDeclaration);
       else cursor.span(piece).forbid(/[^\w.:-]|--/g, IN_DECLARATION);
     }
@@ -56,7 +57,8 @@ function readCode(cursor: Cursor, name: "script" | "style"): void {
   const span = cursor.span(content);
   const pieces = content.split(/<!\[CDATA\[|\]\]>/);
   const code = pieces.map((piece, number) => (number % 2 === 0 ? decodeReferences(piece) : piece)).join("");
-  (name === "script" ? readPageScript : readStyle)(cursor.over(code), true);
+  const read = name === "script" ? readPageScript : readStyle;
+  read(cursor.over(code), { decodesReferences: true });
   span.forbid(/\]\]>/g, ENDS_SECTION);
 }
 
@@ -66,7 +68,7 @@ function escape({ index, text, before, preceding }: PlacedValue, special: RegExp
   return preceding.endsWith("\r") ? escaped.replace(/^\n/, reference) : escaped;
 }
 
-const inText: Rule = (tag) => escape(tag, /^\]?>/.test(tag.after) ? /\]$/g : /^\ufeff/g);
+const inText: Rule = (placed) => escape(placed, /^\]?>/.test(placed.after) ? /\]$/g : /^\ufeff/g);
 
 /** What a CDATA section cannot hold goes between two of them. */
 const inCdata: Rule = ({ text, after, preceding }) => {

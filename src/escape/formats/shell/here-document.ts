@@ -57,21 +57,21 @@ export function takeBody(cursor: Cursor, document: HereDocument): string {
 
 /** A body that does not expand has no escapes. */
 export function inLiteralBody(document: HereDocument): Rule {
-  return (tag) =>
-    mapLines(tag, tag.text, document, (line, lead, rest) => {
-      if (losesTab(lead, line, document)) refuse(tag.index, ...LOSES_TABS);
-      return losesByte(lead, line, rest, document) ? refuse(tag.index, ...LOSES_BYTE) : line;
+  return (placed) =>
+    mapLines(placed, placed.text, document, (line, lead, rest) => {
+      if (losesTab(lead, line, document)) refuse(placed.index, ...LOSES_TABS);
+      return losesByte(lead, line, rest, document) ? refuse(placed.index, ...LOSES_BYTE) : line;
     });
 }
 
 export function inExpandingBody(document: HereDocument, afterName: boolean): Rule {
-  return (tag) => {
-    const escaped = mapLines(tag, tag.text.replace(/[$`\\]/g, "\\$&"), document, (line, lead, rest) => {
+  return (placed) => {
+    const escaped = mapLines(placed, placed.text.replace(/[$`\\]/g, "\\$&"), document, (line, lead, rest) => {
       const isHarmed = losesTab(lead, line, document) || losesByte(lead, line, rest, document);
       return isHarmed || mayEnd(lead + line + rest, document) ? NOTHING + line : line;
     });
-    const joinsName = afterName && tag.preceding === "" && continuesName(escaped);
-    return keepingBackslash(tag, joinsName ? NOTHING + escaped : escaped);
+    const joinsName = afterName && placed.preceding === "" && continuesName(escaped);
+    return keepingBackslash(placed, joinsName ? NOTHING + escaped : escaped);
   };
 }
 

@@ -285,7 +285,7 @@ class Reader {
   }
 
   private nested(read: () => void): void {
-    if (this.depth >= MAX_DEPTH) return this.cursor.reject(this.cursor.takeTo(-1), rules.TOO_DEEP);
+    if (this.depth >= MAX_DEPTH) return this.cursor.reject(this.cursor.takeRest(), rules.TOO_DEEP);
     this.depth++;
     read();
     this.depth--;

@@ -45,14 +45,14 @@ export interface Surroundings {
 }
 
 export function bare({ previous, next, mustQuote, isPattern, afterName }: Surroundings): Rule {
-  return (tag) => {
-    const { text } = tag;
+  return (placed) => {
+    const { text } = placed;
     // An empty value needs quotes unless other text keeps its word alive, as in `a={{x}}` or `{{x}}/bin`.
     const mayVanish = text === "" && !isPattern && (/[\w=/.:-]/.test(previous) || next === "/") && next !== "(";
     const isPatternSyntax = isPattern && /[^\w/-]|^-(?!\d+$)|^\w-\w$/.test(text);
     const isPlain = text === "" ? mayVanish : needsNoQuotes(text) && !isPatternSyntax;
     const joins = (afterName && continuesName(text)) || (next === "~" && /^$|[:=]$/.test(text));
-    return isPlain && !mustQuote && !joins ? text : `'${inSingleQuotes(tag)}'`;
+    return isPlain && !mustQuote && !joins ? text : `'${inSingleQuotes(placed)}'`;
   };
 }
 
@@ -67,23 +67,23 @@ export const inDollarQuotes: Rule = ({ index, text, before }) =>
   endsInEscape(before) ? refuse(index, ...AFTER_BACKSLASH) : text.replaceAll("\\", "\\\\").replaceAll("'", "\\047");
 
 export function inDoubleQuotes(afterName: boolean): Rule {
-  return (tag) => {
-    const escaped = backslashed(tag, /["$`\\]/g);
-    return afterName && tag.preceding === "" && continuesName(tag.text) ? `""${escaped}` : escaped;
+  return (placed) => {
+    const escaped = backslashed(placed, /["$`\\]/g);
+    return afterName && placed.preceding === "" && continuesName(placed.text) ? `""${escaped}` : escaped;
   };
 }
 
 /** After the operator in `${NAME:-…}`, or for a pattern `${NAME#…}` and the like. */
 export function inParameter(place: { isQuoted: boolean; isPattern: boolean; afterName: boolean }): Rule {
   const { isQuoted, isPattern, afterName } = place;
-  return (tag) => {
+  return (placed) => {
     const lead = afterName ? NOTHING : "";
     // Even in double quotes bash pairs apostrophes here, and looks for the end of <( and >(.
-    if (isQuoted && !isPattern) return lead + backslashed(tag, /["$`\\}]/g).replace(/['(]/g, '"$&"');
-    const isPlain = isPattern ? !/[^\w.-]/.test(tag.text) : needsNoQuotes(tag.text);
-    if (tag.text !== "" && isPlain) return lead + tag.text;
-    const text = backslashed(tag, /["$`\\]/g);
-    return `${lead}"${isQuoted ? inInnerQuotes({ ...tag, text }) : text}"`;
+    if (isQuoted && !isPattern) return lead + backslashed(placed, /["$`\\}]/g).replace(/['(]/g, '"$&"');
+    const isPlain = isPattern ? !/[^\w.-]/.test(placed.text) : needsNoQuotes(placed.text);
+    if (placed.text !== "" && isPlain) return lead + placed.text;
+    const text = backslashed(placed, /["$`\\]/g);
+    return `${lead}"${isQuoted ? inInnerQuotes({ ...placed, text }) : text}"`;
   };
 }
 
@@ -97,7 +97,7 @@ export const inInnerQuotes: Rule = ({ index, text }) => {
   return rest === text ? text : NOTHING + rest;
 };
 
-export const inBackticks: Rule = (tag) => backslashed(tag, /[`$\\]/g);
+export const inBackticks: Rule = (placed) => backslashed(placed, /[`$\\]/g);
 
 /** POSIX leaves double quotes there undefined, and bash reads what they hold as if it had none. */
 export const inQuotedBackticks = unless(/["({]/, [
@@ -113,8 +113,8 @@ export const inArithmetic: Rule = ({ index, text, before }) => {
   return before === "-" && text.startsWith("-") ? `(${text})` : text;
 };
 
-function backslashed(tag: PlacedValue, special: RegExp): string {
-  return keepingBackslash(tag, tag.text.replace(special, "\\$&"));
+function backslashed(placed: PlacedValue, special: RegExp): string {
+  return keepingBackslash(placed, placed.text.replace(special, "\\$&"));
 }
 
 /** The template's own backslash, just before the tag, stays a backslash whatever comes after it. */

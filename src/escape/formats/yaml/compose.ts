@@ -24,11 +24,11 @@ export const compose: Escaper = (input) => {
 
 /** Keys and comments are left alone by Compose. */
 function interpolatedTokens(input: UnescapedText): PlacedToken[] {
-  return findTokens(new MaskedText(input)).filter(
-    (placed): placed is PlacedToken =>
-      typeof placed !== "string" &&
-      ("keyRoom" in placed ? placed.keyRoom === undefined : placed.style === "block" || placed.style === "collection"),
-  );
+  return findTokens(new MaskedText(input)).filter((placed): placed is PlacedToken => {
+    if (typeof placed === "string" || placed.style === "comment" || placed.style === "name") return false;
+    const isKey = "keyRoom" in placed && placed.keyRoom !== undefined;
+    return !isKey;
+  });
 }
 
 function holdsDollar(value: Data): boolean {

@@ -23,8 +23,9 @@ export interface ValueGroup {
 /** The text with one letter in place of each value, so that it can be read token by token like a finished file. */
 export class MaskedText {
   readonly text: string;
-  /** Of the first value that no token has taken yet. */
+  /** The index of the first value that no token has taken yet. */
   index = 0;
+  /** Where that value stands in `text`. */
   offset: number;
   #eol: string | undefined;
 
@@ -39,12 +40,14 @@ export class MaskedText {
   }
 
   get eol(): string {
-    return (this.#eol ??= lineEndOf(this.text));
+    this.#eol ??= lineEndOf(this.text);
+    return this.#eol;
   }
 
   /** Passes the value at `offset`. */
   skip(): void {
-    this.offset += 1 + this.input.texts[++this.index]!.length;
+    this.index++;
+    this.offset += 1 + this.input.texts[this.index]!.length;
   }
 
   /** The token from `start` to `end`, if it holds values. Tokens must be taken in order. */
@@ -87,9 +90,11 @@ export function escapeGroups(
   escape: (group: ValueGroup) => string,
 ): string[] {
   const results = texts.map(() => "");
-  for (let start = 0, end = 1; start < texts.length; start = end++) {
+  let start = 0;
+  while (start < texts.length) {
     let text = texts[start]!;
-    while (end < texts.length && literals[end] === "") text += texts[end++];
+    let end = start + 1;
+    for (; end < texts.length && literals[end] === ""; end++) text += texts[end];
     results[start] = escape({
       index: first + start,
       text,
@@ -97,11 +102,12 @@ export function escapeGroups(
       after: literals[end] ?? "",
       isLast: end === texts.length,
     });
+    start = end;
   }
   return results;
 }
 
-/** For a token that begins and ends with a value, so that its results can put it in quotes. */
+/** Puts quotes around a token that begins and ends with a value. */
 export function enclose(results: string[], quote: string): string[] {
   results[0] = quote + results[0];
   results[results.length - 1] += quote;
