@@ -1,6 +1,5 @@
 // Makes all of a plan's changes or none, by the states that docs/architecture.md draws. The caller holds the root.
 import fs from "node:fs";
-import path from "node:path";
 import { fail, type Problem } from "../diagnostics/problem.js";
 import type { Report } from "../diagnostics/report.js";
 import { type Change, hasEffect, partOf } from "../plan/change.js";
@@ -13,7 +12,7 @@ import { bufferOf } from "../text/lines.js";
 import { HookRunner } from "./hooks.js";
 import type { Journal } from "./journal/journal.js";
 import type { JournalLine } from "./journal/record.js";
-import { nearestExisting } from "./root.js";
+import { existingFoldersOf } from "./root.js";
 import { adoptDigests, discardStagedDigests, stageDigests } from "./sensitive-digests.js";
 import { removeEmptiedFolders } from "./tidy.js";
 import { type Move, Transaction } from "./transaction.js";
@@ -50,9 +49,12 @@ class Application {
   private readonly hooks: HookRunner;
   private readonly transaction: Transaction;
   private readonly files: Change[];
-  /** Otherwise, running again makes up for whatever a recovery misses. */
+  /**
+   * Whether the journal is flushed, and describes files by their content. Where there is no `verify` hook, no lock and
+   * no text of a person's to lose, running again makes up for whatever a recovery misses.
+   */
   private readonly isCareful: boolean;
-  /** Those of the files. The lock's is left in the transaction. */
+  /** The moves of the files. The lock's move stays in the transaction, since it comes after `verify`. */
   private fileMoves: Move[] = [];
 
   constructor(
@@ -73,15 +75,17 @@ class Application {
     const { journal, transaction, hooks, files } = this;
     const { lock, sensitiveDigests } = this.changes;
     const all = lock && hasEffect(lock) ? [...files, lock] : files;
-    const folders = new Set(Array.from(new Set(all.map(({ target }) => path.dirname(target))), nearestExisting));
+    const folders = existingFoldersOf(all);
     this.record({ state: "staging", folders: Array.from(folders, (folder) => journal.relative(folder)) });
     const toCheck = new Map<Change, string>();
-    await this.forEach(files, "writing", (change) =>
-      writing(change.target, () => {
-        if (hooks.checksOf(change).length > 0) toCheck.set(change, transaction.stageForCheck(change));
-        else transaction.stage(change);
-      }),
-    );
+    await this.forEach(files, "writing", (change) => {
+      if (hooks.checksOf(change).length === 0) {
+        writing(change.target, () => transaction.stage(change));
+      } else {
+        const copy = writing(change.target, () => transaction.stageForCheck(change));
+        toCheck.set(change, copy);
+      }
+    });
     this.fileMoves = transaction.moves.splice(0);
     if (lock && hasEffect(lock)) writing(lock.target, () => transaction.stage(lock));
     if (sensitiveDigests) stageDigests(sensitiveDigests, journal.id);
@@ -108,6 +112,7 @@ class Application {
     this.record({ state: "committed", due: this.hooks.asVerified([...due, ...dueIfKept]), dueIfKept: [] });
   }
 
+  /** Clears up after the commit. Nothing in it can fail the run. */
   settle(): void {
     const { journal, report, transaction } = this;
     const { root, sensitiveDigests } = this.changes;
@@ -127,11 +132,12 @@ class Application {
     for (const problem of errors) report.error(problem);
     // The journal stays as it is, with the old files, so that the next run starts by trying again.
     if (errors.length > 0) return;
-    journal.writeIfPossible({ state: "settled", hasLeftovers: this.cleanUp(), dueIfKept: [] });
+    const hasLeftovers = this.cleanUp();
+    journal.writeIfPossible({ state: "settled", hasLeftovers, dueIfKept: [] });
     for (const conflict of conflicts) report.warn(unwritten(conflict));
   }
 
-  /** True if some temporary file stays. */
+  /** Removes the temporary files. Gives true if some stay. */
   private cleanUp(): boolean {
     const { root, sensitiveDigests } = this.changes;
     if (sensitiveDigests?.isOutOfDate) discardStagedDigests(root, this.journal.id);
@@ -145,6 +151,7 @@ class Application {
     writing(this.journal.folder, () => this.journal.write(line));
   }
 
+  /** Between items it lets signals be heard, and shows the progress of `stage`. */
   private async forEach<T>(items: readonly T[], stage: string, work: (item: T) => void): Promise<void> {
     const { journal, session } = this;
     for (const [done, item] of items.entries()) {
@@ -173,7 +180,7 @@ function noticeRewrite(change: Change, file: string, hooks: HookRunner, report: 
   change.content = checked;
 }
 
-/** Its markers are the likeliest reason why a check or `verify` failed. */
+/** Rewords a conflict that was taken back. Its markers are the likeliest reason why a check or `verify` failed. */
 function unwritten(conflict: Problem): Problem {
   const hint =
     "a hook may have failed on the conflict markers; see both sides with --diff, make your edit agree with the generated lines, and run again";

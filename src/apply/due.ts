@@ -11,7 +11,7 @@ export class DueRecord {
     readonly done = new Set<string>(),
   ) {}
 
-  /** From a journal's JSON. It throws if that has another shape. */
+  /** Reads a record from a journal's JSON. It throws if that has another shape. */
   static from(this: void, data: unknown): DueRecord {
     const { manifest, files, done } = data as { manifest: unknown; files: unknown[]; done: unknown[] };
     return new DueRecord(String(manifest), files.map(String), new Set(done.map(String)));

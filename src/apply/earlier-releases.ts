@@ -23,7 +23,7 @@ export function dueOfEarlierRelease(root: string): DueRecord[] {
   });
 }
 
-/** Once a journal has taken them over. */
+/** Call it once a journal has taken the records over. */
 export function removeDueOfEarlierRelease(root: string): void {
   for (const file of dueFilesIn(root)) succeeds(() => fs.unlinkSync(file));
   removeOwnFolderIfEmpty(path.join(root, DUE_FOLDER));

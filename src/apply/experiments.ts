@@ -14,7 +14,9 @@ export const experiments: DiskExperiments = {
   tryChmod,
 };
 
-/** Whether a plan that was made as a preview has misjudged the disk. It must then be made again before it is applied. */
+/**
+ * Whether a plan that was made as a preview has misjudged the disk. It must then be made again before it is applied.
+ */
 export function restsOnWrongGuess({ guesses = [] }: Changes): boolean {
   return guesses.some(({ question, answer }) => question(experiments) !== answer);
 }

@@ -1,3 +1,4 @@
+// Runs a run's hooks. Which of `verify` and `changed` are due is for schedule.ts to say.
 import fs from "node:fs";
 import path from "node:path";
 import { fail, type Problem } from "../diagnostics/problem.js";
@@ -26,9 +27,9 @@ type Due = readonly DueRecord[];
 
 interface Command {
   hook: Hook;
-  /** Ends the message about its failure. */
+  /** Ends the message about its failure, as " for nginx.conf" does. */
   subject?: string;
-  /** What it prints may quote a secret. */
+  /** What it prints is not shown, since that may quote a secret. */
   withholds?: boolean;
   onSuccess?(): void;
 }
@@ -46,9 +47,10 @@ export class HookRunner {
     private readonly root: string,
     private readonly session: Session,
   ) {
-    const hooks = (this.hooks = jobs.flatMap((job) => job.hooks));
+    const hooks = jobs.flatMap((job) => job.hooks);
+    this.hooks = hooks;
     const outputs = hooks.length > 0 ? jobs.flatMap((job) => job.outputs) : [];
-    this.schedule = new Schedule(hooks, outputs, session.options.subset.isPartial);
+    this.schedule = new Schedule(hooks, outputs, { isPartial: session.options.subset.isPartial });
     for (const hook of hooks) {
       const { kind, output, manifest } = hook;
       if (kind === "verify" || kind === "changed") this.owners.add(manifest.owner);
@@ -56,6 +58,7 @@ export class HookRunner {
     }
   }
 
+  /** Fails before anything is written, if there are hooks and no shell to run them. */
   checkShell(): void {
     const [hook] = this.hooks;
     const fault = hook && missingShell();
@@ -77,8 +80,10 @@ export class HookRunner {
 
   /** What becomes due when the changes are made. */
   dueFor(changes: Changes): DueRecord[] {
-    const files = this.owners.size > 0 ? changedIn(changes) : [];
-    const records = files.length > 0 ? Array.from(this.owners, (owner) => new DueRecord(owner, files)) : [];
+    if (this.owners.size === 0) return [];
+    const files = changedIn(changes);
+    if (files.length === 0) return [];
+    const records = Array.from(this.owners, (owner) => new DueRecord(owner, files));
     return records.filter((record) => this.overdue([record]).length > 0);
   }
 
@@ -93,7 +98,8 @@ export class HookRunner {
 
   /** What is left for a later run. A file that this run has `changed` is one whose entry it has seen. */
   stillDue(due: Due, changes: Changes): DueRecord[] {
-    const changed = new Set(due.length > 0 ? changedIn(changes) : []);
+    if (due.length === 0) return [];
+    const changed = new Set(changedIn(changes));
     return due.flatMap((record) => {
       if (!this.owners.has(record.manifest) || this.overdue([record]).length > 0) return record;
       const unseen = this.schedule.unseen(record.files).filter((file) => !changed.has(file));
@@ -101,6 +107,7 @@ export class HookRunner {
     });
   }
 
+  /** The `check` hooks of a file that is written. Blocks of one file may repeat a command, which then runs once. */
   checksOf({ effect, outputs }: Change): Hook[] {
     if (this.checks.size === 0 || effect !== "write") return [];
     const hooks = outputs.flatMap((output) => this.checks.get(output.path) ?? []);
@@ -143,7 +150,9 @@ export class HookRunner {
     await this.run([...this.ofKind("after"), ...changed], changes, due, journal);
   }
 
-  /** In place of `runAfter`: committing or deploying a file with conflict markers in it would do harm. */
+  /**
+   * Gives warnings in place of `runAfter`: committing or deploying a file with conflict markers in it would do harm.
+   */
   skipAfter(due: Due): Problem[] {
     return [...this.ofKind("after"), ...this.schedule.commandsFor(due, "changed")].map(({ hook: { kind, at } }) => {
       const message = `this '${kind}' hook was not run, because a merge left conflicts`;
@@ -155,7 +164,7 @@ export class HookRunner {
     return this.hooks.filter((hook) => hook.kind === kind).map((hook) => ({ hook }));
   }
 
-  /** A record may have come with the project, so it cannot point a hook at just any file. */
+  /** The list for TMPLTR_CHANGED_FILES. A record may have come with the project, so it cannot name just any file. */
   private changedFiles(changes: Changes, due: Due): string[] {
     const known = new Set(changes.files.map(({ destination }) => destination));
     const isInRoot = (file: string): boolean =>
@@ -191,7 +200,7 @@ function changedIn({ files }: Changes): string[] {
   return files.filter(hasEffect).map(({ destination }) => destination);
 }
 
-/** A read-only container may have no place for it, which must not stop hooks that do not need it. */
+/** Gives the file's path. A read-only container may have no place for it, which must not stop hooks that do without. */
 function writeTemporary(text: string): string | undefined {
   for (const folder of [library("node:os").tmpdir(), "/dev/shm"]) {
     const file = path.resolve(folder, `tmpltr-changed-${process.pid}-${Math.random().toString(36).slice(2)}`);

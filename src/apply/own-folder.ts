@@ -9,12 +9,13 @@ import { succeeds } from "./write.js";
 
 const IGNORE_FILE = ".gitignore";
 
-/** Makes it, unless it is there. It takes its parent's owner and mode, so that whoever may write there can use it. */
+/** Makes the folder if it is missing, with its parent's owner and mode, so that whoever may write there can use it. */
 export function makeOwnFolder(folder: string): void {
   try {
     fs.mkdirSync(folder);
     const { uid, gid, mode } = fs.statSync(path.dirname(folder));
-    if (mode & 0o022) succeeds(() => fs.chmodSync(folder, mode & 0o7777));
+    const mayOthersWrite = (mode & 0o022) !== 0;
+    if (mayOthersWrite) succeeds(() => fs.chmodSync(folder, mode & 0o7777));
     succeeds(() => fs.lchownSync(folder, process.geteuid?.() === 0 ? uid : -1, gid));
   } catch (error) {
     if (codeOf(error) !== "EEXIST") throw error;
@@ -36,8 +37,9 @@ export function namesInOwnFolder(folder: string): string[] | undefined {
 export function removeOwnFolderIfEmpty(folder: string): void {
   if (namesInOwnFolder(folder)?.length !== 0) return;
   succeeds(() => fs.unlinkSync(path.join(folder, IGNORE_FILE)));
-  // It fails if another run has just put its journal there.
-  if (!succeeds(() => fs.rmdirSync(folder))) hideFromGit(folder);
+  // This fails if another run has just put its journal there.
+  const isRemoved = succeeds(() => fs.rmdirSync(folder));
+  if (!isRemoved) hideFromGit(folder);
 }
 
 function hideFromGit(folder: string): void {

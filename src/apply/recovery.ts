@@ -1,4 +1,5 @@
-// Finishes with the journal of a run that was killed, or that could not take its changes back. The caller holds the root.
+// Finishes with the journal of a run that was killed, or that could not take its changes back. The caller holds the
+// root.
 import fs from "node:fs";
 import path from "node:path";
 import { Failure, type Problem } from "../diagnostics/problem.js";
@@ -32,9 +33,10 @@ export function recover(journal: OtherJournal, root: string): Recovered {
   if (record.state !== "settled") discardStagedDigests(root, id);
   if (isHalfDone(journal)) takeBackSteps(journal, steps, recovered);
   // A step that was passed over may have the only copy of an old file.
-  const needed = new Set(isHalfDone(journal) ? oldNamesOf(record.steps, steps) : []);
+  const needed = new Set(isHalfDone(journal) ? oldNamesPassedOver(record.steps, steps) : []);
   const temporaries = temporariesOf(journal, root).filter((file) => !needed.has(path.basename(file)));
-  recovered.warnings.push(...removeTemporaries(temporaries));
+  const leftovers = removeTemporaries(temporaries);
+  recovered.warnings.push(...leftovers);
   if (record.state === "committed") removeEmptiedFolders(steps, home, root);
   return recovered;
 }
@@ -72,7 +74,7 @@ function takeBackSteps(journal: OtherJournal, steps: readonly Step[], recovered:
   if (hasKeptEdits || passedOver > 0) recovered.due.push(...record.dueIfKept);
 }
 
-/** A run of this user, or of root, made this very file. */
+/** Whether a run of this user, or of root, made this very file. */
 function isOwn(journal: OtherJournal): boolean {
   return journal.isSealed && !isAnotherUsers(journal);
 }
@@ -81,13 +83,16 @@ function isAnotherUsers({ uid }: OtherJournal): boolean {
   return uid !== 0 && uid !== (process.geteuid?.() ?? uid);
 }
 
-/** Any other journal may have come with the project, so it reaches only what the project could have held itself. */
+/**
+ * A journal that is not our own may have come with the project, so it reaches only what the project could have held.
+ */
 function mayReach(journal: OtherJournal, place: string, root: string): boolean {
   // A run records real paths, so a symlink on the way was put there since.
   if (realPathOf(path.dirname(place)) !== path.dirname(place)) return false;
   return isOwn(journal) || isOrdinaryPlace(root, place);
 }
 
+/** Another user's journal may touch only that user's files. */
 function mayObey(journal: OtherJournal, step: Step, root: string): boolean {
   const target = path.resolve(journal.home, step.target);
   if (!mayReach(journal, target, root)) return false;
@@ -95,7 +100,7 @@ function mayObey(journal: OtherJournal, step: Step, root: string): boolean {
   return fs.lstatSync(target).uid === journal.uid;
 }
 
-function oldNamesOf(all: readonly Step[], obeyed: readonly Step[]): string[] {
+function oldNamesPassedOver(all: readonly Step[], obeyed: readonly Step[]): string[] {
   const done = new Set(obeyed);
   return all.flatMap((step) => (step.kind !== "folder" && step.old && !done.has(step) ? step.old : []));
 }

@@ -20,20 +20,24 @@ import { writing } from "./write-errors.js";
 import { makeFolder, ownerForNewIn, succeeds } from "./write.js";
 
 const POLL_MS = 25;
-/** About two seconds. A longer wait with no word would look like a hang. */
+/** These take about two seconds. A longer wait with no word would look like a hang. */
 const QUIET_POLLS = 50;
+const MOST_ATTEMPTS = 10;
+/** The errors by which a folder shows that this run may not write in it. */
 const CLOSED = ["EACCES", "EPERM", "EROFS"];
 
 /** Where a run writes. Before it has loaded anything, it knows only the root. */
 export interface Site {
-  /** With symlinks resolved. */
+  /** The output root, with symlinks resolved. */
   root: string;
   files?: readonly Change[];
 }
 
 /** What other runs are doing, or have left. */
 export interface Survey {
-  /** A run is changing files, or one was cut off. Taking the root waits for the first, and clears up after the second. */
+  /**
+   * A run is changing files, or one was cut off. Taking the root waits for the first, and clears up after the second.
+   */
   isUnsettled: boolean;
   /** A run was cut off with only some of its files in place. */
   isHalfDone: boolean;
@@ -42,6 +46,7 @@ export interface Survey {
   due: DueRecord[];
 }
 
+/** What a run has while it holds the root. */
 export interface Hold {
   journal: Journal;
   /** This run waited for another, or took one's changes back. What it has read may be out of date. */
@@ -101,13 +106,20 @@ export async function withRootFolder<T>(root: string, work: () => Promise<T>): P
   }
 }
 
-export function nearestExisting(folder: string): string {
+/** The folders that the changes' files go into. For a folder that is still to be made, it gives the nearest above. */
+export function existingFoldersOf(changes: readonly Change[]): Set<string> {
+  const folders = new Set(changes.map(({ target }) => path.dirname(target)));
+  return new Set(Array.from(folders, nearestExisting));
+}
+
+function nearestExisting(folder: string): string {
   return fs.existsSync(folder) || path.dirname(folder) === folder ? folder : nearestExisting(path.dirname(folder));
 }
 
 function makeFolders(root: string): void {
   const above = nearestExisting(root);
-  for (const folder of [...upwardFrom(root)].filter((folder) => !isWithin(folder, above)).reverse()) {
+  const missing = [...upwardFrom(root)].filter((folder) => !isWithin(folder, above));
+  for (const folder of missing.reverse()) {
     writing(folder, () => {
       try {
         makeFolder(folder, ownerForNewIn(above));
@@ -118,11 +130,13 @@ function makeFolders(root: string): void {
   }
 }
 
-/** A journal lies in the first of these that is open to the run: the root, a folder that files go to, the state folder. */
+/**
+ * A journal lies in the first of these that is open to the run: the root, a folder that files go to, the state folder.
+ */
 function* homesOf({ root, files }: Site): Iterable<string> {
   yield root;
   if (!files) return;
-  const folders = new Set(Array.from(new Set(files.map(({ target }) => path.dirname(target))), nearestExisting));
+  const folders = existingFoldersOf(files);
   folders.delete(root);
   yield* folders;
   const state = stateFolderOf(root);
@@ -130,8 +144,8 @@ function* homesOf({ root, files }: Site): Iterable<string> {
 }
 
 /**
- * Each run makes a journal of its own, and then looks for others. Of two that do so at once, at least one sees the other
- * and steps back. So no run ever has to remove a lock that another might have taken in the meantime.
+ * Each run makes a journal of its own, and then looks for others. Of two that do so at once, at least one sees the
+ * other and steps back. So no run ever has to remove a lock that another might have taken in the meantime.
  */
 async function take(site: Site, session: Session): Promise<Hold> {
   let polls = 0;
@@ -141,7 +155,8 @@ async function take(site: Site, session: Session): Promise<Hold> {
     for (;;) {
       let other = liveOther();
       if (!other) {
-        if (!tryToCreate(journal, site.root)) break;
+        const isCreated = tryToCreate(journal, site.root);
+        if (!isCreated) break;
         other = liveOther();
         if (!other) return { journal, metAnother: polls > 0, warnings: [] };
         journal.release();
@@ -158,7 +173,7 @@ async function take(site: Site, session: Session): Promise<Hold> {
   return { journal: new Journal(site.root), metAnother: polls > 0, warnings: [] };
 }
 
-/** False if the journal's home is closed to this run. */
+/** Gives false if the journal's home is closed to this run. */
 function tryToCreate(journal: Journal, root: string): boolean {
   const { home, folder } = journal;
   return writing(folder, () => {
@@ -168,10 +183,14 @@ function tryToCreate(journal: Journal, root: string): boolean {
         return true;
       } catch (error) {
         if (CLOSED.includes(codeOf(error) ?? "")) return false;
-        if (codeOf(error) !== "ENOENT" || attempt === 10) throw error;
+        if (codeOf(error) !== "ENOENT" || attempt === MOST_ATTEMPTS) throw error;
         // Another run has just taken its folders away, or this is a state folder that is not there yet.
-        if (home === root) makeFolders(root);
-        else if (!succeeds(() => fs.mkdirSync(home, { recursive: true, mode: 0o700 }))) return false;
+        if (home === root) {
+          makeFolders(root);
+          continue;
+        }
+        const hasHome = succeeds(() => fs.mkdirSync(home, { recursive: true, mode: 0o700 }));
+        if (!hasHome) return false;
       }
     }
   });
@@ -188,7 +207,8 @@ function recoverOthers(hold: Hold, root: string): void {
     takeOver(recovered.due);
     writing(other.file, () => fs.rmSync(other.file, { force: true }));
     warnings.push(...recovered.warnings);
-    hold.metAnother ||= other.record.steps.length > 0 && (!other.isLeft || isUnfinished(other.record));
+    const wasCutOff = !other.isLeft || isUnfinished(other.record);
+    if (wasCutOff && other.record.steps.length > 0) hold.metAnother = true;
   }
   takeOver(dueOfEarlierRelease(root));
   removeDueOfEarlierRelease(root);

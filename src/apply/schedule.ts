@@ -7,69 +7,63 @@ export interface DueCommand {
   hook: Hook;
   /** Equal commands share it, except that a manifest's own list may repeat one. */
   id: string;
-  /** Those that call for it. */
+  /** The records that call for it. */
   records: Set<DueRecord>;
 }
 
+/** A hook, with the id that it has in its list. */
+type Listed = Pick<DueCommand, "hook" | "id">;
+
 export class Schedule {
-  private readonly ofManifests: { hook: Hook; id: string }[] = [];
+  private readonly ofManifests: Listed[] = [];
   private readonly byDestination = new Map<string, Hook[]>();
   private readonly ofFormerOutputs: Hook[];
+  /** Under `--tag` or `--shard`, a file that the run does not make may still be some entry's. */
+  private readonly isPartial: boolean;
   private made: Set<string> | undefined;
 
   constructor(
     hooks: readonly Hook[],
     private readonly outputs: readonly Output[],
-    /** Under `--tag` or `--shard`, a file that the run does not make may still be some entry's. */
-    private readonly isPartial: boolean,
+    { isPartial }: { isPartial: boolean },
   ) {
+    this.isPartial = isPartial;
     const counts = new Map<string, number>();
     for (const hook of hooks) {
       const { kind, output, formerOutputs } = hook;
       if ((kind !== "changed" && kind !== "verify") || formerOutputs) continue;
       if (output) {
-        if (!this.byDestination.get(output.destination)?.push(hook)) this.byDestination.set(output.destination, [hook]);
-        continue;
+        const ofFile = this.byDestination.get(output.destination) ?? [];
+        ofFile.push(hook);
+        this.byDestination.set(output.destination, ofFile);
+      } else {
+        // A manifest may list a `changed` command twice, and it then runs twice. To verify once is enough.
+        const repeat = kind === "verify" ? 0 : (counts.get(idOf(hook)) ?? 0);
+        counts.set(idOf(hook), repeat + 1);
+        this.ofManifests.push({ hook, id: idOf(hook, repeat) });
       }
-      const earlier = kind === "verify" ? 0 : (counts.get(idOf(hook)) ?? 0);
-      counts.set(idOf(hook), earlier + 1);
-      this.ofManifests.push({ hook, id: idOf(hook, earlier) });
     }
     this.ofFormerOutputs = isPartial ? [] : hooks.filter(({ formerOutputs }) => formerOutputs);
   }
 
   /** The entries' commands come before the manifests'. Each list's order is kept. */
   commandsFor(records: readonly DueRecord[], kind: "verify" | "changed"): DueCommand[] {
-    const order: DueCommand[] = [];
-    const byId = new Map<string, DueCommand>();
-    const merge = (list: readonly { hook: Hook; id: string }[], record: DueRecord): void => {
-      const due = list.filter(
-        ({ hook, id }) => hook.kind === kind && hook.manifest.owner === record.manifest && !record.isDone(id),
-      );
-      for (const [i, { hook, id }] of due.entries()) {
-        if (byId.get(id)?.records.add(record)) continue;
-        const command = { hook, id, records: new Set([record]) };
-        const next = due
-          .slice(i + 1)
-          .map((later) => byId.get(later.id))
-          .find(Boolean);
-        order.splice(next ? order.lastIndexOf(next) : order.length, 0, command);
-        byId.set(id, command);
+    const queue = new CommandQueue(kind);
+    // Only a manifest has `verify` hooks.
+    if (kind === "changed") {
+      for (const record of records) {
+        for (const file of record.files) {
+          const list = this.hooksOf(file).map((hook) => ({ hook, id: idOf(hook) }));
+          queue.add(list, record);
+        }
       }
-    };
-    for (const record of kind === "changed" ? records : []) {
-      for (const file of record.files)
-        merge(
-          this.hooksOf(file).map((hook) => ({ hook, id: idOf(hook) })),
-          record,
-        );
     }
-    const entriesEnd = order.length;
-    for (const record of records) merge(this.ofManifests, record);
-    if (entriesEnd === 0) return order;
-    // One that an entry shares with a manifest has the manifest's place.
-    const last = new Set(this.ofManifests.flatMap(({ id }) => byId.get(id) ?? []));
-    return [...order.filter((command) => !last.has(command)), ...last];
+    const hasEntryCommands = queue.order.length > 0;
+    for (const record of records) queue.add(this.ofManifests, record);
+    if (!hasEntryCommands) return queue.order;
+    // A command that an entry shares with a manifest has the manifest's place.
+    const last = new Set(this.ofManifests.flatMap(({ id }) => queue.byId.get(id) ?? []));
+    return [...queue.order.filter((command) => !last.has(command)), ...last];
   }
 
   /** The files whose entries this run has not seen. */
@@ -84,7 +78,36 @@ export class Schedule {
   }
 
   private makes(file: string): boolean {
-    return (this.made ??= new Set(this.outputs.map(({ destination }) => destination))).has(file);
+    this.made ??= new Set(this.outputs.map(({ destination }) => destination));
+    return this.made.has(file);
+  }
+}
+
+/** Merges lists of commands, so that each command is there once. `[a, c]` and then `[b, c]` give `a, b, c`. */
+class CommandQueue {
+  readonly order: DueCommand[] = [];
+  readonly byId = new Map<string, DueCommand>();
+
+  constructor(private readonly kind: Hook["kind"]) {}
+
+  /** Takes those of the list that are still due for the record. */
+  add(list: readonly Listed[], record: DueRecord): void {
+    const { order, byId, kind } = this;
+    const due = list.filter(
+      ({ hook, id }) => hook.kind === kind && hook.manifest.owner === record.manifest && !record.isDone(id),
+    );
+    for (const [i, { hook, id }] of due.entries()) {
+      const known = byId.get(id);
+      if (known) {
+        known.records.add(record);
+        continue;
+      }
+      const command = { hook, id, records: new Set([record]) };
+      const later = due.slice(i + 1).map((each) => byId.get(each.id));
+      const next = later.find((queued) => queued !== undefined);
+      order.splice(next ? order.lastIndexOf(next) : order.length, 0, command);
+      byId.set(id, command);
+    }
   }
 }
 

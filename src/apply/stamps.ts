@@ -5,7 +5,9 @@ import type { Content } from "../text/lines.js";
 
 const BY_CONTENT = "sha256 ";
 
-/** It outlasts a `touch` or a copy of the project. But it would let anyone guess at a secret, and hashing takes time. */
+/**
+ * This stamp outlasts a `touch` or a copy of the project. But it lets anyone guess at a secret, and hashing is slow.
+ */
 export function stampOfContent(content: Content): string {
   return BY_CONTENT + library("node:crypto").hash("sha256", content);
 }

@@ -28,7 +28,7 @@ function removeTemporary(temporary: string): void {
   }
 }
 
-/** Those that the removal of former outputs has left empty. */
+/** Removes the folders that the removal of former outputs has left empty. */
 export function removeEmptiedFolders(steps: readonly Step[], home: string, root: string): void {
   for (const step of steps) {
     if (step.kind !== "remove" || !step.isFormerOutput) continue;
@@ -36,6 +36,7 @@ export function removeEmptiedFolders(steps: readonly Step[], home: string, root:
   }
 }
 
+/** Removes the folder `from` and those above it while they are empty, up to `below`, which stays. */
 export function removeEmptyFolders(from: string, below: string): void {
   try {
     for (let folder = from; !isWithin(folder, below); folder = path.dirname(folder)) fs.rmdirSync(folder);

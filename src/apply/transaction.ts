@@ -16,6 +16,7 @@ import { takeBack, type UndoResult } from "./undo.js";
 import {
   backUp,
   createFrom,
+  type Inheritance,
   isChown,
   isMountPoint,
   makeFolder,
@@ -25,7 +26,7 @@ import {
   writeNew,
 } from "./write.js";
 
-/** In characters. With the temporary prefix, a name must stay within 255 bytes. */
+/** The limit is in characters. With the temporary prefix, a name must stay within 255 bytes. */
 const LONGEST_ENDING = 64;
 
 /** Puts something staged into place. */
@@ -36,6 +37,7 @@ export interface Move {
 
 /** Where a folder's files are written: in the folder if it exists, else in its stand-in. */
 interface StagingFolder {
+  /** A temporary folder, which is renamed to the new folder once all files are staged. */
   standIn?: string;
   owner: Owner | undefined;
   /** The steps that the rename of the topmost stand-in takes all at once. */
@@ -43,10 +45,11 @@ interface StagingFolder {
 }
 
 export class Transaction {
-  /** In the order of staging. */
+  /** They are in the order of staging, and are committed in that order. */
   readonly moves: Move[] = [];
-  /** For the journal, which must have them before the first move. Those that show only later are added to it then. */
+  /** The journal must have these before the first move. A step that shows only later is added to the journal then. */
   readonly steps: Step[] = [];
+  /** The steps that a rollback must take back. */
   private readonly begun: Step[] = [];
   private readonly changesByStep = new Map<Step, Change>();
   private readonly stagingFolders = new Map<string, StagingFolder>();
@@ -63,24 +66,17 @@ export class Transaction {
   /** Gives the staged file. There is none for a removal, or a write in place. `ending` ends its name. */
   stage(change: Change, ending = ""): string | undefined {
     const { target } = change;
-    if (change.effect === "remove") return void this.stageRemoval(change);
-    const { standIn, owner, steps } = this.stagingFolderFor(path.dirname(target), change);
-    if (standIn) {
-      const file = standIn + target.slice(target.lastIndexOf(path.sep));
-      writeNew(file, change, undefined, owner);
-      steps?.push(this.addPut(change, file, { isNew: true }));
-      return file;
+    if (change.effect === "remove") {
+      this.stageRemoval(change);
+      return undefined;
     }
-    const replaced = fs.lstatSync(target, { throwIfNoEntry: false });
-    if (replaced && (change.isExclusive || !replaced.isFile())) changedMeanwhile(change);
-    const staged = replaced && change.inPlace ? undefined : this.writeBeside(change, replaced, owner, ending);
-    if (!staged) return void this.moves.push({ change, commit: () => this.overwrite(change) });
-    // A rename over a file keeps the spelling of its name on some disks.
-    if (change.isMisnamed) this.stageRemoval(change);
-    const names = { staged: path.basename(staged), old: this.journal.nextTemporaryName() };
-    const step = this.addPut(change, staged, { isNew: !replaced || change.isMisnamed === true, ...names });
-    this.moves.push({ change, commit: () => this.put(change, staged, step) });
-    return staged;
+    const { standIn, owner, steps } = this.stagingFolderFor(path.dirname(target), change);
+    if (!standIn) return this.stageBeside(change, owner, ending);
+    const file = standIn + target.slice(target.lastIndexOf(path.sep));
+    writeNew(file, change, { newOwner: owner });
+    const step = this.addPut(change, file, { isNew: true });
+    steps?.push(step);
+    return file;
   }
 
   /** Stages a file, and gives a copy of it whose name ends as the destination's does. */
@@ -94,9 +90,10 @@ export class Transaction {
     return copy;
   }
 
-  /** A check has had the staged file, and may have written to it. */
+  /** Describes these staged files again, since a check has had them and may have written to them. */
   restamp(stagedFiles: ReadonlyMap<Change, string>): void {
-    for (const [step, change] of stagedFiles.size > 0 ? this.changesByStep : []) {
+    if (stagedFiles.size === 0) return;
+    for (const [step, change] of this.changesByStep) {
       const file = stagedFiles.get(change);
       if (file && step.kind === "put") step.stamp = this.stampOf(change, file);
     }
@@ -115,6 +112,26 @@ export class Transaction {
   /** Gives a warning for each temporary file that stays. */
   cleanUp(): Problem[] {
     return removeTemporaries(this.temporaries);
+  }
+
+  /** For a file whose folder exists. */
+  private stageBeside(change: Change, newOwner: Owner | undefined, ending: string): string | undefined {
+    const replaced = fs.lstatSync(change.target, { throwIfNoEntry: false });
+    if (replaced && (change.isExclusive || !replaced.isFile())) changedMeanwhile(change);
+    const staged = replaced && change.inPlace ? undefined : this.writeBeside(change, { replaced, newOwner }, ending);
+    if (!staged) {
+      this.moves.push({ change, commit: () => this.overwrite(change) });
+      return undefined;
+    }
+    // A rename over a file keeps the spelling of its name on some disks.
+    if (change.isMisnamed) this.stageRemoval(change);
+    const step = this.addPut(change, staged, {
+      isNew: !replaced || change.isMisnamed === true,
+      staged: path.basename(staged),
+      old: this.journal.nextTemporaryName(),
+    });
+    this.moves.push({ change, commit: () => this.put(change, staged, step) });
+    return staged;
   }
 
   private stageRemoval(change: Change): void {
@@ -142,46 +159,43 @@ export class Transaction {
   }
 
   /** Undefined where the file must be written in place. */
-  private writeBeside(
-    change: Change,
-    replaced: fs.Stats | undefined,
-    owner: Owner | undefined,
-    ending: string,
-  ): string | undefined {
+  private writeBeside(change: Change, inheritance: Inheritance, ending: string): string | undefined {
     const staged = this.temporaryIn(path.dirname(change.target), this.journal.nextTemporaryName() + ending);
     try {
-      writeNew(staged, change, replaced, owner);
+      writeNew(staged, change, inheritance);
       return staged;
     } catch (error) {
       // Only writing in place keeps an owner that is not ours to give, or reaches a file mounted in a closed folder.
-      if (!replaced || !(isChown(error) || isMountPoint(change.target))) throw error;
+      if (!inheritance.replaced || !(isChown(error) || isMountPoint(change.target))) throw error;
       if (isChown(error)) fs.unlinkSync(staged);
       return undefined;
     }
   }
 
-  /** A new folder is built whole under a temporary name, and then takes one rename. */
   private stagingFolderFor(folder: string, change: Change): StagingFolder {
-    let staging = this.stagingFolders.get(folder);
-    if (staging) return staging;
-    const parent = path.dirname(folder);
-    if (!this.stagingFolders.get(parent)?.standIn && fs.existsSync(folder)) {
-      staging = { owner: ownerForNewIn(folder) };
-    } else {
-      const above = this.stagingFolderFor(parent, change);
-      const standIn = above.standIn
-        ? path.join(above.standIn, path.basename(folder))
-        : this.temporaryIn(parent, this.journal.nextTemporaryName());
-      makeFolder(standIn, above.owner);
-      const steps = above.steps ?? [];
-      const step: Step = { kind: "folder", target: this.journal.relative(folder) };
-      steps.push(step);
-      this.steps.push(step);
-      if (!above.standIn) this.moves.push({ change, commit: () => this.moveFolder(standIn, folder, steps) });
-      staging = { standIn, owner: above.owner, steps };
-    }
+    const known = this.stagingFolders.get(folder);
+    if (known) return known;
+    const isInNewFolder = this.stagingFolders.get(path.dirname(folder))?.standIn !== undefined;
+    const isThere = !isInNewFolder && fs.existsSync(folder);
+    const staging = isThere ? { owner: ownerForNewIn(folder) } : this.stageFolder(folder, change);
     this.stagingFolders.set(folder, staging);
     return staging;
+  }
+
+  /** A new folder is built whole under a temporary name, and then takes one rename. */
+  private stageFolder(folder: string, change: Change): StagingFolder {
+    const parent = path.dirname(folder);
+    const above = this.stagingFolderFor(parent, change);
+    const standIn = above.standIn
+      ? path.join(above.standIn, path.basename(folder))
+      : this.temporaryIn(parent, this.journal.nextTemporaryName());
+    makeFolder(standIn, above.owner);
+    const steps = above.steps ?? [];
+    const step: Step = { kind: "folder", target: this.journal.relative(folder) };
+    steps.push(step);
+    this.steps.push(step);
+    if (!above.standIn) this.moves.push({ change, commit: () => this.moveFolder(standIn, folder, steps) });
+    return { standIn, owner: above.owner, steps };
   }
 
   private moveFolder(standIn: string, folder: string, steps: readonly Step[]): void {
@@ -213,9 +227,10 @@ export class Transaction {
   private put(change: Change, staged: string, step: PutStep): void {
     const { target } = change;
     try {
-      if (!change.isExclusive) this.renameOver(change, staged, step);
-      else if (!createFrom(staged, target)) changedMeanwhile(change);
+      if (change.isExclusive) createExclusively(change, staged);
+      else this.renameOver(change, staged, step);
     } catch (error) {
+      // A file that is mounted on its own cannot be renamed over, and can be written in place.
       if (error instanceof Failure || (codeOf(error) !== "EBUSY" && !isMountPoint(target))) throw error;
       return this.overwrite(change);
     }
@@ -262,7 +277,7 @@ export class Transaction {
     writeInPlace(change, stats);
   }
 
-  /** Gives the copy's name. */
+  /** Keeps a content for a rollback, in memory and if possible on the disk. Gives the copy's name. */
   private keepCopy(content: Buffer, { target, fsync }: Change): string {
     const name = this.journal.nextTemporaryName();
     const folder = this.folderForCopiesOf(target);
@@ -277,6 +292,7 @@ export class Transaction {
     return this.journal.isOnDisk ? this.journal.folder : undefined;
   }
 
+  /** Gives the path, and notes it for the clean-up. */
   private temporaryIn(folder: string, name: string): string {
     const file = folder.endsWith(path.sep) ? folder + name : folder + path.sep + name;
     this.temporaries.add(file);
@@ -284,7 +300,12 @@ export class Transaction {
   }
 }
 
-/** Undefined where the file cannot be read. */
+function createExclusively(change: Change, staged: string): void {
+  const isCreated = createFrom(staged, change.target);
+  if (!isCreated) changedMeanwhile(change);
+}
+
+/** Whether the file holds the change's content. Undefined where the file cannot be read. */
 function holds(file: string, change: Change | undefined): boolean | undefined {
   try {
     return fs.lstatSync(file).isFile() && fs.readFileSync(file).equals(bufferOf(change?.content ?? ""));
@@ -293,6 +314,7 @@ function holds(file: string, change: Change | undefined): boolean | undefined {
   }
 }
 
+/** Whether the file holds neither what the plan found in it, nor what the plan would put there. */
 export function hasChangedOnDisk({ target, existing, content }: Change): boolean {
   if (!fs.existsSync(target)) return existing !== undefined;
   const now = fs.readFileSync(target);

@@ -9,7 +9,7 @@ import { makeOwnFolder } from "./own-folder.js";
 import { overwrite, succeeds } from "./write.js";
 
 const KEPT_FOLDER = ".tmpltr-kept";
-/** In characters. With what goes before it, a name must stay within 255 bytes. */
+/** The limit is in characters. With what goes before it, a name must stay within 255 bytes. */
 const LONGEST_KEPT_NAME = 50;
 
 export interface UndoOptions {
@@ -40,10 +40,14 @@ export function takeBack(steps: readonly Step[], options: UndoOptions): UndoResu
   const undo = new Undo(options);
   const isSecret = (step: Step): boolean => step.kind === "put" && step.isGeneratedSecret === true;
   const latestFirst = steps.toReversed();
-  for (const step of latestFirst) if (step.kind !== "folder" && !isSecret(step)) undo.file(step);
+  for (const step of latestFirst) {
+    if (step.kind !== "folder" && !isSecret(step)) undo.takeBackFile(step);
+  }
   // A secret may go only when no file is left that holds it.
   if (options.by === "the run itself" && undo.errors.length === 0) {
-    for (const step of latestFirst) if (step.kind === "put" && isSecret(step)) undo.file(step);
+    for (const step of latestFirst) {
+      if (step.kind === "put" && isSecret(step)) undo.takeBackFile(step);
+    }
   }
   // A folder that someone has put a file in stays.
   for (const { kind, target } of latestFirst) {
@@ -59,13 +63,13 @@ class Undo implements UndoResult {
 
   constructor(private readonly options: UndoOptions) {}
 
-  file(step: PutStep | RemoveStep | OverwriteStep): void {
+  takeBackFile(step: PutStep | RemoveStep | OverwriteStep): void {
     const target = path.resolve(this.options.home, step.target);
     const old = step.old && path.join(path.dirname(target), step.old);
     try {
-      if (step.kind === "overwrite") this.overwritten(step, target);
-      else if (step.kind === "put") this.put(step, target, old);
-      else if (old && isThere(old)) this.bringBack(old, target, isThere(target));
+      if (step.kind === "overwrite") this.undoOverwrite(step, target);
+      else if (step.kind === "put") this.undoPut(step, target, old);
+      else if (old && isThere(old)) this.bringBack(old, target, { isEdited: isThere(target) });
     } catch (error) {
       const message = `${shownPath(target)} cannot be put back: ${reasonOf(error)}`;
       const where = old && fs.existsSync(old) ? `its old content is in ${shownPath(old)}` : undefined;
@@ -74,7 +78,7 @@ class Undo implements UndoResult {
     }
   }
 
-  private put(step: PutStep, target: string, old: string | undefined): void {
+  private undoPut(step: PutStep, target: string, old: string | undefined): void {
     const hasOld = old !== undefined && isThere(old);
     if (step.staged && isThere(path.join(path.dirname(target), step.staged))) {
       // The rename never came, so the second name may be an unfinished copy.
@@ -83,7 +87,7 @@ class Undo implements UndoResult {
     }
     if (!hasOld && !isThere(target)) return;
     const isEdited = isThere(target) && !this.options.isUnedited(step, target);
-    if (hasOld || step.isNew) this.bringBack(hasOld ? old : undefined, target, isEdited);
+    if (hasOld || step.isNew) this.bringBack(hasOld ? old : undefined, target, { isEdited });
     else if (!isEdited) this.leaveWithoutOld(target);
   }
 
@@ -95,21 +99,29 @@ class Undo implements UndoResult {
   }
 
   /** Without `old`, there was no file. */
-  private bringBack(old: string | undefined, target: string, isEdited: boolean): void {
-    if (isEdited && !this.makeWayFor(old === undefined ? undefined : contentOf(old), target)) {
-      if (old) fs.unlinkSync(old);
-    } else if (old) fs.renameSync(old, target);
+  private bringBack(old: string | undefined, target: string, { isEdited }: { isEdited: boolean }): void {
+    if (isEdited) {
+      const mayReturn = this.makeWayFor(old === undefined ? undefined : contentOf(old), target);
+      if (!mayReturn) {
+        if (old) fs.unlinkSync(old);
+        return;
+      }
+    }
+    if (old) fs.renameSync(old, target);
     else fs.unlinkSync(target);
   }
 
-  private overwritten(step: OverwriteStep, target: string): void {
+  private undoOverwrite(step: OverwriteStep, target: string): void {
     const old = this.options.readCopy(step.old, target);
     const written = this.options.readCopy(step.staged, target);
     if (!old || !written) return;
     const stats = fs.lstatSync(target, { throwIfNoEntry: false });
     if (!stats?.isFile()) return this.leaveEdit(old, target);
     const now = fs.readFileSync(target);
-    if (!isMixOf(old, written, now) && !this.makeWayFor(old, target)) return;
+    if (!isMixOf(old, written, now)) {
+      const mayReturn = this.makeWayFor(old, target);
+      if (!mayReturn) return;
+    }
     if (this.options.restoresOwner) {
       if (stats.uid !== step.uid || stats.gid !== step.gid) fs.lchownSync(target, step.uid, step.gid);
       // Before the content, since the new mode may not allow writing.
@@ -118,7 +130,7 @@ class Undo implements UndoResult {
     if (!now.equals(old)) overwrite(target, old);
   }
 
-  /** For a file that was edited after the run wrote it. Keeps a copy of one side, and says whether `old` may return. */
+  /** The file was edited after the run wrote it. This keeps a copy of one side, and says whether `old` may return. */
   private makeWayFor(old: Buffer | undefined, target: string): boolean {
     if (this.options.by === "the next run") {
       this.leaveEdit(old, target);
@@ -139,7 +151,7 @@ class Undo implements UndoResult {
     this.hasKeptEdits = true;
   }
 
-  /** Not beside the file, where a server's `include` or a `git add` would find it. Gives the path to show. */
+  /** Keeps a copy, and gives its path to show. Beside the file, a server's `include` or a `git add` would find it. */
   private keep(content: Buffer, target: string): string {
     const folder = path.join(this.options.home, KEPT_FOLDER);
     const name = `${Math.random().toString(36).slice(2, 8)}-${path.basename(target).slice(-LONGEST_KEPT_NAME)}`;

@@ -1,3 +1,4 @@
+// The system calls that make, replace and back up one file.
 import fs from "node:fs";
 import type { Change } from "../plan/change.js";
 import { isOwnedBy, type WantedOwner } from "../plan/owner.js";
@@ -6,7 +7,7 @@ import { bufferOf } from "../text/lines.js";
 
 export type Owner = Pick<fs.Stats, "uid" | "gid">;
 
-/** For what may fail without harm. */
+/** Runs work that may fail without harm, and says whether it succeeded. */
 export function succeeds(work: () => void): boolean {
   try {
     work();
@@ -35,13 +36,16 @@ function ifAllowed(chown: () => void): void {
   }
 }
 
-/** Makes `file`, which must not exist, with the change's content and the mode and owner of what it is to replace. */
-export function writeNew(
-  file: string,
-  change: Change,
-  replaced: fs.Stats | undefined,
-  newOwner: Owner | undefined,
-): void {
+/** Where a new file's mode and owner come from, unless the manifest sets them. */
+export interface Inheritance {
+  /** The file that it is to replace. */
+  replaced?: fs.Stats;
+  /** The owner for a file that replaces none. See `ownerForNewIn`. */
+  newOwner: Owner | undefined;
+}
+
+/** Makes `file`, which must not exist, with the change's content, mode and owner. */
+export function writeNew(file: string, change: Change, { replaced, newOwner }: Inheritance): void {
   const { content = "" } = change;
   const mode = change.mode ?? (replaced && replaced.mode & 0o7777);
   const inherited = replaced ?? newOwner;
@@ -51,7 +55,8 @@ export function writeNew(
   if (mode === undefined && !owner && !change.fsync) {
     return fs.writeFileSync(file, content, { flag: "wx", mode: change.newMode, encoding: "utf8" });
   }
-  const create = (firstMode: number, finalMode?: number): boolean => {
+  /** Gives false if the disk denies the final mode. */
+  const create = ({ firstMode, finalMode }: { firstMode: number; finalMode?: number }): boolean => {
     const descriptor = fs.openSync(file, "wx", firstMode);
     try {
       if (replaced || change.owner) setOwner(descriptor, owner);
@@ -64,14 +69,19 @@ export function writeNew(
       fs.closeSync(descriptor);
     }
   };
-  // Private until it has its owner, so that nobody else can open it in between.
-  if (create(mode === undefined ? change.newMode : 0o600, mode)) return;
+  if (mode === undefined) {
+    create({ firstMode: change.newMode });
+    return;
+  }
+  // The file is closed to others until it has its owner, so that nobody else can open it in between.
+  const hasMode = create({ firstMode: 0o600, finalMode: mode });
+  if (hasMode) return;
   // Where chmod is denied, the mode can only be given at the start.
   fs.unlinkSync(file);
-  create(mode ?? change.newMode);
+  create({ firstMode: mode });
 }
 
-/** Some disks deny it. The run looks afterwards at the modes that matter. */
+/** Gives false where the disk denies it. The run looks afterwards at the modes that matter. */
 function setMode(descriptor: number, mode: number): boolean {
   try {
     fs.fchmodSync(descriptor, mode);

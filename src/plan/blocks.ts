@@ -48,16 +48,20 @@ export function withBlocks(
   );
   const fitted = fittedTo(file, rendered);
   change.outputs = [...change.outputs.filter(({ block }) => !block), ...fitted];
-  for (const output of fitted) verdicts.push(planBlock(file, output, planning));
+  for (const output of fitted) {
+    const verdict = planBlock(file, output, planning);
+    verdicts.push(verdict);
+  }
   const content = fromBytes(file.toString());
   return before === undefined && content === "" ? undefined : content;
 }
 
+/** Decides about one block, and edits `file` to match. */
 function planBlock(file: BlockFile, output: BlockOutput, planning: Planning): Verdict {
   const { name, after } = output.block;
   const present = file.get(name);
   const body = output.content === undefined ? undefined : withLineEnd(toBytes(output.content), file.lineEndFor(""));
-  if (body !== undefined) checkBlock(output, body, present === undefined);
+  if (body !== undefined) checkBlock(output, body, { isNew: present === undefined });
   const current = present === undefined ? undefined : { matches: present === body, read: () => fromBytes(present) };
   const verdict = decide(output, body && fromBytes(body), current, planning);
   if (verdict.kind === "skip") return verdict;
@@ -71,11 +75,11 @@ function planBlock(file: BlockFile, output: BlockOutput, planning: Planning): Ve
   return verdict;
 }
 
-function checkBlock({ block, path, settings, entry }: BlockOutput, body: string, isNew: boolean): void {
+function checkBlock({ block, path, settings, entry }: BlockOutput, body: string, { isNew }: { isNew: boolean }): void {
   const reject = (message: string, hint?: string): never =>
     fail({ code: "bad-block", message, at: entry.location.at("block"), hint, safe: true });
-  const fault = holdsMarker(body) ? "a line that reads as a block marker" : body.includes("\0") && "NUL";
-  if (fault) reject(`the text of block '${block.name}' holds ${fault}`);
+  if (holdsMarker(body)) reject(`the text of block '${block.name}' holds a line that reads as a block marker`);
+  if (body.includes("\0")) reject(`the text of block '${block.name}' holds NUL`);
   if (isNew && settings.validate !== false && isStrictJson(path)) {
     const hint = "generate the whole file with exists: merge; or if its readers take comments, set validate: false";
     reject(`${shownPath(path)} cannot hold a block: JSON has no comments to mark it with`, hint);
@@ -108,6 +112,7 @@ function fittedTo(file: BlockFile, outputs: BlockOutput[]): BlockOutput[] {
   });
 }
 
+/** Escapes each draft's values for its place in the file as it will be, with all of the run's blocks in it. */
 function escapeInPlace(
   file: BlockFile,
   outputs: BlockOutput[],

@@ -9,7 +9,7 @@ export interface Existing {
   uid: number;
   gid: number;
   isLink: boolean;
-  /** The same for every name of one file. */
+  /** It is the same for every name of one file. */
   identity: string;
   holds(content: Content): boolean;
   /** Undefined where it may not be read. */
@@ -18,13 +18,13 @@ export interface Existing {
 
 /** What a run does about one file. */
 export interface Change {
-  /** From the output root. */
+  /** The path from the output root. */
   destination: string;
-  /** Absolute, with symlinks resolved. */
+  /** The absolute path, with symlinks resolved. */
   target: string;
   /** Another destination that the disk takes for the same name, and that this one replaces. */
   formerName?: string;
-  /** The disk still lists the file under such a name. */
+  /** The disk still lists the file under its former name. */
   isMisnamed?: boolean;
   action: Action;
   /** What apply does. A conflict may write markers, or may leave the file alone. */
@@ -32,9 +32,9 @@ export interface Change {
   /** What the file is to hold. */
   content: Content | undefined;
   existing: Existing | undefined;
-  /** Exactly this, where the manifest sets it. */
+  /** The exact mode, where the manifest sets one. */
   mode: number | undefined;
-  /** Otherwise a new file gets this, less the umask. */
+  /** Without `mode`, a new file gets this one, less the umask. */
   newMode: number;
   owner: WantedOwner | undefined;
   inPlace: boolean;
@@ -46,7 +46,7 @@ export interface Change {
   isExclusive?: boolean;
   /** It cannot be made again, so it is flushed to the disk. */
   fsync: boolean;
-  /** One, several blocks or patches, or none for a former output and the lock. */
+  /** Most files have one. Blocks and patches may share a file, and a former output and the lock have none. */
   outputs: Output[];
 }
 
@@ -69,23 +69,30 @@ export function newChange(destination: string, target: string, existing: Existin
   };
 }
 
-/** Sets the change's content, and with it what is to be done. */
-export function setContent(change: Change, content: Content, same = change.existing?.holds(content)): void {
-  const { existing, mode } = change;
-  const isRight =
-    existing &&
-    same &&
-    !change.isMisnamed &&
-    isOwnedBy(existing, change.owner) &&
-    (mode === undefined || mode === (existing.mode & 0o7777));
+/**
+ * Sets the change's content, and with it what is to be done. A caller that knows whether the file keeps its bytes says
+ * so in `contentStays`, which saves reading it.
+ */
+export function setContent(change: Change, content: Content, contentStays = change.existing?.holds(content)): void {
+  const { existing } = change;
   change.content = content;
-  change.action = isRight ? "unchanged" : existing ? "update" : "create";
-  change.effect = isRight ? "none" : "write";
+  if (existing && contentStays && hasRightAttributes(change, existing)) {
+    change.action = "unchanged";
+    change.effect = "none";
+  } else {
+    change.action = existing ? "update" : "create";
+    change.effect = "write";
+  }
 }
 
-/** What an output has of its file. */
+function hasRightAttributes({ isMisnamed, owner, mode }: Change, existing: Existing): boolean {
+  return !isMisnamed && isOwnedBy(existing, owner) && (mode === undefined || mode === (existing.mode & 0o7777));
+}
+
+/** How much of its file an output makes. */
 export function partOf({ block, settings }: Output): "whole" | "block" | "patch" {
-  return block ? "block" : settings.exists === "patch" ? "patch" : "whole";
+  if (block) return "block";
+  return settings.exists === "patch" ? "patch" : "whole";
 }
 
 /** Whether apply has something to do for the change. */

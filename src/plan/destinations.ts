@@ -16,14 +16,20 @@ export interface Lookup {
   link?: string;
 }
 
+interface RealFolder {
+  /** The path with symlinks resolved. */
+  real: string;
+  exists: boolean;
+}
+
 const MOST_LINKS = 40;
 
 /** Looks at what is on the disk at destinations, asking about each folder once. */
 export class Destinations {
-  private readonly folders = new Map<string, { real: string; exists: boolean }>();
+  private readonly folders = new Map<string, RealFolder>();
 
   look(file: string, at?: Place): Lookup {
-    const { target, stats, link } = this.follow(file, at, 0);
+    const { target, stats, link } = this.follow(file, at);
     if (stats && !stats.isFile()) inTheWay(file, target, stats.isDirectory() ? "a folder" : "not a regular file", at);
     return { target, existing: stats && new ExistingFile(target, stats), link };
   }
@@ -35,30 +41,31 @@ export class Destinations {
     return stats?.isSymbolicLink() ? { target, existing: new ExistingFile(target, stats) } : undefined;
   }
 
-  realFolder(folder: string, at?: Place, wanted = folder, hops = 0): { real: string; exists: boolean } {
-    let known = this.folders.get(folder);
-    if (!known) {
-      const isTop = path.dirname(folder) === folder;
-      const { target, stats } = isTop
-        ? { target: folder, stats: fs.statSync(folder) }
-        : this.follow(folder, at, hops, wanted);
-      if (stats && !stats.isDirectory()) inTheWay(wanted, target, "a file, where a folder is needed", at);
-      this.folders.set(folder, (known = { real: target, exists: stats !== undefined }));
-    }
-    return known;
+  /** `wanted` is the file that a message is about, and `hops` counts the symlinks that have led here. */
+  realFolder(folder: string, at?: Place, wanted = folder, hops = 0): RealFolder {
+    const known = this.folders.get(folder);
+    if (known) return known;
+    const isTop = path.dirname(folder) === folder;
+    const { target, stats } = isTop
+      ? { target: folder, stats: fs.statSync(folder) }
+      : this.follow(folder, at, wanted, hops);
+    if (stats && !stats.isDirectory()) inTheWay(wanted, target, "a file, where a folder is needed", at);
+    const found = { real: target, exists: stats !== undefined };
+    this.folders.set(folder, found);
+    return found;
   }
 
-  /** Real paths. */
+  /** The real paths of the folders that were looked for, and are not there. */
   missingFolders(): string[] {
     return [...this.folders.values()].filter(({ exists }) => !exists).map(({ real }) => real);
   }
 
-  /** As `realpath` would, but also to something that does not exist yet. */
+  /** Follows symlinks as `realpath` would, but also to something that does not exist yet. */
   private follow(
     file: string,
     at: Place | undefined,
-    hops: number,
     wanted = file,
+    hops = 0,
   ): { target: string; stats?: fs.Stats; link?: string } {
     const folder = path.dirname(file);
     const { real, exists } = this.realFolder(folder, at, wanted, hops);
@@ -69,7 +76,7 @@ export class Destinations {
     const pointee = fs.existsSync(target)
       ? fs.realpathSync.native(target)
       : path.resolve(real, fs.readlinkSync(target));
-    return { ...this.follow(pointee, at, hops + 1, wanted), link: target };
+    return { ...this.follow(pointee, at, wanted, hops + 1), link: target };
   }
 }
 
@@ -110,7 +117,8 @@ class ExistingFile implements Existing {
   }
 
   read(): Buffer | undefined {
-    return (this.bytes ??= this.ifReadable(() => fs.readFileSync(this.file)));
+    this.bytes ??= this.ifReadable(() => fs.readFileSync(this.file));
+    return this.bytes;
   }
 
   /** A file that may be replaced and not read counts as different. */

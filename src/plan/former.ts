@@ -158,7 +158,9 @@ export class FormerOutputs {
   }
 }
 
-/** A former file stays where the run puts blocks in it. A former block needs nothing where all of its file is planned. */
+/**
+ * A former file stays where the run puts blocks in it. A former block needs nothing where all of its file is planned.
+ */
 function isSettledByItsChange({ record, change }: Former): boolean {
   if (!change) return false;
   return record.block === undefined || change.effect === "remove" || change.outputs.some(({ block }) => !block);

@@ -1,6 +1,6 @@
 // What a git source's patches said in its last run. An update compares with that, and so leaves alone the keys that the
-// template has not changed. The lock has digests of the claims, since a value may be private without being declared a
-// secret. For patches with a secret, only the state folder has them.
+// template has not changed. The lock has digests of the claims, since a value may be confidential without being
+// declared a secret. For patches with a secret, only the state folder has them.
 import type { Output } from "../render/output.js";
 import { asText } from "../text/lines.js";
 import { claimsOf, type Patch, type PatchFormat, readPatch } from "../text/patch/index.js";
@@ -17,7 +17,9 @@ export interface LastPatches {
   holdsNewSecret?: SecretTest;
 }
 
-/** In hexadecimal digits. A lock has a few digests for each patched key, and only one file's are ever compared. */
+/**
+ * It counts hexadecimal digits. A lock has a few digests for each patched key, and only one file's are ever compared.
+ */
 const DIGEST_LENGTH = 16;
 
 /** `outputs` are the patches of one file. */
@@ -71,8 +73,8 @@ function byOwner(outputs: readonly Output[]): Map<string, Output[]> {
   const groups = new Map<string, Output[]>();
   for (const output of outputs) {
     const group = groups.get(output.manifest.owner) ?? [];
-    groups.set(output.manifest.owner, group);
     group.push(output);
+    groups.set(output.manifest.owner, group);
   }
   return groups;
 }

@@ -18,13 +18,19 @@ export function settleMode(change: Change, { traits, report }: Planning): void {
   if (!obstacle) return;
   change.mode = undefined;
   const exposure = exposureOf(change, mode, existing.mode);
-  const message = `${shownPath(target)} keeps its mode, because you may not change it to ${mode.toString(8)}`;
-  if (exposure || obstacle === "denied") report.warn(exposure ?? { code: "mode-not-set", message });
+  if (exposure) {
+    report.warn(exposure);
+  } else if (obstacle === "denied") {
+    const message = `${shownPath(target)} keeps its mode, because you may not change it to ${mode.toString(8)}`;
+    report.warn({ code: "mode-not-set", message });
+  }
 }
 
 /** The warning for a file that has the mode `actual` and not `wanted`, if that leaves a secret open to others. */
 export function exposureOf({ sensitive, target }: Change, wanted: number, actual: number): Problem | undefined {
-  if (!sensitive || (actual & ~wanted & 0o066) === 0 || (wanted & 0o004) !== 0) return undefined;
+  const letsMorePeopleIn = (actual & ~wanted & 0o066) !== 0;
+  const isMeantToBePublic = (wanted & 0o004) !== 0;
+  if (!sensitive || !letsMorePeopleIn || isMeantToBePublic) return undefined;
   if (process.platform === "win32") {
     const message = `${shownPath(target)} holds a secret, and Windows lets anyone read it who may read its folder`;
     const hint = "keep others out of the folder; then mode: 644 on the entry ends this warning";

@@ -29,7 +29,9 @@ import type { Verdict } from "./verdicts.js";
 
 const BOM = /^\ufeff/;
 
-/** Gives `before` with the change's patches merged into it. It adds to `verdicts` if it skips them or meets a conflict. */
+/**
+ * Gives `before` with the change's patches merged into it. It adds to `verdicts` if it skips them or meets a conflict.
+ */
 export function withPatches(
   before: Content | undefined,
   change: Change,

@@ -22,7 +22,7 @@ const INVISIBLE = /[\u200c-\u200f\u202a-\u202e\u206a-\u206f\ufeff]/g;
 /** Most paths have none of these below the root, and looking is cheaper than folding. */
 const MAY_FOLD = /[A-Z\x80-\uffff]/g;
 
-/** Inside the root and outside any `.git`. Both paths are real ones. */
+/** Whether the target is inside the root and outside any `.git`. Both paths are real ones. */
 export function isOrdinaryPlace(root: string, target: string): boolean {
   return isWithin(root, target) && !GIT_FOLDER.test(relativePath(root, target).replace(INVISIBLE, ""));
 }
@@ -30,7 +30,7 @@ export function isOrdinaryPlace(root: string, target: string): boolean {
 /** Things by their real path, found under any spelling that the disk takes for that path. */
 class ByFile<Item> {
   private readonly items = new Map<string, Item>();
-  /** Only the paths that folding changes, which in most runs are few. */
+  /** By folded path, the paths that folding changes, such as `README`. In most runs they are few. */
   private readonly spellings = new Map<string, string[]>();
 
   constructor(
@@ -43,8 +43,9 @@ class ByFile<Item> {
     if (exact) return exact;
     const folded = this.fold(file);
     if (folded === file && this.spellings.size === 0) return undefined;
-    const twins = [folded, ...(this.spellings.get(folded) ?? [])];
-    return this.items.get(twins.find((twin) => this.items.has(twin) && this.traits.isOneFile(file, twin)) ?? "");
+    const candidates = [folded, ...(this.spellings.get(folded) ?? [])];
+    const twin = candidates.find((other) => this.items.has(other) && this.traits.isOneFile(file, other));
+    return twin === undefined ? undefined : this.items.get(twin);
   }
 
   set(file: string, item: Item): void {
@@ -58,6 +59,7 @@ class ByFile<Item> {
     return [...this.items.values()];
   }
 
+  /** The root keeps its spelling, so that most paths below it stay as they are. */
   private fold(file: string): string {
     const { root } = this;
     MAY_FOLD.lastIndex = file.startsWith(root) ? root.length : 0;
@@ -103,6 +105,7 @@ export class Placement {
     return this.inputs.get(target) ?? false;
   }
 
+  /** Whether it is the lock, or another file that tmpltr keeps for itself. */
   isOwnFile(target: string): boolean {
     return this.locks.get(target) ?? WORKING_FILE.test(relativePath(this.root, target));
   }
@@ -116,45 +119,49 @@ export class Placement {
       fail({ code: "bad-destination", message, at, hint: "choose another name", safe: true });
     }
     // Removing a symlink removes the link, and not what it points to.
-    const { target, existing } =
-      (isRemoval(output) && destinations.linkAt(output.path, at)) || destinations.look(output.path, at);
+    const link = isRemoval(output) ? destinations.linkAt(output.path, at) : undefined;
+    const { target, existing } = link ?? destinations.look(output.path, at);
     if (origin.fetched?.confined) {
       this.confine(output.destination, target, at);
       if ((modeOf(output) ?? 0) > 0o777) needTrust(`make ${output.destination} setuid, setgid or sticky`, at);
     }
     if (!isRemoval(output) && target !== output.path) refusePlantedLinks(output, at);
-    const role = this.isInput(target) ? "this run's own inputs" : this.isOwnFile(target) && "tmpltr's own files";
-    if (role) {
-      const message = `${shownPath(output.path)} is one of ${role}, and would be ${isRemoval(output) ? "removed" : "overwritten"}`;
-      const hint = `choose another destination${this.isInput(target) ? ", or use --out" : ""}`;
-      fail({ code: "overwrites-input", message, at, hint, safe: true });
-    }
-    const change = this.changes.get(target);
-    if (change) this.join(change, output, target, session.options.isUpdate);
-    else
-      this.changes.set(target, Object.assign(newChange(output.destination, target, existing), { outputs: [output] }));
+    if (this.isInput(target))
+      refuseToReplace(output, "this run's own inputs", "choose another destination, or use --out");
+    if (this.isOwnFile(target)) refuseToReplace(output, "tmpltr's own files", "choose another destination");
+    const placed = this.changes.get(target);
+    if (placed) return this.join(placed, output, target, session.options.isUpdate);
+    const change = newChange(output.destination, target, existing);
+    change.outputs = [output];
+    this.changes.set(target, change);
   }
 
+  /** A fetched source needs `--trust` to write anywhere but in an ordinary place. */
   confine(destination: string, target: string, at?: Place): void {
     if (!isOrdinaryPlace(this.root, target))
       needTrust(`write ${destination}, which is outside the output root or in .git`, at);
   }
 
-  /** Once all outputs are placed. */
+  /** Fails if an output is to be a file where the run needs a new folder. Call it once all outputs are placed. */
   checkFolder(folder: string): void {
     const [output] = this.changes.get(folder)?.outputs ?? [];
     if (output?.content !== undefined)
       inTheWay(folder, folder, "needed as a folder by this run", output.entry.location.at("destination"));
   }
 
+  /** Adds an output to a file that has one already, if they can share it. */
   private join(change: Change, output: Output, target: string, isUpdate: boolean): void {
     const other = rivalOf(output, change.outputs, isUpdate);
-    if (!other) return void change.outputs.push(output);
+    if (!other) {
+      change.outputs.push(output);
+      return;
+    }
     const isTwin = change.target !== target;
     if (isTwin && (isRemoval(other) || isRemoval(output))) {
       // Writing README.md and removing readme.md is a change of name.
-      if (isRemoval(other)) Object.assign(change, { destination: output.destination, target, outputs: [output] });
-      return takeOverName(change, (isRemoval(other) ? other : output).destination);
+      const removal = isRemoval(other) ? other : output;
+      if (removal === other) Object.assign(change, { destination: output.destination, target, outputs: [output] });
+      return takeOverName(change, removal.destination);
     }
     const entries =
       other.entry === output.entry
@@ -181,6 +188,13 @@ export function takeOverName(change: Change, destination: string): void {
   change.isMisnamed = existing && !namesIn(path.dirname(target)).some((listed) => listed.normalize("NFC") === name);
 }
 
+/** `group` completes "it is one of …". */
+function refuseToReplace(output: Output, group: string, hint: string): never {
+  const fate = isRemoval(output) ? "removed" : "overwritten";
+  const message = `${shownPath(output.path)} is one of ${group}, and would be ${fate}`;
+  fail({ code: "overwrites-input", message, at: output.entry.location.at("destination"), hint, safe: true });
+}
+
 function isRemoval({ content, block }: Output): boolean {
   return content === undefined && !block;
 }
@@ -188,16 +202,21 @@ function isRemoval({ content, block }: Output): boolean {
 /** The output that this one cannot share its file with. Some are refused earlier, and meet here through a symlink. */
 function rivalOf(output: Output, placed: readonly Output[], isUpdate: boolean): Output | undefined {
   const [first] = placed;
-  // The usual case, where a file has many blocks.
+  // A file may have thousands of blocks. Those of one manifest and path are known to differ, so they are not compared.
   if (output.block && first?.block && first.path === output.path && first.manifest.owner === output.manifest.owner)
     return undefined;
-  return placed.find((other) => {
-    if (output.block && other.block) return output.block.name === other.block.name;
-    const [whole, ...more] = [output, other].filter((one) => partOf(one) === "whole");
-    if (!whole) return false;
-    if (more.length > 0 || isRemoval(whole)) return true;
-    // Anything else would undo the part, or take it for a hand edit. Another git source has done so from the start.
-    const isOtherSource = isUpdate && output.manifest.owner !== other.manifest.owner;
-    return !isOtherSource && !(whole.settings.exists === "skip" && !output.block && !other.block);
-  });
+  return placed.find((other) => !canShareFile(output, other, isUpdate));
+}
+
+function canShareFile(one: Output, other: Output, isUpdate: boolean): boolean {
+  if (one.block && other.block) return one.block.name !== other.block.name;
+  const wholes = [one, other].filter((output) => partOf(output) === "whole");
+  const [whole] = wholes;
+  if (!whole) return true;
+  if (wholes.length > 1 || isRemoval(whole)) return false;
+  // One makes the whole file, and would undo the other's part or take it for a hand edit. There are two exceptions.
+  // To an update, the part that another git source adds has been a hand edit from the start.
+  if (isUpdate && one.manifest.owner !== other.manifest.owner) return true;
+  // And a file that is made only once can be patched.
+  return whole.settings.exists === "skip" && !one.block && !other.block;
 }

@@ -11,7 +11,7 @@ import type { Replay } from "./replay.js";
 /** A person's answer about a file, or a block, that would be refused. */
 export type Choice = "overwrite" | "skip";
 
-/** By `choiceKeyOf`. */
+/** The keys come from `choiceKeyOf`. */
 export type Choices = ReadonlyMap<string, Choice>;
 
 /** Why a plan cannot be applied without `--force` or a choice. */

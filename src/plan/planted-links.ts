@@ -1,5 +1,5 @@
-// `chown` and `mode` can open a file to someone else. Whoever may make a symlink in an output folder must not be able to
-// aim them at a file that is not theirs.
+// `chown` and `mode` can open a file to someone else. Whoever may make a symlink in an output folder must not be able
+// to aim them at a file that is not theirs.
 import fs from "node:fs";
 import path from "node:path";
 import { fail } from "../diagnostics/problem.js";
@@ -29,7 +29,7 @@ export function refusePlantedLinks(output: Output, at: Place): void {
   }
 }
 
-/** With the links that they lead to in turn. */
+/** The symlinks in the path, and those that they lead to in turn. */
 function linksOnTheWayTo(file: string): Set<string> {
   const links = new Set([...upwardFrom(file)].filter(isLink));
   for (const link of links) {
@@ -38,7 +38,7 @@ function linksOnTheWayTo(file: string): Set<string> {
   return links;
 }
 
-/** Of what the link leads to, or where it dangles, of the folder that this would be made in. */
+/** The owner of what the link leads to. Where the link dangles, it is that of the folder which would get the file. */
 function ownerBehind(link: string): number | undefined {
   const existing = statOf(link);
   if (existing) return existing.uid;

@@ -110,12 +110,12 @@ function wholeTextOf({ content = "", block }: Output): Content {
   return block && typeof content === "string" ? withLineEnd(content) : content;
 }
 
-/** Of each scalar in the value. */
+/** The text of each scalar in the value. */
 export function textsIn(value: Value | undefined): string[] {
   return secretTexts(conceal(value ?? null, "secret"));
 }
 
-/** Those that stand on their default, or on a secret that this run would generate. */
+/** The inputs that stand on their default, or on a secret that this run would generate. */
 export function inputsNotGiven({ manifests, loading }: Job): Input[] {
   const generated = new Set(loading.generated.values());
   return manifests.flatMap(({ inputs, layers }) =>

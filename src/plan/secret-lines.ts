@@ -37,7 +37,8 @@ export class SecretLines {
     private readonly current: string,
     private readonly secrets: ChangeableSecrets,
   ) {
-    const lines = (this.lines = replayed.split(LINE_END));
+    const lines = replayed.split(LINE_END);
+    this.lines = lines;
     this.differences = editsBetween(lines, current.split(LINE_END)).map(({ start, end, lines: added }) => ({
       start,
       end,
@@ -102,7 +103,7 @@ export class SecretLines {
     return this.differences.some(({ start }) => start > lastLine);
   }
 
-  /** As between the first and the last line of a certificate, which may have had more lines, or fewer. */
+  /** Whether the difference lies inside one secret, such as a certificate, which may have had more lines or fewer. */
   private isWithinOneSecret({ start, end, lost }: Difference): boolean {
     const lines = [this.lines[start - 1], ...lost, this.lines[end]];
     const isAllSecret = (line = ""): boolean => this.certain.includes(withoutQuoting(line).trim());
@@ -119,9 +120,11 @@ export class SecretLines {
   /** Each secret must start and end as it does in `line`, or it might be a part of an older, longer one. */
   private keepsSecrets(line: string, own: string): boolean {
     const secrets = this.secretsIn(line);
-    const [wanted, found] = [`\n${withoutQuoting(line)}\n`, `\n${withoutQuoting(own)}\n`];
+    const wanted = `\n${withoutQuoting(line)}\n`;
+    const found = `\n${withoutQuoting(own)}\n`;
     const isStillThere = (secret: string): boolean => {
-      const [from, to] = [wanted.indexOf(secret), found.indexOf(secret)];
+      const from = wanted.indexOf(secret);
+      const to = found.indexOf(secret);
       const after = found.charAt(to + secret.length);
       const endsAlike = after === wanted.charAt(from + secret.length) || /[\s&]/.test(after);
       return to >= 0 && found.charAt(to - 1) === wanted.charAt(from - 1) && endsAlike;
@@ -135,7 +138,7 @@ export class SecretLines {
   }
 }
 
-/** Each line of each secret, as it is looked for. */
+/** A hole is one line of a secret, without quoting. It marks a place where the file may hold an older secret. */
 function holesFor(secrets: readonly string[]): string[] {
   return secrets.flatMap((secret) => secret.split("\n")).flatMap((line) => withoutQuoting(line).trim() || []);
 }

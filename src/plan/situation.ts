@@ -121,7 +121,9 @@ export class Situation {
     return record?.base === undefined ? isAmong(wanted, this.last.digests) : toBytes(record.base) === toBytes(wanted);
   }
 
-  /** A merge takes three texts. A secret must not go into a file that has had none, which others may be able to read. */
+  /**
+   * A merge takes three texts. A secret must not go into a file that has had none, which others may be able to read.
+   */
   get canBeMerged(): boolean {
     const { output, found, wanted, record, last } = this;
     if (found === undefined || wanted === undefined || last.text === undefined) return false;

@@ -6,7 +6,7 @@ import type { LoadContext } from "../load/context.js";
 import { argumentFor, type GitSource, parseGitSource } from "../load/origin/git-source.js";
 import { outputRootOf } from "../load/origin/index.js";
 import { withSourceHistory } from "../load/origin/versions.js";
-import { type Session } from "../session/session.js";
+import type { Session } from "../session/session.js";
 import { statOf } from "../system/files.js";
 import { shownPath } from "../system/paths.js";
 import { type Fetched, LOCK_NAME } from "./lock/format.js";

@@ -67,7 +67,9 @@ function wasGiven(input: Input, files: readonly ReplayedFile[], replay: Job): bo
   return files.some((file) => placesTaken(file).some((line) => !holdsChangeableSecret?.(line)));
 }
 
-/** For a fallback that is empty or went through a filter: the replay's lines in which the file may have another secret. */
+/**
+ * For a fallback that is empty or went through a filter: the replay's lines in which the file may have another secret.
+ */
 function placesTaken({ output, replayed, current }: ReplayedFile): string[] {
   if (partOf(output) === "patch") return [];
   const lost = linesNotIn(current, replayed);

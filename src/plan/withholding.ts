@@ -6,7 +6,7 @@ import type { Changes, Job } from "./plan.js";
 /** Whether a text holds one of the run's secrets. */
 export type SecretTest = (text: string) => boolean;
 
-/** Nothing else may tell of a file that read a secret last time, or that a person put one in. */
+/** Only a search finds a secret in an untracked file that read one last time, or in a file that a person put one in. */
 export function secretTestFor(jobs: readonly Job[]): SecretTest {
   return secretFinder(jobs.flatMap(({ loading }) => loading.secrecy.texts()));
 }
@@ -19,7 +19,7 @@ export function whySecret({ sensitive, existing }: Change, holdsSecret?: SecretT
   return undefined;
 }
 
-/** For a command that reads all files. Those that `--tag`, `--shard` or a `when` leave out of this run count too. */
+/** A `verify` command may read all files, also those that `--tag`, `--shard` or a `when` leave out of this run. */
 export function anyFileMayBeSecret(jobs: readonly Job[], { files, lockListsSecrets }: Changes): boolean {
   if (lockListsSecrets || jobs.some(({ loading }) => loading.secrecy.hasAny)) return true;
   return files.some((change) => whySecret(change) !== undefined);

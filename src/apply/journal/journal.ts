@@ -60,7 +60,7 @@ export class Journal {
     addLine(this.record, line);
   }
 
-  /** For a line whose loss could only make the next run repeat something. */
+  /** Use this for a line whose loss could only make the next run repeat something. */
   writeIfPossible(line: JournalLine): void {
     succeeds(() => this.append(line));
     addLine(this.record, line);
@@ -91,7 +91,7 @@ export class Journal {
     fail({ code: "changed-meanwhile", message, hint: "run again" });
   }
 
-  /** A path as the record has it. */
+  /** Gives a path as the record has it. */
   relative(place: string): string {
     return relativePath(this.home, place);
   }
@@ -108,7 +108,8 @@ export class Journal {
     // A hook may have cleaned the root, as git clean does.
     if (state === "settled" && !fs.existsSync(this.file("held"))) {
       this.close();
-      if (!succeeds(() => this.create())) return;
+      const isCreated = succeeds(() => this.create());
+      if (!isCreated) return;
     }
     this.close();
     succeeds(() => fs.renameSync(this.file("held"), this.file("left")));
@@ -126,7 +127,7 @@ export class Journal {
     this.descriptor = undefined;
   }
 
-  /** At a position, so that the next line goes over one that a full disk has cut off. */
+  /** It writes at a position, so that the next line goes over one that a full disk has cut off. */
   private append(line: JournalLine): void {
     if (this.descriptor === undefined) return;
     const bytes = Buffer.from(`${JSON.stringify(line)}\n`);
@@ -141,7 +142,10 @@ export class Journal {
   }
 }
 
-/** Neither git nor an archive can choose a file's inode and birth time. Some disks keep no birth time. */
+/**
+ * Tells the very file that a run made from a copy of it: neither git nor an archive can choose a file's inode and birth
+ * time. Undefined on a disk that keeps no birth time.
+ */
 export function sealOf({ ino, birthtimeNs }: fs.BigIntStats): string | undefined {
   return birthtimeNs > 0n ? `${ino} ${birthtimeNs}` : undefined;
 }

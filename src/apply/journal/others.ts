@@ -29,7 +29,8 @@ export function otherJournalsIn(home: string, ownId?: string): OtherJournal[] {
     const { name: id, ext } = path.parse(name);
     if (id === ownId || !/^\w+$/.test(id) || !Object.values(ENDINGS).includes(ext)) return [];
     const journal = read(path.join(folder, name), id, home);
-    return !journal || (journal.isAlive && hasStartedThisRun(journal)) ? [] : journal;
+    if (!journal) return [];
+    return journal.isAlive && hasStartedThisRun(journal) ? [] : journal;
   });
 }
 
@@ -41,7 +42,7 @@ function read(file: string, id: string, home: string): OtherJournal | undefined 
   const isLeft = file.endsWith(ENDINGS.left);
   const idle = Math.abs(Date.now() - Number(stats.mtimeMs));
   const isAlive = !isLeft && (stats.size === 0n ? idle <= PATIENCE_MS.empty : seemsAlive(record.holder, idle));
-  // Its owner's next run can still recover it.
+  // A dead run's journal that we may not read is left for its owner's next run to recover.
   if (text === undefined && !isAlive) return undefined;
   const isSealed = record.seal !== undefined && record.seal === sealOf(stats);
   return { id, home, file, record, isAlive, isLeft, uid: Number(stats.uid), isSealed };
@@ -67,12 +68,12 @@ function hasStartedThisRun({ id, record: { holder, state } }: OtherJournal): boo
   return state === "settled" && holder?.machine === thisMachine() && isAncestor(holder.pid);
 }
 
-/** For a hook's environment. */
+/** The variables for a hook's environment, which tell a run in the hook not to wait for this journal. */
 export function variablesUnder(journal: Journal | undefined): Record<string, string> {
   return journal?.isOnDisk ? { [HELD_BY]: `${process.env[HELD_BY] ?? ""} ${journal.id}`.trim() } : {};
 }
 
-/** The same for a plugin, which may start a run within this process. */
+/** Sets those variables during `work`, for a plugin that starts a run within this process. */
 export async function underJournal<T>(journal: Journal | undefined, work: () => Promise<T>): Promise<T> {
   Object.assign(process.env, variablesUnder(journal));
   try {

@@ -17,6 +17,14 @@ export function decisionsOf(manifests: readonly Manifest[]): Decisions {
   const defaults = new Map<string, unknown>();
   const spellings = new Map<string, unknown>();
   const secrets = new Map<string, string[]>();
+  /** Puts the value in as JSON. Where that would read back as something else, its spelling is kept too. */
+  const keep = (decided: Map<string, unknown>, { name, schema }: Input, value: Value | undefined): void => {
+    if (value === undefined) return;
+    const json = new PlainView().of(value);
+    decided.set(name, json);
+    const readBack = coerce(fromPlain(JSON.parse(JSON.stringify(json))) ?? null, schema, false);
+    if (!isSame(readBack, value)) spellings.set(name, spellingOf(value));
+  };
   const uneven = unevenDefaultsOf(manifests);
   for (const manifest of manifests) {
     const given = mergeLayers(manifest.layers.over.filter(({ derived }) => !derived));
@@ -24,15 +32,12 @@ export function decisionsOf(manifests: readonly Manifest[]): Decisions {
     for (const input of manifest.inputs) {
       const { name, schema } = input;
       const value = given.get(name);
-      if (value === undefined && uneven.has(name)) continue;
-      const plain = value === undefined ? defaultTaken(input, manifest) : withoutSecrets(value);
-      if (plain !== undefined) {
-        const json = new PlainView().of(plain);
-        (value === undefined ? defaults : answers).set(name, json);
-        const readBack = coerce(fromPlain(JSON.parse(JSON.stringify(json))) ?? null, schema, false);
-        if (!isSame(readBack, plain)) spellings.set(name, spellingOf(plain));
+      if (value === undefined) {
+        if (!uneven.has(name)) keep(defaults, input, defaultTaken(input, manifest));
+        continue;
       }
-      for (const keys of value === undefined ? [] : secretsIn(value, schema, [name])) {
+      keep(answers, input, withoutSecrets(value));
+      for (const keys of secretsIn(value, schema, [name])) {
         // Whoever gives the default, or takes it at a prompt, has decided nothing that an update could lose.
         if (!isSame(memberAt(given, keys), memberAt(fallbacks, keys))) secrets.set(keys.join("\0"), keys);
       }

@@ -30,8 +30,9 @@ export function readLockIfSound(file: string, destinations: Destinations): Lock 
 
 /** What was last written, as the lock has it. A plan brings it up to date file by file. */
 export class History {
+  /** The change to the lock itself, which `close` fills in. */
   readonly change: Change;
-  /** Read once a sensitive file is met. */
+  /** They are read once a sensitive file is met. */
   sensitiveDigests: SensitiveDigests | undefined;
   private readonly root: string;
   private sources: Fetched[];
@@ -69,7 +70,10 @@ export class History {
     this.written.set(key, record);
   }
 
-  /** A patched file is the user's, so the lock keeps only that it got a secret, or that an update must not make it again. */
+  /**
+   * A patched file is the user's, so the lock keeps only that it got a secret, or that an update must not make it
+   * again.
+   */
   recordPatchedFile(
     { destination: path, manifest, sensitive }: Output,
     { hasOtherParts }: { hasOtherParts: boolean },
@@ -88,9 +92,12 @@ export class History {
   }
 
   recordPatches(source: string, destination: string, digests: string[], { sensitive }: { sensitive: boolean }): void {
-    if (!sensitive) return void this.patchesOf(source).set(destination, digests);
-    this.patchesOf(source).delete(destination);
-    this.digests.set(patchKeyOf(destination, source), digests);
+    if (sensitive) {
+      this.patchesOf(source).delete(destination);
+      this.digests.set(patchKeyOf(destination, source), digests);
+    } else {
+      this.patchesOf(source).set(destination, digests);
+    }
   }
 
   /** Whether the source has patched a file of which only a replay of the recorded commit can tell what it said. */
@@ -109,8 +116,9 @@ export class History {
   moveSource(from: string, to: string): void {
     this.sources = this.sources.filter(({ manifest }) => manifest !== from);
     this.patches.set(to, this.patchesOf(from));
-    for (const [key, record] of this.written)
+    for (const [key, record] of this.written) {
       if (record.manifest === from) this.written.set(key, { ...record, manifest: to });
+    }
   }
 
   rename(from: string, to: string, block: string | undefined): void {
@@ -136,7 +144,8 @@ export class History {
     const holds = (text: string): boolean => current !== undefined && digest(current) === digest(text);
     // A lock is not out of date merely for being of version 1.
     const mayStay = !hasOtherChanges && this.sources.length > 0 && this.sources.every(isOfVersion1);
-    setContent(this.change, content, holds(content) || (mayStay && holds(formatLock(asVersion1(lock)))));
+    const contentStays = holds(content) || (mayStay && holds(formatLock(asVersion1(lock))));
+    setContent(this.change, content, contentStays);
   }
 
   private patchesOf(source: string): Map<string, string[]> {
@@ -146,6 +155,7 @@ export class History {
   }
 
   private get digests(): SensitiveDigests {
-    return (this.sensitiveDigests ??= new SensitiveDigests(this.root));
+    this.sensitiveDigests ??= new SensitiveDigests(this.root);
+    return this.sensitiveDigests;
   }
 }

@@ -51,9 +51,14 @@ export function sourceRecord({ loading, manifests, lastRun }: Job, history: Hist
   // The next update finds what the patches that this run has left out said by a replay, which needs their commit.
   const staysBehind = loading.session.options.subset.isPartial && history.hasUnrecordedPatches(id);
   const commit = lastRun && staysBehind ? lastRun.commit : fetched.commit;
-  const { address } = fetched.source;
-  const isInId = !/^[^/\\:]{2,}:/.test(id) || address === id.split("#")[0];
   // A lock from before there were URLs in it is not out of date for that.
-  const url = lastRun?.manifest === id && lastRun.commit === commit ? lastRun.url : isInId ? undefined : address;
+  const isAsBefore = lastRun?.manifest === id && lastRun.commit === commit;
+  const url = isAsBefore ? lastRun.url : urlToRecord(id, fetched.source);
   return { manifest: id, url, commit, ...decisionsOf(manifests) };
+}
+
+/** Undefined where the id is enough to fetch the source again, as for a path, or a URL that the id spells in full. */
+function urlToRecord(id: string, { address }: GitSource): string | undefined {
+  const isRemote = /^[^/\\:]{2,}:/.test(id);
+  return isRemote && address !== id.split("#")[0] ? address : undefined;
 }
