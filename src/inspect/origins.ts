@@ -33,7 +33,7 @@ export const MISSING = "<missing>";
 /** A computed value that needs an item, or an input that has no value. */
 export const UNKNOWN = "<not known yet>";
 
-/** Each of the manifest's merged values with the layer that gave it, the inputs that have none, and the entries' own. */
+/** Each merged value with the layer that gave it, then the inputs that have none, then the entries' own values. */
 export function originsOf(renderer: ManifestRenderer): ValueOrigin[] {
   const { entries, file, valueFiles } = renderer.manifest;
   const { report } = renderer.run;

@@ -172,7 +172,7 @@ export class TagChecker {
     this.nodes(node.blocks, blockScope, trail);
   }
 
-  /** It is a fault only if a run is sure to come here, and no value has the right kind. Null and "" may stand for any. */
+  /** There is a fault only if a run is sure to come here, and no value has the right kind. Null and "" fit any. */
   private noteKind(
     subject: object,
     shape: Shape,

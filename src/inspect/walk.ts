@@ -104,7 +104,7 @@ export class Walk {
     new EntryWalk(entry, this.renderer, visitor).run();
   }
 
-  /** A run ignores the `destination` in the header of a template that an entry names itself. It is listed all the same. */
+  /** Where an entry names one template, a run ignores the `destination` in its header. It is listed all the same. */
   private listedNames({ body, names }: EntryFile): readonly PathName[] {
     const isNamedByEntry = names.length === 1;
     return isNamedByEntry && body.header ? [...names, destinationOf(body.header, "folder", this.renderer)] : names;

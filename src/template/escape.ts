@@ -31,8 +31,8 @@ export function escapeAlone(pending: PendingText): string {
 }
 
 /**
- * Escapes texts of one format that are parts of one file, in a single pass over it. `gaps` is the rest of the file: what
- * stands before each part, and after the last.
+ * Escapes texts of one format that are parts of one file, in a single pass over it. `gaps` is the rest of the file:
+ * what stands before each part, and after the last.
  */
 export function escapeTogether(parts: readonly PendingText[], gaps: readonly string[]): string[] {
   const texts = [gaps[0] ?? ""];
@@ -84,7 +84,8 @@ function problemAt({ name, at }: Expression, code: Problem["code"], [reason, hin
 }
 
 export function unprintable(data: Value, { name, at }: Expression): Problem {
-  const message = `'${name.text}' is ${Array.isArray(data) ? "a list that holds a map" : kindOf(data)}, which has no text`;
+  const kind = Array.isArray(data) ? "a list that holds a map" : kindOf(data);
+  const message = `'${name.text}' is ${kind}, which has no text`;
   return { code: "unprintable", message, at, hint: `print one of its keys, or write ${name.text} | json` };
 }
 

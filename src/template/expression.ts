@@ -168,7 +168,8 @@ class Parser {
   }
 
   private group(): Expression {
-    if (++this.depth > LIMITS.depth) passLimit("depth", "this expression", this.at);
+    this.depth++;
+    if (this.depth > LIMITS.depth) passLimit("depth", "this expression", this.at);
     try {
       this.take(/\(\s*/y);
       const inner = this.expression();
@@ -186,9 +187,8 @@ class Parser {
     this.take(/>\s*/y);
     const { at, depth } = this;
     const dynamic = this.take(/\*\s*/y) ? this.name(this.patterns.headKey) : undefined;
-    const name = dynamic
-      ? new Expression(dynamic, [], at, dynamic.text)
-      : this.take(depth > 0 ? /[^|)]*/y : /[^|]*/y).trimEnd();
+    const fixedName = depth > 0 ? /[^|)]*/y : /[^|]*/y;
+    const name = dynamic ? new Expression(dynamic, [], at, dynamic.text) : this.take(fixedName).trimEnd();
     const partial = new PartialValue({ kind: "inclusion", name, blocks: [], indent: undefined, at });
     const text = this.text.slice(start, this.offset).trimEnd();
     if (depth === 0) partial.ownKey = new Name(text, text.split("."), false);
@@ -199,7 +199,8 @@ class Parser {
     const start = this.offset;
     const local = this.take(/\.\//y) !== "";
     const keys: string[] = [];
-    if (local || !this.take(/\.(?=[\s|)]|$)/y)) {
+    const isCurrentItem = !local && this.take(/\.(?=[\s|)]|$)/y) !== "";
+    if (!isCurrentItem) {
       do keys.push(this.quoted() ?? this.take(bareKey).trimEnd());
       while (this.take(/\./y));
     }
@@ -237,13 +238,15 @@ class Parser {
     const quote = this.take(/["']/y);
     if (!quote) return undefined;
     let value = "";
-    for (let char = this.text[this.offset++]; char !== quote; char = this.text[this.offset++]) {
+    for (;;) {
+      const char = this.text[this.offset];
+      this.offset++;
+      if (char === quote) return value;
       if (char === undefined) this.reject(`a quote is never closed: expected ${quote}`);
       const escaped = char === "\\" ? ESCAPES[this.text[this.offset] ?? ""] : undefined;
       if (escaped) this.offset++;
       value += escaped ?? char;
     }
-    return value;
   }
 
   private sees(pattern: RegExp): boolean {
@@ -251,6 +254,7 @@ class Parser {
     return pattern.test(this.text);
   }
 
+  /** Moves past what `pattern` matches here, and gives that text, which is empty if there is no match. */
   private take(pattern: RegExp): string {
     pattern.lastIndex = this.offset;
     const match = pattern.exec(this.text)?.[0] ?? "";
@@ -271,10 +275,15 @@ function argumentFault(parameters: readonly string[], args: readonly Term[]): st
   const least = parameters.filter((parameter) => !parameter.startsWith("[")).length;
   const most = parameters.at(-1)?.includes("…") ? Infinity : parameters.length;
   if (args.length < least || args.length > most) {
-    const count = least === most ? least : most === Infinity ? `${least} or more` : `${least} to ${most}`;
-    return `takes ${count} argument${count === 1 ? "" : "s"}, found ${args.length}`;
+    return `takes ${describeCount(least, most)}, found ${args.length}`;
   }
   const mayBeNumber = (arg: Term): boolean =>
     typeof arg === "number" || arg instanceof Typed || arg instanceof Name || arg instanceof Expression;
   return args.some((arg, i) => parameters[i]?.includes("NUMBER") && !mayBeNumber(arg)) ? "takes a number" : undefined;
+}
+
+function describeCount(least: number, most: number): string {
+  if (most === Infinity) return `${least} or more arguments`;
+  if (most > least) return `${least} to ${most} arguments`;
+  return least === 1 ? "1 argument" : `${least} arguments`;
 }

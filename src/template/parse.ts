@@ -18,9 +18,9 @@ export interface Print {
 
 export interface Section {
   kind: "section";
-  /** The opening tag's, then one for each `{{@else}}`. */
+  /** There is one for the opening tag, then one for each `{{@else}}`. */
   branches: Branch[];
-  /** With `{{@else}}` as a tag that prints, for values that have such a key. */
+  /** The whole section as one branch, with `{{@else}}` as a tag that prints. It is for values that have such a key. */
   unsplit: Branch | undefined;
   /** An `{{else}}` in it, which is only a name here, and which must not go unnoticed when the section is left out. */
   otherwise: Print | undefined;
@@ -51,6 +51,7 @@ export interface Inclusion {
   at: Place;
 }
 
+/** `{{$name}}…{{/name}}`: a place in a layout with its default text, or what fills that place. */
 export interface LayoutBlock {
   kind: "block";
   name: string;
@@ -70,77 +71,110 @@ const MOST_FAULTS = 100;
 /** Parses the source's text from `from` on. */
 export function parseTemplate(source: Source, { filters, delimiters }: Syntax, from = 0): Node[] {
   const tags: PlacedTag[] = readTags(source, from, delimiters ?? DEFAULT_DELIMITERS);
-  const lines = new Lines(source.text, from);
-  for (const tag of tags) if (isPartialValue(tag, filters)) Object.assign(tag, { kind: "name", body: `> ${tag.body}` });
+  for (const tag of tags) {
+    if (!isPartialValue(tag, filters)) continue;
+    tag.kind = "name";
+    tag.body = `> ${tag.body}`;
+  }
   pairUp(tags, source);
-  lines.markStandalone(tags);
-  const hasOwnDelimiters = tags.some(({ kind }) => kind === "=");
-  let next = 0;
-  const faults: Problem[] = [];
-  let statement: Problem | undefined;
+  return new TreeBuilder(source, from, tags, { filters, delimiters }).build();
+}
 
-  /** A bad expression hides no later one. */
-  function expressionOf(text: string, at: Place): Expression {
-    try {
-      return parseExpression(text, at, filters);
-    } catch (error) {
-      if (!isRecoverable(error)) throw error;
-      if (faults.length < MOST_FAULTS) faults.push(error.problem);
-      return parseExpression(".", at, filters);
-    }
+/** Makes nodes of paired tags and the texts between them. `dedent` is the indentation to take off each line. */
+class TreeBuilder {
+  private readonly lines: Lines;
+  private readonly faults: Problem[] = [];
+  /** The index of the next tag. */
+  private next = 0;
+  /** Whoever sets delimiters makes files for another template language, whose statements are then no mistake. */
+  private readonly warnsOfStatements: boolean;
+  private firstStatement: Problem | undefined;
+
+  constructor(
+    private readonly source: Source,
+    private readonly from: number,
+    private readonly tags: readonly PlacedTag[],
+    private readonly syntax: Syntax,
+  ) {
+    this.lines = new Lines(source.text, from);
+    this.warnsOfStatements = !syntax.delimiters && !tags.some(({ kind }) => kind === "=");
   }
 
-  function nodesUntil(closer: PlacedTag | undefined, dedent: string): Node[] {
+  build(): Node[] {
+    this.lines.markStandalone(this.tags);
+    const nodes = this.nodesUntil(undefined, "");
+    const { faults, firstStatement } = this;
+    if (faults[0]) throw new Failure(faults[0], faults.slice(1));
+    return firstStatement ? [{ kind: "notice", problem: firstStatement, at: firstStatement.at! }, ...nodes] : nodes;
+  }
+
+  private get lastTag(): PlacedTag | undefined {
+    return this.tags[this.next - 1];
+  }
+
+  /** Reads up to `closer`, an `@else` or the end of the text, and leaves that tag as `lastTag`. */
+  private nodesUntil(closer: PlacedTag | undefined, dedent: string): Node[] {
     const nodes: Node[] = [];
     for (;;) {
-      const tag = tags[next];
-      const before = tags[next++ - 1];
-      const text = lines.between(before, tag, dedent);
+      const before = this.lastTag;
+      const tag = this.tags[this.next];
+      this.next++;
+      const text = this.lines.between(before, tag, dedent);
       if (text) nodes.push(text);
-      // Whoever sets delimiters makes files for another template language.
-      if (!delimiters && !hasOwnDelimiters && text.includes("{%")) {
-        const offset = before?.end ?? from;
-        statement ??= statementIn(source.text.slice(offset, tag?.start), { source, offset });
-      }
+      if (this.warnsOfStatements && text.includes("{%")) this.noteStatementBetween(before, tag);
       if (!tag || tag === closer || tag.kind === "else") return nodes;
-      if (tag.kind !== "!" && tag.kind !== "=") nodes.push(nodeOf(tag, dedent));
+      if (tag.kind !== "!" && tag.kind !== "=") nodes.push(this.nodeOf(tag, dedent));
     }
   }
 
-  function nodeOf(tag: PlacedTag, dedent: string): Node {
+  private noteStatementBetween(before: PlacedTag | undefined, after: PlacedTag | undefined): void {
+    const { source } = this;
+    const offset = before?.end ?? this.from;
+    this.firstStatement ??= statementIn(source.text.slice(offset, after?.start), { source, offset });
+  }
+
+  private nodeOf(tag: PlacedTag, dedent: string): Node {
     const { kind, body, closer } = tag;
-    const at = { source, offset: tag.start };
-    if (kind === "$") {
-      const indent = lines.indentInside(tag);
-      const nodes = nodesUntil(closer, tag.isArgument && tag.trimsAfter ? indent : dedent);
-      return { kind: "block", name: body, nodes, indent: unindent(indent, dedent), standalone: !!tag.trimsAfter, at };
-    }
-    if (kind === ">" || kind === "<") {
-      const name = body.startsWith("*") ? expressionOf(body.slice(1), at) : body;
-      const inside = closer ? nodesUntil(closer, dedent) : [];
-      const blocks = inside.filter((node): node is LayoutBlock => typeof node !== "string" && node.kind === "block");
-      const indent = tag.trimsBefore ? unindent(tag.indent ?? "", dedent) : undefined;
-      return { kind: "inclusion", name, blocks, indent, at };
-    }
-    const expression = expressionOf(body, at);
+    const at = { source: this.source, offset: tag.start };
+    if (kind === "$") return this.block(tag, dedent, at);
+    if (kind === ">" || kind === "<") return this.inclusion(tag, dedent, at);
+    const expression = this.expression(body, at);
     if (!closer) return { kind: "print", expression, raw: kind === "&", at };
-    return sectionOf({ expression, inverted: kind === "^", nodes: nodesUntil(closer, dedent) }, closer, dedent, at);
+    const first = { expression, inverted: kind === "^", nodes: this.nodesUntil(closer, dedent) };
+    return this.section(first, closer, dedent, at);
+  }
+
+  private block(tag: PlacedTag, dedent: string, at: Place): LayoutBlock {
+    const indent = this.lines.indentInside(tag);
+    const standalone = tag.trimsAfter === true;
+    // What fills a block loses its own indentation here, and takes that of the layout's block when it is rendered.
+    const nodes = this.nodesUntil(tag.closer, tag.isArgument && standalone ? indent : dedent);
+    return { kind: "block", name: tag.body, nodes, indent: unindent(indent, dedent), standalone, at };
+  }
+
+  private inclusion(tag: PlacedTag, dedent: string, at: Place): Inclusion {
+    const { body, closer } = tag;
+    const name = body.startsWith("*") ? this.expression(body.slice(1), at) : body;
+    const inside = closer ? this.nodesUntil(closer, dedent) : [];
+    const blocks = inside.filter((node): node is LayoutBlock => typeof node !== "string" && node.kind === "block");
+    const indent = tag.trimsBefore ? unindent(tag.indent ?? "", dedent) : undefined;
+    return { kind: "inclusion", name, blocks, indent, at };
   }
 
   /** Reads the branches that follow the first. */
-  function sectionOf(first: Branch, closer: PlacedTag, dedent: string, at: Place): Section {
+  private section(first: Branch, closer: PlacedTag, dedent: string, at: Place): Section {
     const branches = [first];
     const unsplit = [first.nodes];
-    for (let tag = tags[next - 1]!; tag !== closer; tag = tags[next - 1]!) {
-      const place = { source, offset: tag.start };
-      const condition = tag.body.slice("@else".length).trim();
-      if (!branches.at(-1)!.expression || /^if\s/.test(condition)) faults.push(misplacedElse(condition, place));
-      const expression = condition ? expressionOf(condition, place) : undefined;
-      const nodes = nodesUntil(closer, dedent);
+    while (this.lastTag !== closer) {
+      const elseTag = this.lastTag!;
+      const place = { source: this.source, offset: elseTag.start };
+      const condition = elseTag.body.slice("@else".length).trim();
+      const followsPlainElse = !branches.at(-1)!.expression;
+      if (followsPlainElse || /^if\s/.test(condition)) this.faults.push(misplacedElse(condition, place));
+      const expression = condition ? this.expression(condition, place) : undefined;
+      const nodes = this.nodesUntil(closer, dedent);
       branches.push({ expression, inverted: false, nodes });
-      const print: Print = { kind: "print", expression: expressionOf("@else", place), raw: false, at: place };
-      const [before, after] = lines.takenBy(tag);
-      unsplit.push([before, print, after].filter(Boolean), nodes);
+      unsplit.push(this.elseAsName(elseTag, place), nodes);
     }
     return {
       kind: "section",
@@ -151,9 +185,24 @@ export function parseTemplate(source: Source, { filters, delimiters }: Syntax, f
     };
   }
 
-  const nodes = nodesUntil(undefined, "");
-  if (faults.length > 0) throw new Failure(faults[0]!, faults.slice(1));
-  return statement ? [{ kind: "notice", problem: statement, at: statement.at! }, ...nodes] : nodes;
+  /** `{{@else}}` as a tag that prints, with the white space that it took as a tag with a line to itself. */
+  private elseAsName(tag: PlacedTag, at: Place): Node[] {
+    const print: Print = { kind: "print", expression: this.expression("@else", at), raw: false, at };
+    const [before, after] = this.lines.takenBy(tag);
+    return [before, print, after].filter((node) => node !== "");
+  }
+
+  /** A bad expression is noted and replaced by `.`, so that it hides no later fault. */
+  private expression(text: string, at: Place): Expression {
+    const { filters } = this.syntax;
+    try {
+      return parseExpression(text, at, filters);
+    } catch (error) {
+      if (!isRecoverable(error)) throw error;
+      if (this.faults.length < MOST_FAULTS) this.faults.push(error.problem);
+      return parseExpression(".", at, filters);
+    }
+  }
 }
 
 /** `{{> name | filter}}`. In `{{>*name | filter}}` the filter makes the name, and a file may be called `a|b`. */
@@ -173,24 +222,20 @@ function isElse(node: Node): node is Print {
   return typeof node !== "string" && node.kind === "print" && ELSE.test(node.expression.name.text);
 }
 
+/** Gives each opening tag its `closer`, and marks each `@else` that stands directly inside a section. */
 function pairUp(tags: readonly PlacedTag[], source: Source): void {
   const open: PlacedTag[] = [];
   const placeOf = (tag: PlacedTag): Place => ({ source, offset: tag.start });
   const unclosed = (tag: PlacedTag, found: string): never => {
     const message = `section '${tag.body}' is never closed: found ${found}`;
-    fail({
-      code: "template-syntax",
-      message,
-      at: placeOf(tag),
-      hint:
-        adviceOnForeignSyntax(tag.body) ??
-        `close it with a /${tag.body} tag${tag.kind === "$" ? `; ${FOREIGN_TAG}` : ""}`,
-    });
+    const advice = `close it with a /${tag.body} tag${tag.kind === "$" ? `; ${FOREIGN_TAG}` : ""}`;
+    fail({ code: "template-syntax", message, at: placeOf(tag), hint: adviceOnForeignSyntax(tag.body) ?? advice });
   };
   for (const tag of tags) {
     if ("#^<$".includes(tag.kind)) {
       tag.isArgument = tag.kind === "$" && open.at(-1)?.kind === "<";
-      if (open.push(tag) > LIMITS.depth) passLimit("depth", "this section", placeOf(tag));
+      open.push(tag);
+      if (open.length > LIMITS.depth) passLimit("depth", "this section", placeOf(tag));
     } else if (tag.kind === "name" && /^@else(?:\s|$)/.test(tag.body)) {
       const kind = open.at(-1)?.kind;
       if (kind === "#" || kind === "^") tag.kind = "else";

@@ -41,6 +41,7 @@ export function rootOf(scope: Scope): Value {
   return scope.parent ? rootOf(scope.parent) : scope.value;
 }
 
+/** `scope`, with `values` in place of its outermost context. */
 export function withRoot(scope: Scope, values: Dict): Scope {
   return scope.parent ? { ...scope, parent: withRoot(scope.parent, values) } : { value: values };
 }
@@ -75,25 +76,26 @@ export class ScopeView extends LazyMap {
   }
 }
 
-/** Own data only, plus a list's indexes and length. */
+/** A map's value for the key, or a list's item or length. A template never reaches what JavaScript adds to those. */
 export function member(value: Value | undefined, key: string): Value | undefined {
   if (isDict(value)) return value.get(key);
   if (!Array.isArray(value)) return undefined;
-  return key === "length" ? value.length : /^(0|[1-9]\d*)$/.test(key) ? value[Number(key)] : undefined;
+  if (key === "length") return value.length;
+  return /^(0|[1-9]\d*)$/.test(key) ? value[Number(key)] : undefined;
 }
 
 export function memberAt(value: Value, keys: readonly string[]): Value | undefined {
   return keys.reduce<Value | undefined>(member, value);
 }
 
-/** What follows a dot. Here text has a length too. */
+/** The key after a dot, as in `name.length`. Unlike `member`, this gives the length of a text too. */
 export function descend(value: Value | undefined, key: string, tracker: SecretTracker): Value | undefined {
   // A map of secrets that did not arrive has not brought its members either.
   if (value instanceof UnusableSecret) return value;
   if (key !== "length") return member(value, key);
   if (value instanceof Secret) return tracker.derive(() => descend(tracker.open(value), key, tracker));
-  const shape = secretShapeOf(value);
-  if (shape && Array.isArray(value)) return new Secret(value.length, shape);
+  const level = secretShapeOf(value);
+  if (level && Array.isArray(value)) return new Secret(value.length, level);
   const text = value instanceof Serialized ? value.text : withoutGuess(value);
   return typeof text === "string" ? text.length : member(value, key);
 }

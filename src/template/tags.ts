@@ -25,7 +25,8 @@ const MOST_CLOSERS = 3;
  */
 export function readTags(source: Source, from: number, delimiters: Delimiters): Tag[] {
   const tags: Tag[] = [];
-  for (let start = source.text.indexOf(delimiters[0], from); start >= 0;) {
+  let start = source.text.indexOf(delimiters[0], from);
+  while (start >= 0) {
     const tag = readTag(source, start, delimiters);
     tags.push(tag);
     if (tag.kind === "=") delimiters = tag.body.split(/\s+/, 2) as [string, string];
@@ -34,28 +35,36 @@ export function readTags(source: Source, from: number, delimiters: Delimiters): 
   return tags;
 }
 
-function readTag(source: Source, start: number, [open, close]: Delimiters): Tag {
+function readTag(source: Source, start: number, delimiters: Delimiters): Tag {
+  const [open, close] = delimiters;
   const at = { source, offset: start };
   let closer = start + open.length - 1;
-  for (let tries = 0; tries < MOST_CLOSERS && (closer = source.text.indexOf(close, closer + 1)) >= 0; tries++) {
-    const end = closer + close.length;
-    const inner = source.text.slice(start + open.length, end).trimStart();
-    // The package refuses a section tag without its partner, so it sees those as comments.
-    const sigil = /^[#^/<$]/.test(inner) && !inner.startsWith(close) ? inner[0] : undefined;
-    let token: [kind: string, body: string];
-    try {
-      [token] = writer.parse(open + (sigil ? `!${inner.slice(1)}` : ` ${inner}`), [open, close]);
-    } catch (error) {
-      if (!String(error).includes("Invalid tags")) continue;
-      const hint = `write two, with a space between: ${open}=<% %>=${close}`;
-      fail({ code: "template-syntax", message: "these are not two delimiters", at, hint });
-    }
-    const tag = { kind: (sigil ?? token[0]) as Tag["kind"], body: token[1], start, end };
+  for (let tries = 0; tries < MOST_CLOSERS; tries++) {
+    closer = source.text.indexOf(close, closer + 1);
+    if (closer < 0) break;
+    const tag = tagBetween(source, start, closer + close.length, delimiters);
+    if (!tag) continue;
+    // In `{{a and {{b}}`, the closing delimiter is that of the next tag.
     const swallowedAnother = tag.kind !== "!" && tag.kind !== "=" && tag.body.replace(/"[^"]*"/g, "").includes(open);
-    if (!swallowedAnother) return tag;
-    break;
+    if (swallowedAnother) break;
+    return tag;
   }
   const closing = source.text.startsWith("{", start + open.length) ? `}${close}` : close;
   const hint = `close it with ${closing}; if the text is not meant as a tag, choose other delimiters`;
   fail({ code: "template-syntax", message: "this tag is never closed", at, hint });
+}
+
+/** Undefined if that text is not yet a whole tag. */
+function tagBetween(source: Source, start: number, end: number, [open, close]: Delimiters): Tag | undefined {
+  const inner = source.text.slice(start + open.length, end).trimStart();
+  // The package refuses a section tag without its partner, so it sees those as comments.
+  const sigil = /^[#^/<$]/.test(inner) && !inner.startsWith(close) ? inner[0] : undefined;
+  try {
+    const [[kind, body]] = writer.parse(open + (sigil ? `!${inner.slice(1)}` : ` ${inner}`), [open, close]);
+    return { kind: sigil ?? kind, body, start, end };
+  } catch (error) {
+    if (!String(error).includes("Invalid tags")) return undefined;
+    const hint = `write two, with a space between: ${open}=<% %>=${close}`;
+    fail({ code: "template-syntax", message: "these are not two delimiters", at: { source, offset: start }, hint });
+  }
 }

@@ -2,11 +2,11 @@
 import { LIMITS, passLimit } from "../../diagnostics/limits.js";
 import { toJson } from "../../escape/serialize.js";
 import { isDict, type Value } from "../../values/value.js";
+import { makeRoomForList } from "../budget.js";
 import { Pair } from "../scope.js";
 import { needInteger } from "./decimal.js";
 import { type Filter, onKind, strictOnNull } from "./filter.js";
 import { type Operand, type Operands, type Rank, refuse } from "./operands.js";
-import { makeRoom } from "./sequences.js";
 import { countCharacters } from "./text.js";
 
 export const COLLECTIONS: Record<string, Filter> = {
@@ -25,8 +25,8 @@ export const COLLECTIONS: Record<string, Filter> = {
     if (keyed.length > 0 && keyed.every(({ by }) => by === undefined)) refuse("found its key in no item");
     return keyed.sort((a, b) => compare(a.by, b.by, order === "asc" ? 1 : -1)).map(({ item }) => item);
   }),
-  where: selecting(true),
-  reject: selecting(false),
+  where: selecting({ keepsMatches: true }),
+  reject: selecting({ keepsMatches: false }),
   map: onKind("list", "fields", ['"KEY"', "[FALLBACK]"], (read, input, key, fallback) =>
     read.fields(input, key, fallback),
   ),
@@ -51,7 +51,8 @@ export const COLLECTIONS: Record<string, Filter> = {
     const visit = (list: Operand): void => {
       for (const item of read.list(list)) {
         if (Array.isArray(item)) visit(item);
-        else if (flat.push(item) > LIMITS.pieces) passLimit("pieces", "this filter");
+        else flat.push(item);
+        if (flat.length > LIMITS.pieces) passLimit("pieces", "this filter");
       }
     };
     visit(input);
@@ -61,7 +62,7 @@ export const COLLECTIONS: Record<string, Filter> = {
     onKind("text", "texts", [], (read, input) => {
       const count = Number(needInteger(read, input));
       if (count < 0) refuse("expected a count, found a negative number", "add | max 0");
-      makeRoom(count);
+      makeRoomForList(count);
       read.budget.spend(count);
       return Array.from({ length: count }, (_, i) => i);
     }),
@@ -88,11 +89,12 @@ export const COLLECTIONS: Record<string, Filter> = {
   },
 };
 
-function selecting(keeps: boolean): Filter {
+function selecting({ keepsMatches }: { keepsMatches: boolean }): Filter {
   return onKind("list", "input", ['"KEY"', "[VALUE]"], (read, input, key, ...wanted) =>
     read.list(input).filter((item) => {
       const field = read.text(key) === "." ? item : read.field(item, key);
-      return (wanted.length > 0 ? read.equal(field, wanted[0]) : read.truth(field)) === keeps;
+      const matches = wanted.length > 0 ? read.equal(field, wanted[0]) : read.truth(field);
+      return matches === keepsMatches;
     }),
   );
 }
@@ -120,5 +122,7 @@ function mergeMaps(read: Operands, maps: readonly Operand[]): Value {
 function compare(a: Rank, b: Rank, sign: number): number {
   if (a === undefined || b === undefined) return Number(a === undefined) - Number(b === undefined);
   const byKind = Number(typeof a === "string") - Number(typeof b === "string");
-  return sign * (byKind || (a < b ? -1 : a > b ? 1 : 0));
+  if (byKind !== 0) return sign * byKind;
+  if (a < b) return -sign;
+  return a > b ? sign : 0;
 }

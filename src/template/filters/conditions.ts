@@ -62,8 +62,8 @@ export const CONDITIONS: Record<string, Filter> = {
     needs: (read, input, index) => read.truth(input) === (index === 0),
     apply: (read, input, ifTrue, ifFalse) => (read.truth(input) ? ifTrue : ifFalse),
   },
-  and: connective(true),
-  or: connective(false),
+  and: connective({ goesOnIf: true }),
+  or: connective({ goesOnIf: false }),
 };
 
 function has(read: Operands, whole: Operand, part: Operand): boolean {
@@ -86,8 +86,9 @@ function comparison(holds: (order: number) => boolean): Filter {
   return { ...filter, takes: ["text"] };
 }
 
-/** Gives its argument where the input's truth is `goesOn`, and else the input. */
-function connective(goesOn: boolean): Filter {
-  const filter = test((read, input, other) => (read.truth(input) === goesOn ? other : input) ?? false, "VALUE");
-  return { ...filter, gives: "operand", optionalArguments: true, needs: (read, input) => read.truth(input) === goesOn };
+/** The filter gives its argument where the input's truth is `goesOnIf`, and else the input. */
+function connective({ goesOnIf }: { goesOnIf: boolean }): Filter {
+  const goesOn = (read: Operands, input: Operand): boolean => read.truth(input) === goesOnIf;
+  const filter = test((read, input, other) => (goesOn(read, input) ? other : input) ?? false, "VALUE");
+  return { ...filter, gives: "operand", optionalArguments: true, needs: goesOn };
 }

@@ -31,7 +31,7 @@ export type Result =
   | "anything";
 
 export interface Filter {
-  /** As usage shows them, optional ones in brackets and a repeated one with `…`. Absent for a plugin's filter, which takes any. */
+  /** As usage shows them: an optional one in brackets, a repeated one with `…`. A plugin's filter has no list. */
   parameters?: readonly string[];
   /** Absent where any input will do. */
   takes?: readonly Kind[];

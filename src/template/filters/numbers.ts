@@ -4,7 +4,7 @@ import { asValue, big, compareDecimals, type Decimal, needDecimal } from "./deci
 import { type Filter, onKind } from "./filter.js";
 import { type Operands, refuse } from "./operands.js";
 
-/** Of a quotient that does not end. */
+/** A quotient that does not end gets this many. */
 const SIGNIFICANT_PLACES = 20;
 
 type Operation = (a: Decimal, b: Decimal, read: Operands) => Decimal;
@@ -67,12 +67,12 @@ function operation(quick: (a: number, b: number) => number, exact: (a: Big, b: B
 function divide(a: Big, b: Big): Big {
   if (b.eq(0)) refuse("cannot divide by zero");
   // The number of places is a setting of the constructor, so this division gets its own.
-  const Precise = (divider ??= library("big.js")());
-  Precise.DP = Math.max(a.c.length - a.e - 1, 0) + Math.max(b.e - Math.max(a.e, 0), 0) + SIGNIFICANT_PLACES;
-  return big(new Precise(a.toFixed()).div(b.toFixed()).toFixed());
+  Divider ??= library("big.js")();
+  Divider.DP = Math.max(a.c.length - a.e - 1, 0) + Math.max(b.e - Math.max(a.e, 0), 0) + SIGNIFICANT_PLACES;
+  return big(new Divider(a.toFixed()).div(b.toFixed()).toFixed());
 }
 
-let divider: Big.BigConstructor | undefined;
+let Divider: Big.BigConstructor | undefined;
 
 /** It has the divisor's sign, so that counting down goes round a list as counting up does. */
 function remainder(a: Big, b: Big): Big {
@@ -81,7 +81,7 @@ function remainder(a: Big, b: Big): Big {
   return rest.eq(0) || rest.s === b.s ? rest : rest.plus(b);
 }
 
-/** Of the input, or its items, and the arguments. */
+/** The greatest, or with -1 the least, among the arguments and the input or its items. */
 function extreme(sign: 1 | -1): Filter {
   const filter = onNumber(["[N…]"], (read, input, ...args) => {
     if (!Array.isArray(input) && args.length === 0) refuse("needs a list, or a number to compare with");

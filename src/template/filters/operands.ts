@@ -39,7 +39,7 @@ export function isAbsent(operand: Operand): operand is undefined | null {
 
 /** How a filter reads its input and arguments, opening only the secrets that it looks at. */
 export class Operands {
-  /** The texts and secrets that it found true. */
+  /** The texts and secrets that it found true, so that one which says `no` can get a warning. */
   tested: Value[] | undefined;
 
   constructor(
@@ -93,7 +93,10 @@ export class Operands {
 
   truth(operand: Operand): boolean {
     const holds = isTruthy(operand, this.tracker);
-    if (holds && (typeof operand === "string" || operand instanceof Secret)) (this.tested ??= []).push(operand);
+    if (holds && (typeof operand === "string" || operand instanceof Secret)) {
+      this.tested ??= [];
+      this.tested.push(operand);
+    }
     return holds;
   }
 

@@ -12,6 +12,7 @@ const MOST_KEPT = 100;
 const WORK_PER_STEP = 4;
 /** Each search is linear, but with a pattern like `a*b|a` each of many can read to the end of the text. */
 const MOST_MS = 5000;
+/** In a replacement: `$$`, `$&`, `$1`, `${name}`, `$<name>`, or the `\1` of other tools. */
 const REFERENCE = /\$(?:(\$)|(&)|(\d+)|\{(\w+)\}|<(\w+)>)|\\(\d)/g;
 
 const compiled = new Map<string, RE2JS>();
@@ -55,18 +56,21 @@ function replacementParts(to: string, pattern: RE2JS): (string | number)[] {
   const named = pattern.namedGroups();
   const parts: (string | number)[] = [];
   let end = 0;
-  for (const { 0: whole, 1: dollar, 2: all, 3: digits, 4: braced, 5: angled, 6: slashed, index } of to.matchAll(
-    REFERENCE,
-  )) {
-    const name = digits ?? braced ?? angled ?? (all ? "0" : "");
-    const group = /^\d+$/.test(name) ? Number(name) : Object.hasOwn(named, name) ? named[name] : undefined;
+  for (const match of to.matchAll(REFERENCE)) {
+    const [whole, dollar, all, digits, braced, angled, slashed] = match;
+    const group = groupNumber(digits ?? braced ?? angled ?? (all ? "0" : ""), named);
     if (slashed && Number(slashed) <= pattern.groupCount()) refuse("found \\ before a group's number", "write $1");
     if (group !== undefined && group > pattern.groupCount())
       refuse("the replacement names a group that the pattern lacks", "write $$ for a $, and ${1} before a digit");
-    parts.push(to.slice(end, index), dollar ?? group ?? whole);
-    end = index + whole.length;
+    parts.push(to.slice(end, match.index), dollar ?? group ?? whole);
+    end = match.index + whole.length;
   }
   return [...parts, to.slice(end)];
+}
+
+function groupNumber(name: string, named: Record<string, number>): number | undefined {
+  if (/^\d+$/.test(name)) return Number(name);
+  return Object.hasOwn(named, name) ? named[name] : undefined;
 }
 
 function replaceAll(text: string, pattern: RE2JS, parts: readonly (string | number)[], read: Operands): string {

@@ -1,7 +1,6 @@
 // Filters that treat a list's items and a text's characters alike.
-import { needHeap } from "../../diagnostics/heap.js";
-import { LIMITS, passLimit } from "../../diagnostics/limits.js";
 import type { Value } from "../../values/value.js";
+import { makeRoomForList } from "../budget.js";
 import { needInteger } from "./decimal.js";
 import type { Filter, Result } from "./filter.js";
 import { expected, type Operand, type Operands } from "./operands.js";
@@ -12,9 +11,10 @@ export const SEQUENCES: Record<string, Filter> = {
     if (!Array.isArray(input)) return [input, ...args].map((part) => read.givenText(part)).join("");
     const lists = [input, ...args].map((part) => {
       if (part === undefined) throw expected(["list"], part);
-      return Array.isArray(part) ? read.list(part) : part === null ? [] : [part];
+      if (part === null) return [];
+      return Array.isArray(part) ? read.list(part) : [part];
     });
-    makeRoom(lists.reduce((count, list) => count + list.length, 0));
+    makeRoomForList(lists.reduce((count, list) => count + list.length, 0));
     return lists.flat();
   }),
   first: onSequence("item", [], (read, input) => (Array.isArray(input) ? input : charactersOf(read, input))[0]),
@@ -24,12 +24,6 @@ export const SEQUENCES: Record<string, Filter> = {
     items.slice(...bounds.map((bound) => Number(needInteger(read, bound)))),
   ),
 };
-
-/** Call before making a list of `count` items. */
-export function makeRoom(count: number): void {
-  if (count > LIMITS.pieces) passLimit("pieces", "this filter");
-  needHeap(count * 16, "this filter's result");
-}
 
 function onSequence(gives: Result, parameters: string[], apply: Filter["apply"]): Filter {
   return { parameters, takes: ["text", "list"], gives, refusesNull: true, apply };
@@ -48,7 +42,7 @@ function rearranging(
 
 function charactersOf(read: Operands, input: Operand): string[] {
   const text = read.text(input, ["text", "list"]);
-  makeRoom(text.length);
+  makeRoomForList(text.length);
   read.budget.spend(text.length / 4);
   return split(text, "");
 }

@@ -54,7 +54,8 @@ export function split(text: string, separator: string): string[] {
 
 export function countCharacters(text: string): number {
   let count = text.length;
-  for (const pairs = /[\ud800-\udbff][\udc00-\udfff]/g; pairs.test(text);) count--;
+  const surrogatePair = /[\ud800-\udbff][\udc00-\udfff]/g;
+  while (surrogatePair.test(text)) count--;
   return count;
 }
 
