@@ -1,5 +1,6 @@
 import { fail } from "../diagnostics/problem.js";
 import type { Place, Source } from "../diagnostics/source.js";
+import { deepMerge } from "../values/deep-merge.js";
 import { type Data, kindOf } from "../values/value.js";
 
 export type Path = readonly (string | number)[];
@@ -13,7 +14,7 @@ export interface Document {
   locate(path: Path, part?: "key" | "value"): Place;
 }
 
-/** As layers merge: maps deeply, and anything else is replaced. No document at all is an empty map. */
+/** Later documents win. A text with no document at all gives an empty map. */
 export function mergeDocuments(documents: readonly Document[], source: Source): Document {
   const [first, second] = documents;
   if (!first) return { data: new Map(), textual: false, locate: () => ({ source, offset: 0 }) };
@@ -29,19 +30,12 @@ export function mergeDocuments(documents: readonly Document[], source: Source): 
       safe: true,
     });
   }
+  const maps = documents.map(({ data }) => data);
   return {
-    data: documents.map(({ data }) => data).reduce(merged),
+    data: deepMerge(maps, (map) => map as Map<string, Data>) as Data,
     textual: false,
     locate: (path, part) => (documents.findLast(({ data }) => holds(data, path)) ?? first).locate(path, part),
   };
-}
-
-/** Copies, since aliases may share either map. */
-function merged(under: Data | undefined, over: Data): Data {
-  if (!(under instanceof Map && over instanceof Map)) return over;
-  const map = new Map(under);
-  for (const [key, value] of over) map.set(key, merged(under.get(key), value));
-  return map;
 }
 
 function holds(data: Data | undefined, [step, ...rest]: Path): boolean {

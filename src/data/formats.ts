@@ -3,7 +3,7 @@ import type { Value } from "../values/value.js";
 import { csv } from "./csv/index.js";
 import type { Decoded } from "./decode.js";
 import type { Document } from "./document.js";
-import { readDotenv } from "./dotenv.js";
+import { readDotenv } from "./dotenv/index.js";
 import { readIni } from "./ini.js";
 import { readJson, viewJson } from "./json/index.js";
 import { readJsonLines } from "./json/lines.js";
@@ -11,7 +11,7 @@ import { readMarkdown } from "./markdown.js";
 import { readPlainText } from "./plain-text.js";
 import { readProperties } from "./properties.js";
 import type { DataText } from "./text.js";
-import { readToml } from "./toml.js";
+import { readToml } from "./toml/index.js";
 import { xlsx } from "./xlsx/index.js";
 import { yamlDocuments } from "./yaml/index.js";
 

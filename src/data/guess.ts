@@ -2,7 +2,7 @@
 import { Failure, isRecoverable } from "../diagnostics/problem.js";
 import { type Data, kindOf, scalarText } from "../values/value.js";
 import type { Document } from "./document.js";
-import { looksLikeDotenv, readDotenv } from "./dotenv.js";
+import { looksLikeDotenv, readDotenv } from "./dotenv/index.js";
 import type { DataFormat } from "./formats.js";
 import { readJson } from "./json/index.js";
 import { readPlainText } from "./plain-text.js";

@@ -2,7 +2,7 @@ import { fail } from "../diagnostics/problem.js";
 import { type Data, kindOf } from "../values/value.js";
 import type { Document } from "./document.js";
 import { DataText } from "./text.js";
-import { readToml } from "./toml.js";
+import { readToml } from "./toml/index.js";
 import { yamlDocuments } from "./yaml/index.js";
 
 /** The keys of the front matter (YAML between `---` lines, or TOML between `+++` lines) and `body`. */

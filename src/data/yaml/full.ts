@@ -1,14 +1,11 @@
 // All of YAML, through the `yaml` package: the authority on what is valid, and the source of every error.
 import {
-  Composer,
-  type CST,
   type Document,
   isAlias,
   isMap,
   isScalar,
   isSeq,
   type ParsedNode,
-  Parser,
   type Scalar as ScalarNode,
   type YAMLMap,
   type YAMLSeq,
@@ -18,11 +15,9 @@ import { type Data, kindOf, type Scalar, scalarText } from "../../values/value.j
 import type { Outline } from "../outline.js";
 import { type DataText, repeatedKey } from "../text.js";
 import { COMPLAINTS, failToParse, failWithHint } from "./errors.js";
-import { yamlLexemes } from "./lexer.js";
 import { Anchors, plainScalar } from "./meaning.js";
+import { parseLeniently } from "./parser.js";
 
-/** The package only finds the structure: its own check for repeated keys is quadratic, and its scalars lose their text. */
-const OPTIONS = { schema: "failsafe", resolveKnownTags: false, uniqueKeys: false, logLevel: "silent" } as const;
 /** What the package takes of the heap, all at once, to make a document of its tokens. */
 const BYTES_PER_LEXEME = 120;
 const STANDARD_TAG = "tag:yaml.org,2002:";
@@ -37,7 +32,7 @@ const KINDS_BY_TAG = new Map([
 
 export function readFullYaml(input: DataText, outline?: Outline): Data[] {
   const documents: Data[] = [];
-  for (const document of new Composer(OPTIONS).compose(tokens(input), true, input.text.length)) {
+  for (const document of parseWithinLimits(input)) {
     if (document.errors[0]) failToParse(input, document, document.errors[0]);
     outline?.note(documents, documents.length, document.contents?.range[0] ?? 0);
     documents.push(new Converter(input, document, outline).node(document.contents, 0));
@@ -45,28 +40,27 @@ export function readFullYaml(input: DataText, outline?: Outline): Data[] {
   return documents;
 }
 
-/** Stops deep nesting while it is being parsed, before the package recurses into it, and stops at stray text. */
-function* tokens(input: DataText): Generator<CST.Token> {
-  const parser = new Parser();
-  let lexemes = 0;
-  for (const lexeme of yamlLexemes(input.text)) {
-    const { offset } = parser;
-    const finished = [...parser.next(lexeme)];
-    input.took();
-    lexemes++;
-    if (finished.length > 0) {
-      input.took(lexemes * BYTES_PER_LEXEME);
-      lexemes = 0;
-    }
-    yield* finished;
-    if (finished.some(({ type }) => type === "error")) break;
-    // The stack also holds the document and a scalar.
-    input.checkDepth(parser.stack.length - 2, offset);
-  }
-  input.took(lexemes * BYTES_PER_LEXEME);
-  yield* parser.end();
+/** Deep nesting is stopped while it is being parsed, before the package recurses into it and overflows the stack. */
+function parseWithinLimits(input: DataText): Iterable<Document.Parsed> {
+  let lexemeAt = 0;
+  let waitingLexemes = 0;
+  return parseLeniently(input.text, {
+    stopsAtStrayText: true,
+    afterLexeme(parser) {
+      input.took();
+      waitingLexemes++;
+      // The stack also holds the document and a scalar.
+      input.checkDepth(parser.stack.length - 2, lexemeAt);
+      lexemeAt = parser.offset;
+    },
+    beforeComposing() {
+      input.took(waitingLexemes * BYTES_PER_LEXEME);
+      waitingLexemes = 0;
+    },
+  });
 }
 
+/** Turns the package's nodes into data. `depth` counts the lists and maps around a node. */
 class Converter {
   private readonly anchors: Anchors;
 

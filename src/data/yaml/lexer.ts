@@ -1,5 +1,9 @@
 // YAML asks that the next lines of a quoted text, or of `[…]` and `{…}`, be indented. PyYAML and libyaml do not, so
-// Ansible and Kubernetes users have such files. The `yaml` package has no option for it: this reaches into its lexer.
+// Ansible and Kubernetes users have such files. The `yaml` package has no option for it, so this reaches into its lexer.
+//
+// The public API is not enough. A new Lexer that starts at the quote does read the value, but it knows nothing of the
+// indentation around it, and then words a mistake in the next lines wrongly. This is the only file that uses private
+// members, and so the one to rewrite for another major version of the package.
 import { Lexer } from "yaml";
 
 /** The private members in use. test/data/yaml.test.js fails if an update changes them. */
@@ -16,8 +20,11 @@ const QUOTED = /"[^]*?(?<!\\)(?:\\\\)*"|'(?:|[^]*?[^'])(?:'')*'(?!')/y;
 const AFTER_QUOTED = /[ \t]*(?:[\r\n,:\]}]|(?<=[ \t])#|$)/y;
 const BRACKET_QUOTE_OR_COMMENT = /[[\]{}]|(?<=[\s,:[{])["']|\s#.*/g;
 
-/** What is never closed stays subject to the rule, which then points at the line where it should have ended. */
-export function* yamlLexemes(text: string): Generator<string> {
+/**
+ * The package's lexemes, with no indentation needed inside quotes and brackets. A quote or bracket that is never closed
+ * still needs it, so that the error points at the line where the value should have ended.
+ */
+export function* lenientLexemes(text: string): Generator<string> {
   const lexer = new Lexer();
   const state = lexer as unknown as LexerState;
   const parseQuoted = state.parseQuotedScalar.bind(state);
@@ -28,14 +35,14 @@ export function* yamlLexemes(text: string): Generator<string> {
     state.indentNext = indentNext;
     return next;
   };
-  let outside: number | undefined;
+  let indentOutsideBrackets: number | undefined;
   for (const lexeme of lexer.lex(text)) {
     if (state.flowLevel === 0 && (lexeme === "[" || lexeme === "{") && closesBracket(text, state.pos)) {
-      outside = state.indentNext;
+      indentOutsideBrackets = state.indentNext;
       state.indentNext = 0;
     } else if (state.flowLevel === 1 && (lexeme === "]" || lexeme === "}")) {
-      state.indentNext = outside ?? state.indentNext;
-      outside = undefined;
+      state.indentNext = indentOutsideBrackets ?? state.indentNext;
+      indentOutsideBrackets = undefined;
     }
     yield lexeme;
   }
@@ -46,7 +53,7 @@ function closesQuote(text: string, at: number): boolean {
   return AFTER_QUOTED.lastIndex > 0 && AFTER_QUOTED.test(text);
 }
 
-/** 0 if it has none. */
+/** The offset after the closing quote, or 0 if the quote is never closed. */
 function endOfQuoted(text: string, at: number): number {
   QUOTED.lastIndex = at;
   return QUOTED.test(text) ? QUOTED.lastIndex : 0;
@@ -56,11 +63,14 @@ function closesBracket(text: string, at: number): boolean {
   const marks = BRACKET_QUOTE_OR_COMMENT;
   marks.lastIndex = at;
   let depth = 0;
-  for (let match; (match = marks.exec(text));) {
+  for (let match = marks.exec(text); match; match = marks.exec(text)) {
     const [mark] = match;
     if (mark === '"' || mark === "'") marks.lastIndex = endOfQuoted(text, match.index) || marks.lastIndex;
     else if (mark === "[" || mark === "{") depth++;
-    else if ((mark === "]" || mark === "}") && --depth === 0) return true;
+    else if (mark === "]" || mark === "}") {
+      depth--;
+      if (depth === 0) return true;
+    }
   }
   return false;
 }

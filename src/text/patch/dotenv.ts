@@ -1,11 +1,12 @@
 // Files of NAME=value lines. They have no null, so a patch only sets.
+import { BEFORE_VALUE, EXPORT, NAME, OPENING_QUOTE, QUOTED_VALUE } from "../../data/dotenv/grammar.js";
 import { Batches } from "./batches.js";
 import { appending, blanksBefore, matchAt } from "./positions.js";
 import {
   type Edit,
   type Editor,
   Leaf,
-  type Parser,
+  type Parsed,
   type Path,
   type Range,
   type Splice,
@@ -14,39 +15,61 @@ import {
   treeAt,
 } from "./tree.js";
 
-/** Blank, a comment, or a name alone, which Docker takes from its own environment. */
-const OTHER_LINE = /[ \t]*(?:#.*|(?:export[ \t]+)?[\w.-]+[ \t]*)?(?:\r?\n|$)/y;
-const DOTENV =
-  /([ \t]*(export[ \t]+)?([\w.-]+)[ \t]*=[ \t]*)("[^]*?(?<!\\)(?:\\\\)*"|'[^']*'|`[^`]*`|(?!["'`]).*?)(?:[ \t]*(?<=[ \t"'`])#.*|[ \t]*)(?:\r?\n|$)/y;
-/** That of `docker run --env-file`, which has no quotes and no comments after a value. */
-const ENV_FILE = /([ \t]*()([^\s=]+)=)(.*)(?:\r?\n|$)/y;
+/** What differs between the kinds of file. */
+interface Dialect {
+  /** A whole line that sets a name. Its groups are all before the value, `export`, the name, and the value. */
+  assignment: RegExp;
+  /** Gives the same text for two spellings that mean the same value. */
+  identityOf(spelling: string): string;
+}
 
-export const parseDotenv = parserFor(DOTENV, /^(["'])([^"'`$\\\n]*)\1$/);
-export const parseEnvFile = parserFor(ENV_FILE);
+const LINE_END = /(?:\r?\n|$)/;
+/** Blanks, and perhaps a comment, which starts only after a blank or a quote. */
+const AFTER_VALUE = /(?:[ \t]*(?<=[ \t"'`])#.*|[ \t]*)/;
 
-/** `needlessQuotes` matches a value that is the same without them, to all that can read it bare. */
-function parserFor(assignment: RegExp, needlessQuotes?: RegExp): Parser {
-  return (text) => {
-    const tree = new Map<string, Leaf>();
-    const keys = new Map<string, string>();
-    const places = new Map<string, Range[]>();
-    for (let at = 0; at < text.length;) {
-      const other = matchAt(OTHER_LINE, text, at);
-      assignment.lastIndex = at;
-      const [line = other, lead, exported = "", name = "", value = ""] = (other ? null : assignment.exec(text)) ?? [];
-      if (!line) throw new SyntaxFault("expected NAME=value, with its quotes closed", at);
-      if (lead) {
-        const bare = needlessQuotes?.exec(value)?.[2];
-        const isSameBare = bare !== undefined && /^[\w.,:/@%+=-]*$/.test(bare);
-        tree.set(name, new Leaf((isSameBare ? bare : bare ? `'${bare}'` : value).replaceAll("\r\n", "\n"), value));
-        keys.set(name, exported + name);
-        if (!places.has(name)) places.set(name, []);
-        places.get(name)!.push({ start: at + lead.length, end: at + lead.length + value.length });
-      }
-      at += line.length;
+export function parseDotenv(text: string): Parsed {
+  const value = `${QUOTED_VALUE.source}|(?!${OPENING_QUOTE.source}).*?`;
+  const assignment = new RegExp(`([ \\t]*${BEFORE_VALUE})(${value})${AFTER_VALUE.source}${LINE_END.source}`, "y");
+  return parseLines(text, { assignment, identityOf: withSimplestQuotes });
+}
+
+/** The file of `docker run --env-file` has no `export`, no quotes, and no comments after a value. */
+export function parseEnvFile(text: string): Parsed {
+  return parseLines(text, { assignment: /([ \t]*()([^\s=]+)=)(.*)(?:\r?\n|$)/y, identityOf: (spelling) => spelling });
+}
+
+function parseLines(text: string, { assignment, identityOf }: Dialect): Parsed {
+  // A line may also be blank, a comment, or a name alone, whose value Docker takes from its own environment.
+  const otherLine = new RegExp(`[ \\t]*(?:#.*|(?:${EXPORT.source})?${NAME.source}[ \\t]*)?${LINE_END.source}`, "y");
+  const tree = new Map<string, Leaf>();
+  const keys = new Map<string, string>();
+  const places = new Map<string, Range[]>();
+  let at = 0;
+  while (at < text.length) {
+    const skipped = matchAt(otherLine, text, at);
+    if (skipped) {
+      at += skipped.length;
+      continue;
     }
-    return { tree, keys, editor: (wanted, patchKeys) => new DotenvEditor(text, places, wanted, keys, patchKeys) };
-  };
+    assignment.lastIndex = at;
+    const match = assignment.exec(text);
+    if (!match) throw new SyntaxFault("expected NAME=value, with its quotes closed", at);
+    const [line, beforeValue = "", exported = "", name = "", value = ""] = match;
+    tree.set(name, new Leaf(identityOf(value).replaceAll("\r\n", "\n"), value));
+    keys.set(name, exported + name);
+    const start = at + beforeValue.length;
+    if (!places.has(name)) places.set(name, []);
+    places.get(name)!.push({ start, end: start + value.length });
+    at += line.length;
+  }
+  return { tree, keys, editor: (wanted, patchKeys) => new DotenvEditor(text, places, wanted, keys, patchKeys) };
+}
+
+/** Every reader takes `"a"` for `a`, and `"a b"` for `'a b'`. A value with `$`, a quote or a backslash stays as it is. */
+function withSimplestQuotes(spelling: string): string {
+  const inside = /^(["'])([^"'`$\\\n]*)\1$/.exec(spelling)?.[2];
+  if (inside === undefined) return spelling;
+  return /^[\w.,:/@%+=-]*$/.test(inside) ? inside : `'${inside}'`;
 }
 
 class DotenvEditor implements Editor {

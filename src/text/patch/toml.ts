@@ -1,7 +1,7 @@
 // TOML. It has no null, so a key goes only when a value of another kind takes its place.
 import type { AST } from "toml-eslint-parser";
+import { parseTomlSyntax } from "../../data/toml/parsers.js";
 import { quote } from "../../escape/core/quoting.js";
-import { library } from "../../system/libraries.js";
 import { Batches } from "./batches.js";
 import { addEntries, type Brackets, entryIndent } from "./brackets.js";
 import { appending, indentAt, insertion, lineEnd, lineRemoval, lineStart } from "./positions.js";
@@ -185,19 +185,11 @@ class TomlEditor implements Editor {
 }
 
 function programOf(text: string): AST.TOMLProgram {
-  const { parseTOML, ParseError } = library("toml-eslint-parser");
-  try {
-    return parseTOML(text, { tomlVersion: "1.1" });
-  } catch (error) {
-    if (!(error instanceof ParseError)) throw error;
-    throw new SyntaxFault(
-      error.message
-        .replace(/['"].*/s, "")
-        .trim()
-        .toLowerCase(),
-      error.index,
-    );
-  }
+  const result = parseTomlSyntax(text);
+  if (!result.fault) return result.parsed;
+  // The message is cut where it starts to quote the text, which may hold a secret.
+  const message = result.fault.message.replace(/['"].*/s, "");
+  throw new SyntaxFault(message.trim().toLowerCase(), result.fault.offset);
 }
 
 function tableAt(top: Mapping, steps: Steps, isDotted = false): Mapping {

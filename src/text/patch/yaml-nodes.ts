@@ -1,6 +1,5 @@
 // Parses YAML into the `yaml` package's nodes, which know their positions.
 import {
-  Composer,
   type CST,
   type Document,
   isCollection,
@@ -8,41 +7,34 @@ import {
   isScalar,
   isSeq,
   type ParsedNode,
-  Parser,
   type YAMLMap,
   type YAMLSeq,
 } from "yaml";
-import { yamlLexemes } from "../../data/yaml/lexer.js";
+import { composeCollection, parseLeniently } from "../../data/yaml/parser.js";
 import { SyntaxFault } from "./tree.js";
 
 export type Collection = YAMLMap.Parsed | YAMLSeq.Parsed;
-
-const OPTIONS = { schema: "failsafe", resolveKnownTags: false, uniqueKeys: false, logLevel: "silent" } as const;
 
 /** How much of a list or map is read before its tokens are turned into nodes. */
 const SLICE_LENGTH = 32 * 1024;
 /** The parser may still change the last items of a list or map. */
 const OPEN_ITEMS = 2;
 
-/** Undefined for a text that holds no value. */
+/** The top node of the only document, or undefined for a text that holds no value. */
 export function rootOf(text: string): ParsedNode | undefined {
   const slices = new Slices();
-  const [root, second] = contentsOf(new Composer(OPTIONS).compose(tokensOf(text, slices), true, text.length));
+  // A slice is composed without the directives, so it would not know the tags that they define.
+  const canSlice = !/^%TAG/m.test(text);
+  const documents = parseLeniently(text, {
+    afterLexeme({ stack, offset }) {
+      const open = stack.at(-1);
+      if (canSlice && (open?.type === "block-map" || open?.type === "block-seq")) slices.takeFrom(open, offset);
+    },
+  });
+  const [root, second] = contentsOf(documents);
   if (second) throw new SyntaxFault("it holds several documents", second.range[0], "use block: to add a document");
   if (root) slices.putBackInto(root);
   return root;
-}
-
-function* tokensOf(text: string, slices: Slices): Generator<CST.Token> {
-  const parser = new Parser();
-  // A slice is composed without the directives, so it would not know the tags that they define.
-  const canSlice = !/^%TAG/m.test(text);
-  for (const lexeme of yamlLexemes(text)) {
-    yield* parser.next(lexeme);
-    const open = parser.stack.at(-1);
-    if (canSlice && (open?.type === "block-map" || open?.type === "block-seq")) slices.takeFrom(open, parser.offset);
-  }
-  yield* parser.end();
 }
 
 function contentsOf(composed: Iterable<Document.Parsed>): ParsedNode[] {
@@ -57,15 +49,14 @@ function contentsOf(composed: Iterable<Document.Parsed>): ParsedNode[] {
  * finished items of a long list or map are taken from the parser as it goes, made into nodes, and put back afterwards.
  */
 class Slices {
-  /** By where the rest of their list or map starts. */
+  /** The slices of each list or map, by the offset at which the rest of it starts. */
   private readonly taken = new Map<number, Collection[]>();
 
   takeFrom(open: CST.BlockMap | CST.BlockSequence, position: number): void {
     const { offset, items } = open;
     if (position - offset < SLICE_LENGTH || items.length <= OPEN_ITEMS) return;
-    const value = { ...open, items: items.splice(0, items.length - OPEN_ITEMS) } as typeof open;
-    const document: CST.Document = { type: "document", offset, start: [], value };
-    const slice = contentsOf(new Composer(OPTIONS).compose([document]))[0] as Collection;
+    const finished = items.splice(0, items.length - OPEN_ITEMS);
+    const slice = contentsOf(composeCollection({ ...open, items: finished } as typeof open))[0] as Collection;
     const slices = this.taken.get(offset) ?? [];
     slices.push(slice);
     // What is left is a list or map that starts after the slice.

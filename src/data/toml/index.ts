@@ -1,12 +1,11 @@
 // smol-toml loses key order, spellings and positions. So it also parses a marked copy of the text, in which each key
 // has a prefix (objects put keys like `443` first) and each scalar is replaced by its index in a list of tokens.
-import { LIMITS } from "../diagnostics/limits.js";
-import { placeAt } from "../diagnostics/source.js";
-import { library } from "../system/libraries.js";
-import { asTyped, type Data, type Scalar } from "../values/value.js";
-import type { Document } from "./document.js";
-import { documentsOf, type Outline } from "./outline.js";
-import type { DataText } from "./text.js";
+import { LIMITS } from "../../diagnostics/limits.js";
+import { asTyped, type Data, type Scalar } from "../../values/value.js";
+import type { Document } from "../document.js";
+import { documentsOf, type Outline } from "../outline.js";
+import type { DataText } from "../text.js";
+import { parseTomlValues } from "./parsers.js";
 
 type Marked = number | Marked[] | { [key: string]: Marked };
 
@@ -57,24 +56,15 @@ function convert(input: DataText, outline?: Outline): Data {
 }
 
 function parse(input: DataText, text: string): unknown {
-  const toml = library("smol-toml");
-  try {
-    return toml.parse(text, { integersAsBigInt: "asNeeded", maxDepth: LIMITS.depth });
-  } catch (error) {
-    if (!(error instanceof toml.TomlError)) throw error;
-    const { offset } = placeAt({ ...input.source, text }, error.line, error.column);
-    const message = error.message.replace(/^Invalid TOML document: |\n[^]*/g, "");
-    if (message.includes("excessively nested")) input.checkDepth(Infinity, offset);
-    if (message.includes("redefine")) {
-      input.fail(offset, {
-        code: "duplicate-key",
-        message: "found this key again, expected each key once",
-        safe: true,
-      });
-    }
-    const hint = message === "invalid value" ? "text needs quotes in TOML" : undefined;
-    return input.fail(offset, { message: `expected TOML: ${message}`, hint });
+  const result = parseTomlValues(text, { maxDepth: LIMITS.depth });
+  if (!result.fault) return result.parsed;
+  const { offset, message } = result.fault;
+  if (message.includes("excessively nested")) input.checkDepth(Infinity, offset);
+  if (message.includes("redefine")) {
+    input.fail(offset, { code: "duplicate-key", message: "found this key again, expected each key once", safe: true });
   }
+  const hint = message === "invalid value" ? "text needs quotes in TOML" : undefined;
+  return input.fail(offset, { message: `expected TOML: ${message}`, hint });
 }
 
 /** Only for valid TOML. */

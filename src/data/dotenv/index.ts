@@ -1,12 +1,13 @@
 // The dotenv package passes over lines that it cannot read, so the entries are found here and it decodes their quotes.
-import { library } from "../system/libraries.js";
-import { type Data, guessType } from "../values/value.js";
-import type { Document } from "./document.js";
-import { documentsOf, type Outline } from "./outline.js";
-import type { DataText } from "./text.js";
+import { library } from "../../system/libraries.js";
+import { type Data, guessType } from "../../values/value.js";
+import type { Document } from "../document.js";
+import { documentsOf, type Outline } from "../outline.js";
+import type { DataText } from "../text.js";
+import { BEFORE_VALUE, OPENING_QUOTE, QUOTED_VALUE } from "./grammar.js";
 
-const ASSIGNMENT = /(export[ \t]+)?([\w.-]+)[ \t]*=[ \t]*/y;
-const QUOTED = /"[^]*?(?<!\\)(?:\\\\)*"|'[^']*'|`[^`]*`/y;
+const ASSIGNMENT = new RegExp(BEFORE_VALUE, "y");
+const QUOTED = new RegExp(QUOTED_VALUE, "y");
 /** As in sh and Compose, `#` starts a comment only after a space. The dotenv package would cut `abc#def` short. */
 const BARE = /[^\n]*?(?=(?<=[ \t])#|\n|$)/y;
 const LINE_END = /[ \t]*(?=#|\n|$)/y;
@@ -28,7 +29,7 @@ function variables(input: DataText, outline?: Outline): Map<string, Data> {
       matchAt(ASSIGNMENT, text, at) ??
       refuse(input, at, "found a line that sets nothing, expected NAME=value", "quote a value that has several lines");
     const valueAt = at + assignment.length;
-    const { value, end } = /["'`]/.test(text.charAt(valueAt)) ? quoted(input, valueAt) : bare(input, valueAt);
+    const { value, end } = OPENING_QUOTE.test(text.charAt(valueAt)) ? quoted(input, valueAt) : bare(input, valueAt);
     map.set(name, guessType(value));
     outline?.note(map, name, at + exported.length, valueAt);
     input.took();
