@@ -24,6 +24,7 @@ const SAMPLE_BYTES = 1024;
 
 /** A byte-order mark wins over `encoding`, as it does in a browser. */
 export function decode(bytes: Uint8Array, encoding?: string): Decoded {
+  // Every input comes through here, so this is the check for the text itself. heap.ts is for what is made from it.
   needHeap(bytes.length * (isAscii(bytes) ? 1 : 2), "the text");
   const head = headOf(bytes);
   if (UTF_32.test(head)) refuse("found UTF-32 text, expected UTF-8 or UTF-16");

@@ -1,6 +1,6 @@
-import { needHeap } from "../diagnostics/heap.js";
 import type { Data } from "../values/value.js";
 import type { Document, Path } from "./document.js";
+import { UNNAMED_DATA } from "./heap.js";
 import type { DataText } from "./text.js";
 
 type Key = string | number;
@@ -17,7 +17,7 @@ export class Outline {
   private readonly indexes = new Map<Collection, Map<Key, Offsets>>();
 
   note(collection: Collection, key: Key, keyAt: number, valueAt: number = keyAt): void {
-    needHeap(100, "the data");
+    UNNAMED_DATA.countValue();
     const notes = this.notes.get(collection);
     if (notes) notes.push(key, keyAt, valueAt);
     else this.notes.set(collection, [key, keyAt, valueAt]);

@@ -7,13 +7,15 @@ import { documentsOf, type Outline } from "./outline.js";
 import type { DataText } from "./text.js";
 
 const BROKEN_ESCAPE = /(?<!\\)(?:\\\\)*\\u(?![\da-fA-F]{4})/;
+/** The package makes a node of each line. */
+const HEAP_COST = { "\n": 500 };
 
 export function readProperties(input: DataText): Document[] {
   return documentsOf(input, (outline) => [properties(input, outline)], true);
 }
 
 function properties(input: DataText, outline?: Outline): Map<string, Data> {
-  input.willTake({ "\n": 500 });
+  input.heap.reserveToParse(input.text, HEAP_COST);
   const starts: number[] = [];
   for (const { line, offset } of input.lines()) {
     starts.push(offset);
@@ -33,7 +35,7 @@ function properties(input: DataText, outline?: Outline): Map<string, Data> {
     const { key, value, startingLineNumber, leadingWhitespace, escapedKey } = node;
     const keyAt = (starts[startingLineNumber - 1] ?? 0) + leadingWhitespace.length;
     const separator = `${node.separatorLeading}${node.separatorChar ?? ""}${node.separatorTrailing}`;
-    input.took();
+    input.heap.countValue();
     map.set(key, guessType(value));
     outline?.note(map, key, keyAt, keyAt + escapedKey.length + separator.length);
   }

@@ -1,23 +1,24 @@
-import { hasHeap, needHeap } from "../diagnostics/heap.js";
+import { needHeap } from "../diagnostics/heap.js";
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail, type Problem } from "../diagnostics/problem.js";
 import { type Place, placeAt, positionOf, type Source } from "../diagnostics/source.js";
+import { HeapMeter, UNNAMED_DATA } from "./heap.js";
 
 /** A problem that has no place yet. Its code is "syntax" unless it says otherwise. */
 export type Complaint = Pick<Problem, "message" | "hint" | "safe"> & Partial<Pick<Problem, "code">>;
 
-/** A rough figure for a key and its value. It only decides how often the heap is looked at. */
-export const BYTES_PER_VALUE = 256;
-
 /** A source as the readers see it: every line ends in LF, so no format has to think about CRLF. */
 export class DataText {
+  readonly heap: HeapMeter;
   private unixSource?: Source;
 
   constructor(
     readonly source: Source,
     /** May be only the start of the source, as front matter is. */
     readonly text: string = withLineFeeds(source.text),
-  ) {}
+  ) {
+    this.heap = source.name ? new HeapMeter(source.name) : UNNAMED_DATA;
+  }
 
   /** Where an offset in `text` stands in the source. */
   place(offset: number): Place {
@@ -38,28 +39,15 @@ export class DataText {
     return this.text.slice(Math.max(start, offset - 200), offset + 200).replace(/\n[^]*/, "");
   }
 
+  /** Each line counts as a value, so a reader that uses this need not count its own. */
   *lines(): Generator<{ line: string; offset: number }> {
     const { text } = this;
     for (let offset = 0, end; offset < text.length; offset = end + 1) {
       end = text.indexOf("\n", offset);
       if (end < 0) end = text.length;
-      this.took(end - offset + BYTES_PER_VALUE);
+      this.heap.countValue(end - offset);
       yield { line: text.slice(offset, end), offset };
     }
-  }
-
-  /** A reader tells what it takes of the heap as it goes. */
-  took(bytes: number = BYTES_PER_VALUE): void {
-    needHeap(bytes, this.source.name || "the data");
-  }
-
-  /** For a library that builds everything at once: what it takes for each of some characters, beside the text. */
-  willTake(bytesFor: Record<string, number>): void {
-    const { text } = this;
-    if (hasHeap(text.length * Math.max(...Object.values(bytesFor)))) return;
-    let bytes = text.length;
-    for (const [character, cost] of Object.entries(bytesFor)) bytes += cost * countOf(character, text);
-    this.took(bytes);
   }
 
   checkDepth(depth: number, offset: number): void {
@@ -75,14 +63,9 @@ export class DataText {
 
 export function withLineFeeds(text: string): string {
   if (!text.includes("\r")) return text;
+  // The result is a copy, of up to two bytes for each character.
   needHeap(text.length * 2, "the text");
   return text.replace(/\r\n?/g, "\n");
-}
-
-export function countOf(character: string, text: string): number {
-  let count = 0;
-  for (let at = text.indexOf(character); at >= 0; at = text.indexOf(character, at + 1)) count++;
-  return count;
 }
 
 export function repeatedKey(key: string): Complaint {

@@ -1,6 +1,6 @@
 // Splits a table into cells, after RFC 4180. It keeps only where each cell starts: a parser that makes a string of
 // each, as csv-parse does, takes twenty times the file's size in memory.
-import { countOf } from "../text.js";
+import { countOf } from "../count-of.js";
 
 const NEWLINE = 0x0a;
 const SPACE = 0x20;

@@ -12,6 +12,8 @@ const STATED_SEPARATOR = /^"?sep=([^\w\n"])"?[,;\t]*\n/i;
 const TITLE_HINT = "if the first row is a title, leave a blank row below it";
 /** pandas and R leave the heading of their row labels empty. This is what pandas calls them. */
 const ROW_LABELS = "index";
+/** Cells cost nothing until they are read, since the grid keeps only their offsets, outside the heap. */
+const HEAP_COST = { row: 80, column: 160 };
 
 export function csv(usualSeparator: string): DataFormat {
   return tableFormat((input) => {
@@ -54,7 +56,7 @@ export class Table {
         : "found a quote that is not closed, expected a closing quote";
       input.fail(grid.fault.offset, { message, hint: 'write "" for a quote in a cell', safe: true });
     }
-    input.took(grid.rowCount * 80);
+    input.heap.reserve(grid.rowCount * HEAP_COST.row);
     const header = headerIndex(grid, dialect);
     if (header < 0) return;
     for (let row = header + 1; row < grid.rowCount; row++) if (!grid.isBlank(row)) this.rows.push(row);
@@ -74,7 +76,7 @@ export class Table {
     for (const row of this.rows) {
       const map = new Map<string, Data>();
       for (const [name, column] of this.columns) {
-        this.input.took();
+        this.input.heap.countValue();
         map.set(name, this.value(row, column));
         outline?.note(map, name, this.grid.offset(row, column));
       }
@@ -85,7 +87,7 @@ export class Table {
   }
 
   private readHeader(header: number): string[] {
-    this.input.took(this.grid.width(header) * 160);
+    this.input.heap.reserve(this.grid.width(header) * HEAP_COST.column);
     const names = this.grid.cells(header).map((cell) => cell.trim());
     if (!names[0] && this.rows.some((row) => !this.grid.isEmpty(row, 0))) {
       names[0] = names.includes(ROW_LABELS) ? `_${ROW_LABELS}` : ROW_LABELS;

@@ -32,7 +32,7 @@ function variables(input: DataText, outline?: Outline): Map<string, Data> {
     const { value, end } = OPENING_QUOTE.test(text.charAt(valueAt)) ? quoted(input, valueAt) : bare(input, valueAt);
     map.set(name, guessType(value));
     outline?.note(map, name, at + exported.length, valueAt);
-    input.took();
+    input.heap.countValue();
     at = nextEntry(text, end);
   }
   return map;

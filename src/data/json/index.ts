@@ -23,18 +23,18 @@ const MESSAGES: Record<string, string> = {
   InvalidCharacter: "found a control character in this string, expected an escape such as \\t",
 };
 
-/** What `JSON.parse` takes of the heap for each of these. */
-export const HEAP_COSTS = { "{": 64, "[": 56, ",": 16, ":": 24 };
+/** What `JSON.parse` takes of the heap for each of these characters. */
+export const HEAP_COST = { "{": 64, "[": 56, ",": 16, ":": 24 };
 
 export function readJson(input: DataText): Document[] {
-  input.willTake(HEAP_COSTS);
+  input.heap.reserveToParse(input.text, HEAP_COST);
   return documentsOf(input, (outline) => [jsonAt(input, 0, input.text, outline)]);
 }
 
 export function viewJson(input: DataText): Value | undefined {
-  input.willTake(HEAP_COSTS);
+  input.heap.reserveToParse(input.text, HEAP_COST);
   return readPlainJson<Value>(input.text, (object) => {
-    input.took();
+    input.heap.countValue();
     return new ObjectView(object);
   });
 }
@@ -44,10 +44,10 @@ export function jsonAt(input: DataText, start: number, text: string, outline?: O
   const mapOf = (object: Record<string, Data>): Data => {
     const map = new Map<string, Data>();
     for (const key in object) {
-      input.took();
+      input.heap.countValue();
       map.set(key, object[key] ?? null);
     }
-    input.took();
+    input.heap.countValue();
     return map;
   };
   return (outline ? undefined : readPlainJson(text, mapOf)) ?? readFullJson(input, outline, start, text);
@@ -61,7 +61,7 @@ export function readFullJson(input: DataText, outline?: Outline, start = 0, text
   let key = { name: "", at: 0 };
 
   function add(value: Data, offset: number): void {
-    input.took();
+    input.heap.countValue();
     if (parent instanceof Map) {
       outline?.note(parent, key.name, key.at, start + offset);
       parent.set(key.name, value);

@@ -3,10 +3,10 @@ import type { Data } from "../../values/value.js";
 import type { Document } from "../document.js";
 import { documentsOf, type Outline } from "../outline.js";
 import type { DataText } from "../text.js";
-import { HEAP_COSTS, jsonAt } from "./index.js";
+import { HEAP_COST, jsonAt } from "./index.js";
 
 export function readJsonLines(input: DataText): Document[] {
-  input.willTake(HEAP_COSTS);
+  input.heap.reserveToParse(input.text, HEAP_COST);
   return documentsOf(input, (outline) => [items(input, outline)]);
 }
 

@@ -19,12 +19,15 @@ interface Token {
 const STRING = /"""[^]*?(?<!\\)(?:\\\\)*"{3,5}|'{3}[^]*?'{3,5}|"[^]*?(?<!\\)(?:\\\\)*"|'[^']*'/;
 const BARE = /\d{4}-\d\d-\d\d \d\d:[\w:.+-]+|[\w:.+-]+/;
 
+/** What the two parses take of the heap, together, for each of these characters. */
+const HEAP_COST = { "=": 600, ",": 250, "[": 500, "{": 500, ".": 100 };
+
 export function readToml(input: DataText): Document[] {
   return documentsOf(input, (outline) => [convert(input, outline)]);
 }
 
 function convert(input: DataText, outline?: Outline): Data {
-  input.willTake({ "=": 600, ",": 250, "[": 500, "{": 500, ".": 100 });
+  input.heap.reserveToParse(input.text, HEAP_COST);
   const parsed = parse(input, input.text);
   const tokens: Token[] = [];
   const markedRoot = parse(input, mark(input.text, tokens)) as Marked;
@@ -43,7 +46,7 @@ function convert(input: DataText, outline?: Outline): Data {
     for (const [markedKey, member] of Object.entries(marked)) {
       const key = Array.isArray(collection) ? collection.length : markedKey.slice(1);
       const data = build((value as Record<string, unknown>)[key], member, depth + 1);
-      input.took();
+      input.heap.countValue();
       if (Array.isArray(collection)) collection.push(data);
       else collection.set(String(key), data);
       const token = outline && firstToken(member);

@@ -1,6 +1,5 @@
 // A workbook's first sheet is turned into CSV, a line for each row. So it is read by the same rules, and an error
 // shows the row.
-import { needHeap } from "../../diagnostics/heap.js";
 import { LIMITS, passLimit } from "../../diagnostics/limits.js";
 import { asTyped, guessType, type Scalar } from "../../values/value.js";
 import { refuseBinary } from "../binary.js";
@@ -8,6 +7,7 @@ import { Table, tableFormat } from "../csv/index.js";
 import type { Decoded } from "../decode.js";
 import type { DataFormat } from "../formats.js";
 import { ErrorCells } from "./error-cells.js";
+import { HEAP_COST, WORKBOOK_HEAP } from "./heap.js";
 import { visitFirstSheet } from "./sheet.js";
 
 export const xlsx: DataFormat = {
@@ -30,14 +30,14 @@ function unpack(bytes: Uint8Array): Decoded {
     // One shared text may stand in every cell, so a small workbook can be a huge table.
     const growth = text.length + Math.max(column - cells.length, 0);
     if ((size += growth) > LIMITS.bytes) passLimit("bytes", "the unpacked workbook");
-    needHeap(growth * 8, "the workbook");
+    WORKBOOK_HEAP.reserve(growth * HEAP_COST.characterOfCell);
     cells[column] = /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
     left = Math.min(left, column);
     right = Math.max(right, column + 1);
   });
   size += rows.filter(Boolean).length * Math.max(right - left, 0);
   if (size > LIMITS.bytes) passLimit("bytes", "the unpacked workbook");
-  needHeap(size * 4, "the workbook");
+  WORKBOOK_HEAP.reserve(size * HEAP_COST.characterOfTable);
   const lineOf = (cells: string[] = []): string =>
     cells.slice(left).join() + ",".repeat(cells.length && right - cells.length);
   return { text: Array.from(rows, lineOf).join("\n"), bom: false, warnings: errorCells.warnings() };

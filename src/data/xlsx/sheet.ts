@@ -1,7 +1,7 @@
 // The cells of a workbook's first sheet, as the person saw them (ECMA-376, part 1, chapter 18).
-import { needHeap } from "../../diagnostics/heap.js";
 import { fail } from "../../diagnostics/problem.js";
 import { Archive, refuseDamaged, type XmlVisitor } from "./archive.js";
+import { HEAP_COST, WORKBOOK_HEAP } from "./heap.js";
 import { readNumberFormats, serialOf, showNumber } from "./numbers.js";
 
 const LAST_ROW = 1_048_576;
@@ -151,7 +151,7 @@ class TextCollector {
   take(): string {
     const { text } = this;
     this.text = "";
-    needHeap(100 + text.length, "the workbook");
+    WORKBOOK_HEAP.reserve(HEAP_COST.storedText + text.length);
     return text.replace(/_x([\da-f]{4})_/gi, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
   }
 }

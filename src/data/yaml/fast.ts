@@ -1,9 +1,9 @@
 // One pass over the YAML that people and programs commonly write. It words no errors: it answers or gives up.
-import { needHeap } from "../../diagnostics/heap.js";
 import { LIMITS } from "../../diagnostics/limits.js";
 import type { Data } from "../../values/value.js";
+import { UNNAMED_DATA } from "../heap.js";
 import type { Outline } from "../outline.js";
-import { BYTES_PER_VALUE, withLineFeeds } from "../text.js";
+import { withLineFeeds } from "../text.js";
 import { type AliasFault, Anchors, plainScalar } from "./meaning.js";
 import {
   AMPERSAND,
@@ -91,7 +91,7 @@ class FastReader extends YamlScanner {
     if (dashAt >= 0 && this.text[this.at + this.indentAt(this.at)] === "\t") this.giveUp();
     const anchor = this.skipSpaces() === AMPERSAND ? this.anchors.open(this.anchorName()) : undefined;
     let data: Data = null;
-    needHeap(BYTES_PER_VALUE, "the data");
+    UNNAMED_DATA.countValue();
     if (this.skipSpaces() !== NEWLINE) {
       data = this.content(parent, dashAt >= 0 && !anchor ? parent + this.at - dashAt : -1);
     } else {
@@ -168,7 +168,7 @@ class FastReader extends YamlScanner {
     const anchor = this.peek() === AMPERSAND ? this.anchors.open(this.anchorName()) : undefined;
     const code = this.skipSpaces();
     const start = this.at;
-    needHeap(BYTES_PER_VALUE, "the data");
+    UNNAMED_DATA.countValue();
     let data: Data;
     if (code === QUOTE || code === APOSTROPHE) data = this.quoted();
     else if (code === OPEN_MAP) data = this.flowMap(parent, outermost);

@@ -19,7 +19,7 @@ import { Anchors, plainScalar } from "./meaning.js";
 import { parseLeniently } from "./parser.js";
 
 /** What the package takes of the heap, all at once, to make a document of its tokens. */
-const BYTES_PER_LEXEME = 120;
+const HEAP_COST = { lexeme: 120 };
 const STANDARD_TAG = "tag:yaml.org,2002:";
 const KINDS_BY_TAG = new Map([
   ...["str", "binary", "timestamp", "merge"].map((tag) => [tag, "text"] as const),
@@ -47,14 +47,14 @@ function parseWithinLimits(input: DataText): Iterable<Document.Parsed> {
   return parseLeniently(input.text, {
     stopsAtStrayText: true,
     afterLexeme(parser) {
-      input.took();
+      input.heap.countValue();
       waitingLexemes++;
       // The stack also holds the document and a scalar.
       input.checkDepth(parser.stack.length - 2, lexemeAt);
       lexemeAt = parser.offset;
     },
     beforeComposing() {
-      input.took(waitingLexemes * BYTES_PER_LEXEME);
+      input.heap.reserve(waitingLexemes * HEAP_COST.lexeme);
       waitingLexemes = 0;
     },
   });
@@ -77,7 +77,7 @@ class Converter {
 
   node(node: ParsedNode | null, depth: number): Data {
     if (!node) return null;
-    this.input.took();
+    this.input.heap.countValue();
     if (isAlias(node)) return this.anchors.resolve(node.source, depth, node.range[0]);
     const anchor = node.anchor ? this.anchors.open(node.anchor) : undefined;
     const kind = this.taggedKind(node);

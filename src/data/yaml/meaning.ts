@@ -1,7 +1,7 @@
 // What YAML's scalars, aliases and merges mean. Both readers use this, so they can differ only in syntax.
-import { needHeap } from "../../diagnostics/heap.js";
 import { LIMITS } from "../../diagnostics/limits.js";
 import { asTyped, type Data, type Scalar, scalarText } from "../../values/value.js";
+import { UNNAMED_DATA } from "../heap.js";
 import type { Outline } from "../outline.js";
 
 const NUMBER = /^(?:[-+]?(?:\.\d+|\d+(?:\.\d*)?)(?:[eE][-+]?\d+)?|0o[0-7]+|0x[\da-fA-F]+)$/;
@@ -16,6 +16,8 @@ const WORDS = new Map<string, Scalar>([
 const CHARACTERS_PER_VALUE = 16;
 /** An alias only shares, but a merge copies, and so uses up memory long before it would use up the limit. */
 const VALUES_PER_MERGED_KEY = 4;
+/** The size of the text says nothing of this cost: the six characters of `<<: *a` may copy a million keys. */
+const HEAP_COST = { mergedKey: 64 };
 
 function spellings(value: number | boolean, words: string): [string, Scalar][] {
   return words.split(" ").map((word) => [word, asTyped(value, word)]);
@@ -73,7 +75,7 @@ export class Anchors {
       }
       for (const base of Array.isArray(value) ? value : [value]) {
         if (!(base instanceof Map)) return this.refuse("unmergeable", offset);
-        needHeap(base.size * 64, "the data");
+        UNNAMED_DATA.reserve(base.size * HEAP_COST.mergedKey);
         this.count(base.size * VALUES_PER_MERGED_KEY, offset);
         for (const inherited of base.keys()) if (!merged.has(inherited)) this.copy(inherited, base, merged);
       }
