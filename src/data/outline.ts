@@ -50,7 +50,7 @@ export class Outline {
 }
 
 /** Most runs need no position, so the text is read without them, and once more when one is first asked for. */
-export function documentsOf(input: DataText, read: DocumentReader, textual: boolean = false): Document[] {
+export function documentsOf(input: DataText, read: DocumentReader, { textual = false } = {}): Document[] {
   const outline = new Outline();
   let outlined: Data[] | undefined;
   return read().map((data, index) => ({

@@ -11,7 +11,7 @@ const BROKEN_ESCAPE = /(?<!\\)(?:\\\\)*\\u(?![\da-fA-F]{4})/;
 const HEAP_COST = { "\n": 500 };
 
 export function readProperties(input: DataText): Document[] {
-  return documentsOf(input, (outline) => [properties(input, outline)], true);
+  return documentsOf(input, (outline) => [properties(input, outline)], { textual: true });
 }
 
 function properties(input: DataText, outline?: Outline): Map<string, Data> {

@@ -31,7 +31,7 @@ export function csv(usualSeparator: string): DataFormat {
 
 export function tableFormat(open: (input: DataText) => Table): DataFormat {
   return {
-    read: (input) => documentsOf(input, (outline) => [open(input).maps(outline)], true),
+    read: (input) => documentsOf(input, (outline) => [open(input).maps(outline)], { textual: true }),
     view: (input) => open(input).views(),
   };
 }

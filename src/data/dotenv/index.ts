@@ -13,7 +13,7 @@ const BARE = /[^\n]*?(?=(?<=[ \t])#|\n|$)/y;
 const LINE_END = /[ \t]*(?=#|\n|$)/y;
 
 export function readDotenv(input: DataText): Document[] {
-  return documentsOf(input, (outline) => [variables(input, outline)], true);
+  return documentsOf(input, (outline) => [variables(input, outline)], { textual: true });
 }
 
 /** The first line decides: in `PW=a: b` the name ends at the `=`, and in `pw: a=b` it does not. */

@@ -204,30 +204,42 @@ class YamlEditor implements Editor {
     });
   }
 
+  /** Writes all that follows the key anew, and keeps the old value's anchor and the blanks after the colon. */
   private replace(map: YAMLMap.Parsed, entry: Entry, value: Tree): Splice {
-    const { text, keys } = this;
+    const { text } = this;
     const { key, value: node } = entry;
     const start = key.range[1];
-    const colon = matchAt(/[ \t]*:/y, text, start) || ":";
     const end = this.endOfEntry(entry);
+    const colon = matchAt(/[ \t]*:/y, text, start) || ":";
     const anchor = node && "anchor" in node && node.anchor ? ` &${node.anchor}` : "";
-    const gap = isBlank(node) || anchor ? " " : matchAt(/[ \t]+(?=[^\s#])/y, text, start + colon.length) || " ";
-    const wasFlow =
-      isCollection(node) && node.flow && node.items.length > 0 && (value instanceof Map || Array.isArray(value));
-    if (map.flow || wasFlow) return { start, end, text: colon + anchor + gap + flowOf(value, keys) };
-    const column = this.columnOf(map);
-    const style = this.styleAt(lineEnd(text, end));
-    if (isSeq(node) && !node.flow) style.dashStep = this.columnOf(node) - column;
-    const isBlock = (isCollection(node) && !node.flow) || (isScalar(node) && node.type?.startsWith("BLOCK"));
-    const comment = isBlock
-      ? (/[ \t]+#.*/.exec(text.slice(start, lineEnd(text, start)))?.[0] ?? "")
-      : text.slice(end, lineEnd(text, end));
-    // An item that was in block style stays so.
-    const styled = isSeq(node) && !node.flow && Array.isArray(value) ? [...value] : value;
-    const written = valueOf(styled, column, style)
+    const oldGap = isBlank(node) || anchor ? "" : matchAt(/[ \t]+(?=[^\s#])/y, text, start + colon.length);
+    const gap = oldGap || " ";
+    if (map.flow || staysInBrackets(node, value)) {
+      return { start, end, text: colon + anchor + gap + flowOf(value, this.keys) };
+    }
+    const comment = this.commentOf(entry, end);
+    const written = this.spellInPlaceOf(node, value, this.columnOf(map), lineEnd(text, end))
       .replace(/^ /, gap)
       .replace(/(?=\n)|$/, () => comment);
     return { start, end: lineEnd(text, end), text: colon + anchor + written };
+  }
+
+  /** All that follows the colon of a key at `column`, for lines that end at `offset`. */
+  private spellInPlaceOf(node: ParsedNode | null, value: Tree, column: number, offset: number): string {
+    const style = this.styleAt(offset);
+    if (!isSeq(node) || node.flow) return valueOf(value, column, style);
+    // A list that had dashes keeps them, in their column. The copy drops the mark of a list that was written `[a, b]`.
+    const unmarked = Array.isArray(value) ? [...value] : value;
+    return valueOf(unmarked, column, { ...style, dashStep: this.columnOf(node) - column });
+  }
+
+  /** The comment of an entry whose value ends at `end`. Above a block, it stands on the key's line: `a: | # note`. */
+  private commentOf({ key, value }: Entry, end: number): string {
+    const { text } = this;
+    const isBlock = (isCollection(value) && !value.flow) || isBlockScalar(value);
+    if (!isBlock) return text.slice(end, lineEnd(text, end));
+    const restOfKeyLine = text.slice(key.range[1], lineEnd(text, key.range[1]));
+    return /[ \t]+#.*/.exec(restOfKeyLine)?.[0] ?? "";
   }
 
   /** Where a node's own text ends, before any comment or blank line. */
@@ -235,8 +247,7 @@ class YamlEditor implements Editor {
     const last = isCollection(node) && !node.flow ? node.items.at(-1) : undefined;
     if (last) return "key" in last ? this.endOfEntry(last) : this.endOf(last);
     const own = this.text.slice(0, node.range[1]);
-    const keepsBlankLines =
-      isScalar(node) && node.type?.startsWith("BLOCK") && matchAt(/.\d?\+/y, this.text, node.range[0]);
+    const keepsBlankLines = isBlockScalar(node) && matchAt(/.\d?\+/y, this.text, node.range[0]);
     return (keepsBlankLines ? own.replace(/\r?\n$/, "") : own.trimEnd()).length;
   }
 
@@ -283,4 +294,15 @@ class YamlEditor implements Editor {
       if (isMap(value)) this.findModels(value);
     }
   }
+}
+
+/** A text that is written with `|` or `>`. */
+function isBlockScalar(node: ParsedNode | null): boolean {
+  return isScalar(node) && (node.type === "BLOCK_LITERAL" || node.type === "BLOCK_FOLDED");
+}
+
+/** A list or map in brackets gives way to one in brackets. An empty `[]` says nothing of the style that is wanted. */
+function staysInBrackets(node: ParsedNode | null, value: Tree): boolean {
+  const wasInBrackets = isCollection(node) && node.flow === true && node.items.length > 0;
+  return wasInBrackets && (value instanceof Map || Array.isArray(value));
 }
