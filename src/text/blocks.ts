@@ -81,7 +81,7 @@ export class BlockFile {
     const split = { owners: [] as Owner[], gaps: [""] };
     for (const part of this.parts) {
       const isCut = typeof part === "object" && byBlock.has(part);
-      split.gaps[split.owners.length] += isCut ? part.begin : withLineEnd(textOf(part));
+      split.gaps[split.owners.length] += isCut ? part.begin : withLineEnd(textOfPart(part));
       if (isCut) split.gaps[split.owners.push(byBlock.get(part)!)] = withLineEnd(part.end);
     }
     return split;
@@ -102,13 +102,15 @@ export class BlockFile {
   }
 
   toString(): string {
-    const texts = this.parts.map(textOf).filter(Boolean);
+    const texts = this.parts.map(textOfPart).filter(Boolean);
     return this.lead + texts.map((text, i) => (i < texts.length - 1 ? withLineEnd(text, this.eol) : text)).join("");
   }
 
   private indexOf(text: string): number {
     const anchor = toBytes(text);
-    const index = this.absentAnchors.has(anchor) ? -1 : this.parts.findIndex((part) => textOf(part).includes(anchor));
+    const index = this.absentAnchors.has(anchor)
+      ? -1
+      : this.parts.findIndex((part) => textOfPart(part).includes(anchor));
     if (index < 0) this.absentAnchors.add(anchor);
     return index;
   }
@@ -127,6 +129,6 @@ function markerOf(line: string): RegExpExecArray | null {
   return line.length < 1000 && line.includes("tmpltr:") ? MARKER.exec(line) : null;
 }
 
-function textOf(part: string | MarkedBlock): string {
+function textOfPart(part: string | MarkedBlock): string {
   return typeof part === "string" ? part : part.begin + part.body + part.end;
 }

@@ -1,13 +1,13 @@
 // What a file's patches say, taken together, and the claims by which a later run recognises each part of that.
-import { Merger } from "./merge.js";
-import { fingerprintOf, inline, type Path, type Tree } from "./tree.js";
+import { PatchMerger } from "./merge.js";
+import { fingerprintOf, inline, type Path, type PatchTree } from "./tree.js";
 
 /** What the patches say about one path. */
 export type Statement =
   /** This is the whole value. Null removes the key. */
-  | { kind: "value"; value: Tree }
+  | { kind: "value"; value: PatchTree }
   /** There is a list with these items in it. */
-  | { kind: "items"; items: Tree[] }
+  | { kind: "items"; items: PatchTree[] }
   /** There is a map, about some of whose keys more is said. */
   | { kind: "keys"; keys: Map<string, Statement>; isInline: boolean };
 
@@ -15,13 +15,13 @@ export type Statement =
 export const CLAIM = {
   /** Anything at all is said about the path. */
   path: (path: Path): string => claim("path", path),
-  value: (path: Path, value: Tree): string => claim("value", path, fingerprintOf(value)),
+  value: (path: Path, value: PatchTree): string => claim("value", path, fingerprintOf(value)),
   removal: (path: Path): string => claim("removal", path),
   map: (path: Path): string => claim("map", path),
   list: (path: Path): string => claim("list", path),
   /** The list is added to, and not replaced. */
   addition: (path: Path): string => claim("addition", path),
-  item: (path: Path, item: Tree): string => claim("item", path, fingerprintOf(item)),
+  item: (path: Path, item: PatchTree): string => claim("item", path, fingerprintOf(item)),
 };
 
 function claim(kind: string, path: Path, detail = ""): string {
@@ -29,10 +29,10 @@ function claim(kind: string, path: Path, detail = ""): string {
 }
 
 /** A later patch overrules an earlier one, as it does in the merge. */
-export function statementOf(patches: readonly { tree: Tree; addsToLists: boolean }[]): Statement | undefined {
-  const merger = new Merger();
+export function statementOf(patches: readonly { tree: PatchTree; addsToLists: boolean }[]): Statement | undefined {
+  const merger = new PatchMerger();
 
-  function combine(earlier: Statement | undefined, patch: Tree, addsToLists: boolean): Statement {
+  function combine(earlier: Statement | undefined, patch: PatchTree, addsToLists: boolean): Statement {
     if (patch instanceof Map && (!earlier || earlier.kind === "keys")) {
       const keys = earlier?.keys ?? new Map<string, Statement>();
       for (const [key, value] of patch) keys.set(key, combine(keys.get(key), value, addsToLists));
@@ -62,7 +62,7 @@ export function* claimsIn(statement: Statement, path: Path = []): Generator<stri
 }
 
 /** With those of its parts: a later patch may add to a list or map, and must then know what is new. */
-function* claimsOfValue(value: Tree, path: Path): Generator<string> {
+function* claimsOfValue(value: PatchTree, path: Path): Generator<string> {
   yield CLAIM.path(path);
   yield claimOfValue(path, value);
   if (Array.isArray(value)) yield* claimsOfList(value, path);
@@ -71,10 +71,10 @@ function* claimsOfValue(value: Tree, path: Path): Generator<string> {
   for (const [key, below] of value) yield* claimsOfValue(below, [...path, key]);
 }
 
-export function claimOfValue(path: Path, value: Tree): string {
+export function claimOfValue(path: Path, value: PatchTree): string {
   return value === null ? CLAIM.removal(path) : CLAIM.value(path, value);
 }
 
-function claimsOfList(items: readonly Tree[], path: Path): string[] {
+function claimsOfList(items: readonly PatchTree[], path: Path): string[] {
   return [CLAIM.list(path), ...items.map((item) => CLAIM.item(path, item))];
 }

@@ -1,7 +1,7 @@
 // A Compose file writes variables, labels and build arguments either as a map or as a list of `NAME=value`. For a merge
 // both forms become a map of `Variable`s, and the result is put back into the form that the file has.
 import { quote } from "../../escape/core/quoting.js";
-import { inline, Leaf, type Mapping, Mismatch, type Path, Tagged, type Tree, treeAt, untagged } from "./tree.js";
+import { inline, Leaf, type Mapping, Mismatch, type Path, Tagged, type PatchTree, treeAt, untagged } from "./tree.js";
 import { tagged, TextLeaf, textLeaf } from "./yaml-tree.js";
 
 const IN_SERVICE = [["environment"], ["labels"], ["build", "args"], ["build", "labels"], ["deploy", "labels"]];
@@ -32,15 +32,17 @@ class Variable extends Leaf {
 }
 
 /** The lists that `inFormOf` made, whose items are edited one by one. */
-const variableLists = new WeakSet<Tree[]>();
+const variableLists = new WeakSet<PatchTree[]>();
 
 /** A file's tree, with each set of variables as a map by name. */
-export function fileByName(tree: Tree): Tree {
-  return changePlaces(tree, (variables) => variablesOf(overridden(variables), new Variable(undefined, "map", null)));
+export function fileByName(tree: PatchTree): PatchTree {
+  return changePlaces(tree, (variables) =>
+    variablesOf(withoutOverride(variables), new Variable(undefined, "map", null)),
+  );
 }
 
 /** The same for a patch, in which null removes a name. */
-export function patchByName(tree: Tree): Tree {
+export function patchByName(tree: PatchTree): PatchTree {
   return changePlaces(tree, (variables, path) => {
     if (Array.isArray(variables) && !variables.every(isText))
       refuse(path, "has an item that is not text", 'write each item as "NAME=value", in quotes if it holds ": "');
@@ -49,26 +51,26 @@ export function patchByName(tree: Tree): Tree {
 }
 
 /** Undoes `fileByName`. Each set of variables takes the form of the first of `models` that has one in its place. */
-export function inFormOf(tree: Tree, models: readonly Tree[]): Tree {
-  const modelAt = new Map<string, Tree>();
+export function inFormOf(tree: PatchTree, models: readonly PatchTree[]): PatchTree {
+  const modelAt = new Map<string, PatchTree>();
   for (const model of models.toReversed()) {
     changePlaces(model, (variables, path) => {
-      if (isCollection(overridden(variables))) modelAt.set(JSON.stringify(path), variables);
+      if (isCollection(withoutOverride(variables))) modelAt.set(JSON.stringify(path), variables);
       return variables;
     });
   }
   return changePlaces(tree, (variables, path) => {
     const model = modelAt.get(JSON.stringify(path));
     if (!(variables instanceof Map) || model === undefined) return variables;
-    const old = overridden(model) as Tree[] | Mapping;
+    const old = withoutOverride(model) as PatchTree[] | Mapping;
     const written = Array.isArray(old) ? asList(variables, old, path) : asMap(variables, old, path);
     return model instanceof Tagged ? tagged(model.tag, written, new Map()) : written;
   });
 }
 
 /** `build: ./web` is short for `build: {context: ./web}`, so a patch that adds to it must not lose the folder. */
-export function withBuildContexts(tree: Tree, old: Tree | undefined): Tree {
-  const withContext = (build: Tree, path: Path): Tree => {
+export function withBuildContexts(tree: PatchTree, old: PatchTree | undefined): PatchTree {
+  const withContext = (build: PatchTree, path: Path): PatchTree => {
     const short = treeAt(old, path);
     const losesContext = isText(short) && build instanceof Map && !build.has("context");
     return losesContext ? new Map([["context", short], ...build]) : build;
@@ -78,13 +80,13 @@ export function withBuildContexts(tree: Tree, old: Tree | undefined): Tree {
 
 /** What it takes to make one list of variables into another. The numbers are indexes of the old list. */
 export interface ItemChanges {
-  replaced: Map<number, Tree>;
-  added: Tree[];
+  replaced: Map<number, PatchTree>;
+  added: PatchTree[];
   removed: number[];
 }
 
 /** Undefined unless `wanted` is a list of variables, with some item left in it. */
-export function itemChanges(oldTree: Tree | undefined, wantedTree: Tree): ItemChanges | undefined {
+export function itemChanges(oldTree: PatchTree | undefined, wantedTree: PatchTree): ItemChanges | undefined {
   const old = untagged(oldTree);
   const wanted = untagged(wantedTree);
   if (!Array.isArray(old) || !Array.isArray(wanted) || !variableLists.has(wanted) || wanted.length === 0)
@@ -105,7 +107,12 @@ export function itemChanges(oldTree: Tree | undefined, wantedTree: Tree): ItemCh
 }
 
 /** A copy of `tree` in which `change` has been applied to what stands at each of `places`. */
-function changePlaces(tree: Tree, change: (found: Tree, path: Path) => Tree, places = PLACES, path: Path = []): Tree {
+function changePlaces(
+  tree: PatchTree,
+  change: (found: PatchTree, path: Path) => PatchTree,
+  places = PLACES,
+  path: Path = [],
+): PatchTree {
   if (places.some((place) => place.length === path.length)) return change(tree, path);
   if (!(tree instanceof Map)) return tree;
   const copy: Mapping = new Map(tree);
@@ -121,15 +128,15 @@ function fits(key: string, step: string | RegExp): boolean {
 }
 
 /** `!override` only says how Compose merges several files, so what it stands before is variables as usual. */
-function overridden(tree: Tree): Tree {
+function withoutOverride(tree: PatchTree): PatchTree {
   return tree instanceof Tagged && tree.tag === "!override " ? tree.content : tree;
 }
 
 /** `forNull` is what a map's null stands for. Of two items with one name, the later counts. */
-function variablesOf(tree: Tree, forNull: Tree): Tree {
+function variablesOf(tree: PatchTree, forNull: PatchTree): PatchTree {
   if (Array.isArray(tree)) return new Map(tree.filter(isText).map((item) => [nameOf(item), variableOfItem(item)]));
   if (!(tree instanceof Map)) return tree;
-  const variableOf = (value: Tree): Tree =>
+  const variableOf = (value: PatchTree): PatchTree =>
     isText(value) ? new Variable(value.text, "map", value) : (value ?? forNull);
   return new Map(Array.from(tree, ([name, value]) => [name, variableOf(value)]));
 }
@@ -148,9 +155,9 @@ function nameOf(item: TextLeaf): string {
   return writtenNameOf(item).replaceAll("$$", "$");
 }
 
-function asList(variables: Mapping, old: Tree[], path: Path): Tree[] {
+function asList(variables: Mapping, old: PatchTree[], path: Path): PatchTree[] {
   const before = variablesOf(old, null) as Map<string, Variable>;
-  const list = old.flatMap((item): Tree[] => {
+  const list = old.flatMap((item): PatchTree[] => {
     if (!isText(item)) return [item];
     const name = nameOf(item);
     const value = variables.get(name);
@@ -165,7 +172,7 @@ function asList(variables: Mapping, old: Tree[], path: Path): Tree[] {
 }
 
 /** `path` ends in the variable's name. An item that takes the place of `old` keeps that one's name and quotes. */
-function itemOf(value: Tree, path: Path, old?: TextLeaf): Tree {
+function itemOf(value: PatchTree, path: Path, old?: TextLeaf): PatchTree {
   const name = path.at(-1)!;
   const hint = "write the file's list as a map, or change the patch";
   if (!(value instanceof Variable)) refuse(path, "is not text, which an item of the file's list must be", hint);
@@ -178,10 +185,10 @@ function itemOf(value: Tree, path: Path, old?: TextLeaf): Tree {
 }
 
 function asMap(variables: Mapping, old: Mapping, path: Path): Mapping {
-  return new Map(Array.from(variables, ([name, value]) => [name, valueOf(value, [...path, name], old.get(name))]));
+  return new Map(Array.from(variables, ([name, value]) => [name, mapValueOf(value, [...path, name], old.get(name))]));
 }
 
-function valueOf(value: Tree, path: Path, old: Tree | undefined): Tree {
+function mapValueOf(value: PatchTree, path: Path, old: PatchTree | undefined): PatchTree {
   if (!(value instanceof Variable)) return value;
   if (value.form === "map") return value.written;
   if (writtenNameOf(value.written!).replaceAll("$$", "").includes("$")) {
@@ -193,11 +200,11 @@ function valueOf(value: Tree, path: Path, old: Tree | undefined): Tree {
   return isKept ? old : textLeaf(value.text);
 }
 
-function isText(tree: Tree | undefined): tree is TextLeaf {
+function isText(tree: PatchTree | undefined): tree is TextLeaf {
   return tree instanceof TextLeaf && (tree.tag === "" || tree.tag === "!!str ");
 }
 
-function isCollection(tree: Tree): boolean {
+function isCollection(tree: PatchTree): boolean {
   return tree instanceof Map || Array.isArray(tree);
 }
 

@@ -11,7 +11,7 @@ import {
   type Range,
   type Splice,
   SyntaxFault,
-  type Tree,
+  type PatchTree,
   treeAt,
 } from "./tree.js";
 
@@ -79,7 +79,7 @@ class DotenvEditor implements Editor {
     private readonly text: string,
     /** Where each name's values stand. */
     private readonly places: ReadonlyMap<string, Range[]>,
-    private readonly wanted: Tree,
+    private readonly wanted: PatchTree,
     private readonly ownKeys: ReadonlyMap<string, string>,
     private readonly patchKeys: ReadonlyMap<string, string>,
   ) {}
@@ -96,17 +96,19 @@ class DotenvEditor implements Editor {
     const { ownKeys, patchKeys } = this;
     const models = ownKeys.size > 0 ? [...ownKeys] : [[names[0], patchKeys.get(names[0]!)]];
     const exportsAll = models.every(([name, spelling]) => name !== spelling);
-    const lines = names.map((name) => `${exportsAll ? `export ${name}` : patchKeys.get(name)}=${this.valueOf(name)}`);
+    const lines = names.map(
+      (name) => `${exportsAll ? `export ${name}` : patchKeys.get(name)}=${this.spellingOf(name)}`,
+    );
     return appending(this.text, lines.join("\n"));
   }
 
   private replace({ start, end }: Range, name: string): Splice {
     // A comment after an empty value keeps the blanks before it.
     const blanks = start === end && this.text[end] === "#" ? blanksBefore(this.text, start) : 0;
-    return { start: start - blanks, end: end - blanks, text: this.valueOf(name) };
+    return { start: start - blanks, end: end - blanks, text: this.spellingOf(name) };
   }
 
-  private valueOf(name: string): string {
+  private spellingOf(name: string): string {
     return (treeAt(this.wanted, [name]) as Leaf).spelling;
   }
 }

@@ -11,7 +11,7 @@ import {
   type Path,
   type Splice,
   SyntaxFault,
-  type Tree,
+  type PatchTree,
   treeAt,
 } from "./tree.js";
 
@@ -22,16 +22,16 @@ const MOST_TRIES = 3;
 const MOST_EARLY_ENDS = 4;
 
 /** A path that the patches change. */
-interface Task {
+interface Difference {
   path: Path;
   tries: number;
 }
 
 interface Goal {
-  wanted: Tree;
+  wanted: PatchTree;
   /** How the patches spell their keys. */
   keys: ReadonlyMap<string, string>;
-  tasks: Task[];
+  pending: Difference[];
   /** How many passes have ended early. */
   earlyEnds: number;
 }
@@ -48,7 +48,7 @@ export function editInto(
   text: string,
   parse: Parser,
   keys: Goal["keys"],
-  decide: (tree: Tree | undefined) => Tree | undefined,
+  decide: (tree: PatchTree | undefined) => PatchTree | undefined,
 ): string {
   const eol = lineEndOf(text);
   const first = firstPass(text, parse, keys, decide);
@@ -70,13 +70,13 @@ function firstPass(
   text: string,
   parse: Parser,
   keys: Goal["keys"],
-  decide: (tree: Tree | undefined) => Tree | undefined,
+  decide: (tree: PatchTree | undefined) => PatchTree | undefined,
 ): { goal: Goal; steps: Step[] } | undefined {
   const parsed = parse(text, false);
   const wanted = decide(parsed.tree);
   if (wanted === undefined) return undefined;
-  const tasks = differences(parsed.tree, wanted).map((path) => ({ path, tries: 0 }));
-  const goal = { wanted, keys, tasks, earlyEnds: 0 };
+  const pending = differences(parsed.tree, wanted).map((path) => ({ path, tries: 0 }));
+  const goal = { wanted, keys, pending, earlyEnds: 0 };
   return { goal, steps: stepsFor(text, parsed, goal) };
 }
 
@@ -86,20 +86,20 @@ function nextPass(text: string, parse: Parser, goal: Goal): Step[] {
 
 /** None once the text holds what is wanted. */
 function stepsFor(text: string, parsed: Parsed, goal: Goal): Step[] {
-  const { wanted, keys, tasks } = goal;
+  const { wanted, keys, pending } = goal;
   const isDone = (path: Path): boolean => isSame(treeAt(parsed.tree, path), treeAt(wanted, path));
-  const open = tasks.filter(({ path, tries }) => tries < MOST_TRIES && !isDone(path));
+  const open = pending.filter(({ path, tries }) => tries < MOST_TRIES && !isDone(path));
   if (open.length === 0) {
     const [wrong] = differences(parsed.tree, wanted);
     if (wrong) throw new Mismatch(wrong);
     return [];
   }
   const editor = parsed.editor(wanted, keys);
-  const edits = new Map<Edit, Task[]>();
-  for (const task of open) {
-    const edit = editor.edit(task.path);
+  const edits = new Map<Edit, Difference[]>();
+  for (const difference of open) {
+    const edit = editor.edit(difference.path);
     if (!edits.has(edit)) edits.set(edit, []);
-    edits.get(edit)!.push(task);
+    edits.get(edit)!.push(difference);
     if (editor.hasShiftedLayout && goal.earlyEnds < MOST_EARLY_ENDS) {
       goal.earlyEnds++;
       break;
@@ -109,7 +109,7 @@ function stepsFor(text: string, parsed: Parsed, goal: Goal): Step[] {
 }
 
 /** Leaves out the edits that wait, and those that touch an earlier one. One is always made. */
-function readySteps(edits: ReadonlyMap<Edit, Task[]>, textLength: number): Step[] {
+function readySteps(edits: ReadonlyMap<Edit, Difference[]>, textLength: number): Step[] {
   const steps: Step[] = [];
   // Edits that wait mark their places too, so that those in one place keep their order.
   const touched = new Uint8Array(textLength + 1);
@@ -119,7 +119,7 @@ function readySteps(edits: ReadonlyMap<Edit, Task[]>, textLength: number): Step[
     const meetsEarlier = splices.some(({ start, end }) => touched.subarray(start, end + 1).includes(1));
     for (const { start, end } of splices) touched.fill(1, start, end + 1);
     if (steps.length > 0 && (meetsEarlier || edit.waits)) continue;
-    for (const task of served) task.tries++;
+    for (const difference of served) difference.tries++;
     steps.push({ path: served[0]!.path, splices });
   }
   return steps;

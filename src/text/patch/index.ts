@@ -4,10 +4,10 @@ import { fileByName, inFormOf, patchByName, withBuildContexts } from "./compose.
 import { parseDotenv, parseEnvFile } from "./dotenv.js";
 import { editInto } from "./edit.js";
 import { parseJson } from "./json.js";
-import { type Drop, dropsOf, Merger } from "./merge.js";
+import { type Drop, dropsOf, PatchMerger } from "./merge.js";
 import { ThreeWayMerge, type WasClaimed } from "./three-way.js";
 import { parseToml } from "./toml.js";
-import { kindOf, type Parsed, type Parser, type Tree } from "./tree.js";
+import { kindOf, type Parsed, type Parser, type PatchTree } from "./tree.js";
 import { parseYaml } from "./yaml.js";
 
 export interface PatchFormat {
@@ -35,9 +35,9 @@ export interface PatchText {
 
 export interface Patch extends PatchText {
   /** What is merged. Compose's variables are maps in it, whatever their form. */
-  tree: Tree;
+  tree: PatchTree;
   /** What the text holds. */
-  written: Tree;
+  written: PatchTree;
   keys: Parsed["keys"];
 }
 
@@ -66,7 +66,7 @@ export function readPatch({ text, addsToLists }: PatchText, format: PatchFormat)
 /** `text` with all that the patches say. */
 export function applyPatches(text: string, patches: readonly Patch[], format: PatchFormat): Patched {
   return rewrite(text, patches, format, (old) => {
-    const merger = new Merger();
+    const merger = new PatchMerger();
     return patches.reduce((target, { tree, addsToLists }) => merger.merge(target, tree, addsToLists), old);
   });
 }
@@ -98,12 +98,12 @@ function rewrite(
   text: string,
   patches: readonly Patch[],
   { parse, isCompose }: PatchFormat,
-  merge: (old: Tree | undefined) => Tree | undefined,
+  merge: (old: PatchTree | undefined) => PatchTree | undefined,
 ): Patched {
   const keys = new Map(patches.flatMap((patch) => [...(patch.keys ?? [])]));
   let drops: Drop[] = [];
 
-  function decide(written: Tree | undefined): Tree | undefined {
+  function decide(written: PatchTree | undefined): PatchTree | undefined {
     if (patches.length === 0) return undefined;
     const models = [written, ...patches.map((patch) => patch.written)].filter((tree) => tree !== undefined);
     const kinds = new Set(models.map(kindOf));

@@ -17,7 +17,7 @@ import {
   REPEATED_KEY,
   type Splice,
   SyntaxFault,
-  type Tree,
+  type PatchTree,
   treeAt,
 } from "./tree.js";
 
@@ -44,7 +44,7 @@ class JsonEditor implements Editor {
   /** What follows a colon or a comma on one line: nothing, in a file that has no blanks. */
   private readonly space: string;
   private readonly step: string;
-  private readonly additions = new Batches<[string, Tree]>();
+  private readonly additions = new Batches<[string, PatchTree]>();
   private readonly removals = new Batches<number>();
   private readonly keyIndexes = new Map<Node, Map<string, number>>();
   private readonly indents = new Map<Node, string | undefined>();
@@ -52,8 +52,8 @@ class JsonEditor implements Editor {
   constructor(
     private readonly text: string,
     private readonly root: Node,
-    private readonly old: Tree | undefined,
-    private readonly wanted: Tree,
+    private readonly old: PatchTree | undefined,
+    private readonly wanted: PatchTree,
   ) {
     this.space = text.includes('":') && !/\s/.test(text.trimEnd()) ? "" : " ";
     this.isTight = !/\n|": /.test(text.trimEnd());
@@ -78,21 +78,21 @@ class JsonEditor implements Editor {
     return { splices: () => (items ? this.add(node, items) : this.replace(node, value!)) };
   }
 
-  private add(node: Node, added: Tree[] | Mapping): Splice[] {
+  private add(node: Node, added: PatchTree[] | Mapping): Splice[] {
     const { text } = this;
     // Empty brackets have no layout to keep, and are written anew.
     if (/^.\s*.$/.test(text.slice(node.offset, node.offset + node.length))) return this.replace(node, added);
     return addEntries(text, bracketsOf(node), this.spellEntries(added, this.entryIndentOf(node)), `,${this.space}`);
   }
 
-  private replace(node: Node, value: Tree): Splice[] {
+  private replace(node: Node, value: PatchTree): Splice[] {
     const model = node.children?.length ? node : node.parent?.parent;
     const isOnOneLine = model !== undefined && this.entryIndentOf(model) === undefined;
     return [{ ...rangeOf(node), text: this.spell(value, isOnOneLine ? undefined : indentAt(this.text, node.offset)) }];
   }
 
   /** On one line if there is no `indent`. */
-  private spell(value: Tree, indent: string | undefined): string {
+  private spell(value: PatchTree, indent: string | undefined): string {
     if (value === null || value instanceof Leaf) return value?.spelling ?? "null";
     const inner = indent === undefined ? undefined : indent + this.step;
     const entries = this.spellEntries(value, inner);
@@ -103,7 +103,7 @@ class JsonEditor implements Editor {
     return Array.isArray(value) ? `[${body}]` : `{${body}}`;
   }
 
-  private spellEntries(entries: Tree[] | Mapping, indent: string | undefined): string[] {
+  private spellEntries(entries: PatchTree[] | Mapping, indent: string | undefined): string[] {
     if (Array.isArray(entries)) return entries.map((item) => this.spell(item, indent));
     return Array.from(entries, ([key, item]) => `${JSON.stringify(key)}:${this.space}${this.spell(item, indent)}`);
   }
@@ -123,13 +123,13 @@ class JsonEditor implements Editor {
   }
 }
 
-function treeOf(node: Node, text: string): Tree {
+function treeOf(node: Node, text: string): PatchTree {
   const { type, children = [], offset, length } = node;
   if (type === "array") return children.map((item) => treeOf(item, text));
   const spelling = text.slice(offset, offset + length);
   if (type !== "object")
     return type === "null" ? null : new Leaf(type === "string" ? `"${node.value}` : spelling, spelling);
-  const map = new Map<string, Tree>();
+  const map = new Map<string, PatchTree>();
   for (const property of children) {
     const [key, value] = property.children as [Node, Node];
     // People write notes under "//", more than once.

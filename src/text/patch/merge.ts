@@ -1,4 +1,5 @@
-// Merges trees as RFC 7396 does, and tells what a merge drops.
+// Merges a patch into a tree as JSON Merge Patch does (RFC 7396), and tells what that drops. Null removes a key here,
+// which is not so when values merge (values/deep-merge.ts).
 import {
   differences,
   fingerprintOf,
@@ -6,7 +7,7 @@ import {
   kindOf,
   type Mapping,
   type Path,
-  type Tree,
+  type PatchTree,
   treeAt,
   untagged,
 } from "./tree.js";
@@ -15,13 +16,13 @@ import {
  * Changes no tree that it is given. It copies a list or map the first time, and changes that copy from then on, so that
  * thousands of patches do not copy the file's tree once each.
  */
-export class Merger {
+export class PatchMerger {
   private readonly ownMaps = new Set<Mapping>();
   /** Each with the fingerprints of its items. */
-  private readonly ownLists = new Map<Tree[], Set<string>>();
+  private readonly ownLists = new Map<PatchTree[], Set<string>>();
 
   /** With `addsToLists`, a list gains the items that it lacks instead of being replaced. */
-  merge(target: Tree | undefined, patch: Tree, addsToLists: boolean): Tree {
+  merge(target: PatchTree | undefined, patch: PatchTree, addsToLists: boolean): PatchTree {
     if (addsToLists && Array.isArray(target) && Array.isArray(patch)) return this.addItems(target, patch);
     if (!(patch instanceof Map)) return patch;
     const map = this.ownMap(target);
@@ -34,7 +35,7 @@ export class Merger {
     return map;
   }
 
-  addItems(target: Tree[], items: readonly Tree[]): Tree[] {
+  addItems(target: PatchTree[], items: readonly PatchTree[]): PatchTree[] {
     const known = this.ownLists.get(target) ?? new Set(target.map(fingerprintOf));
     const list = this.ownLists.has(target) ? target : [...target];
     if (list !== target && inline.has(target)) inline.add(list);
@@ -49,7 +50,7 @@ export class Merger {
     return list;
   }
 
-  private ownMap(target: Tree | undefined): Mapping {
+  private ownMap(target: PatchTree | undefined): Mapping {
     if (target instanceof Map && this.ownMaps.has(target)) return target;
     const map: Mapping = new Map(target instanceof Map ? target : []);
     this.ownMaps.add(map);
@@ -66,7 +67,7 @@ export interface Drop {
   count: number;
 }
 
-export function dropsOf(old: Tree | undefined, wanted: Tree): Drop[] {
+export function dropsOf(old: PatchTree | undefined, wanted: PatchTree): Drop[] {
   return differences(old, wanted).flatMap((path) => {
     const before = untagged(treeAt(old, path));
     const after = untagged(treeAt(wanted, path));

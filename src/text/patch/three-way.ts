@@ -1,7 +1,7 @@
 // Brings into a file's tree only what its patches have changed since the last run, which is known by its claims.
 import { CLAIM, claimOfValue, type Statement } from "./claims.js";
-import { Merger } from "./merge.js";
-import { inline, isSame, type Mapping, type Path, type Tree } from "./tree.js";
+import { PatchMerger } from "./merge.js";
+import { inline, isSame, type Mapping, type Path, type PatchTree } from "./tree.js";
 
 export type WasClaimed = (claim: string) => boolean;
 
@@ -17,19 +17,28 @@ export class ThreeWayMerge {
   ) {}
 
   /** `isOrphan` says that the user has deleted or replaced a map on the way to `path`. */
-  merge(statement: Statement, current: Tree | undefined, path: Path = [], isOrphan = false): Tree | undefined {
+  merge(
+    statement: Statement,
+    current: PatchTree | undefined,
+    path: Path = [],
+    isOrphan = false,
+  ): PatchTree | undefined {
     const { wasClaimed } = this;
     if (statement.kind === "keys" && (current instanceof Map || wasClaimed(CLAIM.map(path))))
       return this.mergeKeys(statement.keys, current, path);
     if (statement.kind === "items" && (Array.isArray(current) || wasClaimed(CLAIM.list(path))))
       return this.mergeItems(statement.items, current, path);
     if (statement.kind === "value" && wasClaimed(claimOfValue(path, statement.value))) return current;
-    const wanted = valueOf(statement);
+    const wanted = treeOfStatement(statement);
     if (isSame(current, wanted)) return current;
     return !isOrphan && this.isAsLeft(current, path) ? wanted : this.contest(current, wanted);
   }
 
-  private mergeKeys(keys: ReadonlyMap<string, Statement>, current: Tree | undefined, path: Path): Tree | undefined {
+  private mergeKeys(
+    keys: ReadonlyMap<string, Statement>,
+    current: PatchTree | undefined,
+    path: Path,
+  ): PatchTree | undefined {
     const isMap = current instanceof Map;
     const map: Mapping = new Map(isMap ? current : []);
     for (const [key, statement] of keys) {
@@ -40,14 +49,14 @@ export class ThreeWayMerge {
     return isMap || map.size > 0 ? map : current;
   }
 
-  private mergeItems(items: readonly Tree[], current: Tree | undefined, path: Path): Tree | undefined {
+  private mergeItems(items: readonly PatchTree[], current: PatchTree | undefined, path: Path): PatchTree | undefined {
     const added = items.filter((item) => !this.wasClaimed(CLAIM.item(path, item)));
     if (added.length === 0) return current;
-    return Array.isArray(current) ? new Merger().addItems(current, added) : this.contest(current, added);
+    return Array.isArray(current) ? new PatchMerger().addItems(current, added) : this.contest(current, added);
   }
 
   /** The file has here what the last run's patches left, and nothing of the user's. */
-  private isAsLeft(current: Tree | undefined, path: Path): boolean {
+  private isAsLeft(current: PatchTree | undefined, path: Path): boolean {
     const { wasClaimed } = this;
     if (current === undefined) return !wasClaimed(CLAIM.path(path)) || wasClaimed(CLAIM.removal(path));
     if (wasClaimed(CLAIM.value(path, current))) return true;
@@ -57,20 +66,20 @@ export class ThreeWayMerge {
     return [...current].every(([key, value]) => this.isAsLeft(value, [...path, key]));
   }
 
-  private contest(users: Tree | undefined, patches: Tree | undefined): Tree | undefined {
+  private contest(users: PatchTree | undefined, patches: PatchTree | undefined): PatchTree | undefined {
     this.isContested = true;
     return this.winner === "user" ? users : patches;
   }
 }
 
 /** What the statement makes where there was nothing. */
-function valueOf(statement: Statement): Tree | undefined {
+function treeOfStatement(statement: Statement): PatchTree | undefined {
   if (statement.kind === "value") return statement.value ?? undefined;
   if (statement.kind === "items") return statement.items;
   const map: Mapping = new Map();
   if (statement.isInline) inline.add(map);
   for (const [key, below] of statement.keys) {
-    const value = valueOf(below);
+    const value = treeOfStatement(below);
     if (value !== undefined) map.set(key, value);
   }
   return map;

@@ -1,4 +1,4 @@
-// TOML. It has no null, so a key goes only when a value of another kind takes its place.
+// TOML. It has no null, so a key goes only when a value of another kind takes its slot.
 import type { AST } from "toml-eslint-parser";
 import { parseTomlSyntax } from "../../data/toml/parsers.js";
 import { quote } from "../../escape/core/quoting.js";
@@ -17,22 +17,22 @@ import {
   type Path,
   type Splice,
   SyntaxFault,
-  type Tree,
+  type PatchTree,
   treeAt,
 } from "./tree.js";
 
-type Steps = readonly (string | number)[];
+type TomlPath = readonly (string | number)[];
 
 /** A section or an inline table, or the top of the file. */
 interface Table {
-  path: Steps;
+  path: TomlPath;
   pairs: AST.TOMLKeyValue[];
   node?: AST.TOMLTable | AST.TOMLInlineTable;
 }
 
 /** What the file has at one path, and below it. */
-class Place {
-  readonly children = new Map<string | number, Place>();
+class Slot {
+  readonly children = new Map<string | number, Slot>();
   /** The table that has this very path. */
   table: Table | undefined;
   /** The value of the pair that has this very path. */
@@ -42,15 +42,15 @@ class Place {
   /** The pairs of outer tables whose dotted keys lead through this path. */
   readonly dotted: AST.TOMLKeyValue[] = [];
 
-  /** The places on the way down `steps`, made where they are missing. */
-  along(steps: Steps): Place[] {
-    const places: Place[] = [];
+  /** The slots on the way down `steps`, made where they are missing. */
+  along(steps: TomlPath): Slot[] {
+    const slots: Slot[] = [];
     for (const step of steps) {
-      const { children } = places.at(-1) ?? this;
-      if (!children.has(step)) children.set(step, new Place());
-      places.push(children.get(step)!);
+      const { children } = slots.at(-1) ?? this;
+      if (!children.has(step)) children.set(step, new Slot());
+      slots.push(children.get(step)!);
     }
-    return places;
+    return slots;
   }
 }
 
@@ -66,32 +66,32 @@ export const parseToml: Parser = (text) => {
 };
 
 class TomlEditor implements Editor {
-  private readonly top = new Place();
+  private readonly top = new Slot();
   /** All in one edit, since the lines of neighbouring tables touch. */
   private readonly removals = new Batches<AST.TOMLNode[]>();
   private readonly newPairs = new Batches<string>();
   /** Each is spelt last, since a new table may gain more keys. */
   private readonly newSections = new Batches<() => string>();
   /** The pairs for tables that the file only implies, as `[a.b]` implies `a`. */
-  private readonly newTables = new Map<Place, { pairs: Mapping; edit: Edit }>();
+  private readonly newTables = new Map<Slot, { pairs: Mapping; edit: Edit }>();
   /** Some lines go in this pass, so it is not yet known what later additions will follow. */
   hasShiftedLayout = false;
 
   constructor(
     private readonly text: string,
     tables: readonly Table[],
-    private readonly old: Tree,
-    private readonly wanted: Tree,
+    private readonly old: PatchTree,
+    private readonly wanted: PatchTree,
   ) {
     for (const table of tables.flatMap(withInlineTables)) {
-      const places = [this.top, ...this.top.along(table.path)];
-      const own = places.at(-1)!;
+      const slots = [this.top, ...this.top.along(table.path)];
+      const own = slots.at(-1)!;
       own.table = table;
-      if (table.node?.type === "TOMLTable") for (const place of places) place.sections.push(table.node);
+      if (table.node?.type === "TOMLTable") for (const slot of slots) slot.sections.push(table.node);
       for (const pair of table.pairs) {
         const below = own.along(keysOf(pair));
         below.pop()!.value = pair.value;
-        for (const place of below) place.dotted.push(pair);
+        for (const slot of below) slot.dotted.push(pair);
       }
     }
   }
@@ -100,13 +100,13 @@ class TomlEditor implements Editor {
     const value = treeAt(this.wanted, path) ?? null;
     const old = treeAt(this.old, path);
     const items = addedItems(old, value);
-    const places = [this.top, ...this.top.along(path)];
-    const { value: node, sections, dotted } = places.at(-1)!;
+    const slots = [this.top, ...this.top.along(path)];
+    const { value: node, sections, dotted } = slots.at(-1)!;
     if (node) return { splices: () => this.replace(node, value, items) };
     if (items?.every((item) => item instanceof Map))
-      return this.hasShiftedLayout ? NEXT_PASS : this.addSections(places, () => spellSections(path, items));
-    if (old === undefined) return this.hasShiftedLayout ? NEXT_PASS : this.add(path, places, value);
-    // The lines of a table go first, and the next pass adds what takes its place.
+      return this.hasShiftedLayout ? NEXT_PASS : this.addSections(slots, () => spellSections(path, items));
+    if (old === undefined) return this.hasShiftedLayout ? NEXT_PASS : this.add(path, slots, value);
+    // The lines of a table go first, and the next pass adds what takes its slot.
     this.hasShiftedLayout = true;
     const lines = [...sections, ...dotted.filter(({ parent }) => parent.type !== "TOMLInlineTable")];
     return this.removals.join(this.top, lines, (all) =>
@@ -114,7 +114,7 @@ class TomlEditor implements Editor {
     );
   }
 
-  private replace(node: AST.TOMLContentNode, value: Tree, items: Tree[] | undefined): Splice[] {
+  private replace(node: AST.TOMLContentNode, value: PatchTree, items: PatchTree[] | undefined): Splice[] {
     const { text } = this;
     const [start, end] = node.range;
     if (node.type === "TOMLArray") {
@@ -128,21 +128,21 @@ class TomlEditor implements Editor {
     return [{ start, end, text: spell(value) }];
   }
 
-  /** `places` are those on the way down `path`, from the top. */
-  private add(path: Path, places: readonly Place[], value: Tree): Edit {
-    const depth = places.findLastIndex((place) => place.table);
-    const owner = places[depth]!.table!;
+  /** `slots` are those on the way down `path`, from the top. */
+  private add(path: Path, slots: readonly Slot[], value: PatchTree): Edit {
+    const depth = slots.findLastIndex((slot) => slot.table);
+    const owner = slots[depth]!.table!;
     const keys = path.slice(depth);
     if (owner.node?.type !== "TOMLInlineTable" && isSection(value))
-      return this.addSections(places, () => spellSections(path, value));
-    if (keys.length === 1 || places[depth + 1]!.dotted.length > 0) {
+      return this.addSections(slots, () => spellSections(path, value));
+    if (keys.length === 1 || slots[depth + 1]!.dotted.length > 0) {
       const line = `${spellKeys(keys)} = ${spell(value)}`;
       return this.newPairs.join(owner, line, (lines) => this.addPairs(owner, lines));
     }
-    const parent = places.at(-2)!;
+    const parent = slots.at(-2)!;
     if (!this.newTables.has(parent)) {
       const pairs: Mapping = new Map();
-      const edit = this.addSections(places, () => spellSection(path.slice(0, -1), pairs, false));
+      const edit = this.addSections(slots, () => spellSection(path.slice(0, -1), pairs, false));
       this.newTables.set(parent, { pairs, edit });
     }
     const { pairs, edit } = this.newTables.get(parent)!;
@@ -151,9 +151,9 @@ class TomlEditor implements Editor {
   }
 
   /** After the sections that share most of their path with the new ones, or else at the end. */
-  private addSections(places: readonly Place[], spellLines: () => string): Edit {
+  private addSections(slots: readonly Slot[], spellLines: () => string): Edit {
     const { text } = this;
-    const last = places
+    const last = slots
       .slice(1)
       .findLast(({ sections }) => sections.length > 0)
       ?.sections.at(-1);
@@ -192,17 +192,17 @@ function programOf(text: string): AST.TOMLProgram {
   throw new SyntaxFault(message.trim().toLowerCase(), result.fault.offset);
 }
 
-function tableAt(top: Mapping, steps: Steps, isDotted = false): Mapping {
-  let place: Mapping | Tree[] = top;
+function tableAt(top: Mapping, steps: TomlPath, isDotted = false): Mapping {
+  let slot: Mapping | PatchTree[] = top;
   for (const [i, step] of steps.entries()) {
-    const known: Tree | undefined = Array.isArray(place) ? place[step as number] : place.get(step as string);
-    const next = (known ?? (typeof steps[i + 1] === "number" ? [] : new Map())) as Mapping | Tree[];
+    const known: PatchTree | undefined = Array.isArray(slot) ? slot[step as number] : slot.get(step as string);
+    const next = (known ?? (typeof steps[i + 1] === "number" ? [] : new Map())) as Mapping | PatchTree[];
     if (isDotted && !known) inline.add(next);
-    if (Array.isArray(place)) place[step as number] = next;
-    else place.set(step as string, next);
-    place = next;
+    if (Array.isArray(slot)) slot[step as number] = next;
+    else slot.set(step as string, next);
+    slot = next;
   }
-  return place as Mapping;
+  return slot as Mapping;
 }
 
 function addPairs(table: Mapping, pairs: readonly AST.TOMLKeyValue[], text: string): Mapping {
@@ -213,7 +213,7 @@ function addPairs(table: Mapping, pairs: readonly AST.TOMLKeyValue[], text: stri
   return table;
 }
 
-function treeOf(node: AST.TOMLContentNode, text: string): Tree {
+function treeOf(node: AST.TOMLContentNode, text: string): PatchTree {
   if (node.type === "TOMLValue") {
     const spelling = text.slice(...node.range);
     return new Leaf(
@@ -249,7 +249,7 @@ function bracketsOf(node: AST.TOMLArray | AST.TOMLInlineTable): Brackets {
   return { start: node.range[0], end: node.range[1], entries };
 }
 
-function isSection(value: Tree): value is Mapping | Mapping[] {
+function isSection(value: PatchTree): value is Mapping | Mapping[] {
   const isTables = Array.isArray(value) && value.length > 0 && value.every((item) => item instanceof Map);
   return (value instanceof Map || isTables) && !inline.has(value as Mapping);
 }
@@ -269,13 +269,13 @@ function spellSection(path: Path, table: Mapping, isItem: boolean): string {
   return [...(isImplied ? [] : [[header, ...pairs].join("\n")]), ...inner].join("\n\n");
 }
 
-function spell(value: Tree): string {
+function spell(value: PatchTree): string {
   if (Array.isArray(value)) return `[${value.map(spell).join(", ")}]`;
   if (!(value instanceof Map)) return value?.spelling ?? "";
   return value.size > 0 ? `{ ${Array.from(value, spellPair).join(", ")} }` : "{}";
 }
 
-function spellPair([key, value]: [string, Tree]): string {
+function spellPair([key, value]: [string, PatchTree]): string {
   return `${spellKeys([key])} = ${spell(value)}`;
 }
 

@@ -3,7 +3,7 @@
 /** A scalar. It keeps its spelling, so that `1.10`, a date or `${HOME}` goes into the file as the patch has it. */
 export class Leaf {
   constructor(
-    /** Equal for two that every reader takes for the same. */
+    /** Two scalars have one identity if every reader takes them for the same, as it does `"a"` and `'a'` in YAML. */
     readonly identity: string,
     readonly spelling: string,
   ) {}
@@ -15,18 +15,20 @@ export class Tagged extends Leaf {
     identity: string,
     spelling: string,
     readonly tag: string,
-    readonly content: Tree[] | Mapping,
+    readonly content: PatchTree[] | Mapping,
   ) {
     super(identity, spelling);
   }
 }
 
-export type Tree = null | Leaf | Tree[] | Mapping;
-export type Mapping = Map<string, Tree>;
+/** The content of a patch, or of the file that it goes into. Unlike `Data`, it keeps each scalar as it is written. */
+export type PatchTree = null | Leaf | PatchTree[] | Mapping;
+export type { PatchTree as Tree };
+export type Mapping = Map<string, PatchTree>;
 export type Path = readonly string[];
 
-/** Lists and maps that were written in brackets, where the format has another way too. */
-export const inline = new WeakSet<Tree[] | Mapping>();
+/** Marks the lists and maps that were written in brackets, where the format has another way too. They stay so. */
+export const inline = new WeakSet<PatchTree[] | Mapping>();
 
 export interface Range {
   start: number;
@@ -34,17 +36,17 @@ export interface Range {
 }
 
 export interface Splice extends Range {
-  /** With LF line ends. */
+  /** What takes the place of the range. Its line ends are LF, and become the file's own when it is put in. */
   text: string;
 }
 
 export interface Parsed {
   /** Undefined for a text that holds no value. */
-  tree: Tree | undefined;
-  /** How keys are written, where that can matter. */
+  tree: PatchTree | undefined;
+  /** The spelling of each key, where that can matter: `on` or `"on"` in YAML, `A` or `export A` in dotenv. */
   keys?: ReadonlyMap<string, string>;
   /** `keys` says how the patches spell their keys. */
-  editor(wanted: Tree, keys: ReadonlyMap<string, string>): Editor;
+  editor(wanted: PatchTree, keys: ReadonlyMap<string, string>): Editor;
 }
 
 /** Plans the edits of one pass over a text. It is given the paths that differ, in the order of `differences`. */
@@ -64,7 +66,7 @@ export interface Edit {
   comesLast?: boolean;
 }
 
-/** For a path whose edit cannot be planned before the earlier ones are made. */
+/** Stands in for an edit that cannot be planned before the earlier ones are made. */
 export const NEXT_PASS: Edit = { splices: () => [], waits: true };
 
 export type Parser = (text: string, isPatch: boolean) => Parsed;
@@ -84,7 +86,7 @@ export class SyntaxFault extends Error {
 export class Mismatch extends Error {
   constructor(
     readonly path: Path,
-    /** Where the cause is known. It quotes no key and no value. */
+    /** Given where the cause is known. It quotes no key and no value. */
     readonly explanation?: { reason: string; hint: string },
   ) {
     super("the result differs from the merge");
@@ -93,11 +95,11 @@ export class Mismatch extends Error {
 
 export const REPEATED_KEY = "this key is there twice";
 
-export function treeAt(tree: Tree | undefined, path: Path): Tree | undefined {
+export function treeAt(tree: PatchTree | undefined, path: Path): PatchTree | undefined {
   return path.reduce((above, key) => (above instanceof Map ? above.get(key) : undefined), tree);
 }
 
-export function isSame(a: Tree | undefined, b: Tree | undefined): boolean {
+export function isSame(a: PatchTree | undefined, b: PatchTree | undefined): boolean {
   if (a instanceof Leaf && b instanceof Leaf) return a.identity === b.identity;
   if (Array.isArray(a) && Array.isArray(b)) return a.length === b.length && a.every((item, i) => isSame(item, b[i]));
   if (a instanceof Map && b instanceof Map)
@@ -105,33 +107,33 @@ export function isSame(a: Tree | undefined, b: Tree | undefined): boolean {
   return a === b;
 }
 
-/** A text that is equal for two trees exactly where `isSame` holds. */
-export function fingerprintOf(tree: Tree): string {
+/** A text that is equal for two trees exactly where `isSame` holds. Locks hold hashes of it, so it must never change. */
+export function fingerprintOf(tree: PatchTree): string {
   if (tree === null || tree instanceof Leaf) return JSON.stringify(tree?.identity ?? null);
   if (Array.isArray(tree)) return `[${tree.map(fingerprintOf).join(",")}]`;
   const entries = Array.from(tree, ([key, item]) => `${JSON.stringify(key)}:${fingerprintOf(item)}`);
   return `{${entries.sort().join(",")}}`;
 }
 
-export function untagged(tree: Tree | undefined): Tree | undefined {
+export function untagged(tree: PatchTree | undefined): PatchTree | undefined {
   return tree instanceof Tagged ? tree.content : tree;
 }
 
-export function kindOf(tree: Tree): "a map" | "a list" | "one value" {
+export function kindOf(tree: PatchTree): "a map" | "a list" | "one value" {
   if (tree instanceof Map) return "a map";
   return Array.isArray(tree) ? "a list" : "one value";
 }
 
-/** Removals come last, so that a map is not emptied on the way. */
-export function differences(old: Tree | undefined, wanted: Tree | undefined, path: Path = []): Path[] {
+/** The paths at which two trees differ. Removals come last, so that a map is not emptied on the way. */
+export function differences(old: PatchTree | undefined, wanted: PatchTree | undefined, path: Path = []): Path[] {
   if (old === wanted) return [];
   if (!(old instanceof Map && wanted instanceof Map)) return isSame(old, wanted) ? [] : [path];
   const keys = new Set([...wanted.keys(), ...old.keys()]);
   return [...keys].flatMap((key) => differences(old.get(key), wanted.get(key), [...path, key]));
 }
 
-/** The items to append, if that is all that it takes. */
-export function addedItems(old: Tree | undefined, wanted: Tree | undefined): Tree[] | undefined {
+/** The items to append to `old` to make `wanted`, or undefined if it takes more than that. */
+export function addedItems(old: PatchTree | undefined, wanted: PatchTree | undefined): PatchTree[] | undefined {
   const isLonger = Array.isArray(old) && Array.isArray(wanted) && isSame(old, wanted.slice(0, old.length));
   return isLonger ? wanted.slice(old.length) : undefined;
 }

@@ -3,7 +3,7 @@ import { isAlias, isMap, isScalar, type ParsedNode, type Scalar, type YAMLMap } 
 import { LIMITS, passLimit } from "../../diagnostics/limits.js";
 import { quote, UNPRINTABLE } from "../../escape/core/quoting.js";
 import { hasPlainCharacters, readsAsText, yamlString } from "../../escape/formats/yaml/scalar.js";
-import { inline, Leaf, type Mapping, REPEATED_KEY, SyntaxFault, Tagged, type Tree } from "./tree.js";
+import { inline, Leaf, type Mapping, REPEATED_KEY, SyntaxFault, Tagged, type PatchTree } from "./tree.js";
 import { isBlank } from "./yaml-nodes.js";
 
 const IN_FLOW = { inFlow: true, startsLine: false };
@@ -38,15 +38,15 @@ export function textLeaf(text: string, spelling = yamlString(text, IN_BLOCK)): T
 }
 
 /** `tag` ends in a blank. */
-export function tagged(tag: string, content: Tree[] | Mapping, keys: Style["keys"]): Tagged {
-  return new Tagged(tag + identityOf(content), tag + flowOf(content, keys), tag, content);
+export function tagged(tag: string, content: PatchTree[] | Mapping, keys: Style["keys"]): Tagged {
+  return new Tagged(tag + identityOf(content), tag + spellFlow(content, keys), tag, content);
 }
 
 export class TreeReader {
   readonly keys = new Map<string, string>();
   /** The node that each alias stands for. */
   readonly targets = new Map<ParsedNode, ParsedNode>();
-  private readonly anchors = new Map<string, { node: ParsedNode; tree: Tree; size: number }>();
+  private readonly anchors = new Map<string, { node: ParsedNode; tree: PatchTree; size: number }>();
   private size = 0;
 
   constructor(
@@ -54,7 +54,7 @@ export class TreeReader {
     private readonly isPatch: boolean,
   ) {}
 
-  read(node: ParsedNode | null): Tree {
+  read(node: ParsedNode | null): PatchTree {
     const { size } = this;
     if (!node) return null;
     if (isAlias(node)) {
@@ -66,7 +66,7 @@ export class TreeReader {
     }
     this.size++;
     const tag = node.tag ? `${node.tag.replace("tag:yaml.org,2002:", "!!")} ` : "";
-    let tree: Tree;
+    let tree: PatchTree;
     if (isScalar(node)) tree = this.scalar(node, tag);
     else {
       tree = isMap(node) ? this.map(node) : node.items.map((item) => this.item(item));
@@ -78,13 +78,13 @@ export class TreeReader {
     return tree;
   }
 
-  private item(node: ParsedNode): Tree {
+  private item(node: ParsedNode): PatchTree {
     if (this.isPatch && isBlank(node))
       throw new SyntaxFault("this item has no value", node.range[0], 'write "" for empty text, or null');
     return this.read(node);
   }
 
-  private scalar({ type, source, range }: Scalar.Parsed, tag: string): Tree {
+  private scalar({ type, source, range }: Scalar.Parsed, tag: string): PatchTree {
     if (type === "PLAIN" && !tag && NULL.test(source)) return null;
     const written = this.text.slice(range[0], range[1]);
     const spelling = type?.startsWith("BLOCK") || written.includes("\n") ? quote(source) : written;
@@ -93,7 +93,7 @@ export class TreeReader {
 
   private map({ items }: YAMLMap.Parsed): Mapping {
     const map: Mapping = new Map();
-    const bases: Tree[] = [];
+    const bases: PatchTree[] = [];
     for (const { key, value } of items) {
       const name = nameOf(key, this.text);
       if (map.has(name)) throw new SyntaxFault(REPEATED_KEY, key.range[0]);
@@ -120,54 +120,54 @@ export function nameOf(key: ParsedNode, text: string): string {
   return isScalar(key) ? key.source : text.slice(key.range[0], key.range[1]);
 }
 
-function identityOf(tree: Tree): string {
+function identityOf(tree: PatchTree): string {
   if (tree === null || tree instanceof Leaf) return JSON.stringify(tree?.identity ?? null);
-  return `[${Array.from<[unknown, Tree], string>(tree.entries(), ([key, item]) => JSON.stringify(key) + identityOf(item))}]`;
+  return `[${Array.from<[unknown, PatchTree], string>(tree.entries(), ([key, item]) => JSON.stringify(key) + identityOf(item))}]`;
 }
 
-export function flowOf(tree: Tree, keys: Style["keys"]): string {
-  if (Array.isArray(tree)) return `[${tree.map((item) => flowOf(item, keys)).join(", ")}]`;
-  if (tree instanceof Map) return `{${Array.from(tree, ([key, item]) => flowPairOf(key, item, keys)).join(", ")}}`;
+export function spellFlow(tree: PatchTree, keys: Style["keys"]): string {
+  if (Array.isArray(tree)) return `[${tree.map((item) => spellFlow(item, keys)).join(", ")}]`;
+  if (tree instanceof Map) return `{${Array.from(tree, ([key, item]) => spellFlowPair(key, item, keys)).join(", ")}}`;
   const needsQuotes = tree instanceof TextLeaf && tree.spelling === tree.tag + tree.text && !fitsFlow(tree.text);
   return needsQuotes ? tree.tag + quote(tree.text) : (tree?.spelling ?? "null");
 }
 
-export function flowPairOf(key: string, value: Tree, keys: Style["keys"]): string {
-  const spelling = keyOf(key, keys);
-  return `${spelling === key && !fitsFlow(key) ? quote(key) : spelling}: ${flowOf(value, keys)}`;
+export function spellFlowPair(key: string, value: PatchTree, keys: Style["keys"]): string {
+  const spelling = spellKey(key, keys);
+  return `${spelling === key && !fitsFlow(key) ? quote(key) : spelling}: ${spellFlow(value, keys)}`;
 }
 
 function fitsFlow(plain: string): boolean {
   return hasPlainCharacters(plain, IN_FLOW) && !plain.startsWith(":");
 }
 
-function keyOf(key: string, keys: Style["keys"]): string {
+function spellKey(key: string, keys: Style["keys"]): string {
   return keys.get(key) ?? yamlString(key, IN_FLOW);
 }
 
 /** The entries of a list or map, each on a new line at `column`. */
-export function entriesOf(tree: Tree[] | Mapping, column: number, style: Style): string {
+export function spellEntries(tree: PatchTree[] | Mapping, column: number, style: Style): string {
   const lineBreak = `\n${" ".repeat(column)}`;
   if (tree instanceof Map)
     return Array.from(
       tree,
-      ([key, item]) => `${lineBreak}${keyOf(key, style.keys)}:${valueOf(item, column, style)}`,
+      ([key, item]) => `${lineBreak}${spellKey(key, style.keys)}:${spellValue(item, column, style)}`,
     ).join("");
-  const itemOf = (item: Tree): string =>
-    isBlock(item) ? ` ${entriesOf(item, column + 2, style).trimStart()}` : valueOf(item, column, style);
+  const itemOf = (item: PatchTree): string =>
+    isBlock(item) ? ` ${spellEntries(item, column + 2, style).trimStart()}` : spellValue(item, column, style);
   return tree.map((item) => `${lineBreak}-${itemOf(item)}`).join("");
 }
 
 /** All that follows the colon of a key at `column`. */
-export function valueOf(tree: Tree, column: number, style: Style): string {
-  if (isBlock(tree)) return entriesOf(tree, column + (tree instanceof Map ? style.step : style.dashStep), style);
-  if (!(tree instanceof Leaf)) return ` ${flowOf(tree, style.keys)}`;
+export function spellValue(tree: PatchTree, column: number, style: Style): string {
+  if (isBlock(tree)) return spellEntries(tree, column + (tree instanceof Map ? style.step : style.dashStep), style);
+  if (!(tree instanceof Leaf)) return ` ${spellFlow(tree, style.keys)}`;
   if (!(tree instanceof TextLeaf) || !style.hasBlockScalars || !fitsBlockScalar(tree.text)) return ` ${tree.spelling}`;
   const lines = tree.text.replace(/\n$/, "").replace(/(?<![^\n])(?=[^\n])/g, " ".repeat(column + style.step));
   return ` ${tree.tag}${tree.text.endsWith("\n") ? "|" : "|-"}\n${lines}`;
 }
 
-function isBlock(tree: Tree): tree is Tree[] | Mapping {
+function isBlock(tree: PatchTree): tree is PatchTree[] | Mapping {
   return tree instanceof Map ? tree.size > 0 : Array.isArray(tree) && tree.length > 0 && !inline.has(tree);
 }
 

@@ -25,11 +25,11 @@ import {
   type Path,
   type Range,
   type Splice,
-  type Tree,
+  type PatchTree,
   treeAt,
 } from "./tree.js";
 import { childrenOf, type Collection, isBlank, rootOf } from "./yaml-nodes.js";
-import { entriesOf, flowOf, flowPairOf, nameOf, type Style, TreeReader, valueOf } from "./yaml-tree.js";
+import { spellEntries, spellFlow, spellFlowPair, nameOf, type Style, TreeReader, spellValue } from "./yaml-tree.js";
 
 type Entry = Pair<ParsedNode, ParsedNode | null>;
 
@@ -37,7 +37,7 @@ export const parseYaml: Parser = (text, isPatch) => {
   const root = rootOf(text);
   const reader = new TreeReader(text, isPatch);
   const tree = root && reader.read(root);
-  const editor = (wanted: Tree, keys: Style["keys"]): Editor =>
+  const editor = (wanted: PatchTree, keys: Style["keys"]): Editor =>
     new YamlEditor(text, root, tree, wanted, new Map([...reader.keys, ...keys]), reader.targets);
   return { tree, keys: reader.keys, editor };
 };
@@ -49,14 +49,14 @@ interface Owner {
 }
 
 /** The file's first nested map, or its first list. New ones stand in from their key by the same step. */
-interface Model {
+interface IndentModel {
   offset: number;
   step: number;
 }
 
 class YamlEditor implements Editor {
   hasShiftedLayout = false;
-  private readonly additions = new Batches<[string, Tree]>();
+  private readonly additions = new Batches<[string, PatchTree]>();
   private readonly removals = new Batches<number>();
   private readonly anchorRemovals = new Batches<number>();
   /** By the entry whose value is edited as a whole, or by undefined for the root. */
@@ -66,13 +66,13 @@ class YamlEditor implements Editor {
   private readonly usedAnchors: ReadonlySet<ParsedNode | null>;
   /** The nodes with an anchor that this pass changes. */
   private readonly changedAnchors = new Set<ParsedNode>();
-  private readonly models: { map?: Model; list?: Model } = {};
+  private readonly models: { map?: IndentModel; list?: IndentModel } = {};
 
   constructor(
     private readonly text: string,
     private readonly root: ParsedNode | undefined,
-    private readonly old: Tree | undefined,
-    private readonly wanted: Tree,
+    private readonly old: PatchTree | undefined,
+    private readonly wanted: PatchTree,
     private readonly keys: Style["keys"],
     private readonly aliasTargets: ReadonlyMap<ParsedNode, ParsedNode>,
   ) {
@@ -84,7 +84,9 @@ class YamlEditor implements Editor {
   edit(path: Path): Edit {
     const { text, root, wanted } = this;
     if (!root)
-      return { splices: () => [appending(text, entriesOf(wanted as Mapping, 0, this.styleAt(text.length)).slice(1))] };
+      return {
+        splices: () => [appending(text, spellEntries(wanted as Mapping, 0, this.styleAt(text.length)).slice(1))],
+      };
     let node: ParsedNode | null = root;
     let owner: Owner | undefined;
     for (let depth = 0; ; depth++) {
@@ -101,7 +103,7 @@ class YamlEditor implements Editor {
     }
   }
 
-  private addKey(map: YAMLMap.Parsed, key: string, value: Tree): Edit {
+  private addKey(map: YAMLMap.Parsed, key: string, value: PatchTree): Edit {
     const isFirst = !this.additions.has(map);
     const edit = this.additions.join(map, [key, value], (added) => this.add(map, new Map(added)));
     const mergeIndex = this.indexOf(map, "<<");
@@ -158,13 +160,13 @@ class YamlEditor implements Editor {
       if (changes) return this.changeItems(node, changes);
     }
     if (owner) return [this.replace(owner.map, owner.entry, value)];
-    return [{ start: node!.range[0], end: this.endOf(node!), text: this.rootOf(value) }];
+    return [{ start: node!.range[0], end: this.endOf(node!), text: this.spellRoot(value) }];
   }
 
   /** Removals have a pass of their own, since the others may need the lines that they take out. */
   private changeItems(list: YAMLSeq.Parsed, { replaced, added, removed }: ItemChanges): Splice[] {
     const splices = Array.from(replaced, ([index, item]): Splice => {
-      const text = !list.flow && item instanceof Leaf ? item.spelling : flowOf(item, this.keys);
+      const text = !list.flow && item instanceof Leaf ? item.spelling : spellFlow(item, this.keys);
       return { ...this.rangeOf(list.items[index]!), text };
     });
     if (added.length > 0) splices.push(...this.add(list, added));
@@ -177,22 +179,22 @@ class YamlEditor implements Editor {
     return this.keyIndexes.get(map)!.get(key);
   }
 
-  private rootOf(value: Tree): string {
+  private spellRoot(value: PatchTree): string {
     const isBlock = Array.isArray(value) && value.length > 0;
-    return isBlock ? entriesOf(value, 0, this.styleAt(0)).slice(1) : flowOf(value, this.keys);
+    return isBlock ? spellEntries(value, 0, this.styleAt(0)).slice(1) : spellFlow(value, this.keys);
   }
 
-  private add(node: Collection, added: Tree[] | Mapping): Splice[] {
+  private add(node: Collection, added: PatchTree[] | Mapping): Splice[] {
     const { text, keys } = this;
     if (node.flow) {
       const entries =
         added instanceof Map
-          ? Array.from(added, ([key, value]) => flowPairOf(key, value, keys))
-          : added.map((item) => flowOf(item, keys));
+          ? Array.from(added, ([key, value]) => spellFlowPair(key, value, keys))
+          : added.map((item) => spellFlow(item, keys));
       return addEntries(text, this.bracketsOf(node), entries);
     }
     const at = lineEnd(text, this.endOf(node));
-    return [insertion(at, entriesOf(added, this.columnOf(node), this.styleAt(at)))];
+    return [insertion(at, spellEntries(added, this.columnOf(node), this.styleAt(at)))];
   }
 
   private remove(node: Collection, indexes: readonly number[]): Splice[] {
@@ -205,7 +207,7 @@ class YamlEditor implements Editor {
   }
 
   /** Writes all that follows the key anew, and keeps the old value's anchor and the blanks after the colon. */
-  private replace(map: YAMLMap.Parsed, entry: Entry, value: Tree): Splice {
+  private replace(map: YAMLMap.Parsed, entry: Entry, value: PatchTree): Splice {
     const { text } = this;
     const { key, value: node } = entry;
     const start = key.range[1];
@@ -215,7 +217,7 @@ class YamlEditor implements Editor {
     const oldGap = isBlank(node) || anchor ? "" : matchAt(/[ \t]+(?=[^\s#])/y, text, start + colon.length);
     const gap = oldGap || " ";
     if (map.flow || staysInBrackets(node, value)) {
-      return { start, end, text: colon + anchor + gap + flowOf(value, this.keys) };
+      return { start, end, text: colon + anchor + gap + spellFlow(value, this.keys) };
     }
     const comment = this.commentOf(entry, end);
     const written = this.spellInPlaceOf(node, value, this.columnOf(map), lineEnd(text, end))
@@ -225,12 +227,12 @@ class YamlEditor implements Editor {
   }
 
   /** All that follows the colon of a key at `column`, for lines that end at `offset`. */
-  private spellInPlaceOf(node: ParsedNode | null, value: Tree, column: number, offset: number): string {
+  private spellInPlaceOf(node: ParsedNode | null, value: PatchTree, column: number, offset: number): string {
     const style = this.styleAt(offset);
-    if (!isSeq(node) || node.flow) return valueOf(value, column, style);
+    if (!isSeq(node) || node.flow) return spellValue(value, column, style);
     // A list that had dashes keeps them, in their column. The copy drops the mark of a list that was written `[a, b]`.
     const unmarked = Array.isArray(value) ? [...value] : value;
-    return valueOf(unmarked, column, { ...style, dashStep: this.columnOf(node) - column });
+    return spellValue(unmarked, column, { ...style, dashStep: this.columnOf(node) - column });
   }
 
   /** The comment of an entry whose value ends at `end`. Above a block, it stands on the key's line: `a: | # note`. */
@@ -282,7 +284,8 @@ class YamlEditor implements Editor {
 
   /** `node` is about to go, and a model may go with it. */
   private noteLoss(node: ParsedNode | null): void {
-    const holds = ({ offset }: Model): boolean => node !== null && node.range[0] <= offset && offset < node.range[1];
+    const holds = ({ offset }: IndentModel): boolean =>
+      node !== null && node.range[0] <= offset && offset < node.range[1];
     this.hasShiftedLayout ||= Object.values(this.models).some(holds);
   }
 
@@ -302,7 +305,7 @@ function isBlockScalar(node: ParsedNode | null): boolean {
 }
 
 /** A list or map in brackets gives way to one in brackets. An empty `[]` says nothing of the style that is wanted. */
-function staysInBrackets(node: ParsedNode | null, value: Tree): boolean {
+function staysInBrackets(node: ParsedNode | null, value: PatchTree): boolean {
   const wasInBrackets = isCollection(node) && node.flow === true && node.items.length > 0;
   return wasInBrackets && (value instanceof Map || Array.isArray(value));
 }
