@@ -17,9 +17,14 @@ const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’�
 const UTF_32 = /^(?:\xff\xfe\0\0|\0\0\xfe\xff|(?:[^\0]\0\0\0){2}|(?:\0\0\0[^\0]){2})/;
 /** Bytes in the shape of one UTF-8 character, else a single byte. */
 const NON_ASCII = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
-const OTHER_LABELS = new Map(
-  Object.entries({ "latin-1": "latin1", "utf-8-sig": "utf-8", cp932: "shift_jis", cp936: "gbk", cp949: "euc-kr" }),
-);
+/** Python's names for the encodings that TextDecoder knows by another. */
+const OTHER_LABELS = new Map([
+  ["latin-1", "latin1"],
+  ["utf-8-sig", "utf-8"],
+  ["cp932", "shift_jis"],
+  ["cp936", "gbk"],
+  ["cp949", "euc-kr"],
+]);
 const SAMPLE_BYTES = 1024;
 
 /** A byte-order mark wins over `encoding`, as it does in a browser. */

@@ -2,7 +2,8 @@ import { fail } from "../diagnostics/problem.js";
 import { commentSignsFor } from "../escape/comments.js";
 import { lineEndOf, linesOf, placeInUsersFile, toBytes, withLineEnd } from "./lines.js";
 
-const BOM = toBytes("\uFEFF");
+/** The byte order mark of UTF-8, as one character for each byte. */
+const BOM = "\xef\xbb\xbf";
 /** A comment that holds nothing else, in any language's comment signs. */
 const MARKER =
   /^[^\w\x80-\xff]{0,200}(?:REM )?tmpltr:(begin|end) +([^ \t\r\n]+?)(?:-->|\*\/\}?|\*\)| +[^\w\s\x80-\xff]+)?[ \t]*\r?\n?$/;

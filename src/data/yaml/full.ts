@@ -21,11 +21,19 @@ import { parseLeniently } from "./parser.js";
 /** What the package takes of the heap, all at once, to make a document of its tokens. */
 const HEAP_COST = { lexeme: 120 };
 const STANDARD_TAG = "tag:yaml.org,2002:";
+/** What each standard tag asks of its value, in the words of `kindOf`. */
 const KINDS_BY_TAG = new Map([
-  ...["str", "binary", "timestamp", "merge"].map((tag) => [tag, "text"] as const),
-  ...["int", "float"].map((tag) => [tag, "a number"] as const),
-  ...["seq", "omap", "pairs"].map((tag) => [tag, "a list"] as const),
-  ...["map", "set"].map((tag) => [tag, "a map"] as const),
+  ["str", "text"],
+  ["binary", "text"],
+  ["timestamp", "text"],
+  ["merge", "text"],
+  ["int", "a number"],
+  ["float", "a number"],
+  ["seq", "a list"],
+  ["omap", "a list"],
+  ["pairs", "a list"],
+  ["map", "a map"],
+  ["set", "a map"],
   ["bool", "a boolean"],
   ["null", "null"],
 ]);

@@ -5,13 +5,31 @@ import { UNNAMED_DATA } from "../heap.js";
 import type { Outline } from "../outline.js";
 
 const NUMBER = /^(?:[-+]?(?:\.\d+|\d+(?:\.\d*)?)(?:[eE][-+]?\d+)?|0o[0-7]+|0x[\da-fA-F]+)$/;
-const WORDS = new Map<string, Scalar>([
-  ...["", "~", "null", "Null", "NULL"].map((word) => [word, null] as const),
-  ...spellings(true, "true True TRUE"),
-  ...spellings(false, "false False FALSE"),
-  ...spellings(Infinity, ".inf .Inf .INF +.inf +.Inf +.INF"),
-  ...spellings(-Infinity, "-.inf -.Inf -.INF"),
-  ...spellings(NaN, ".nan .NaN .NAN"),
+/** The words that are not text. */
+const WORDS = new Map<string, null | number | boolean>([
+  ["", null],
+  ["~", null],
+  ["null", null],
+  ["Null", null],
+  ["NULL", null],
+  ["true", true],
+  ["True", true],
+  ["TRUE", true],
+  ["false", false],
+  ["False", false],
+  ["FALSE", false],
+  [".inf", Infinity],
+  [".Inf", Infinity],
+  [".INF", Infinity],
+  ["+.inf", Infinity],
+  ["+.Inf", Infinity],
+  ["+.INF", Infinity],
+  ["-.inf", -Infinity],
+  ["-.Inf", -Infinity],
+  ["-.INF", -Infinity],
+  [".nan", NaN],
+  [".NaN", NaN],
+  [".NAN", NaN],
 ]);
 const CHARACTERS_PER_VALUE = 16;
 /** An alias only shares, but a merge copies, and so uses up memory long before it would use up the limit. */
@@ -19,15 +37,12 @@ const VALUES_PER_MERGED_KEY = 4;
 /** The size of the text says nothing of this cost: the six characters of `<<: *a` may copy a million keys. */
 const HEAP_COST = { mergedKey: 64 };
 
-function spellings(value: number | boolean, words: string): [string, Scalar][] {
-  return words.split(" ").map((word) => [word, asTyped(value, word)]);
-}
-
 /** An unquoted scalar under the core schema. */
 export function plainScalar(text: string): Scalar {
   if (text.charCodeAt(0) <= 0x39 && NUMBER.test(text)) return asTyped(Number(text), text);
   const word = text.length <= 5 ? WORDS.get(text) : undefined;
-  return word === undefined ? text : word;
+  if (word === undefined) return text;
+  return word === null ? null : asTyped(word, text);
 }
 
 export type AliasFault = "unknown" | "circular" | "unmergeable" | "depth" | "aliasedValues";

@@ -20,16 +20,19 @@ export const OPEN_MAP = 0x7b;
 export const PIPE = 0x7c;
 export const CLOSE_MAP = 0x7d;
 
-const INDICATORS = characterTable("\t\n ,[]{}#&*!|>'\"%@`?:\xa0");
-const FLOW_INDICATORS = characterTable(",[]{}");
+/** The characters that cannot start an unquoted value. */
+const INDICATORS = "\t\n ,[]{}#&*!|>'\"%@`?:\xa0";
 const ANCHOR_NAME = /[^\s,[\]{}:]+(?=[ \n,\]}])/y;
 const BLOCK_HEADER = /[|>](?:[-+]?([1-9])?|([1-9])[-+])(?= *\n| +#)/y;
 const RECENT_WORDS = 4096;
 
-function characterTable(characters: string): Uint8Array {
-  const table = new Uint8Array(0x10000);
-  for (const character of characters) table[character.charCodeAt(0)] = 1;
-  return table;
+function isFlowIndicator(code: number): boolean {
+  return code === COMMA || code === OPEN_LIST || code === CLOSE_LIST || code === OPEN_MAP || code === CLOSE_MAP;
+}
+
+/** Most words start with one of `a` to `z`, and this is quicker than a search. */
+function isLetter(code: number): boolean {
+  return code >= 0x61 && code <= 0x7a;
 }
 
 function isBlank(code: number): boolean {
@@ -138,7 +141,7 @@ export class YamlScanner {
   /** One line of a plain scalar. */
   plain(inFlow: boolean): string {
     const code = this.peek();
-    if (INDICATORS[code]) this.giveUp();
+    if (!isLetter(code) && INDICATORS.includes(this.text.charAt(this.at))) this.giveUp();
     if (code === DASH && this.endsPlain(this.at + 1, inFlow)) this.giveUp();
     return this.words(inFlow);
   }
@@ -217,7 +220,7 @@ export class YamlScanner {
         if (code === HASH && at > end) break;
         if (code === SPACE || code === TAB) continue;
       }
-      if (inFlow && FLOW_INDICATORS[code]) break;
+      if (inFlow && isFlowIndicator(code)) break;
       hash = (hash * 31 + code) & (RECENT_WORDS - 1);
       end = at + 1;
     }
@@ -227,7 +230,7 @@ export class YamlScanner {
 
   private endsPlain(at: number, inFlow: boolean): boolean {
     const code = this.text.charCodeAt(at);
-    return isBlank(code) || (inFlow && FLOW_INDICATORS[code] === 1);
+    return isBlank(code) || (inFlow && isFlowIndicator(code));
   }
 
   private shared(start: number, end: number, hash: number): string {

@@ -4,14 +4,20 @@ import { quote } from "../../escape/core/quoting.js";
 import { inline, Leaf, type Mapping, Mismatch, type Path, Tagged, type PatchTree, treeAt, untagged } from "./tree.js";
 import { tagged, TextLeaf, textLeaf } from "./yaml-tree.js";
 
-const IN_SERVICE = [["environment"], ["labels"], ["build", "args"], ["build", "labels"], ["deploy", "labels"]];
+/** A path in which a step may be a pattern for several keys. */
+type PathPattern = readonly (string | RegExp)[];
 
-/** The paths that hold variables. An extension field at the top is taken for a part of a service. */
-const PLACES: (string | RegExp)[][] = [
-  ...IN_SERVICE.map((path) => ["services", /^/, ...path]),
-  ...IN_SERVICE.map((path) => [/^x-/, ...path]),
-  [/^(?:networks|volumes|configs|secrets)$/, /^/, "labels"],
-];
+const ANY_KEY = /^/;
+
+/** The paths that hold variables. An extension field at the top, `x-…`, is taken for a part of a service. */
+function variablePaths(): PathPattern[] {
+  const inService = [["environment"], ["labels"], ["build", "args"], ["build", "labels"], ["deploy", "labels"]];
+  return [
+    ...inService.map((path) => ["services", ANY_KEY, ...path]),
+    ...inService.map((path) => [/^x-/, ...path]),
+    [/^(?:networks|volumes|configs|secrets)$/, ANY_KEY, "labels"],
+  ];
+}
 
 /** An item's name runs to the first `=` that is not inside `${…}`. */
 const NAME = /^(?:\$\$|\$\{[^}]*\}|[^=])*/;
@@ -75,7 +81,7 @@ export function withBuildContexts(tree: PatchTree, old: PatchTree | undefined): 
     const losesContext = isText(short) && build instanceof Map && !build.has("context");
     return losesContext ? new Map([["context", short], ...build]) : build;
   };
-  return changePlaces(tree, withContext, [["services", /^/, "build"]]);
+  return changePlaces(tree, withContext, [["services", ANY_KEY, "build"]]);
 }
 
 /** What it takes to make one list of variables into another. The numbers are indexes of the old list. */
@@ -110,7 +116,7 @@ export function itemChanges(oldTree: PatchTree | undefined, wantedTree: PatchTre
 function changePlaces(
   tree: PatchTree,
   change: (found: PatchTree, path: Path) => PatchTree,
-  places = PLACES,
+  places = variablePaths(),
   path: Path = [],
 ): PatchTree {
   if (places.some((place) => place.length === path.length)) return change(tree, path);
