@@ -15,7 +15,7 @@ export interface Decoded {
 /** Bytes 0x80 to 0x9F, where Windows-1252 departs from Latin-1. Some releases of Node's TextDecoder get them wrong. */
 const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 const UTF_32 = /^(?:\xff\xfe\0\0|\0\0\xfe\xff|(?:[^\0]\0\0\0){2}|(?:\0\0\0[^\0]){2})/;
-/** Bytes in the shape of one UTF-8 character, else a single byte. */
+/** Matches the bytes of one UTF-8 character, or else a single byte above ASCII. */
 const NON_ASCII = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
 /** Python's names for the encodings that TextDecoder knows by another. */
 const OTHER_LABELS = new Map([
@@ -49,7 +49,7 @@ export function headOf(bytes: Uint8Array): string {
   return bufferOf(bytes).toString("latin1", 0, SAMPLE_BYTES);
 }
 
-/** UTF-16 or UTF-32, in which zero bytes are usual. */
+/** Whether the bytes are UTF-16 or UTF-32 text, in which zero bytes are usual. */
 export function isWideText(bytes: Uint8Array): boolean {
   const head = headOf(bytes);
   const order = utf16Order(head, isUtf8(bytes));
@@ -110,21 +110,27 @@ function withoutMarks(text: string): string {
 
 /** A file that is mostly UTF-8, with a few bytes added by another editor, keeps its UTF-8 characters. */
 function fromLegacy(bytes: string): { text: string; legacyAt: number } {
-  let utf8Lead = 0;
+  let characters = 0;
+  let strays = 0;
   let firstStray: number | undefined;
   for (const { 0: sequence, index } of bytes.matchAll(NON_ASCII)) {
-    const valid = fromUtf8(sequence) !== undefined;
-    utf8Lead += valid ? 1 : -1;
-    if (!valid) firstStray ??= index;
+    if (fromUtf8(sequence) === undefined) {
+      strays++;
+      firstStray ??= index;
+    } else {
+      characters++;
+    }
   }
+  const isMostlyUtf8 = characters > strays;
   const convert = (part: string): string =>
-    part.replace(NON_ASCII, (sequence) => (utf8Lead > 0 && fromUtf8(sequence)) || fromWindows1252(sequence));
+    part.replace(NON_ASCII, (sequence) => (isMostlyUtf8 ? fromUtf8(sequence) : undefined) ?? fromWindows1252(sequence));
   return { text: convert(bytes), legacyAt: convert(bytes.slice(0, firstStray)).length };
 }
 
 function fromUtf8(sequence: string): string | undefined {
-  const bytes = sequence.length > 1 && Buffer.from(sequence, "latin1");
-  return bytes && isUtf8(bytes) ? bytes.toString() : undefined;
+  if (sequence.length === 1) return undefined;
+  const bytes = Buffer.from(sequence, "latin1");
+  return isUtf8(bytes) ? bytes.toString() : undefined;
 }
 
 function fromWindows1252(bytes: string): string {

@@ -1,9 +1,9 @@
-// Files whose name does not tell their format: pipes, `db_password`, `ca.pem`.
+// Guesses the format of a file whose name does not tell it: a pipe, `db_password`, `ca.pem`.
 import { Failure, isRecoverable } from "../diagnostics/problem.js";
 import { type Data, kindOf, scalarText } from "../values/value.js";
 import type { Document } from "./document.js";
 import { looksLikeDotenv, readDotenv } from "./dotenv/index.js";
-import type { DataFormat } from "./formats.js";
+import type { DataFormat } from "./format.js";
 import { readJson } from "./json/index.js";
 import { readPlainText } from "./plain-text.js";
 import type { DataText } from "./text.js";
@@ -15,7 +15,7 @@ const UNSUPPORTED = /\.(xml|plist|hcl|tf|tfvars|json5|hjson|jsonnet|cue|hocon|ed
 const FOREIGN_SYNTAX = /=[ \t]*(?:[[{(]|<<)|(?:^|\s)\/[/*]|;$/m;
 const JSON_ON_SEVERAL_LINES = /^\s*(?:\[\s*)?\{\s*"[^]*\n./;
 
-/** As dotenv, JSON or YAML. */
+/** Reads the text as dotenv, JSON or YAML, whichever it looks like. */
 export function guessDocuments(input: DataText): Document[] {
   const extension = UNSUPPORTED.exec(input.source.name)?.[1];
   if (!extension) return parse(input);
@@ -29,7 +29,7 @@ export function guessDocuments(input: DataText): Document[] {
   });
 }
 
-/** Text, unless it really is a map, a list, a number or a boolean. */
+/** Gives the text as it is, unless it is clearly meant as a map, a list, a number or a boolean. */
 export function guessDocumentsOrText(input: DataText): Document[] {
   if (UNSUPPORTED.test(input.source.name)) return guessDocuments(input);
   const result = attempt(parse, input);

@@ -12,26 +12,27 @@ import { DataText } from "./text.js";
 
 export { DATA_FORMAT_NAMES, type DataFormatName, formatOfName } from "./formats.js";
 
-/** What cannot always be told from a file. */
+/** What the user may state, since it cannot always be told from a file's name and bytes. */
 export interface DataOptions {
   format?: DataFormatName;
   encoding?: string;
 }
 
 /** Reading more formats from a folder would change the trees of existing jobs. */
-const READ_IN_FOLDERS: unknown[] = ["yaml", "json", "toml", "csv", "tsv", "markdown", "dotenv"];
+const READ_IN_FOLDERS: DataFormatName[] = ["yaml", "json", "toml", "csv", "tsv", "markdown", "dotenv"];
 
 /** Whether a folder under `dataFiles` reads this file. */
 export function isDataFile(name: string): boolean {
-  return READ_IN_FOLDERS.includes(formatOfName(name));
+  const format = formatOfName(name);
+  return format !== undefined && READ_IN_FOLDERS.includes(format);
 }
 
-/** The text for the functions below. Its problems have no place, and do not name the file. */
+/** Turns a file's bytes into the text that the functions below take. Its problems do not name the file. */
 export function decodeData(name: string, bytes: Uint8Array, options: DataOptions = {}): Decoded {
   const { format = formatOfName(name), encoding } = options;
   const unpacked = format && DATA_FORMATS[format].unpack?.(bytes);
   if (unpacked !== undefined) return unpacked;
-  refuseBinary(bytes, format === undefined || format === "text");
+  refuseBinary(bytes, { hasParser: format !== undefined && format !== "text" });
   return decode(bytes, encoding);
 }
 
@@ -40,19 +41,19 @@ export function readDocuments(source: Source, format = formatOfName(source.name)
   return format ? DATA_FORMATS[format].read(input) : guessDocuments(input);
 }
 
-/** For a file that is to hold a map of values. Several documents are merged in order. */
+/** Reads a file that is to hold a map of values. Several documents are merged in order. */
 export function readData(source: Source, format?: DataFormatName): Document {
   return mergeDocuments(readDocuments(source, format), source);
 }
 
-/** For a file that may hold anything, and is only looked up in. Several documents are a list. */
+/** Reads a file that may hold anything, and keeps no positions. Several documents are a list. */
 export function readValue(source: Source, format = formatOfName(source.name)): Value {
   const input = open(source);
   const viewed = format && DATA_FORMATS[format].view?.(input);
   return viewed === undefined ? convertAll(input, format, ({ data }) => data) : viewed;
 }
 
-/** As `readValue`, for a caller that needs positions. `convert` gives the value of each document. */
+/** Reads a file that may hold anything. `convert` gives the value of each document, and can ask it for positions. */
 export function readValueWith(
   convert: (document: Document) => Value,
   source: Source,

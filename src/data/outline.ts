@@ -23,18 +23,19 @@ export class Outline {
     else this.notes.set(collection, [key, keyAt, valueAt]);
   }
 
-  /** Only for a collection that is complete. */
+  /** The collection must be complete, since its notes are indexed at the first call. */
   find(collection: Collection, key: Key): Offsets | undefined {
     let index = this.indexes.get(collection);
     if (!index) {
-      this.indexes.set(collection, (index = new Map()));
+      index = new Map();
+      this.indexes.set(collection, index);
       const notes = this.notes.get(collection) ?? [];
       for (let i = 0; i < notes.length; i += 3) index.set(notes[i]!, [Number(notes[i + 1]), Number(notes[i + 2])]);
     }
     return index.get(key);
   }
 
-  /** `start` stands in for a document whose own offset was not noted. */
+  /** Where `path` leads in one document, or else the last key on the way. `start` is for a document with no note. */
   offsetOf(documents: Data[], index: number, path: Path, part: "key" | "value", start: number): number {
     let data = documents[index];
     let offsets: Offsets = this.find(documents, index) ?? [start, start];

@@ -14,7 +14,7 @@ export class DataText {
 
   constructor(
     readonly source: Source,
-    /** May be only the start of the source, as front matter is. */
+    /** This may be only the start of the source, as front matter is. */
     readonly text: string = withLineFeeds(source.text),
   ) {
     this.heap = source.name ? new HeapMeter(source.name) : UNNAMED_DATA;
@@ -29,24 +29,26 @@ export class DataText {
   }
 
   fail(offset: number, complaint: Complaint): never {
-    const hint = (complaint.code ? undefined : this.pasteHint(offset)) ?? complaint.hint;
-    fail({ code: "syntax", ...complaint, hint, at: this.place(offset) });
+    const pasteHint = complaint.code ? undefined : this.pasteHint(offset);
+    fail({ code: "syntax", ...complaint, hint: pasteHint ?? complaint.hint, at: this.place(offset) });
   }
 
   /** The part of a line around `offset`. */
   lineAt(offset: number): string {
-    const start = offset && this.text.lastIndexOf("\n", offset - 1) + 1;
+    const start = offset === 0 ? 0 : this.text.lastIndexOf("\n", offset - 1) + 1;
     return this.text.slice(Math.max(start, offset - 200), offset + 200).replace(/\n[^]*/, "");
   }
 
   /** Each line counts as a value, so a reader that uses this need not count its own. */
   *lines(): Generator<{ line: string; offset: number }> {
     const { text } = this;
-    for (let offset = 0, end; offset < text.length; offset = end + 1) {
-      end = text.indexOf("\n", offset);
-      if (end < 0) end = text.length;
+    let offset = 0;
+    while (offset < text.length) {
+      const lineFeed = text.indexOf("\n", offset);
+      const end = lineFeed < 0 ? text.length : lineFeed;
       this.heap.countValue(end - offset);
       yield { line: text.slice(offset, end), offset };
+      offset = end + 1;
     }
   }
 
@@ -54,7 +56,7 @@ export class DataText {
     if (depth > LIMITS.depth) passLimit("depth", "the data", this.place(offset));
   }
 
-  /** What text copied from a web page brings along, and a parser's message would not name. */
+  /** Text that is copied from a web page brings along things that a parser's message would not name. */
   private pasteHint(offset: number): string | undefined {
     if (/^\s*```/.test(this.text)) return "remove the ``` lines around the data";
     return this.lineAt(offset).includes("\xa0") ? "this line has a no-break space: type a plain one" : undefined;

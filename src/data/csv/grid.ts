@@ -40,10 +40,12 @@ export class Grid {
     let at = start;
     while (at < text.length) {
       do {
-        this.cellStarts[cells++] = at;
+        this.cellStarts[cells] = at;
+        cells++;
         at = this.endOfCell(at, separator) + 1;
       } while (text.charCodeAt(at - 1) === separator);
-      this.rowStarts[++this.rowCount] = cells;
+      this.rowCount++;
+      this.rowStarts[this.rowCount] = cells;
     }
     this.cellStarts[cells] = at;
   }
@@ -92,7 +94,9 @@ export class Grid {
     let at = this.afterSpaces(offset);
     const end = this.opensQuote(at) ? this.endOfQuoted(at, separator) : undefined;
     if (end !== undefined) return end;
-    for (let code; at < text.length && (code = text.charCodeAt(at)) !== separator && code !== NEWLINE; at++) {
+    for (; at < text.length; at++) {
+      const code = text.charCodeAt(at);
+      if (code === separator || code === NEWLINE) break;
       if (code === QUOTE) this.hasLooseQuotes = true;
     }
     return at;

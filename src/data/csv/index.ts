@@ -1,7 +1,7 @@
 // A table is a list of maps, one for each row, with the header's names as keys.
 import { isRecoverable } from "../../diagnostics/problem.js";
 import { type Data, guessType, ObjectView, type Scalar } from "../../values/value.js";
-import type { DataFormat } from "../formats.js";
+import type { DataFormat } from "../format.js";
 import { documentsOf, type Outline } from "../outline.js";
 import { type Complaint, type DataText, quote } from "../text.js";
 import { type CsvDialect, Grid } from "./grid.js";
@@ -40,7 +40,7 @@ export class Table {
   /** The number of each named column. */
   readonly columns = new Map<string, number>();
   private readonly grid: Grid;
-  /** Those with data. */
+  /** The numbers of the rows below the header that are not blank. */
   private readonly rows: number[] = [];
 
   constructor(
@@ -49,7 +49,8 @@ export class Table {
     dialect: CsvDialect,
     private readonly typeOf: (cell: string) => Scalar = guessType,
   ) {
-    const grid = (this.grid = new Grid(input.text, start, dialect));
+    const grid = new Grid(input.text, start, dialect);
+    this.grid = grid;
     if (grid.fault) {
       const message = grid.fault.isClosed
         ? "found text after this cell's closing quote, expected a separator"

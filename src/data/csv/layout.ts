@@ -6,9 +6,9 @@ type Row = string[];
 const SEPARATORS = [",", ";", "\t", "|"];
 const NUMBER = /^\s*[-+]?[\d.,]+\s*$/;
 const YEAR = /^(19|20)\d\d$/;
-/** As programs name columns, and people do not write titles. */
+/** Programs name columns like `user_id`, and people do not write titles so. */
 const COLUMN_NAME = /^[a-z]\w*$/;
-/** Neither a decimal comma nor one in a sentence. */
+/** A comma that is neither a decimal one, as in `1,5`, nor one in a sentence. */
 const SEPARATING_COMMA = /(?<!\d),(?! )|,(?![\d ])/;
 const BLANK: Row = [];
 const SAMPLE_ROWS = 50;
@@ -37,7 +37,7 @@ export function detectDialect(text: string, usual: string, stated?: string): Csv
   return { separator, spaced: spaced ?? false, quoting: true };
 }
 
-/** Nothing for a separator that only the cells of a single column hold. */
+/** Gives undefined if the table seems to have one column, whose cells merely hold the separator. */
 function candidateFor(sample: string, separator: string, usual: string): Candidate | undefined {
   if (!sample.includes(separator)) return undefined;
   const all = firstRows(new Grid(sample, 0, { separator, spaced: separator !== "\t", quoting: true }));
@@ -86,12 +86,13 @@ export function headerIndex(grid: Grid, { spaced }: CsvDialect): number {
   const [above = [], names = [], ...below] = rows.slice(wide - 1);
   if (isBlank(above) && rows.slice(first, wide).filter(isLoneCell).length === 1) return wide;
   // Below a lone cell, `Doe, John` is more likely one column's text than two names.
-  const readsAsTitle = isBlank(above) || (above.length > 1 ? !COLUMN_NAME.test(above[0] ?? "") : !spaced);
+  const couldBeHeader = above.length > 1 ? COLUMN_NAME.test(above[0] ?? "") : spaced;
+  const readsAsTitle = isBlank(above) || !couldBeHeader;
   const readsAsNames = names.every((cell, column) => !NUMBER.test(cell) || (column > 0 && YEAR.test(cell)));
   return readsAsTitle && readsAsNames && !below.every(isBlank) ? wide : first;
 }
 
-/** Blank ones do not count. */
+/** A sample of the table. Blank rows are in it, but do not count towards its size. */
 function firstRows(grid: Grid): Row[] {
   const rows: Row[] = [];
   for (let filled = 0; filled < SAMPLE_ROWS && rows.length < grid.rowCount;) {
@@ -106,6 +107,7 @@ function isBlank(row: Row): boolean {
   return row.length === 0;
 }
 
+/** Only the first cell holds anything, as in the row of a title. */
 function isLoneCell(row: Row): boolean {
-  return !isBlank(row) && row.every((cell, column) => (cell.trim() === "") === column > 0);
+  return !isBlank(row) && row.findLastIndex((cell) => cell.trim() !== "") === 0;
 }

@@ -13,7 +13,7 @@ const BARE = /[^\n]*?(?=(?<=[ \t])#|\n|$)/y;
 const LINE_END = /[ \t]*(?=#|\n|$)/y;
 
 export function readDotenv(input: DataText): Document[] {
-  return documentsOf(input, (outline) => [variables(input, outline)], { textual: true });
+  return documentsOf(input, (outline) => [readVariables(input, outline)], { textual: true });
 }
 
 /** The first line decides: in `PW=a: b` the name ends at the `=`, and in `pw: a=b` it does not. */
@@ -21,7 +21,7 @@ export function looksLikeDotenv(text: string): boolean {
   return matchAt(ASSIGNMENT, text, nextEntry(text, 0)) !== null;
 }
 
-function variables(input: DataText, outline?: Outline): Map<string, Data> {
+function readVariables(input: DataText, outline?: Outline): Map<string, Data> {
   const { text } = input;
   const map = new Map<string, Data>();
   for (let at = nextEntry(text, 0); at < text.length;) {
@@ -29,7 +29,9 @@ function variables(input: DataText, outline?: Outline): Map<string, Data> {
       matchAt(ASSIGNMENT, text, at) ??
       refuse(input, at, "found a line that sets nothing, expected NAME=value", "quote a value that has several lines");
     const valueAt = at + assignment.length;
-    const { value, end } = OPENING_QUOTE.test(text.charAt(valueAt)) ? quoted(input, valueAt) : bare(input, valueAt);
+    const { value, end } = OPENING_QUOTE.test(text.charAt(valueAt))
+      ? readQuoted(input, valueAt)
+      : readBare(input, valueAt);
     map.set(name, guessType(value));
     outline?.note(map, name, at + exported.length, valueAt);
     input.heap.countValue();
@@ -38,7 +40,7 @@ function variables(input: DataText, outline?: Outline): Map<string, Data> {
   return map;
 }
 
-function quoted(input: DataText, at: number): { value: string; end: number } {
+function readQuoted(input: DataText, at: number): { value: string; end: number } {
   const [spelling] =
     matchAt(QUOTED, input.text, at) ?? refuse(input, at, "found a quote that is not closed, expected a closing quote");
   const end = at + spelling.length;
@@ -56,13 +58,12 @@ function quoted(input: DataText, at: number): { value: string; end: number } {
   if (!spelling.startsWith('"')) return { value: decode(spelling), end };
   // As in sh and Compose, a backslash protects these three. The dotenv package would keep it.
   const pieces = spelling.slice(1, -1).split(/\\(["\\$])/);
-  return {
-    value: pieces.map((piece, i) => (i % 2 === 0 && piece.includes("\\") ? decode(`"${piece}"`) : piece)).join(""),
-    end,
-  };
+  // The pieces at odd indexes are the protected characters themselves.
+  const decoded = pieces.map((piece, i) => (i % 2 === 0 && piece.includes("\\") ? decode(`"${piece}"`) : piece));
+  return { value: decoded.join(""), end };
 }
 
-function bare(input: DataText, at: number): { value: string; end: number } {
+function readBare(input: DataText, at: number): { value: string; end: number } {
   const spelling = matchAt(BARE, input.text, at)?.[0] ?? "";
   if (spelling.startsWith("#")) {
     const message = "found # right after =, which some programs read as a value and others as a comment";
@@ -79,11 +80,14 @@ function bare(input: DataText, at: number): { value: string; end: number } {
   return { value: spelling.trimEnd(), end: at + spelling.length };
 }
 
-/** Past white space and comments. */
+/** The offset after any white space and comments. */
 function nextEntry(text: string, from: number): number {
   let at = from;
-  for (let gap; (gap = matchAt(/\s+|#[^\n]*/y, text, at));) at += gap[0].length;
-  return at;
+  for (;;) {
+    const gap = matchAt(/\s+|#[^\n]*/y, text, at);
+    if (!gap) return at;
+    at += gap[0].length;
+  }
 }
 
 function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | null {

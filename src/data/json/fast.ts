@@ -17,6 +17,7 @@ export function readPlainJson<T extends Value>(text: string, mapOf: (object: Rec
   }
   if (typeof parsed !== "object") return undefined;
   for (const [, number] of text.matchAll(UNUSUAL_NUMBER)) if (String(Number(number)) !== number) return undefined;
+  // The text has more keys than the result if one is repeated.
   let keysLeft = 0;
   let intact = true;
   while (KEY_END.test(text)) keysLeft++;

@@ -50,9 +50,12 @@ export function jsonAt(input: DataText, start: number, text: string, outline?: O
     input.heap.countValue();
     return map;
   };
-  return (outline ? undefined : readPlainJson(text, mapOf)) ?? readFullJson(input, outline, start, text);
+  // The fast reader gives no positions.
+  const data = outline ? undefined : readPlainJson(text, mapOf);
+  return data ?? readFullJson(input, outline, start, text);
 }
 
+/** Reads comments and trailing commas too, keeps the spelling of numbers, and words every error. */
 export function readFullJson(input: DataText, outline?: Outline, start = 0, text = input.text): Data {
   const { visit, printParseErrorCode } = library("jsonc-parser");
   const root: Data[] = [];
@@ -73,7 +76,8 @@ export function readFullJson(input: DataText, outline?: Outline, start = 0, text
 
   function begin(collection: Collection, offset: number): void {
     add(collection, offset);
-    input.checkDepth(outer.push(parent), start + offset);
+    outer.push(parent);
+    input.checkDepth(outer.length, start + offset);
     parent = collection;
   }
 

@@ -7,15 +7,17 @@ import { documentsOf, type Outline } from "../outline.js";
 import type { DataText } from "../text.js";
 import { parseTomlValues } from "./parsers.js";
 
+/** The parse of the marked copy: `443 = "x"` becomes `_443 = 0`, and so `{_443: 0}`. */
 type Marked = number | Marked[] | { [key: string]: Marked };
 
+/** A scalar as it is written, and where it and its key stand. */
 interface Token {
   text: string;
   offset: number;
   keyAt: number;
 }
 
-/** Lazy loops, because one that repeats for each escape would overflow the stack on a long string. */
+/** The loops are lazy, because one that repeats for each escape would overflow the stack on a long string. */
 const STRING = /"""[^]*?(?<!\\)(?:\\\\)*"{3,5}|'{3}[^]*?'{3,5}|"[^]*?(?<!\\)(?:\\\\)*"|'[^']*'/;
 const BARE = /\d{4}-\d\d-\d\d \d\d:[\w:.+-]+|[\w:.+-]+/;
 
@@ -70,29 +72,46 @@ function parse(input: DataText, text: string): unknown {
   return input.fail(offset, { message: `expected TOML: ${message}`, hint });
 }
 
-/** Only for valid TOML. */
+/** Makes the marked copy of a valid text, and adds each scalar to `tokens`. */
 function mark(toml: string, tokens: Token[]): string {
+  /** The brackets of the arrays and inline tables that are open. Those of a `[section]` do not count. */
   const brackets: string[] = [];
   let inKey = true;
   let keyAt: number | undefined;
-  const token = new RegExp(`#[^\\n]*|${STRING.source}|${BARE.source}|[[\\]{}=,\\n]`, "g");
-  return toml.replace(token, (text, offset: number) => {
-    if (text === "=") inKey = false;
-    else if (text === "{" || (text === "[" && !inKey)) brackets.push(text);
-    else if (text === "}" || (text === "]" && !inKey)) {
+
+  function expectKey(): void {
+    inKey = true;
+    keyAt = undefined;
+  }
+
+  function followSign(sign: string): void {
+    if (sign === "=") {
+      inKey = false;
+    } else if (sign === "{") {
+      brackets.push(sign);
+      expectKey();
+    } else if (sign === "[" && !inKey) {
+      brackets.push(sign);
+    } else if (sign === "}" || (sign === "]" && !inKey)) {
       brackets.pop();
       inKey = false;
-    } else if (!/^[[\],\n#]/.test(text)) {
-      if (!inKey) return String(tokens.push({ text, offset, keyAt: keyAt ?? offset }) - 1);
+    } else if ((sign === "," && brackets.at(-1) === "{") || (sign === "\n" && brackets.length === 0)) {
+      expectKey();
+    }
+  }
+
+  const piece = new RegExp(`#[^\\n]*|${STRING.source}|${BARE.source}|[[\\]{}=,\\n]`, "g");
+  return toml.replace(piece, (text, offset: number) => {
+    if (/^[[\]{}=,\n#]/.test(text)) {
+      followSign(text);
+      return text;
+    }
+    if (inKey) {
       keyAt ??= offset;
       return /^["']/.test(text) ? `${text[0]}_${text.slice(1)}` : text.replace(/[^.]+/g, "_$&");
     }
-    const startsKey = text === "{" || (text === "," && brackets.at(-1) === "{") || (text === "\n" && !brackets.length);
-    if (startsKey) {
-      inKey = true;
-      keyAt = undefined;
-    }
-    return text;
+    tokens.push({ text, offset, keyAt: keyAt ?? offset });
+    return String(tokens.length - 1);
   });
 }
 

@@ -93,11 +93,12 @@ export class Archive {
   }
 }
 
-/** saxen's own cuts characters past U+FFFF short. */
+/** Decodes `&amp;` and `&#128512;`. saxen's own decoder cuts characters past U+FFFF short. */
 function unescape(xml: string): string {
   return xml.replace(/&(?:(amp|lt|gt|quot|apos)|#(\d+|x[\da-fA-F]+));/g, (_, name?: string, digits?: string) => {
+    if (name) return ENTITIES[name]!;
     const code = Number(`0${digits}`);
-    return (name && ENTITIES[name]) ?? (code <= 0x10ffff ? String.fromCodePoint(code) : refuseDamaged());
+    return code <= 0x10ffff ? String.fromCodePoint(code) : refuseDamaged();
   });
 }
 

@@ -5,7 +5,7 @@ import { asTyped, guessType, type Scalar } from "../../values/value.js";
 import { refuseBinary } from "../binary.js";
 import { Table, tableFormat } from "../csv/index.js";
 import type { Decoded } from "../decode.js";
-import type { DataFormat } from "../formats.js";
+import type { DataFormat } from "../format.js";
 import { ErrorCells } from "./error-cells.js";
 import { HEAP_COST, WORKBOOK_HEAP } from "./heap.js";
 import { visitFirstSheet } from "./sheet.js";
@@ -16,9 +16,10 @@ export const xlsx: DataFormat = {
 };
 
 function unpack(bytes: Uint8Array): Decoded {
-  // This names an .xls or password-protected workbook.
-  if (bytes[0] !== "P".charCodeAt(0)) refuseBinary(bytes, false);
+  // A zip archive starts with PK. Anything else may be an .xls or password-protected workbook, which has its own error.
+  if (bytes[0] !== "P".charCodeAt(0)) refuseBinary(bytes, { hasParser: true });
   const rows: (string[] | undefined)[] = [];
+  // The table is the columns from `left` up to `right`.
   let left = Infinity;
   let right = 0;
   let size = 0;
@@ -26,10 +27,12 @@ function unpack(bytes: Uint8Array): Decoded {
   visitFirstSheet(bytes, (cell) => {
     const { row, column, text } = cell;
     if (cell.isError) errorCells.add(cell);
-    const cells = (rows[row] ??= []);
+    const cells = rows[row] ?? [];
+    rows[row] = cells;
     // One shared text may stand in every cell, so a small workbook can be a huge table.
     const growth = text.length + Math.max(column - cells.length, 0);
-    if ((size += growth) > LIMITS.bytes) passLimit("bytes", "the unpacked workbook");
+    size += growth;
+    if (size > LIMITS.bytes) passLimit("bytes", "the unpacked workbook");
     WORKBOOK_HEAP.reserve(growth * HEAP_COST.characterOfCell);
     cells[column] = /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
     left = Math.min(left, column);
@@ -38,8 +41,8 @@ function unpack(bytes: Uint8Array): Decoded {
   size += rows.filter(Boolean).length * Math.max(right - left, 0);
   if (size > LIMITS.bytes) passLimit("bytes", "the unpacked workbook");
   WORKBOOK_HEAP.reserve(size * HEAP_COST.characterOfTable);
-  const lineOf = (cells: string[] = []): string =>
-    cells.slice(left).join() + ",".repeat(cells.length && right - cells.length);
+  const lineOf = (cells: string[] | undefined): string =>
+    cells ? cells.slice(left).join() + ",".repeat(right - cells.length) : "";
   return { text: Array.from(rows, lineOf).join("\n"), bom: false, warnings: errorCells.warnings() };
 }
 

@@ -56,11 +56,19 @@ export function readNumberFormats(archive: Archive, part: string): (string | und
     .map((format) => (/^(?:general|@|)$/i.test(format ?? "") ? undefined : format));
 }
 
-export function showNumber(stored: string, format: string | undefined, countsFrom1904: boolean): string {
-  // A narrow column shows a long id as 1.23457E+11, which nobody wants. A spreadsheet keeps 15 digits.
-  if (format === undefined) return /^-?\d+$/.test(stored) ? stored : String(Number(Number(stored).toPrecision(15)));
+/** A narrow column shows a long id as 1.23457E+11, which nobody wants. A spreadsheet keeps 15 digits. */
+function showGeneral(stored: string): string {
+  return /^-?\d+$/.test(stored) ? stored : String(Number(Number(stored).toPrecision(15)));
+}
+
+export function showNumber(
+  stored: string,
+  format: string | undefined,
+  { countsFrom1904 }: { countsFrom1904: boolean },
+): string {
+  if (format === undefined) return showGeneral(stored);
   const numfmt = library("numfmt");
-  if (!numfmt.isValidFormat(format)) return showNumber(stored, undefined, countsFrom1904);
+  if (!numfmt.isValidFormat(format)) return showGeneral(stored);
   const isShifted = countsFrom1904 && numfmt.isDateFormat(format) && !/\[[hms]+\]/i.test(format);
   // To a spreadsheet, the country in [$€-407] only goes with the sign. numfmt would take its decimal comma too.
   const pattern = format.replace(/(\[\$[^\]-]+)-[^\]]*/g, "$1");

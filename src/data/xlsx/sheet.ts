@@ -26,7 +26,7 @@ interface Cell {
 
 /** A cell that shows something. Rows and columns count from 0. */
 export interface ShownCell {
-  /** As messages give it, such as `B7`. */
+  /** What messages call the cell, such as `B7`. */
   name: string;
   row: number;
   column: number;
@@ -42,8 +42,9 @@ export function visitFirstSheet(bytes: Uint8Array, visit: (cell: ShownCell) => v
   let row = -1;
   let column = -1;
   let cell: Cell | undefined;
-  /** The first formula, for as long as all give 0, which some programs store for want of a result. */
-  let placeholder: Cell | null | undefined;
+  let firstFormula: Cell | undefined;
+  /** Some programs store 0 for each formula, for want of a result. */
+  let allFormulasGiveZero = true;
   archive.visit(workbook.sheet, {
     open(name, attribute) {
       text.open(name);
@@ -69,14 +70,17 @@ export function visitFirstSheet(bytes: Uint8Array, visit: (cell: ShownCell) => v
       if (name !== "c" || !cell) return;
       if (!(row >= 0 && row < LAST_ROW && column >= 0 && column < LAST_COLUMN)) refuseDamaged();
       cell.stored = text.take();
-      if (cell.hasFormula && cell.stored === "" && cell.type !== "str") refuseFormula(cell);
-      if (cell.hasFormula && placeholder !== null) placeholder = cell.stored === "0" ? (placeholder ?? cell) : null;
+      if (cell.hasFormula) {
+        if (cell.stored === "" && cell.type !== "str") refuseFormula(cell);
+        firstFormula ??= cell;
+        allFormulasGiveZero &&= cell.stored === "0";
+      }
       const shown = cell.stored && show(cell, workbook);
       if (shown) visit({ name: cell.name, row, column, text: shown, isError: cell.type === "e" });
       cell = undefined;
     },
   });
-  if (placeholder && workbook.awaitsCalculation) refuseFormula(placeholder);
+  if (firstFormula && allFormulasGiveZero && workbook.awaitsCalculation) refuseFormula(firstFormula);
 }
 
 function readWorkbook(archive: Archive): Workbook {
@@ -123,8 +127,8 @@ function show({ type, style, stored }: Cell, workbook: Workbook): string {
   if (type === "b") return stored === "1" || stored === "true" ? "TRUE" : "FALSE";
   const format = workbook.numberFormats[style];
   const serial = type === "d" && format ? serialOf(stored) : undefined;
-  if (serial !== undefined) return showNumber(serial, format, false);
-  return type === "n" && Number.isFinite(Number(stored)) ? showNumber(stored, format, workbook.countsFrom1904) : stored;
+  if (serial !== undefined) return showNumber(serial, format, { countsFrom1904: false });
+  return type === "n" && Number.isFinite(Number(stored)) ? showNumber(stored, format, workbook) : stored;
 }
 
 /** Joins the text of `<v>` and `<t>` elements, less the pronunciation guides of Japanese text. */

@@ -15,6 +15,7 @@ import {
   DASH,
   GaveUp,
   GREATER,
+  type Nesting,
   NEWLINE,
   OPEN_LIST,
   OPEN_MAP,
@@ -27,8 +28,10 @@ import {
 /** YAML allows 1024 characters from the start of a key to its colon. */
 const LONGEST_KEY = 1000;
 const MOST_SHARED_KEYS = 500;
+/** Stands for an offset or a column that there is not. It is less than any real one. */
+const NONE = -1;
 
-/** Each document, an empty one as null; or undefined, after telling `onGiveUp` where, if the text needs `yaml`. */
+/** Gives each document, an empty one as null. If the text needs `yaml`, it tells `onGiveUp` where and gives undefined. */
 export function readPlainYaml(text: string, outline?: Outline, onGiveUp?: (stop: GaveUp) => void): Data[] | undefined {
   try {
     return new FastReader(withLineFeeds(text), outline).documents();
@@ -43,7 +46,7 @@ export function readPlainYaml(text: string, outline?: Outline, onGiveUp?: (stop:
 class FastReader extends YamlScanner {
   private anchors!: Anchors;
   private depth = 0;
-  /** Where the node last read began; -1 if it was empty. */
+  /** Where the node last read began, or NONE if it was empty. */
   private nodeAt = 0;
   /** A long list of maps repeats a few keys, and one string for each saves a fifth of the memory. */
   private readonly keys = new Map<string, string>();
@@ -65,7 +68,7 @@ class FastReader extends YamlScanner {
       const marked = this.indent < 0 && this.atMarker("---");
       if (marked) this.at += 3;
       else if (this.indent < 0 || documents.length > 0) this.giveUp();
-      documents.push(marked ? this.value(-1, -1) : this.content(-1, this.indent));
+      documents.push(marked ? this.value(NONE, NONE) : this.content(NONE, this.indent));
       this.outline?.note(documents, documents.length - 1, Math.max(this.nodeAt, 0));
       if (this.indent >= 0) this.giveUp();
       if (this.atMarker("...")) {
@@ -93,19 +96,19 @@ class FastReader extends YamlScanner {
     let data: Data = null;
     UNNAMED_DATA.countValue();
     if (this.skipSpaces() !== NEWLINE) {
-      data = this.content(parent, dashAt >= 0 && !anchor ? parent + this.at - dashAt : -1);
+      data = this.content(parent, dashAt >= 0 && !anchor ? parent + this.at - dashAt : NONE);
     } else {
       this.nextLine();
       const isFlushList = dashAt < 0 && this.indent === parent && parent >= 0 && this.atIndicator(DASH);
       if (this.indent > parent || isFlushList) data = this.content(parent, this.indent);
-      else this.nodeAt = -1;
+      else this.nodeAt = NONE;
     }
     if (anchor && this.text.charCodeAt(this.nodeAt) === STAR) throw new GaveUp(this.nodeAt);
     if (anchor) anchor.data = data;
     return data;
   }
 
-  /** `column` is -1 where no block collection may open. */
+  /** `column` is NONE where no block collection may open. */
   private content(parent: number, column: number): Data {
     const start = this.at;
     const code = this.peek();
@@ -113,7 +116,7 @@ class FastReader extends YamlScanner {
     if (column >= 0 && this.atIndicator(DASH)) data = this.blockList(column);
     else if (code === PIPE || code === GREATER) data = this.blockScalar(parent);
     else if (code === OPEN_LIST || code === OPEN_MAP || code === STAR) {
-      data = this.flowNode(parent, true);
+      data = this.flowNode(parent, "outermost");
       this.nextLine();
     } else data = this.scalarOrMap(parent, column);
     this.nodeAt = start;
@@ -123,7 +126,7 @@ class FastReader extends YamlScanner {
   private scalarOrMap(parent: number, column: number): Data {
     const start = this.at;
     const quoted = this.atQuote();
-    const text = quoted ? this.quoted() : this.plain(false);
+    const text = quoted ? this.quoted() : this.plain("block");
     const end = this.at;
     if (this.skipSpaces() === COLON && column >= 0) return this.blockMap(column, text, start);
     this.nextLine();
@@ -135,7 +138,8 @@ class FastReader extends YamlScanner {
     const list: Data[] = [];
     this.descend();
     do {
-      const dashAt = this.at++;
+      const dashAt = this.at;
+      this.at++;
       list.push(this.value(column, dashAt));
       this.outline?.note(list, list.length - 1, Math.max(this.nodeAt, dashAt));
     } while (this.indent === column && this.atIndicator(DASH));
@@ -153,37 +157,38 @@ class FastReader extends YamlScanner {
     for (;;) {
       if (!this.atIndicator(COLON) || this.at - keyAt > LONGEST_KEY || this.lastBreakInQuotes > keyAt) this.giveUp();
       this.at++;
-      merges = this.put(map, key, keyAt, this.value(column, -1)) || merges;
+      this.put(map, key, keyAt, this.value(column, NONE));
+      merges ||= this.isMergeKey(key, keyAt);
       if (this.indent < column) break;
       if (this.indent > column) this.giveUp();
       keyAt = this.at;
-      key = this.atQuote() ? this.quoted() : this.plain(false);
+      key = this.atQuote() ? this.quoted() : this.plain("block");
       this.skipSpaces();
     }
     this.depth--;
     return merges ? this.anchors.merge(map, start) : map;
   }
 
-  private flowNode(parent: number, outermost: boolean): Data {
+  private flowNode(parent: number, nesting: Nesting): Data {
     const anchor = this.peek() === AMPERSAND ? this.anchors.open(this.anchorName()) : undefined;
     const code = this.skipSpaces();
     const start = this.at;
     UNNAMED_DATA.countValue();
     let data: Data;
     if (code === QUOTE || code === APOSTROPHE) data = this.quoted();
-    else if (code === OPEN_MAP) data = this.flowMap(parent, outermost);
-    else if (code === OPEN_LIST) data = this.flowList(parent, outermost);
+    else if (code === OPEN_MAP) data = this.flowMap(parent, nesting);
+    else if (code === OPEN_LIST) data = this.flowList(parent, nesting);
     else if (code === STAR && !anchor) data = this.anchors.resolve(this.anchorName(), this.depth, start);
-    else data = plainScalar(this.plain(true));
+    else data = plainScalar(this.plain("flow"));
     if (anchor) anchor.data = data;
     this.nodeAt = start;
     return data;
   }
 
-  private flowList(parent: number, outermost: boolean): Data[] {
+  private flowList(parent: number, nesting: Nesting): Data[] {
     const list: Data[] = [];
-    for (let first = true; this.nextInFlow(first, CLOSE_LIST, parent, outermost); first = false) {
-      list.push(this.flowNode(parent, false));
+    for (let first = true; this.nextInFlow(first, CLOSE_LIST, parent, nesting); first = false) {
+      list.push(this.flowNode(parent, "inner"));
       this.outline?.note(list, list.length - 1, this.nodeAt);
     }
     return this.compact(list);
@@ -194,27 +199,28 @@ class FastReader extends YamlScanner {
     return this.outline ? list : list.slice();
   }
 
-  private flowMap(parent: number, outermost: boolean): Map<string, Data> {
+  private flowMap(parent: number, nesting: Nesting): Map<string, Data> {
     const map = new Map<string, Data>();
     const start = this.at;
     let merges = false;
-    for (let first = true; this.nextInFlow(first, CLOSE_MAP, parent, outermost); first = false) {
+    for (let first = true; this.nextInFlow(first, CLOSE_MAP, parent, nesting); first = false) {
       const keyAt = this.at;
-      const key = this.atQuote() ? this.quoted() : this.plain(true);
+      const key = this.atQuote() ? this.quoted() : this.plain("flow");
       if (this.skipSpaces() !== COLON) this.giveUp();
       this.at++;
-      this.skipInFlow(parent, false);
-      merges = this.put(map, key, keyAt, this.flowNode(parent, false)) || merges;
+      this.skipInFlow(parent, "inner");
+      this.put(map, key, keyAt, this.flowNode(parent, "inner"));
+      merges ||= this.isMergeKey(key, keyAt);
     }
     return merges ? this.anchors.merge(map, start) : map;
   }
 
   /** Passes the opening bracket or a comma, and tells whether an item follows; if none does, the closing bracket too. */
-  private nextInFlow(first: boolean, closer: number, parent: number, outermost: boolean): boolean {
+  private nextInFlow(first: boolean, closer: number, parent: number, nesting: Nesting): boolean {
     if (first) this.descend();
-    if (first || this.skipInFlow(parent, outermost) === COMMA) {
+    if (first || this.skipInFlow(parent, nesting) === COMMA) {
       this.at++;
-      if (this.skipInFlow(parent, outermost) !== closer) return true;
+      if (this.skipInFlow(parent, nesting) !== closer) return true;
     }
     if (this.peek() !== closer) this.giveUp();
     this.at++;
@@ -222,13 +228,18 @@ class FastReader extends YamlScanner {
     return false;
   }
 
-  /** Tells whether the key asks for a merge. */
-  private put(map: Map<string, Data>, key: string, keyAt: number, value: Data): boolean {
+  private put(map: Map<string, Data>, key: string, keyAt: number, value: Data): void {
     const { size } = map;
     const shared = this.keys.get(key);
     if (shared === undefined && this.keys.size < MOST_SHARED_KEYS) this.keys.set(key, key);
-    if (map.set(shared ?? key, value).size === size) throw new GaveUp(keyAt);
+    map.set(shared ?? key, value);
+    const isRepeated = map.size === size;
+    if (isRepeated) throw new GaveUp(keyAt);
     this.outline?.note(map, key, keyAt, Math.max(this.nodeAt, keyAt));
+  }
+
+  /** A `"<<"` in quotes is an ordinary key. */
+  private isMergeKey(key: string, keyAt: number): boolean {
     return key === "<<" && this.text[keyAt] === "<";
   }
 
@@ -238,6 +249,7 @@ class FastReader extends YamlScanner {
   }
 
   private descend(): void {
-    if (++this.depth > LIMITS.depth) this.refuse("depth", this.at);
+    this.depth++;
+    if (this.depth > LIMITS.depth) this.refuse("depth", this.at);
   }
 }

@@ -90,11 +90,10 @@ class Converter {
     const anchor = node.anchor ? this.anchors.open(node.anchor) : undefined;
     const kind = this.taggedKind(node);
     if (!isScalar(node)) this.input.checkDepth(depth + 1, node.range[0]);
-    const data = isMap(node)
-      ? this.map(node, depth + 1)
-      : isSeq(node)
-        ? this.list(node, depth + 1)
-        : scalar(node, kind);
+    let data: Data;
+    if (isMap(node)) data = this.map(node, depth + 1);
+    else if (isSeq(node)) data = this.list(node, depth + 1);
+    else data = scalar(node, kind);
     if (kind && kind !== kindOf(data)) this.input.fail(node.range[0], COMPLAINTS.wrongTag);
     if (anchor) anchor.data = data;
     return data;
@@ -129,7 +128,8 @@ class Converter {
       if (map.has(name)) this.input.fail(keyAt, name === "<<" ? COMPLAINTS.secondMerge : repeatedKey(name));
       if (name === "<<" && isScalar(key) && key.type === "PLAIN") mergeAt = keyAt;
       map.set(name, this.node(value, depth));
-      this.outline?.note(map, name, keyAt, value && value.range[1] > value.range[0] ? value.range[0] : keyAt);
+      const isWritten = value !== null && value.range[1] > value.range[0];
+      this.outline?.note(map, name, keyAt, isWritten ? value.range[0] : keyAt);
     }
     return mergeAt < 0 ? map : this.anchors.merge(map, mergeAt);
   }

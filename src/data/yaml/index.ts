@@ -8,6 +8,7 @@ import { DataText } from "../text.js";
 import { readPlainYaml } from "./fast.js";
 import { readFullYaml } from "./full.js";
 
+/** A text of this many characters is first tried with our own reader, which is about ten times as fast as `yaml`. */
 const FAST_FROM = 32 * 1024;
 /** `yaml` needs up to a kilobyte of memory for each value, so past these bounds it could take the process down. */
 const FULL_UP_TO = { characters: 8 * 1024 * 1024, marks: 600_000 };
@@ -23,6 +24,7 @@ export function yamlDocuments(input: DataText): Document[] {
   return documentsOf(input, read).filter(({ data }) => data !== null);
 }
 
+/** Gives undefined if the text is to be left to `yaml`. */
 function readLarge(input: DataText, outline?: Outline): Data[] | undefined {
   if (input.text.length < FAST_FROM) return undefined;
   return readPlainYaml(input.text, outline, ({ offset, limit }) => {

@@ -39,6 +39,9 @@ function isBlank(code: number): boolean {
   return code === SPACE || code === NEWLINE || code === TAB;
 }
 
+/** Whether a pair of brackets stands inside another. */
+export type Nesting = "outermost" | "inner";
+
 /** Thrown at anything invalid or uncommon. */
 export class GaveUp {
   constructor(
@@ -51,9 +54,9 @@ export class YamlScanner {
   /** Ends in a newline, so that no loop within a line has to look out for the end. */
   readonly text: string;
   at = 0;
-  /** Of the line that `nextLine` reached; -1 at the end of a document. */
+  /** The indentation of the line that `nextLine` reached, or -1 at the end of a document. */
   indent = 0;
-  /** A key must stand on one line. */
+  /** The offset of the last line break inside quotes, by which a key of several lines is noticed. */
   lastBreakInQuotes = -1;
   private readonly unterminated: boolean;
   /** Keys and many values repeat. Sharing one string for each saves memory, and hashing it again. */
@@ -73,7 +76,7 @@ export class YamlScanner {
     return this.text.charCodeAt(this.at);
   }
 
-  /** At `code` with white space after it. */
+  /** Whether the next character is `code`, with white space after it, as in `- ` and `: `. */
   atIndicator(code: number): boolean {
     return this.text.charCodeAt(this.at) === code && isBlank(this.text.charCodeAt(this.at + 1));
   }
@@ -87,13 +90,16 @@ export class YamlScanner {
     const { text } = this;
     let { at } = this;
     let code = text.charCodeAt(at);
-    while (code === SPACE || code === TAB) code = text.charCodeAt(++at);
+    while (code === SPACE || code === TAB) {
+      at++;
+      code = text.charCodeAt(at);
+    }
     const isComment = code === HASH && isBlank(text.charCodeAt(at - 1));
     this.at = isComment ? text.indexOf("\n", at) : at;
     return isComment ? NEWLINE : code;
   }
 
-  /** From the end of one line's content to the start of the next's. */
+  /** Moves from the end of one line's content to the start of the next line that has some. */
   nextLine(): void {
     if (this.skipSpaces() !== NEWLINE) this.giveUp();
     this.seekContent(this.at + 1);
@@ -102,9 +108,8 @@ export class YamlScanner {
   seekContent(lineStart: number): void {
     const { text } = this;
     for (let start = lineStart; start < text.length;) {
-      let at = start;
-      let code = text.charCodeAt(at);
-      while (code === SPACE) code = text.charCodeAt(++at);
+      const at = start + this.indentAt(start);
+      const code = text.charCodeAt(at);
       if (code !== NEWLINE && code !== HASH) {
         this.at = at;
         this.indent = at === start && (this.atMarker("---") || this.atMarker("...")) ? -1 : at - start;
@@ -117,13 +122,13 @@ export class YamlScanner {
   }
 
   /** Passes white space inside brackets. Lines stay indented past `parent`, but for the last closing bracket. */
-  skipInFlow(parent: number, outermost: boolean): number {
+  skipInFlow(parent: number, nesting: Nesting): number {
     let code = this.skipSpaces();
     while (code === NEWLINE) {
       // `yaml` refuses some comments in the first column.
       if (this.text.startsWith("#", this.at + 1)) this.giveUp();
       this.seekContent(this.at + 1);
-      const closes = outermost && (this.peek() === CLOSE_LIST || this.peek() === CLOSE_MAP);
+      const closes = nesting === "outermost" && (this.peek() === CLOSE_LIST || this.peek() === CLOSE_MAP);
       if (this.indent < 0 || this.indent < (closes ? parent : parent + 1)) this.giveUp();
       code = this.skipSpaces();
     }
@@ -132,18 +137,20 @@ export class YamlScanner {
 
   /** The name after `&` or `*`. */
   anchorName(): string {
-    const start = (ANCHOR_NAME.lastIndex = this.at + 1);
+    const start = this.at + 1;
+    ANCHOR_NAME.lastIndex = start;
     if (!ANCHOR_NAME.test(this.text)) this.giveUp();
     this.at = ANCHOR_NAME.lastIndex;
     return this.text.slice(start, this.at);
   }
 
   /** One line of a plain scalar. */
-  plain(inFlow: boolean): string {
+  plain(style: "block" | "flow"): string {
+    const inFlow = style === "flow";
     const code = this.peek();
     if (!isLetter(code) && INDICATORS.includes(this.text.charAt(this.at))) this.giveUp();
     if (code === DASH && this.endsPlain(this.at + 1, inFlow)) this.giveUp();
-    return this.words(inFlow);
+    return this.words(style);
   }
 
   /** The whole of a plain scalar that goes on in the line just reached. */
@@ -151,7 +158,7 @@ export class YamlScanner {
     let end = firstLineEnd;
     while (this.indent > parent) {
       if (this.text.slice(end, this.at).includes("#") || this.peek() === TAB) this.giveUp();
-      this.words(false);
+      this.words("block");
       end = this.at;
       this.nextLine();
     }
@@ -198,7 +205,10 @@ export class YamlScanner {
       const indent = this.indentAt(end);
       const code = text.charCodeAt(end + indent);
       if (code === NEWLINE && stated && indent > parent + Number(stated)) this.giveUp();
-      if (code !== NEWLINE && indent < (least ??= Math.max(indent, parent + 1))) break;
+      if (code === NEWLINE) continue;
+      // Unless the header states it, the first line that is not blank sets the indentation.
+      least ??= Math.max(indent, parent + 1);
+      if (indent < least) break;
     }
     const source = text.slice(start, end === text.length && this.unterminated ? -1 : end);
     if (source.endsWith(" ")) this.giveUp();
@@ -209,7 +219,8 @@ export class YamlScanner {
   }
 
   /** Up to a colon that ends a key, a comment or the end of the line, less the spaces before it. */
-  private words(inFlow: boolean): string {
+  private words(style: "block" | "flow"): string {
+    const inFlow = style === "flow";
     const { text, at: start } = this;
     let end = start;
     let hash = 0;
@@ -237,7 +248,9 @@ export class YamlScanner {
     if (!this.recent) return this.text.slice(start, end);
     const known = this.recent[hash]!;
     if (known.length === end - start && this.text.startsWith(known, start)) return known;
-    return (this.recent[hash] = this.text.slice(start, end));
+    const word = this.text.slice(start, end);
+    this.recent[hash] = word;
+    return word;
   }
 
   indentAt(lineStart: number): number {
@@ -256,6 +269,7 @@ export class YamlScanner {
   }
 
   private decode(token: CST.FlowScalar | CST.BlockScalar): string {
-    return CST.resolveAsScalar(token, true, () => this.giveUp()).value;
+    const isStrict = true;
+    return CST.resolveAsScalar(token, isStrict, () => this.giveUp()).value;
   }
 }
