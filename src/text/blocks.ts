@@ -4,7 +4,7 @@ import { lineEndOf, linesOf, placeInUsersFile, toBytes, withLineEnd } from "./li
 
 /** The byte order mark of UTF-8, as one character for each byte. */
 const BOM = "\xef\xbb\xbf";
-/** A comment that holds nothing else, in any language's comment signs. */
+/** A line that is only a marker, in any language's comment signs, such as `# tmpltr:begin hosts`. */
 const MARKER =
   /^[^\w\x80-\xff]{0,200}(?:REM )?tmpltr:(begin|end) +([^ \t\r\n]+?)(?:-->|\*\/\}?|\*\)| +[^\w\s\x80-\xff]+)?[ \t]*\r?\n?$/;
 
@@ -18,31 +18,39 @@ interface MarkedBlock {
 export class BlockFile {
   private readonly parts: (string | MarkedBlock)[] = [];
   private readonly blocks = new Map<string, MarkedBlock>();
+  /** Texts that no line holds. Thousands of blocks may ask for one, and each search reads the whole file. */
   private readonly absentAnchors = new Set<string>();
-  private readonly lead: string;
+  private readonly bom: string;
   private eol: string | undefined;
 
   constructor(
     private readonly file: string,
     text: string,
   ) {
-    this.lead = text.startsWith(BOM) ? BOM : "";
+    this.bom = text.startsWith(BOM) ? BOM : "";
     this.eol = text.includes("\n") ? lineEndOf(text) : undefined;
+    this.readLines(linesOf(text.slice(this.bom.length)));
+  }
+
+  private readLines(lines: readonly string[]): void {
     let open: { name: string; block: MarkedBlock; line: number } | undefined;
-    for (const [index, line] of linesOf(text.slice(this.lead.length)).entries()) {
+    for (const [index, line] of lines.entries()) {
       const [, kind, name = ""] = markerOf(line) ?? [];
-      if (kind === "begin" && !open && !this.blocks.has(name)) {
+      if (!kind) {
+        if (open) open.block.body += line;
+        else this.parts.push(line);
+      } else if (open) {
+        const endsIt = kind === "end" && name === open.name;
+        if (!endsIt) this.reject(index, `tmpltr:${kind} ${name} comes before the end of '${open.name}'`);
+        open.block.end = line;
+        open = undefined;
+      } else {
+        if (kind === "end") this.reject(index, `tmpltr:end ${name} has no begin`);
+        if (this.blocks.has(name)) this.reject(index, `tmpltr:begin ${name} is repeated`);
         open = { name, block: { begin: line, body: "", end: "" }, line: index };
         this.blocks.set(name, open.block);
         this.parts.push(open.block);
-      } else if (kind === "end" && open?.name === name) {
-        open.block.end = line;
-        open = undefined;
-      } else if (kind) {
-        const fault = open ? `comes before the end of '${open.name}'` : kind === "end" ? "has no begin" : "is repeated";
-        this.reject(index, `tmpltr:${kind} ${name} ${fault}`);
-      } else if (open) open.block.body += line;
-      else this.parts.push(line);
+      }
     }
     if (open) this.reject(open.line, `tmpltr:begin ${open.name} has no end`);
   }
@@ -53,7 +61,8 @@ export class BlockFile {
 
   /** A file with no line ends yet takes those of the first text that is to go in it. */
   lineEndFor(text: string): string {
-    return (this.eol ??= lineEndOf(text));
+    this.eol ??= lineEndOf(text);
+    return this.eol;
   }
 
   /** Whether a line holds the text. */
@@ -64,7 +73,10 @@ export class BlockFile {
   /** A new block goes after the first line that holds `after` and the blocks already there, or else at the end. */
   set(name: string, body: string, after: string | undefined): void {
     const block = this.blocks.get(toBytes(name));
-    if (block) return void (block.body = body);
+    if (block) {
+      block.body = body;
+      return;
+    }
     const [open, close] = commentSignsFor(this.file);
     const marker = (kind: string): string =>
       toBytes(`${open} tmpltr:${kind} ${name}${close ? ` ${close}` : ""}${this.lineEndFor(body)}`);
@@ -76,16 +88,26 @@ export class BlockFile {
     this.blocks.set(toBytes(name), added);
   }
 
-  /** The owners of some of its blocks in the file's order, and the text before each one's body and after the last. */
+  /**
+   * Cuts the bodies of the owners' blocks out of the text. It gives the owners in the file's order, and one gap more than
+   * owners: the text before each body, and the text after the last. The markers stay in the gaps.
+   */
   splitAt<Owner>(owners: readonly Owner[], nameOf: (owner: Owner) => string): { owners: Owner[]; gaps: string[] } {
     const byBlock = new Map(owners.map((owner) => [this.blocks.get(toBytes(nameOf(owner))), owner]));
-    const split = { owners: [] as Owner[], gaps: [""] };
+    const inOrder: Owner[] = [];
+    const gaps: string[] = [];
+    let gap = "";
     for (const part of this.parts) {
-      const isCut = typeof part === "object" && byBlock.has(part);
-      split.gaps[split.owners.length] += isCut ? part.begin : withLineEnd(textOfPart(part));
-      if (isCut) split.gaps[split.owners.push(byBlock.get(part)!)] = withLineEnd(part.end);
+      if (typeof part === "object" && byBlock.has(part)) {
+        inOrder.push(byBlock.get(part)!);
+        gaps.push(gap + part.begin);
+        gap = withLineEnd(part.end);
+      } else {
+        gap += withLineEnd(textOfPart(part));
+      }
     }
-    return split;
+    gaps.push(gap);
+    return { owners: inOrder, gaps };
   }
 
   copy(): BlockFile {
@@ -104,7 +126,7 @@ export class BlockFile {
 
   toString(): string {
     const texts = this.parts.map(textOfPart).filter(Boolean);
-    return this.lead + texts.map((text, i) => (i < texts.length - 1 ? withLineEnd(text, this.eol) : text)).join("");
+    return this.bom + texts.map((text, i) => (i < texts.length - 1 ? withLineEnd(text, this.eol) : text)).join("");
   }
 
   private indexOf(text: string): number {

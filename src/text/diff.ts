@@ -25,10 +25,10 @@ export function editsBetween(before: readonly string[], after: readonly string[]
   const edits: Edit[] = [];
   let start = 0;
   let from = 0;
-  for (const [end, to] of [
-    ...(search(old, now, MOST_CHANGED_LINES.whole) ?? byStretches(old, now)),
-    [before.length, after.length] as const,
-  ]) {
+  const kept = search(old, now, MOST_CHANGED_LINES.whole) ?? byStretches(old, now);
+  // What lies between two kept lines is an edit. The ends of the texts close the last one.
+  kept.push([before.length, after.length]);
+  for (const [end, to] of kept) {
     if (end > start || to > from) edits.push({ start, end, lines: after.slice(from, to) });
     start = end + 1;
     from = to + 1;
@@ -36,7 +36,10 @@ export function editsBetween(before: readonly string[], after: readonly string[]
   return edits;
 }
 
-/** Where too much has changed to search at once. Past the bound, only a stretch's common start and end match. */
+/**
+ * Where too much has changed to search at once, each stretch between two landmarks is searched on its own. If even that
+ * is too much, only the lines at its start and end can be kept.
+ */
 function byStretches(old: Side, now: Side): Match[] {
   const ends: Match[] = [...landmarks(old.lines, now.lines), [old.lines.length, now.lines.length]];
   let most = MOST_CHANGED_LINES.stretch;
@@ -63,25 +66,26 @@ function search(wholeOld: Side, wholeNew: Side, most: number): Match[] | undefin
   let i = 0;
   let j = 0;
   for (const { added, removed, count } of parts) {
-    for (let k = 0; k < count && !added && !removed; k++) head.push([old.numbers[i + k]!, now.numbers[j + k]!]);
+    if (!added && !removed) {
+      for (let k = 0; k < count; k++) head.push([old.numbers[i + k]!, now.numbers[j + k]!]);
+    }
     if (!added) i += count;
     if (!removed) j += count;
   }
   return [...head, ...tail];
 }
 
+/** The lines that both sides start with, and those that both end with. No line is in both. */
 function commonEnds(old: Side, now: Side): [head: Match[], tail: Match[]] {
-  const ends: [Match[], Match[]] = [[], []];
-  let left = Math.min(old.numbers.length, now.numbers.length);
-  for (const [end, matches] of ends.entries()) {
-    for (let at = -end; left > 0; at += end ? -1 : 1, left--) {
-      const match = [old.numbers.at(at)!, now.numbers.at(at)!] as const;
-      if (old.lines[match[0]] !== now.lines[match[1]]) break;
-      matches.push(match);
-    }
-  }
-  ends[1].reverse();
-  return ends;
+  const shorter = Math.min(old.numbers.length, now.numbers.length);
+  // A negative index counts from the end.
+  const isSameAt = (index: number): boolean => old.lines[old.numbers.at(index)!] === now.lines[now.numbers.at(index)!];
+  const matchAt = (index: number): Match => [old.numbers.at(index)!, now.numbers.at(index)!];
+  const head: Match[] = [];
+  for (let index = 0; head.length < shorter && isSameAt(index); index++) head.push(matchAt(index));
+  const tail: Match[] = [];
+  for (let index = -1; head.length + tail.length < shorter && isSameAt(index); index--) tail.push(matchAt(index));
+  return [head, tail.reverse()];
 }
 
 function slice({ numbers, lines }: Side, start: number, end: number): Side {
@@ -97,7 +101,7 @@ function textsOf({ numbers, lines }: Side): string[] {
   return numbers.map((number) => lines[number] ?? "");
 }
 
-/** As in patience diff: the most lines that stand once in each text, and in the same order. */
+/** Finds the most lines that stand once in each text, and in the same order, as patience diff does. */
 function landmarks(before: readonly string[], after: readonly string[]): Match[] {
   const later = loneLines(after);
   /** For each length, the chain of that length which ends soonest. */
@@ -119,6 +123,7 @@ function landmarks(before: readonly string[], after: readonly string[]): Match[]
   return matches.reverse();
 }
 
+/** The number of each line that is in the text only once. */
 function loneLines(lines: readonly string[]): Map<string, number> {
   const numbers = new Map<string, number>();
   lines.forEach((line, number) => numbers.set(line, numbers.has(line) ? -1 : number));

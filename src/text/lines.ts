@@ -18,18 +18,19 @@ export function bufferOf(content: Content): Buffer {
     : Buffer.from(content.buffer, content.byteOffset, content.length);
 }
 
-/** Text where it is text. */
+/** Undoes `toBytes`. It gives a string if the bytes are UTF-8 text. */
 export function fromBytes(bytes: string): string | Buffer {
   const buffer = Buffer.from(bytes, "latin1");
   return asText(buffer) ?? buffer;
 }
 
+/** Gives undefined for content that is not UTF-8, or has a zero byte. */
 export function asText(content: Content): string | undefined {
   if (typeof content === "string") return content;
   return isUtf8(content) && !content.includes(0) ? bufferOf(content).toString() : undefined;
 }
 
-/** Each with its line end. */
+/** Each line keeps its line end. */
 export function linesOf(text: string): string[] {
   return text.match(/[^\n]*\n|[^\n]+/g) ?? [];
 }

@@ -5,6 +5,13 @@ const EDITED = "<<<<<<< edited";
 const GENERATED = ">>>>>>> generated";
 const MARKER = /^(<{7} edited|>{7} generated)\r?$/m;
 
+/** A run of the base's lines, and the edits of either side that change it. */
+interface Region {
+  start: number;
+  end: number;
+  members: Edit[];
+}
+
 export function hasConflictMarkers(text: string): boolean {
   return MARKER.test(text);
 }
@@ -29,20 +36,26 @@ export function mergeThreeWays(base: string, edited: string, generated: string):
   let text = "";
   let position = 0;
   let clean = true;
-  for (const { start, end, members } of regionsOf(edits)) {
-    const sides = [members.filter((edit) => ours.has(edit)), members.filter((edit) => !ours.has(edit))];
-    const [one = "", other = one] = sides
-      .filter((side) => side.length > 0)
-      .map((side) => applied(original, start, end, side));
-    text += original.slice(position, start).join("");
-    text += one === other ? one : marked(one, other, eol);
-    clean &&= one === other;
-    position = end;
+  for (const region of regionsOf(edits)) {
+    const ourEdits = region.members.filter((edit) => ours.has(edit));
+    const theirEdits = region.members.filter((edit) => !ours.has(edit));
+    const ourText = applied(original, region, ourEdits);
+    const theirText = applied(original, region, theirEdits);
+    text += original.slice(position, region.start).join("");
+    if (ourEdits.length === 0) {
+      text += theirText;
+    } else if (theirEdits.length === 0 || ourText === theirText) {
+      text += ourText;
+    } else {
+      text += marked(ourText, theirText, eol);
+      clean = false;
+    }
+    position = region.end;
   }
   return { text: text + original.slice(position).join(""), clean };
 }
 
-/** For two texts that have no base in common: what they share, with a conflict wherever they differ. */
+/** Merges two texts that have no base in common: it keeps what they share, and marks a conflict wherever they differ. */
 export function markDifferences(edited: string, generated: string): string {
   const eol = lineEndOf(edited);
   const lines = linesOf(edited);
@@ -62,22 +75,27 @@ function marked(edited: string, generated: string, eol: string): string {
 }
 
 /** Edits that overlap or touch are one region, as in git. */
-function regionsOf(edits: readonly Edit[]): { start: number; end: number; members: Edit[] }[] {
-  const regions: ReturnType<typeof regionsOf> = [];
+function regionsOf(edits: readonly Edit[]): Region[] {
+  const regions: Region[] = [];
   for (const edit of edits) {
-    let region = regions.at(-1);
-    if (!region || edit.start > region.end) regions.push((region = { start: edit.start, end: edit.end, members: [] }));
-    region.end = Math.max(region.end, edit.end);
-    region.members.push(edit);
+    const last = regions.at(-1);
+    if (last && edit.start <= last.end) {
+      last.end = Math.max(last.end, edit.end);
+      last.members.push(edit);
+    } else {
+      regions.push({ start: edit.start, end: edit.end, members: [edit] });
+    }
   }
   return regions;
 }
 
-function applied(original: readonly string[], start: number, end: number, edits: readonly Edit[]): string {
+/** The region's lines after `edits`, which are one side's. */
+function applied(original: readonly string[], { start, end }: Region, edits: readonly Edit[]): string {
   let text = "";
+  let position = start;
   for (const edit of edits) {
-    text += original.slice(start, edit.start).join("") + edit.lines.join("");
-    start = edit.end;
+    text += original.slice(position, edit.start).join("") + edit.lines.join("");
+    position = edit.end;
   }
-  return text + original.slice(start, end).join("");
+  return text + original.slice(position, end).join("");
 }

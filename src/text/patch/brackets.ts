@@ -23,7 +23,8 @@ export function addEntries(text: string, brackets: Brackets, added: readonly str
   if (indent === undefined) return [insertion(last.end, added.map((entry) => separator + entry).join(""))];
   const comma = matchAt(COMMA, text, last.end);
   const end = last.end + comma.length;
-  const lines = added.map((entry) => `\n${indent}${entry}`).join(",") + (comma && ",");
+  // The new last entry has a comma after it only if the old one had.
+  const lines = added.map((entry) => `\n${indent}${entry}`).join(",") + (comma ? "," : "");
   return [insertion(last.end, comma ? "" : ","), insertion(end + matchAt(REST_OF_LINE, text, end).length, lines)];
 }
 
@@ -39,8 +40,10 @@ export function removeEntries(text: string, brackets: Brackets, indexes: readonl
   for (const index of indexes.filter((other) => other !== last)) {
     const { start, end } = entries[index]!;
     // Neighbours on one line go as one entry, so that a line which they fill goes too.
-    const neighbour = splices.at(-1)?.end === start && text[start - 1] !== "\n" ? splices.pop() : undefined;
-    splices.push(removalWithComma(text, neighbour?.start ?? start, end));
+    const previous = splices.at(-1);
+    const isNeighbour = previous?.end === start && text[start - 1] !== "\n";
+    if (isNeighbour) splices.pop();
+    splices.push(removalWithComma(text, isNeighbour ? previous.start : start, end));
   }
   return splices;
 }

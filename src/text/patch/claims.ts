@@ -61,7 +61,7 @@ export function* claimsIn(statement: Statement, path: Path = []): Generator<stri
   }
 }
 
-/** With those of its parts: a later patch may add to a list or map, and must then know what is new. */
+/** The parts of a value are claimed too: a later patch may add to a list or map, and must then know what is new. */
 function* claimsOfValue(value: PatchTree, path: Path): Generator<string> {
   yield CLAIM.path(path);
   yield claimOfValue(path, value);

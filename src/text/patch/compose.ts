@@ -42,17 +42,16 @@ const variableLists = new WeakSet<PatchTree[]>();
 
 /** A file's tree, with each set of variables as a map by name. */
 export function fileByName(tree: PatchTree): PatchTree {
-  return changePlaces(tree, (variables) =>
-    variablesOf(withoutOverride(variables), new Variable(undefined, "map", null)),
-  );
+  const nameAlone = new Variable(undefined, "map", null);
+  return changePlaces(tree, (variables) => variablesOf(withoutOverride(variables), { forNull: nameAlone }));
 }
 
-/** The same for a patch, in which null removes a name. */
+/** A patch's tree, with each set of variables as a map by name. Null stays null, since it removes a name. */
 export function patchByName(tree: PatchTree): PatchTree {
   return changePlaces(tree, (variables, path) => {
     if (Array.isArray(variables) && !variables.every(isText))
       refuse(path, "has an item that is not text", 'write each item as "NAME=value", in quotes if it holds ": "');
-    return variablesOf(variables, null);
+    return variablesOf(variables);
   });
 }
 
@@ -91,7 +90,7 @@ export interface ItemChanges {
   removed: number[];
 }
 
-/** Undefined unless `wanted` is a list of variables, with some item left in it. */
+/** Gives undefined unless `wanted` is a list of variables, with some item left in it. */
 export function itemChanges(oldTree: PatchTree | undefined, wantedTree: PatchTree): ItemChanges | undefined {
   const old = untagged(oldTree);
   const wanted = untagged(wantedTree);
@@ -139,7 +138,7 @@ function withoutOverride(tree: PatchTree): PatchTree {
 }
 
 /** `forNull` is what a map's null stands for. Of two items with one name, the later counts. */
-function variablesOf(tree: PatchTree, forNull: PatchTree): PatchTree {
+function variablesOf(tree: PatchTree, { forNull = null }: { forNull?: PatchTree } = {}): PatchTree {
   if (Array.isArray(tree)) return new Map(tree.filter(isText).map((item) => [nameOf(item), variableOfItem(item)]));
   if (!(tree instanceof Map)) return tree;
   const variableOf = (value: PatchTree): PatchTree =>
@@ -162,7 +161,7 @@ function nameOf(item: TextLeaf): string {
 }
 
 function asList(variables: Mapping, old: PatchTree[], path: Path): PatchTree[] {
-  const before = variablesOf(old, null) as Map<string, Variable>;
+  const before = variablesOf(old) as Map<string, Variable>;
   const list = old.flatMap((item): PatchTree[] => {
     if (!isText(item)) return [item];
     const name = nameOf(item);

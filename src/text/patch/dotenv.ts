@@ -1,4 +1,4 @@
-// Files of NAME=value lines. They have no null, so a patch only sets.
+// Edits files of NAME=value lines in place. They have no null, so a patch only sets.
 import { BEFORE_VALUE, EXPORT, NAME, OPENING_QUOTE, QUOTED_VALUE } from "../../data/dotenv/grammar.js";
 import { Batches } from "./batches.js";
 import { appending, blanksBefore, matchAt } from "./positions.js";
@@ -87,15 +87,19 @@ class DotenvEditor implements Editor {
   edit([name = ""]: Path): Edit {
     const places = this.places.get(name);
     if (!places) return this.additions.join(this, name, (names) => [this.append(names)]);
-    // Readers differ on which of several counts.
+    // A name that is set twice is changed in both places, since readers differ on which one counts.
     return { splices: () => places.map((place) => this.replace(place, name)) };
   }
 
   /** New lines get `export` if all lines have it. In a file with none, the first new line decides. */
   private append(names: readonly string[]): Splice {
     const { ownKeys, patchKeys } = this;
-    const models = ownKeys.size > 0 ? [...ownKeys] : [[names[0], patchKeys.get(names[0]!)]];
-    const exportsAll = models.every(([name, spelling]) => name !== spelling);
+    const isExported = (name: string, spelling: string | undefined): boolean => spelling !== name;
+    const [first = ""] = names;
+    const exportsAll =
+      ownKeys.size > 0
+        ? [...ownKeys].every(([name, spelling]) => isExported(name, spelling))
+        : isExported(first, patchKeys.get(first));
     const lines = names.map(
       (name) => `${exportsAll ? `export ${name}` : patchKeys.get(name)}=${this.spellingOf(name)}`,
     );

@@ -15,7 +15,7 @@ import {
   treeAt,
 } from "./tree.js";
 
-/** A list of Compose's variables takes most: its items change, then some go, and then its last. */
+/** How many edits one path may take. A list of Compose's variables takes three: items change, some go, its last goes. */
 const MOST_TRIES = 3;
 
 /** A pass ends early where the layout shifts, so that later edits see that. Each costs a parse, so there are few. */
@@ -59,7 +59,8 @@ export function editInto(
     try {
       steps = nextPass(edited, parse, first.goal);
     } catch (error) {
-      throw error instanceof SyntaxFault ? new Mismatch(breakingStep(text, steps, parse, eol).path) : error;
+      if (!(error instanceof SyntaxFault)) throw error;
+      throw new Mismatch(breakingStep(text, steps, parse, eol).path);
     }
     text = edited;
   }
@@ -84,7 +85,7 @@ function nextPass(text: string, parse: Parser, goal: Goal): Step[] {
   return stepsFor(text, parse(text, false), goal);
 }
 
-/** None once the text holds what is wanted. */
+/** The steps of one pass. There are none once the text holds what is wanted. */
 function stepsFor(text: string, parsed: Parsed, goal: Goal): Step[] {
   const { wanted, keys, pending } = goal;
   const isDone = (path: Path): boolean => isSame(treeAt(parsed.tree, path), treeAt(wanted, path));

@@ -16,7 +16,7 @@ export interface PatchFormat {
   isCompose?: boolean;
 }
 
-/** By the name of the output format. */
+/** The formats that can be patched, by the name of the output format. */
 export const PATCH_FORMATS: Readonly<Record<string, PatchFormat | undefined>> = {
   json: { parse: parseJson },
   yaml: { parse: parseYaml },
@@ -56,7 +56,7 @@ export class ShapeFault extends Error {
   }
 }
 
-/** Undefined for a text that holds no value. */
+/** Gives undefined for a text that holds no value. */
 export function readPatch({ text, addsToLists }: PatchText, format: PatchFormat): Patch | undefined {
   const { tree: written, keys } = format.parse(text, true);
   if (written === undefined) return undefined;

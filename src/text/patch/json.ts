@@ -1,4 +1,4 @@
-// JSON, with comments and trailing commas.
+// Edits JSON in place. It may have comments and trailing commas.
 import type { Node, ParseError } from "jsonc-parser";
 import { library } from "../../system/libraries.js";
 import { Batches } from "./batches.js";
@@ -26,13 +26,11 @@ export const parseJson: Parser = (text) => {
   const errors: ParseError[] = [];
   const root = parseTree(text, errors, { allowTrailingComma: true, allowEmptyContent: text.trim() === "" });
   const [fault] = errors;
-  if (fault)
-    throw new SyntaxFault(
-      printParseErrorCode(fault.error)
-        .replace(/(?<=.)[A-Z]/g, " $&")
-        .toLowerCase(),
-      fault.offset,
-    );
+  if (fault) {
+    // `CommaExpected` becomes "comma expected".
+    const words = printParseErrorCode(fault.error).replace(/(?<=.)[A-Z]/g, " $&");
+    throw new SyntaxFault(words.toLowerCase(), fault.offset);
+  }
   const tree = root && treeOf(root, text);
   return { tree, editor: (wanted) => new JsonEditor(text, root!, tree, wanted) };
 };
@@ -43,6 +41,7 @@ class JsonEditor implements Editor {
   private readonly isTight: boolean;
   /** What follows a colon or a comma on one line: nothing, in a file that has no blanks. */
   private readonly space: string;
+  /** The indentation of one level. */
   private readonly step: string;
   private readonly additions = new Batches<[string, PatchTree]>();
   private readonly removals = new Batches<number>();
@@ -63,6 +62,7 @@ class JsonEditor implements Editor {
   edit(path: Path): Edit {
     const value = treeAt(this.wanted, path);
     const old = treeAt(this.old, path);
+    // A blank that comes or goes may change `space`, which looks at the whole text.
     if (this.isTight) this.hasShiftedLayout ||= /\s/.test(path.at(-1) + fingerprintOf([old ?? null, value ?? null]));
     let node = this.root;
     for (const [depth, key] of path.entries()) {
@@ -91,7 +91,7 @@ class JsonEditor implements Editor {
     return [{ ...rangeOf(node), text: this.spell(value, isOnOneLine ? undefined : indentAt(this.text, node.offset)) }];
   }
 
-  /** On one line if there is no `indent`. */
+  /** The value is written on one line if there is no `indent`. */
   private spell(value: PatchTree, indent: string | undefined): string {
     if (value === null || value instanceof Leaf) return value?.spelling ?? "null";
     const inner = indent === undefined ? undefined : indent + this.step;
@@ -127,8 +127,8 @@ function treeOf(node: Node, text: string): PatchTree {
   const { type, children = [], offset, length } = node;
   if (type === "array") return children.map((item) => treeOf(item, text));
   const spelling = text.slice(offset, offset + length);
-  if (type !== "object")
-    return type === "null" ? null : new Leaf(type === "string" ? `"${node.value}` : spelling, spelling);
+  if (type === "null") return null;
+  if (type !== "object") return new Leaf(type === "string" ? `"${node.value}` : spelling, spelling);
   const map = new Map<string, PatchTree>();
   for (const property of children) {
     const [key, value] = property.children as [Node, Node];

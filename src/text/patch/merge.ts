@@ -18,7 +18,7 @@ import {
  */
 export class PatchMerger {
   private readonly ownMaps = new Set<Mapping>();
-  /** Each with the fingerprints of its items. */
+  /** The lists that it has copied, each with the fingerprints of its items. */
   private readonly ownLists = new Map<PatchTree[], Set<string>>();
 
   /** With `addsToLists`, a list gains the items that it lacks instead of being replaced. */
@@ -63,7 +63,7 @@ export interface Drop {
   path: Path;
   from: ReturnType<typeof kindOf>;
   to: ReturnType<typeof kindOf>;
-  /** Of its items or keys. */
+  /** How many items or keys it held. */
   count: number;
 }
 

@@ -4,7 +4,7 @@ export function lineStart(text: string, offset: number): number {
   return offset === 0 ? 0 : text.lastIndexOf("\n", offset - 1) + 1;
 }
 
-/** Before the line's CR and LF. */
+/** The offset before the line's CR and LF. */
 export function lineEnd(text: string, offset: number): number {
   return offset + matchAt(/[^\r\n]*/y, text, offset).length;
 }
@@ -24,7 +24,7 @@ export function blanksBefore(text: string, offset: number): number {
   return offset - start;
 }
 
-/** Empty if the sticky `pattern` does not match. */
+/** The text that the sticky `pattern` matches at `offset`, or empty text if it does not match. */
 export function matchAt(pattern: RegExp, text: string, offset: number): string {
   pattern.lastIndex = offset;
   return pattern.exec(text)?.[0] ?? "";
@@ -39,7 +39,7 @@ export function lineRemoval(text: string, start: number, end: number): Splice {
   return { start: lineStart(text, start), end: end + matchAt(/[^\n]*\n?/y, text, end).length, text: "" };
 }
 
-/** Whole lines after the text's last. */
+/** Adds whole lines after the text's last. */
 export function appending(text: string, lines: string): Splice {
   return insertion(text.length, text === "" || text.endsWith("\n") ? `${lines}\n` : `\n${lines}\n`);
 }

@@ -21,7 +21,7 @@ export class ThreeWayMerge {
     statement: Statement,
     current: PatchTree | undefined,
     path: Path = [],
-    isOrphan = false,
+    { isOrphan = false } = {},
   ): PatchTree | undefined {
     const { wasClaimed } = this;
     if (statement.kind === "keys" && (current instanceof Map || wasClaimed(CLAIM.map(path))))
@@ -42,7 +42,7 @@ export class ThreeWayMerge {
     const isMap = current instanceof Map;
     const map: Mapping = new Map(isMap ? current : []);
     for (const [key, statement] of keys) {
-      const value = this.merge(statement, map.get(key), [...path, key], !isMap);
+      const value = this.merge(statement, map.get(key), [...path, key], { isOrphan: !isMap });
       if (value === undefined) map.delete(key);
       else map.set(key, value);
     }

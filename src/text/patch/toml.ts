@@ -1,4 +1,4 @@
-// TOML. It has no null, so a key goes only when a value of another kind takes its slot.
+// Edits TOML in place. It has no null, so a key goes only when a value of another kind takes its place.
 import type { AST } from "toml-eslint-parser";
 import { parseTomlSyntax } from "../../data/toml/parsers.js";
 import { quote } from "../../escape/core/quoting.js";
@@ -21,6 +21,7 @@ import {
   treeAt,
 } from "./tree.js";
 
+/** A number is the index of a `[[table]]` in its list. */
 type TomlPath = readonly (string | number)[];
 
 /** A section or an inline table, or the top of the file. */
@@ -37,7 +38,7 @@ class Slot {
   table: Table | undefined;
   /** The value of the pair that has this very path. */
   value: AST.TOMLContentNode | undefined;
-  /** Those at this path or below it, in the file's order. */
+  /** The sections at this path or below it, in the file's order. */
   readonly sections: AST.TOMLTable[] = [];
   /** The pairs of outer tables whose dotted keys lead through this path. */
   readonly dotted: AST.TOMLKeyValue[] = [];
@@ -67,7 +68,7 @@ export const parseToml: Parser = (text) => {
 
 class TomlEditor implements Editor {
   private readonly top = new Slot();
-  /** All in one edit, since the lines of neighbouring tables touch. */
+  /** All removals are one edit, since the lines of neighbouring tables touch. */
   private readonly removals = new Batches<AST.TOMLNode[]>();
   private readonly newPairs = new Batches<string>();
   /** Each is spelt last, since a new table may gain more keys. */
@@ -90,8 +91,8 @@ class TomlEditor implements Editor {
       if (table.node?.type === "TOMLTable") for (const slot of slots) slot.sections.push(table.node);
       for (const pair of table.pairs) {
         const below = own.along(keysOf(pair));
-        below.pop()!.value = pair.value;
-        for (const slot of below) slot.dotted.push(pair);
+        below.at(-1)!.value = pair.value;
+        for (const slot of below.slice(0, -1)) slot.dotted.push(pair);
       }
     }
   }
@@ -106,7 +107,7 @@ class TomlEditor implements Editor {
     if (items?.every((item) => item instanceof Map))
       return this.hasShiftedLayout ? NEXT_PASS : this.addSections(slots, () => spellSections(path, items));
     if (old === undefined) return this.hasShiftedLayout ? NEXT_PASS : this.add(path, slots, value);
-    // The lines of a table go first, and the next pass adds what takes its slot.
+    // The lines of a table go first, and the next pass adds what takes its place.
     this.hasShiftedLayout = true;
     const lines = [...sections, ...dotted.filter(({ parent }) => parent.type !== "TOMLInlineTable")];
     return this.removals.join(this.top, lines, (all) =>
@@ -142,7 +143,7 @@ class TomlEditor implements Editor {
     const parent = slots.at(-2)!;
     if (!this.newTables.has(parent)) {
       const pairs: Mapping = new Map();
-      const edit = this.addSections(slots, () => spellSection(path.slice(0, -1), pairs, false));
+      const edit = this.addSections(slots, () => spellSection(path.slice(0, -1), pairs, { isItem: false }));
       this.newTables.set(parent, { pairs, edit });
     }
     const { pairs, edit } = this.newTables.get(parent)!;
@@ -192,7 +193,8 @@ function programOf(text: string): AST.TOMLProgram {
   throw new SyntaxFault(message.trim().toLowerCase(), result.fault.offset);
 }
 
-function tableAt(top: Mapping, steps: TomlPath, isDotted = false): Mapping {
+/** Makes the table if it is missing. One that a dotted key makes, as in `a.b = 1`, never gets a header of its own. */
+function tableAt(top: Mapping, steps: TomlPath, { isDotted = false } = {}): Mapping {
   let slot: Mapping | PatchTree[] = top;
   for (const [i, step] of steps.entries()) {
     const known: PatchTree | undefined = Array.isArray(slot) ? slot[step as number] : slot.get(step as string);
@@ -208,7 +210,7 @@ function tableAt(top: Mapping, steps: TomlPath, isDotted = false): Mapping {
 function addPairs(table: Mapping, pairs: readonly AST.TOMLKeyValue[], text: string): Mapping {
   for (const pair of pairs) {
     const keys = keysOf(pair);
-    tableAt(table, keys.slice(0, -1), true).set(keys.at(-1)!, treeOf(pair.value, text));
+    tableAt(table, keys.slice(0, -1), { isDotted: true }).set(keys.at(-1)!, treeOf(pair.value, text));
   }
   return table;
 }
@@ -216,10 +218,9 @@ function addPairs(table: Mapping, pairs: readonly AST.TOMLKeyValue[], text: stri
 function treeOf(node: AST.TOMLContentNode, text: string): PatchTree {
   if (node.type === "TOMLValue") {
     const spelling = text.slice(...node.range);
-    return new Leaf(
-      node.kind === "string" ? `"${node.multiline ? node.value.replaceAll("\r\n", "\n") : node.value}` : spelling,
-      spelling,
-    );
+    if (node.kind !== "string") return new Leaf(spelling, spelling);
+    const value = node.multiline ? node.value.replaceAll("\r\n", "\n") : node.value;
+    return new Leaf(`"${value}`, spelling);
   }
   const collection =
     node.type === "TOMLArray" ? node.elements.map((item) => treeOf(item, text)) : addPairs(new Map(), node.body, text);
@@ -257,11 +258,12 @@ function isSection(value: PatchTree): value is Mapping | Mapping[] {
 function spellSections(path: Path, value: Mapping | Mapping[]): string {
   return [value]
     .flat()
-    .map((table) => spellSection(path, table, Array.isArray(value)))
+    .map((table) => spellSection(path, table, { isItem: Array.isArray(value) }))
     .join("\n\n");
 }
 
-function spellSection(path: Path, table: Mapping, isItem: boolean): string {
+/** An item of a list of tables has the header `[[path]]`. */
+function spellSection(path: Path, table: Mapping, { isItem }: { isItem: boolean }): string {
   const pairs = [...table].filter(([, value]) => !isSection(value)).map(spellPair);
   const inner = [...table].flatMap(([key, value]) => (isSection(value) ? spellSections([...path, key], value) : []));
   const header = isItem ? `[[${spellKeys(path)}]]` : `[${spellKeys(path)}]`;

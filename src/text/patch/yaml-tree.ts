@@ -15,7 +15,7 @@ export interface Style {
   /** How far a map, and a list's dash, stand in from their key. */
   step: number;
   dashStep: number;
-  /** Not where a comment follows, which might become a line of the text. */
+  /** Whether text may be written with `|`. It may not where a comment follows, which might become a line of it. */
   hasBlockScalars: boolean;
 }
 
@@ -37,7 +37,7 @@ export function textLeaf(text: string, spelling = yamlString(text, IN_BLOCK)): T
   return new TextLeaf("", text, spelling, false);
 }
 
-/** `tag` ends in a blank. */
+/** `tag` ends in a blank, as in `"!Sub "`. */
 export function tagged(tag: string, content: PatchTree[] | Mapping, keys: Style["keys"]): Tagged {
   return new Tagged(tag + identityOf(content), tag + spellFlow(content, keys), tag, content);
 }
@@ -47,6 +47,7 @@ export class TreeReader {
   /** The node that each alias stands for. */
   readonly targets = new Map<ParsedNode, ParsedNode>();
   private readonly anchors = new Map<string, { node: ParsedNode; tree: PatchTree; size: number }>();
+  /** How many values the tree has so far, with each alias counted in full. */
   private size = 0;
 
   constructor(
@@ -60,7 +61,8 @@ export class TreeReader {
     if (isAlias(node)) {
       const anchor = this.anchors.get(node.source);
       if (!anchor) throw new SyntaxFault("this alias has no anchor before it", node.range[0]);
-      if ((this.size += anchor.size) > LIMITS.aliasedValues) passLimit("aliasedValues", "the YAML of a patched file");
+      this.size += anchor.size;
+      if (this.size > LIMITS.aliasedValues) passLimit("aliasedValues", "the YAML of a patched file");
       this.targets.set(node, anchor.node);
       return anchor.tree;
     }
@@ -98,7 +100,7 @@ export class TreeReader {
       const name = nameOf(key, this.text);
       if (map.has(name)) throw new SyntaxFault(REPEATED_KEY, key.range[0]);
       if (this.isPatch && isBlank(value)) {
-        // Such as `services:` over a loop with no items, which must not remove them all.
+        // To YAML this is null. But `services:` over a loop with no items must not remove them all.
         throw new SyntaxFault(
           "this key has no value",
           key.range[0],
@@ -107,8 +109,10 @@ export class TreeReader {
       }
       const leaf = this.read(key);
       if (leaf instanceof Leaf) this.keys.set(name, leaf.spelling);
-      if (this.text.startsWith("<<", key.range[0]) && name === "<<") bases.push(...[this.read(value)].flat());
-      else map.set(name, this.read(value));
+      const tree = this.read(value);
+      const isMergeKey = name === "<<" && this.text.startsWith("<<", key.range[0]);
+      if (isMergeKey) bases.push(...[tree].flat());
+      else map.set(name, tree);
     }
     const inherited = bases.flatMap((base) => (base instanceof Map ? [...base] : []));
     for (const [name, value] of inherited) if (!map.has(name)) map.set(name, value);
@@ -120,11 +124,14 @@ export function nameOf(key: ParsedNode, text: string): string {
   return isScalar(key) ? key.source : text.slice(key.range[0], key.range[1]);
 }
 
+/** Unlike `fingerprintOf`, this minds the order of keys. It is part of the claims in locks, so it must never change. */
 function identityOf(tree: PatchTree): string {
   if (tree === null || tree instanceof Leaf) return JSON.stringify(tree?.identity ?? null);
-  return `[${Array.from<[unknown, PatchTree], string>(tree.entries(), ([key, item]) => JSON.stringify(key) + identityOf(item))}]`;
+  const entries: [string | number, PatchTree][] = [...tree.entries()];
+  return `[${entries.map(([key, item]) => JSON.stringify(key) + identityOf(item)).join(",")}]`;
 }
 
+/** Writes the tree on one line, with brackets: `{a: [1, 2]}`. */
 export function spellFlow(tree: PatchTree, keys: Style["keys"]): string {
   if (Array.isArray(tree)) return `[${tree.map((item) => spellFlow(item, keys)).join(", ")}]`;
   if (tree instanceof Map) return `{${Array.from(tree, ([key, item]) => spellFlowPair(key, item, keys)).join(", ")}}`;

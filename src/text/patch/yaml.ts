@@ -59,7 +59,7 @@ class YamlEditor implements Editor {
   private readonly additions = new Batches<[string, PatchTree]>();
   private readonly removals = new Batches<number>();
   private readonly anchorRemovals = new Batches<number>();
-  /** By the entry whose value is edited as a whole, or by undefined for the root. */
+  /** The edit of each entry whose value is changed as a whole. The root has the key undefined. */
   private readonly valueEdits = new Map<Entry | undefined, Edit>();
   private readonly keyIndexes = new Map<YAMLMap.Parsed, Map<string, number>>();
   /** The nodes that some alias stands for. */
@@ -82,11 +82,8 @@ class YamlEditor implements Editor {
 
   /** An alias on the way, or a key that `<<` brings, gets a value of its own, so that its anchor stays as it is. */
   edit(path: Path): Edit {
-    const { text, root, wanted } = this;
-    if (!root)
-      return {
-        splices: () => [appending(text, spellEntries(wanted as Mapping, 0, this.styleAt(text.length)).slice(1))],
-      };
+    const { root, wanted } = this;
+    if (!root) return { splices: () => [this.appendRoot()] };
     let node: ParsedNode | null = root;
     let owner: Owner | undefined;
     for (let depth = 0; ; depth++) {
@@ -101,6 +98,12 @@ class YamlEditor implements Editor {
       owner = { map, entry: map.items[index]! };
       node = owner.entry.value;
     }
+  }
+
+  /** Writes the whole tree below a text that has only comments. */
+  private appendRoot(): Splice {
+    const lines = spellEntries(this.wanted as Mapping, 0, this.styleAt(this.text.length));
+    return appending(this.text, lines.slice(1));
   }
 
   private addKey(map: YAMLMap.Parsed, key: string, value: PatchTree): Edit {
@@ -121,7 +124,8 @@ class YamlEditor implements Editor {
     this.noteLoss(value);
     // The text must parse after each pass, so an anchor outlives the aliases that the patch takes away.
     const comesLast = this.holdsUsedAnchor(value);
-    const edit = (comesLast ? this.anchorRemovals : this.removals).join(map, index, (all) => this.remove(map, all));
+    const removals = comesLast ? this.anchorRemovals : this.removals;
+    const edit = removals.join(map, index, (all) => this.remove(map, all));
     edit.comesLast = comesLast;
     return edit;
   }
@@ -140,7 +144,7 @@ class YamlEditor implements Editor {
     return this.usedAnchors.has(node) || childrenOf(node).some((child) => this.holdsUsedAnchor(child));
   }
 
-  /** If so, the change to the anchor may be all that it takes. */
+  /** The edit of such a node waits for the next pass, since the change to the anchor may be all that it takes. */
   private usesChangedAnchor(node: ParsedNode | null): boolean {
     if (!node || this.changedAnchors.size === 0) return false;
     if (isAlias(node)) {
@@ -274,7 +278,7 @@ class YamlEditor implements Editor {
     return { start: node.range[0], end: node.range[1], entries };
   }
 
-  /** As the file has it, for new lines that end at `offset`. */
+  /** The file's own style, for new lines that end at `offset`. */
   private styleAt(offset: number): Style {
     const step = this.models.map?.step ?? 2;
     const dashStep = this.models.list?.step ?? step;
