@@ -5,7 +5,7 @@ import { fail } from "./problem.js";
 const MIB = 1024 * 1024;
 /** Small runs never look, and so never load `node:v8`. */
 const LOOK_EVERY = 4 * MIB;
-/** Past this, V8 soon gives up on a heap that collecting does not shrink. */
+/** Past this share of the heap, V8 soon gives up if collecting garbage does not help. */
 const USABLE = 0.75;
 
 let sinceLastLook = 0;
@@ -26,7 +26,7 @@ export function needHeap(bytes: number, subject: string): void {
   fail({ code: "limit", message, hint, safe: true });
 }
 
-/** Whether a rough upper bound fits, so that no closer one need be worked out. */
+/** Whether `bytes` would fit. Unlike `needHeap` it never fails, so a caller can try a rough upper bound first. */
 export function hasHeap(bytes: number): boolean {
   return bytes < LOOK_EVERY || hasRoomFor(bytes);
 }

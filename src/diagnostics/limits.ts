@@ -2,17 +2,17 @@ import { fail } from "./problem.js";
 import type { Place } from "./source.js";
 
 export const LIMITS = {
-  /** Of one input or rendered file. */
+  /** The size of one input or rendered file. */
   bytes: 256 * 1024 * 1024,
   files: 1_000_000,
   manifests: 10_000,
-  /** Of data, sections, partials and includes. */
+  /** How deep data, sections, partials and includes may nest. */
   depth: 200,
   /** Values that one YAML document's aliases expand to; 16 characters of text count as one more. */
   aliasedValues: 50_000_000,
   /** Tags, pieces of text and items that one render visits. */
   steps: 50_000_000,
-  /** That a filter cuts one text into. V8 ends the process, rather than throw, if they fill the heap. */
+  /** The pieces that a filter cuts one text into. V8 ends the process, rather than throw, if they fill the heap. */
   pieces: 10_000_000,
 } as const;
 

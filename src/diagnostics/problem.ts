@@ -22,7 +22,7 @@ export interface Problem {
 export class Failure extends Error {
   constructor(
     readonly problem: Problem,
-    /** Found in the same piece of work. */
+    /** More problems that the same piece of work has found. */
     readonly others: readonly Problem[] = [],
   ) {
     super(problem.code);
@@ -38,7 +38,7 @@ export function fail(problem: Problem): never {
   throw new Failure(problem);
 }
 
-/** For a look ahead, whose faults are reported later or not at all. */
+/** Gives undefined if `work` fails. It is for a look ahead, whose problems are reported later or not at all. */
 export function unlessFailing<T>(work: () => T): T | undefined {
   try {
     return work();

@@ -1,4 +1,4 @@
-import { CODES } from "./codes.js";
+import { type Code, CODES } from "./codes.js";
 import { type Diagnostic, TmpltrError } from "./error.js";
 import { Failure, isRecoverable, type Problem } from "./problem.js";
 import { describePlace, frameOf, outermost, type Place, positionOf } from "./source.js";
@@ -9,7 +9,7 @@ type Severity = Diagnostic["severity"];
 export class Report {
   private readonly found: { severity: Severity; problem: Problem }[] = [];
   private readonly subjects = { error: new Set<object>(), warning: new Set<object>() };
-  /** Repeats included. */
+  /** How many errors there have been, counting those that `addOnce` left out as repeats. */
   errorsMet = 0;
   /** Names the file being made, while there is one. */
   making: ((problem: Problem) => string | undefined) | undefined;
@@ -24,7 +24,7 @@ export class Report {
     if (severity === "error") this.errorsMet++;
   }
 
-  /** For a problem that thousands of files may meet, and that takes work to describe. */
+  /** Adds one problem for each `subject`, such as a tag. Thousands of files may meet it, and describing it takes work. */
   addOnce(subject: object, severity: Severity, describe: () => Problem): void {
     if (!this.subjects[severity].has(subject)) this.add(severity, describe());
     else if (severity === "error") this.errorsMet++;
@@ -67,7 +67,7 @@ export class Report {
     if (this.failed) throw new TmpltrError(this.diagnostics());
   }
 
-  /** What the caller gets for whatever ended the run. */
+  /** The error that the caller gets for whatever ended the run. `written` says that the files were written first. */
   errorFor(thrown: unknown, written = false): unknown {
     if (!(thrown instanceof Failure)) return thrown;
     for (const problem of [thrown.problem, ...thrown.others]) this.error(problem);
@@ -83,8 +83,9 @@ export class Report {
       if (!seen.has(key)) diagnostics.push(toDiagnostic(severity, problem));
       seen.add(key);
     }
-    const files = new Map([...new Set(diagnostics.map(({ file }) => file))].map((file, rank) => [file, rank]));
-    return diagnostics.sort((a, b) => files.get(a.file)! - files.get(b.file)! || (a.line ?? 0) - (b.line ?? 0));
+    const files = [...new Set(diagnostics.map(({ file }) => file))];
+    const ranks = new Map(files.map((file, rank) => [file, rank]));
+    return diagnostics.sort((a, b) => ranks.get(a.file)! - ranks.get(b.file)! || (a.line ?? 0) - (b.line ?? 0));
   }
 }
 
@@ -95,15 +96,19 @@ export function toDiagnostic(severity: Severity, problem: Problem): Diagnostic {
   const withheld = at && !safe && (at.source.secret || outermost(at).source.secret);
   const diagnostic: Diagnostic = { severity, code, message: withheld ? CODES[code] : message };
   if (at) Object.assign(diagnostic, positionOf(at));
-  const advice = withheld
-    ? `${code === "syntax" ? "check the indentation, and quote the value; " : ""}the text is not shown, because it may hold secrets`
-    : hint;
+  const advice = withheld ? hintForSecretText(code) : hint;
   if (advice) diagnostic.hint = advice;
   const frame = at && frameOf(at);
   if (frame) diagnostic.frame = frame;
   if (via && !(at && onOneLine(at, via))) diagnostic.entry = describePlace(via);
   if (problem.making) diagnostic.making = problem.making;
   return diagnostic;
+}
+
+/** The hint that stands in for a problem's own, where that might quote a secret. */
+function hintForSecretText(code: Code): string {
+  const advice = code === "syntax" ? "check the indentation, and quote the value; " : "";
+  return `${advice}the text is not shown, because it may hold secrets`;
 }
 
 function onOneLine(a: Place, b: Place): boolean {

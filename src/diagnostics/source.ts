@@ -30,7 +30,7 @@ export function placeAt(source: Source, line: number, column: number): Place {
   return { source, offset: (lineStarts(source)[line - 1] ?? source.text.length) + column - 1 };
 }
 
-/** The same place in the file that holds it. */
+/** A place in an inline template, as a place in the manifest that holds it. Any other place is left as it is. */
 export function outermost(place: Place): Place {
   const { within, text } = place.source;
   if (!within) return place;
@@ -47,7 +47,8 @@ export function outermost(place: Place): Place {
 export function positionOf(place: Place): Position {
   const { source, offset } = outermost(place);
   const starts = lineStarts(source);
-  let [low, high] = [0, starts.length];
+  let low = 0;
+  let high = starts.length;
   while (high - low > 1) {
     const middle = (low + high) >>> 1;
     if (starts[middle]! <= offset) low = middle;

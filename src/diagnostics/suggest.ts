@@ -4,15 +4,26 @@ const MOST_CANDIDATES = 5000;
 export function nearest(word: string, candidates: Iterable<string>): string | undefined {
   if (word.length > 100) return undefined;
   let best: string | undefined;
-  let bound = word.length < 3 ? 1 : word.length < 8 ? 2 : 3;
-  let left = MOST_CANDIDATES;
+  // A candidate must be fewer edits away than this, and so the first of the nearest wins.
+  let bound = mostSlipsIn(word) + 1;
+  let tried = 0;
   for (const candidate of candidates) {
-    if (left-- === 0) break;
+    if (tried === MOST_CANDIDATES) break;
+    tried++;
     if (candidate === word || Math.abs(candidate.length - word.length) >= bound) continue;
     const edits = distance(word.toLowerCase(), candidate.toLowerCase());
-    if (edits < bound) [best, bound] = [candidate, edits];
+    if (edits < bound) {
+      best = candidate;
+      bound = edits;
+    }
   }
   return best;
+}
+
+/** A word of one or two characters may differ only in case. */
+function mostSlipsIn(word: string): number {
+  if (word.length < 3) return 0;
+  return word.length < 8 ? 1 : 2;
 }
 
 export function didYouMean(word: string, candidates: Iterable<string>): string | undefined {

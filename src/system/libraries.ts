@@ -31,5 +31,6 @@ const loaded: Partial<Libraries> = {};
 
 /** Synchronous, unlike `import()`, so that reading and rendering can stay plain functions. */
 export function library<Name extends keyof Libraries>(name: Name): Libraries[Name] {
-  return (loaded[name] ??= load(name) as Libraries[Name]);
+  loaded[name] ??= load(name);
+  return loaded[name] as Libraries[Name];
 }

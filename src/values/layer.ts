@@ -10,7 +10,7 @@ export interface Layer {
   textual?: boolean;
   /** A plugin, a file or a command gives it anew in each run, so the lock does not keep it as an answer. */
   derived?: boolean;
-  /** Set where it was read through a command or a path that holds tags. */
+  /** This is set if the layer was read through a command or a path that holds tags. */
   recipe?: Recipe;
 }
 
@@ -32,7 +32,7 @@ export interface Layers {
   over: Layer[];
 }
 
-/** Weakest first, and one by one: a scalar between two maps keeps them from merging. */
+/** The layers are merged weakest first, and one by one, since a scalar between two maps keeps them from merging. */
 export function mergeLayers(layers: readonly Layer[], base: Dict = new Map()): Dict {
   return layers.reduce<Dict>((under, { values }) => merge(under, values), base);
 }

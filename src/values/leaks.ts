@@ -47,7 +47,7 @@ function base64Of(secret: string): string {
   return secret.length < SHORTEST_LINE ? "" : Buffer.from(secret).toString("base64");
 }
 
-/** Without what quoting adds or doubles. */
+/** The text without the characters that quoting adds or doubles: `it''s` and `it\'s` both give `its`. */
 function coreOf(text: string): string {
   return text.replace(/[\\'"$%{`\t]/g, "");
 }

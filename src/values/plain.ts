@@ -1,6 +1,17 @@
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { SecretTracker } from "./secrets.js";
-import { asTyped, entriesOf, GuessedText, isDict, isLazy, Secret, Serialized, Typed, type Value } from "./value.js";
+import {
+  asTyped,
+  type Dict,
+  entriesOf,
+  GuessedText,
+  isDict,
+  isLazy,
+  Secret,
+  Serialized,
+  Typed,
+  type Value,
+} from "./value.js";
 
 /** Turns values into ordinary JavaScript for plugins and ajv. A secret is opened only when its property is read. */
 export class PlainView {
@@ -9,7 +20,7 @@ export class PlainView {
 
   constructor(
     public tracker: SecretTracker = new SecretTracker(),
-    /** `1.10` as the text "1.10", for code that prints it, rather than the number 1.1. */
+    /** Gives `1.10` as the text "1.10", for code that prints it, rather than as the number 1.1. */
     private readonly keepTyping = true,
   ) {}
 
@@ -18,13 +29,20 @@ export class PlainView {
     if (value instanceof Secret) return this.of(this.tracker.open(this.tracker.allowNull(value)));
     if (value instanceof Serialized || value instanceof GuessedText) return value.text;
     if (value instanceof Typed) return this.keepTyping && typeof value.value === "number" ? value.text : value.value;
-    if (!this.done.has(value)) {
-      const plain = isDict(value) ? {} : [];
-      if (isLazy(value)) for (const key of value.keys()) this.defineGetter(plain, key, () => this.of(value.get(key)));
-      else for (const [key, item] of isDict(value) ? entriesOf(value) : value.entries()) this.define(plain, key, item);
-      this.done.set(value, plain);
-    }
+    if (!this.done.has(value)) this.done.set(value, this.convert(value));
     return this.done.get(value);
+  }
+
+  private convert(collection: Value[] | Dict): object {
+    const plain = isDict(collection) ? {} : [];
+    if (isLazy(collection)) {
+      // Working a value out can fail, so it waits until its property is read.
+      for (const key of collection.keys()) this.defineGetter(plain, key, () => this.of(collection.get(key)));
+    } else {
+      const entries = isDict(collection) ? entriesOf(collection) : collection.entries();
+      for (const [key, item] of entries) this.define(plain, key, item);
+    }
+    return plain;
   }
 
   /** The secret that still stands, unread or not, under this key of an object that the view made. */
@@ -33,12 +51,15 @@ export class PlainView {
     return getter && this.secrets.get(getter);
   }
 
-  /** Not an assignment, which would take the key `__proto__` for the prototype. */
+  /** This is not an assignment, which would take the key `__proto__` for the prototype. */
   private define(plain: object, key: string | number, item: Value): void {
     const get = (): unknown => this.of(item);
-    if (!(item instanceof Secret)) return void Object.defineProperty(plain, key, holding(get()));
-    this.secrets.set(get, item);
-    this.defineGetter(plain, key, get);
+    if (item instanceof Secret) {
+      this.secrets.set(get, item);
+      this.defineGetter(plain, key, get);
+    } else {
+      Object.defineProperty(plain, key, holding(get()));
+    }
   }
 
   private defineGetter(plain: object, key: string | number, get: () => unknown): void {

@@ -40,7 +40,10 @@ export class SecretTracker {
     return (value instanceof Secret ? value.openFor(this) : value) as Exclude<T, Secret>;
   }
 
-  /** For a reader to which null means something, as a condition. It leaves all but an unusable secret as it is. */
+  /**
+   * Gives null for a secret whose source says `null`, and fails for one that was lost, as in `pw: #abc`. Any other value
+   * is left as it is. A condition calls this, since null means something to it.
+   */
   allowNull<T extends Value | undefined>(value: T): T | null {
     if (!(value instanceof UnusableSecret)) return value;
     if (!value.isStatedNull) value.openFor();
@@ -48,6 +51,7 @@ export class SecretTracker {
     return null;
   }
 
+  /** A copy of `value` with every secret in it opened. */
   reveal(value: Value): Data {
     if (typeof value !== "object") return value;
     if (Array.isArray(value)) return value.map((item) => this.reveal(item));
@@ -69,17 +73,17 @@ export function peek<T extends Value | undefined>(value: T): Exclude<T, Secret> 
   return value instanceof UnusableSecret ? null : new SecretTracker().open(value);
 }
 
-/** Fails for an unusable secret, a stated null too: printed, that would be an empty password. */
+/** Fails for any secret that did not arrive, even one whose source says `null`. It would print as an empty password. */
 export function refuseUnusable(value: Value | undefined): void {
   if (value instanceof UnusableSecret) value.openFor();
 }
 
 /** `value` with every scalar in it made a secret. Keys, lengths and nulls stay visible. */
 export function conceal(value: Value, level: SecrecyLevel, done?: Map<Value, Value>): Value {
-  const hide = (item: Scalar | Secret): Secret =>
-    item instanceof Secret && (item.level === "secret" || level === "sensitive")
-      ? item
-      : new Secret(new SecretTracker().open(item), level);
+  const hide = (item: Scalar | Secret): Secret => {
+    const isHiddenEnough = item instanceof Secret && (item.level === "secret" || level === "sensitive");
+    return isHiddenEnough ? item : new Secret(new SecretTracker().open(item), level);
+  };
   return mapScalars(value, hide, done);
 }
 
@@ -93,7 +97,10 @@ export function secretTexts(value: Value): string[] {
   return texts;
 }
 
-/** Changes all but nulls. Aliases share one object, and go on sharing it, or a small file could fill the memory. */
+/**
+ * A copy with each scalar but null changed. `done` has the copies so far: YAML's aliases share one object, and must go
+ * on sharing it, or a small file could fill the memory.
+ */
 export function mapScalars(
   value: Value,
   change: (item: Scalar | Secret) => Value,

@@ -124,6 +124,7 @@ class Overlay {
   }
 }
 
+/** The list after `--set name.0=x`, which changes one item or adds one at the end. */
 function withItems(list: Value[], assignments: Assignments, name: string): Value[] {
   const items = new Overlay(new Map(list.map((item, i) => [String(i), item])), assignments);
   return Array.from(items.keys(), (_, i) => {
@@ -142,7 +143,7 @@ export function isLazy(value: Value): value is Overlay | LazyMap {
   return value instanceof Overlay ? value.hasLazyPart : value instanceof LazyMap;
 }
 
-/** The same layers, with each lazy one replaced. */
+/** Rebuilds a stack of merged maps, with each `LazyMap` in it replaced. */
 export function replaceLazyMaps(dict: Dict, replace: (map: LazyMap) => Dict): Dict {
   if (!isLazy(dict)) return dict;
   if (!(dict instanceof Overlay)) return replace(dict);
@@ -161,6 +162,7 @@ export function secretShapeOf(value: Value | undefined): SecrecyLevel | undefine
   return value instanceof Overlay ? (secretShapeOf(value.over) ?? secretShapeOf(value.under)) : secretShapes.get(value);
 }
 
+/** Lays `over` on `under` by the rule of deep-merge.ts, but copies nothing: a key is merged when it is read. */
 export function merge(under: Dict, over: Dict | undefined): Dict {
   if (!over || (over instanceof Map && over.size === 0)) return under;
   return under instanceof Map && under.size === 0 ? over : new Overlay(under, over);
@@ -170,7 +172,7 @@ export function entriesOf(dict: Dict): [string, Value][] {
   return Array.from(dict.keys(), (key) => [key, dict.get(key)!]);
 }
 
-/** `value`, remembering `text` only where it would print differently. */
+/** Keeps `text` only where `value` would print differently: `1.10` becomes a `Typed`, and `1.1` stays a number. */
 export function asTyped(value: number | boolean, text: string): number | boolean | Typed {
   return String(value) === text ? value : new Typed(value, text);
 }
@@ -181,9 +183,9 @@ export function guessType(text: string): Scalar {
   return /^-?\d+(\.\d+)?$/.test(text) && String(Number(text)) === text ? Number(text) : asGuessedText(text);
 }
 
-/** Text that has no types of its own and must print as text, as a secret must. */
+/** Text that must stay text, as a secret must, is only marked with the boolean or number that it spells. */
 export function asGuessedText(text: string): string | GuessedText {
-  if (/^(?:true|false)$/i.test(text)) return new GuessedText(text.length === "true".length, text);
+  if (/^(?:true|false)$/i.test(text)) return new GuessedText(text.toLowerCase() === "true", text);
   return /^[-+]?\d+(?:\.\d+)?$/.test(text) ? new GuessedText(Number(text), text) : text;
 }
 
@@ -193,7 +195,8 @@ export function withoutGuess<T>(value: T): T | string {
 
 /** What the `bool` filter and a boolean input make of text; undefined if it says neither. */
 export function booleanOf(text: string): boolean | undefined {
-  return /^(?:true|yes|on|1)$/i.test(text) ? true : /^(?:false|no|off|0|)$/i.test(text) ? false : undefined;
+  if (/^(?:true|yes|on|1)$/i.test(text)) return true;
+  return /^(?:false|no|off|0|)$/i.test(text) ? false : undefined;
 }
 
 export function scalarText(scalar: Scalar): string {
@@ -210,7 +213,7 @@ export function textOf(data: Data): string | undefined {
   return items.includes(undefined) ? undefined : items.join(",");
 }
 
-/** For messages, which name a value's kind and never the value. */
+/** Messages name a value's kind, such as "a list", and never the value. */
 export function kindOf(value: Value | undefined): string {
   if (value === undefined) return "nothing";
   if (value === null) return "null";
