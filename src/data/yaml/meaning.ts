@@ -1,35 +1,35 @@
 // What YAML's scalars, aliases and merges mean. Both readers use this, so they can differ only in syntax.
 import { LIMITS } from "../../diagnostics/limits.js";
-import { asTyped, type Data, type Scalar, scalarText } from "../../values/value.js";
+import { asTyped, type Data, type Scalar, scalarText, Typed } from "../../values/value.js";
 import { UNNAMED_DATA } from "../heap.js";
 import type { Outline } from "../outline.js";
 
 const NUMBER = /^(?:[-+]?(?:\.\d+|\d+(?:\.\d*)?)(?:[eE][-+]?\d+)?|0o[0-7]+|0x[\da-fA-F]+)$/;
-/** The words that are not text. */
-const WORDS = new Map<string, null | number | boolean>([
+/** The words that are not text. All uses of one share its `Typed`, which saves memory. */
+const WORDS = new Map<string, Scalar>([
   ["", null],
   ["~", null],
   ["null", null],
   ["Null", null],
   ["NULL", null],
   ["true", true],
-  ["True", true],
-  ["TRUE", true],
+  ["True", new Typed(true, "True")],
+  ["TRUE", new Typed(true, "TRUE")],
   ["false", false],
-  ["False", false],
-  ["FALSE", false],
-  [".inf", Infinity],
-  [".Inf", Infinity],
-  [".INF", Infinity],
-  ["+.inf", Infinity],
-  ["+.Inf", Infinity],
-  ["+.INF", Infinity],
-  ["-.inf", -Infinity],
-  ["-.Inf", -Infinity],
-  ["-.INF", -Infinity],
-  [".nan", NaN],
-  [".NaN", NaN],
-  [".NAN", NaN],
+  ["False", new Typed(false, "False")],
+  ["FALSE", new Typed(false, "FALSE")],
+  [".inf", new Typed(Infinity, ".inf")],
+  [".Inf", new Typed(Infinity, ".Inf")],
+  [".INF", new Typed(Infinity, ".INF")],
+  ["+.inf", new Typed(Infinity, "+.inf")],
+  ["+.Inf", new Typed(Infinity, "+.Inf")],
+  ["+.INF", new Typed(Infinity, "+.INF")],
+  ["-.inf", new Typed(-Infinity, "-.inf")],
+  ["-.Inf", new Typed(-Infinity, "-.Inf")],
+  ["-.INF", new Typed(-Infinity, "-.INF")],
+  [".nan", new Typed(NaN, ".nan")],
+  [".NaN", new Typed(NaN, ".NaN")],
+  [".NAN", new Typed(NaN, ".NAN")],
 ]);
 const CHARACTERS_PER_VALUE = 16;
 /** An alias only shares, but a merge copies, and so uses up memory long before it would use up the limit. */
@@ -41,8 +41,7 @@ const HEAP_COST = { mergedKey: 64 };
 export function plainScalar(text: string): Scalar {
   if (text.charCodeAt(0) <= 0x39 && NUMBER.test(text)) return asTyped(Number(text), text);
   const word = text.length <= 5 ? WORDS.get(text) : undefined;
-  if (word === undefined) return text;
-  return word === null ? null : asTyped(word, text);
+  return word === undefined ? text : word;
 }
 
 export type AliasFault = "unknown" | "circular" | "unmergeable" | "depth" | "aliasedValues";
