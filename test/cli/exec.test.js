@@ -3,8 +3,9 @@ import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { describe, test } from "node:test";
+import { showsV } from "../support/entries.js";
 import { until } from "../support/faults.js";
-import { projectOf } from "../support/manifests.js";
+import { job } from "../support/job.js";
 import { POSIX_ONLY, SHELL_COMMAND } from "../support/project.js";
 import { atTerminal, KEYS, NO_TERMINAL } from "../support/terminal.js";
 
@@ -34,7 +35,7 @@ while True:
 
 describe("signals", { skip: NO_TERMINAL, concurrency: 2 }, () => {
   async function serving(mode, argument = "") {
-    const p = projectOf(["a"], {}, { "server.py": SERVER });
+    const p = job({ values: { v: 1 }, files: [showsV("a")] }, { "server.py": SERVER });
     const t = atTerminal(p, `${mode} --exec python3 server.py ${argument}`);
     await t.answer("ready");
     const pid = Number(p.read("pid"));
@@ -87,9 +88,8 @@ describe("the standard streams are blocking", { skip: NO_TERMINAL, concurrency: 
 
   for (const mode of MODES) {
     const printing = () =>
-      projectOf(
-        [{ destination: "a", content: "{{v | f}}" }],
-        { plugins: ["./p.mjs"] },
+      job(
+        { values: { v: 1 }, plugins: ["./p.mjs"], files: [{ destination: "a", content: "{{v | f}}" }] },
         { "p.mjs": plugin(PRINTS), "probe.py": PROBE },
       );
 
@@ -107,9 +107,8 @@ describe("the standard streams are blocking", { skip: NO_TERMINAL, concurrency: 
     });
 
     test(named("on a terminal after a prompt, which leaves it to the command", mode), async () => {
-      const p = projectOf(
-        ["a"],
-        { inputs: { name: {} } },
+      const p = job(
+        { values: { v: 1 }, inputs: { name: {} }, files: [showsV("a")] },
         { "probe.py": `${PROBE}\nprint("say"); print("said " + input())` },
       );
       const t = atTerminal(p, `${mode} --exec python3 probe.py`);
@@ -121,7 +120,7 @@ describe("the standard streams are blocking", { skip: NO_TERMINAL, concurrency: 
   }
 
   test("on a terminal after --stdin", async () => {
-    const p = projectOf(["a"], {}, { "probe.py": PROBE });
+    const p = job({ values: { v: 1 }, files: [showsV("a")] }, { "probe.py": PROBE });
     const t = atTerminal(p, "--stdin --exec python3 probe.py");
     await t.answer("Ctrl-D", "x: 1", KEYS.enter, KEYS.ctrlD);
     await t.exits(0);
@@ -136,14 +135,20 @@ describe("the standard streams are blocking", { skip: NO_TERMINAL, concurrency: 
       }, 5);
       export default {};`;
     const after = "touch started; until test -e printed; do sleep 0.02; done; python3 probe.py";
-    const p = projectOf(["a"], { plugins: ["./p.mjs"], hooks: { after } }, { "p.mjs": late, "probe.py": PROBE });
+    const p = job(
+      { values: { v: 1 }, plugins: ["./p.mjs"], hooks: { after }, files: [showsV("a")] },
+      { "p.mjs": late, "probe.py": PROBE },
+    );
     p.ok();
     assert.equal(p.read("blocking"), ALL);
   });
 
   test("for the command, though a later run of a watch prints", async () => {
     const files = { "p.mjs": plugin(`if (String(v) === "2") { ${PRINTS} }`), "probe.py": PROBE };
-    const p = projectOf([{ destination: "a", content: "{{v | f}}" }], { plugins: ["./p.mjs"] }, files);
+    const p = job(
+      { values: { v: 1 }, plugins: ["./p.mjs"], files: [{ destination: "a", content: "{{v | f}}" }] },
+      files,
+    );
     const script = "touch started; until grep -q 2 a; do sleep 0.02; done; python3 probe.py";
     const run = p.start(["--watch", "--exec", "sh", "-c", script]);
     await until(run, () => p.has("started"));
@@ -185,7 +190,7 @@ describe("a program that cannot start", { skip: process.platform !== "linux" && 
       crlf: "#!/bin/sh\r\nexit 0\r\n",
       circular: "#!./circular\n",
     };
-    const p = projectOf(["a"], {}, programs);
+    const p = job({ values: { v: 1 }, files: [showsV("a")] }, programs);
     for (const name of Object.keys(programs)) fs.chmodSync(p.path(name), 0o755);
     return p;
   }
@@ -203,7 +208,7 @@ describe("a program that cannot start", { skip: process.platform !== "linux" && 
 });
 
 test("a script with no #! line is run by sh", POSIX_ONLY, () => {
-  const p = projectOf(["a"], {}, { plain: 'echo "$1"; exit 7\n' });
+  const p = job({ values: { v: 1 }, files: [showsV("a")] }, { plain: 'echo "$1"; exit 7\n' });
   fs.chmodSync(p.path("plain"), 0o755);
   for (const mode of MODES) assert.equal(p.exits(7, `${mode} --exec ./plain word`).stdout, "word\n");
 });

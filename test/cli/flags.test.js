@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { execFileSync, spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { test } from "node:test";
+import { job } from "../support/job.js";
 import { COMMAND, project, REPOSITORY, SHELL_COMMAND } from "../support/project.js";
 
 const BASIC = {
@@ -54,14 +55,12 @@ test("--dryrun creates nothing, and --console prints", () => {
 });
 
 test("more than 50 changes fold into a count", () => {
-  const p = project({
-    "manifest.yml": `files: [{each: [${[...Array(60).keys()]}], destination: "{{.}}", content: x}]`,
-  });
+  const p = job(`files: [{each: [${[...Array(60).keys()]}], destination: "{{.}}", content: x}]`);
   assert.deepEqual(p.ok().stderr.split("\n").slice(49), ["create 49", "… and 10 more", "60 created", ""]);
 });
 
 test("more than 20 errors fold into a count, and --json has them all", () => {
-  const p = project({ "manifest.yml": `files:\n${"  - {template: t}\n".repeat(25)}` });
+  const p = job(`files:\n${"  - {template: t}\n".repeat(25)}`);
   const { stderr, stdout } = p.fails(/… and 5 more errors/, "--json");
   assert.equal(stderr.match(/: error: /g).length, 20);
   assert.equal(JSON.parse(stdout).diagnostics.length, 25);
@@ -112,7 +111,7 @@ test("output that cannot be written is an error", { skip: !fs.existsSync("/dev/f
 });
 
 test("control characters from an input do not reach the terminal", () => {
-  const p = project({ "manifest.yml": 'files: [{destination: "a\\e[2Jb", content: "{{x\\e[31m}}"}]' });
+  const p = job('files: [{destination: "a\\e[2Jb", content: "{{x\\e[31m}}"}]');
   assert.doesNotMatch(p.ok().stderr, /\x1b/);
 });
 
@@ -132,7 +131,7 @@ test("one template needs no manifest", () => {
 });
 
 test("a switch with a value is on, off or bad usage, and never quietly off", () => {
-  const p = project({ "manifest.yml": "files: [{destination: a, content: x}]" });
+  const p = job("files: [{destination: a, content: x}]");
   const statuses = {
     "--dryrun=1": 0,
     "--dry-run=YES": 0,

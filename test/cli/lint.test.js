@@ -2,11 +2,11 @@ import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import fc from "fast-check";
 import { campaign } from "../support/campaign.js";
-import { project } from "../support/project.js";
+import { job } from "../support/job.js";
 
 describe("--lint", () => {
   const linting = (top, template, entry = "", more = {}) =>
-    project({ "manifest.yml": `${top}\nfiles: [{destination: a, template: t, ${entry}}]`, t: template, ...more });
+    job(`${top}\nfiles: [{destination: a, template: t, ${entry}}]`, { t: template, ...more });
 
   const SOUND = {
     "inputs with no value": ["inputs: {a: {type: string}, b: {type: object}}", "{{a}}{{b.any.thing}}"],
@@ -151,7 +151,7 @@ test("--lint and a strict run find the same faults in templates whose every bran
   const compare = (template, counts) => {
     const templates = fc.sample(template, campaign(400));
     const files = templates.map((_, i) => ({ destination: `${i}.out`, template: `${i}` }));
-    const p = project({ ...templates, "manifest.yml": JSON.stringify({ strict: true, values, files }) });
+    const p = job({ strict: true, values, files }, templates);
     const [run, lint] = ["--dryrun", "--lint"].map((flag) => {
       const errors = JSON.parse(p.run([flag, "--json"]).stdout).diagnostics.filter(
         ({ severity }) => severity === "error",

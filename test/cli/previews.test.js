@@ -3,8 +3,10 @@ import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { describe, test } from "node:test";
 import fc from "fast-check";
-import { actionsOf, projectOf, shows } from "../support/manifests.js";
+import { actionsOf } from "../support/actions.js";
 import { campaign } from "../support/campaign.js";
+import { showsV } from "../support/entries.js";
+import { job } from "../support/job.js";
 
 function git(p, args, { cwd = ".", input } = {}) {
   const env = { PATH: process.env.PATH, GIT_CONFIG_NOSYSTEM: "1" };
@@ -31,7 +33,7 @@ function changing(pairs, folder = ".") {
     if (after !== undefined) files[`${folder}/new/${i}`] = after;
     if (before !== undefined) files[`${folder}/${destination}`] = before;
   }
-  const p = projectOf(entries, {}, files);
+  const p = job({ files: entries }, files);
   fs.renameSync(p.path("manifest.yml"), p.path(`${folder}/manifest.yml`));
   return p;
 }
@@ -94,8 +96,11 @@ describe("git apply accepts --diff", () => {
   });
 
   test("for blocks, merges and former outputs", () => {
-    const merged = shows("m", { content: "v={{v}}\n-\n", exists: "merge" });
-    const p = projectOf([shows("b", { block: "x" }), merged, "only{{v}}"], { track: true }, { b: "mine\n" });
+    const merged = showsV("m", { content: "v={{v}}\n-\n", exists: "merge" });
+    const p = job(
+      { values: { v: 1 }, track: true, files: [showsV("b", { block: "x" }), merged, showsV("only{{v}}")] },
+      { b: "mine\n" },
+    );
     p.ok();
     p.write({ m: "v=1\n-\nmine\n" }).edit("manifest.yml", '"v": 1', '"v": 2');
     git(p, ["apply"], { input: p.ok("--diff").stdout });
@@ -130,22 +135,25 @@ describe("a diff is withheld", () => {
   }
 
   test("for a file that reads a secret, and the rest still applies", () => {
-    const p = projectOf([{ destination: "a", content: "{{pw}}" }, "b"], {}, { a: "hunter1" });
+    const p = job(
+      { values: { v: 1 }, files: [{ destination: "a", content: "{{pw}}" }, showsV("b")] },
+      { a: "hunter1" },
+    );
     withholds(p, "--stdin", { input: "pw: hunter2" });
     git(p, ["apply"], { input: p.ok("--diff --stdin", { input: "pw: hunter2" }).stdout });
     assert.deepEqual([p.read("a"), p.read("b")], ["hunter1", "v=1\n"]);
   });
 
   test("for a file that only its owner may read", () => {
-    for (const entry of ["a", { destination: "a", remove: true }]) {
-      const p = projectOf([entry], {}, { a: "hunter1" });
+    for (const entry of [showsV("a"), { destination: "a", remove: true }]) {
+      const p = job({ values: { v: 1 }, files: [entry] }, { a: "hunter1" });
       fs.chmodSync(p.path("a"), 0o600);
       withholds(p, "");
     }
   });
 
   test("for a file that the lock lists as sensitive, even once track is off", () => {
-    const p = projectOf([shows("a", { mode: "644" })], { track: true });
+    const p = job({ values: { v: 1 }, track: true, files: [showsV("a", { mode: "644" })] });
     p.ok("--stdin", { input: "v: hunter1" });
     withholds(p, "");
     withholds(p.edit("manifest.yml", '"track": true', '"track": false'), "");
@@ -159,17 +167,17 @@ describe("a diff is withheld", () => {
 
 describe("--check, --dryrun and --json", () => {
   const entries = [
-    shows("d/create", { tags: ["x"] }),
-    "update",
+    showsV("d/create", { tags: ["x"] }),
+    showsV("update"),
     { destination: "unchanged", template: "t" },
-    shows("skip", { exists: "skip" }),
+    showsV("skip", { exists: "skip" }),
     { destination: "remove", remove: true },
   ];
   const files = { "t.mustache": "same", update: "old", unchanged: "same", skip: "mine", remove: "old" };
   const actions = { "d/create": "create", update: "update", unchanged: "unchanged", skip: "skip", remove: "remove" };
 
   test("show the plan that a real run applies, and write nothing", () => {
-    const p = projectOf(entries, { track: true, hooks: { before: "touch hooked" } }, files);
+    const p = job({ values: { v: 1 }, track: true, hooks: { before: "touch hooked" }, files: entries }, files);
     const before = p.snapshot();
     for (const [flag, status] of Object.entries({ "--check": 3, "--dryrun": 0, "--diff": 0 })) {
       assert.deepEqual(actionsOf(p.exits(status, `${flag} --json --force`)), actions);
@@ -180,17 +188,20 @@ describe("--check, --dryrun and --json", () => {
   });
 
   test("--check lists what is out of date on stderr", () => {
-    const { stdout, stderr } = projectOf(entries, {}, files).exits(3, "--check");
+    const { stdout, stderr } = job({ values: { v: 1 }, files: entries }, files).exits(3, "--check");
     assert.equal(stdout, "");
     assert.deepEqual(stderr.split("\n").slice(0, 3), ["create d/create", "update update", "remove remove"]);
   });
 
   test("--check fails for a lock that alone is out of date", () => {
-    assert.match(projectOf(["a"], { track: true }, { a: "v=1\n" }).exits(3, "--check").stderr, /create tmpltr.lock/);
+    assert.match(
+      job({ values: { v: 1 }, track: true, files: [showsV("a")] }, { a: "v=1\n" }).exits(3, "--check").stderr,
+      /create tmpltr.lock/,
+    );
   });
 
   test("--json has a fixed shape, on failure too", () => {
-    const p = projectOf(entries.slice(0, 3), {}, files);
+    const p = job({ values: { v: 1 }, files: entries.slice(0, 3) }, files);
     const { version, files: listed, diagnostics } = JSON.parse(p.ok("--json").stdout);
     assert.deepEqual([version, diagnostics, listed[2].template], [1, [], "t"]);
     assert.deepEqual(listed[0], { destination: "d/create", template: null, action: "create", tags: ["x"] });
@@ -200,7 +211,7 @@ describe("--check, --dryrun and --json", () => {
   });
 
   test("a refusal is a conflict: exit 3 under --check, and 1 otherwise", () => {
-    const p = projectOf([shows("a", { exists: "error" }), "b"], {}, { a: "mine\n" });
+    const p = job({ values: { v: 1 }, files: [showsV("a", { exists: "error" }), showsV("b")] }, { a: "mine\n" });
     for (const [flag, status] of Object.entries({ "": 1, "--dryrun": 1, "--diff": 1, "--check": 3 }))
       assert.deepEqual(actionsOf(p.exits(status, `${flag} --json`)), { a: "conflict", b: "create" });
     assert.match(p.fails(/a is there and differs/, "--diff").stdout, /^-mine\n\+v=1$/m);

@@ -8,10 +8,10 @@ const { enter, down, space, ctrlC, ctrlD, ctrlU } = KEYS;
 const COLOUR = /\[(3\d|9[0-7])m/;
 
 /** A manifest that writes all its values to a.json. */
-const manifest = (inputs) => ({
+const filesAsking = (inputs) => ({
   "manifest.yml": `inputs: ${inputs}\nfiles: [{destination: a.json, content: "{{@root | json}}"}]\n`,
 });
-const asking = (inputs) => project(manifest(inputs));
+const asking = (inputs) => project(filesAsking(inputs));
 const answers = (p) => JSON.parse(p.read("a.json"));
 
 describe("at a terminal", { skip: NO_TERMINAL, concurrency: 2 }, () => {
@@ -182,7 +182,7 @@ describe("at a terminal", { skip: NO_TERMINAL, concurrency: 2 }, () => {
 
   for (const [name, key] of Object.entries({ "Ctrl-C": ctrlC, "Ctrl-D": ctrlD })) {
     test(`${name} writes nothing, leaves no clone, and gives the cursor back`, async () => {
-      const [repo, p, temporary] = [repository(manifest("{first: {}, second: {}}")), project(), project()];
+      const [repo, p, temporary] = [repository(filesAsking("{first: {}, second: {}}")), project(), project()];
       const t = atTerminal(p, `${repo.url} --out app`, { TMPDIR: temporary.dir });
       await t.answer("first", "a", enter);
       await t.answer("second");
@@ -196,7 +196,7 @@ describe("at a terminal", { skip: NO_TERMINAL, concurrency: 2 }, () => {
   }
 
   test("an update asks only what is new, and secrets again", async () => {
-    const repo = repository(manifest("{colour: {}, token: {secret: true}}\ntrack: true\nexists: overwrite"));
+    const repo = repository(filesAsking("{colour: {}, token: {secret: true}}\ntrack: true\nexists: overwrite"));
     const p = project();
     p.ok([repo.url, "--set", "colour=red", "--set", "token=one"]);
     repo.edit("manifest.yml", "{colour: {},", "{colour: {}, shape: {},").commit("v2");

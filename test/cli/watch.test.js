@@ -2,8 +2,9 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
+import { showsV } from "../support/entries.js";
 import { trap, until } from "../support/faults.js";
-import { manifest, projectOf } from "../support/manifests.js";
+import { job } from "../support/job.js";
 import { project } from "../support/project.js";
 
 const out = (content, settings) => ({ destination: "out", content, ...settings });
@@ -31,16 +32,19 @@ const leaveAlone = () => sleep(600);
 
 test("follows everything that the run read", async (t) => {
   const top = { values: { m: 1 }, valueFiles: ["v/values.yml"], dataFiles: { d: "data.json" }, include: ["inc/m.yml"] };
-  const p = projectOf([{ destination: "out", template: "t" }], top, {
-    "t.mustache": "1{{m}}{{> parts/p}}{{a}}{{d.x}}{{b}}{{c}}",
-    "parts/p.mustache": "1",
-    "v/values.yml": "a: 1",
-    "data.json": '{"x": 1}',
-    "flag.yml": "b: 1",
-    "secrets.yml": "c: 1",
-    "inc/m.yml": manifest([{ destination: "copy", copy: "source" }]),
-    "inc/source": "1",
-  });
+  const p = job(
+    { values: { v: 1 }, ...top, files: [{ destination: "out", template: "t" }] },
+    {
+      "t.mustache": "1{{m}}{{> parts/p}}{{a}}{{d.x}}{{b}}{{c}}",
+      "parts/p.mustache": "1",
+      "v/values.yml": "a: 1",
+      "data.json": '{"x": 1}',
+      "flag.yml": "b: 1",
+      "secrets.yml": "c: 1",
+      "inc/m.yml": { values: { v: 1 }, files: [{ destination: "copy", copy: "source" }] },
+      "inc/source": "1",
+    },
+  );
   const { after } = await watching(t, p, "--values flag.yml --secrets secrets.yml");
   const inputs = [
     "t.mustache",
@@ -57,7 +61,7 @@ test("follows everything that the run read", async (t) => {
 });
 
 test("sees new matches of a glob, in new folders too, and their removal", async (t) => {
-  const p = projectOf([out("{{#all}}{{n}}{{/all}}")], { dataFiles: { all: "d/**/*.yml" } }, { "d/a.yml": "n: 1" });
+  const p = job({ dataFiles: { all: "d/**/*.yml" }, files: [out("{{#all}}{{n}}{{/all}}")] }, { "d/a.yml": "n: 1" });
   const { after } = await watching(t, p);
   await after({ "d/b.yml": "n: 2" }, "12");
   await after({ "d/e/f/c.yml": "n: 3" }, "123");
@@ -66,14 +70,14 @@ test("sees new matches of a glob, in new folders too, and their removal", async 
 });
 
 test("sees new files in a folder template, and new manifests", async (t) => {
-  const p = project({ "one.yml": manifest([{ destination: "site", template: "t" }]), "t/a": "" });
+  const p = project({ "one.yml": { values: { v: 1 }, files: [{ destination: "site", template: "t" }] }, "t/a": "" });
   const { after } = await watching(t, p);
   await after({ "t/new/.b.mustache": "{{v}}" }, /create site\/new\/\.b/);
-  await after({ "two.yml": manifest([out("two")]) }, "two");
+  await after({ "two.yml": { files: [out("two")] } }, "two");
 });
 
 test("survives saves by rename, a swapped folder and a moved symlink", async (t) => {
-  const p = projectOf([out("{{> d/p}}")], {}, { "d/p.mustache": "0", "far/x": "x", "far/y": "y" });
+  const p = job({ files: [out("{{> d/p}}")] }, { "d/p.mustache": "0", "far/x": "x", "far/y": "y" });
   const { after } = await watching(t, p);
   const move = (from, to) => fs.renameSync(p.path(from), p.path(to));
   for (const text of ["1", "2"]) await after(() => (p.write({ "d/p~": text }), move("d/p~", "d/p.mustache")), text);
@@ -86,36 +90,45 @@ test("survives saves by rename, a swapped folder and a moved symlink", async (t)
 
 test("loads a changed plugin afresh", async (t) => {
   const plugin = (text) => ({ "p.mjs": `export default { filters: { f: () => "${text}" } };` });
-  const { after } = await watching(t, projectOf([out("{{v | f}}")], { plugins: ["./p.mjs"] }, plugin("one")));
+  const { after } = await watching(
+    t,
+    job({ values: { v: 1 }, plugins: ["./p.mjs"], files: [out("{{v | f}}")] }, plugin("one")),
+  );
   await after(plugin("two"), "two");
 });
 
 test("an error leaves the outputs, and the watch goes on", async (t) => {
-  const p = projectOf([{ destination: "out", template: "t" }]);
+  const p = job({ values: { v: 1 }, files: [{ destination: "out", template: "t" }] });
   const { after, output } = await watching(t, p);
   assert.match(output.stderr, /error/);
   await after({ "t.mustache": "one" }, "one");
   await after({ "t.mustache": "{{#open}}" }, /t\.mustache:1:1: error/);
   await after(() => fs.rmSync(p.path("manifest.yml")), /error/);
   assert.equal(p.read("out"), "one");
-  await after({ "manifest.yml": manifest([out("two")]) }, "two");
+  await after({ "manifest.yml": { files: [out("two")] } }, "two");
 });
 
 test("a missing partial is picked up when it appears", async (t) => {
-  const { after } = await watching(t, projectOf([out("[{{> not/yet/p}}]")]));
+  const { after } = await watching(t, job({ files: [out("[{{> not/yet/p}}]")] }));
   await after({ "not/yet/p.mustache": "here" }, "[here]");
 });
 
 test("an earlier output is followed once it is an input", async (t) => {
-  const p = projectOf([{ destination: "t", content: "<%#x%>", delimiters: ["[[", "]]"] }]);
+  const p = job({ files: [{ destination: "t", content: "<%#x%>", delimiters: ["[[", "]]"] }] });
   const { after } = await watching(t, p);
-  await after({ "manifest.yml": manifest([{ destination: "out", template: "t", delimiters: ["<%", "%>"] }]) }, /error/);
+  await after(
+    { "manifest.yml": { values: { v: 1 }, files: [{ destination: "out", template: "t", delimiters: ["<%", "%>"] }] } },
+    /error/,
+  );
   await after({ t: "mended" }, "mended");
 });
 
 test("is not set off by its outputs, its lock or other files", async (t) => {
-  const entries = ["made.yml", "d/made.txt", out("{{> p}}")];
-  const files = { "site.yml": manifest(entries, { track: true, dataFiles: { all: "d/*.json" } }), "d/a.json": "1" };
+  const entries = [showsV("made.yml"), showsV("d/made.txt"), out("{{> p}}")];
+  const files = {
+    "site.yml": { values: { v: 1 }, track: true, dataFiles: { all: "d/*.json" }, files: entries },
+    "d/a.json": "1",
+  };
   const p = project({ ...files, "p.mustache": "1" });
   const { runs } = await watching(t, p);
   p.write({ "notes.txt": "", "d/notes.txt": "" });
@@ -132,7 +145,7 @@ for (const [what, content, kind] of [
 ]) {
   test(`every save during a slow hook is applied, where it changes ${what}`, async (t) => {
     const top = { valueFiles: ["v.yml"], values: {}, hooks: { [kind]: slowHook("{{v}}") } };
-    const p = projectOf([out(content)], top, { "v.yml": "v: 1", "go-5": "" });
+    const p = job({ values: { v: 1 }, ...top, files: [out(content)] }, { "v.yml": "v: 1", "go-5": "" });
     const run = p.start("--watch", { timeout: 60_000 });
     t.after(() => (run.child.kill("SIGKILL"), run.done));
     for (const v of [1, 2, 3, 4]) {
@@ -146,7 +159,7 @@ for (const [what, content, kind] of [
 
 test("a hook that writes an input's own bytes again sets off no run, though a person who does so does", async (t) => {
   const hooks = { after: "cp p.mustache copy; mv copy p.mustache; printf . >> log" };
-  const p = projectOf([out("{{> p}}")], { hooks }, { "p.mustache": "1" });
+  const p = job({ hooks, files: [out("{{> p}}")] }, { "p.mustache": "1" });
   const { after } = await watching(t, p);
   await leaveAlone();
   assert.equal(p.read("log"), ".");
@@ -156,7 +169,7 @@ test("a hook that writes an input's own bytes again sets off no run, though a pe
 
 test("a hook that changes an input to no effect comes to rest", async (t) => {
   const top = { valueFiles: ["v.yml"], hooks: { after: "echo '# stamp' >> v.yml; printf . >> log" } };
-  const p = projectOf([out("{{a}}")], top, { "v.yml": "a: 1\n" });
+  const p = job({ ...top, files: [out("{{a}}")] }, { "v.yml": "a: 1\n" });
   const run = await watching(t, p);
   await until(run, () => /changes no file[^]*Ctrl-C/.test(run.output.stderr));
   await leaveAlone();
@@ -166,7 +179,7 @@ test("a hook that changes an input to no effect comes to rest", async (t) => {
 
 test("a hook that changes an output through an input is slowed down, and saves still count", async (t) => {
   const hooks = { after: "printf . >> log" };
-  const p = projectOf([out("{{> p}}{{> log}}")], { hooks }, { "p.mustache": "1", log: "" });
+  const p = job({ hooks, files: [out("{{> p}}{{> log}}")] }, { "p.mustache": "1", log: "" });
   const run = await watching(t, p);
   await until(run, () => /2 runs in a row.*again in 1 s[^]*3 runs in a row/.test(run.output.stderr));
   p.write({ "p.mustache": "2" });
@@ -175,8 +188,12 @@ test("a hook that changes an output through an input is slowed down, and saves s
 });
 
 test("a signal ends it: with 0 when idle, and with 1 after rolling a run back", async (t) => {
-  const { child, done } = await watching(t, projectOf(["a"]));
+  const { child, done } = await watching(t, job({ values: { v: 1 }, files: [showsV("a")] }));
   child.kill("SIGINT");
   assert.equal((await done).status, 0);
-  projectOf(["a", "b"]).fails(/interrupted/, "--watch", trap({ nth: 2, signal: "SIGTERM" }));
+  job({ values: { v: 1 }, files: [showsV("a"), showsV("b")] }).fails(
+    /interrupted/,
+    "--watch",
+    trap({ nth: 2, signal: "SIGTERM" }),
+  );
 });

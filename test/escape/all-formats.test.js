@@ -6,7 +6,8 @@ import fc from "fast-check";
 import { render } from "../../dist/index.js";
 import { formatByPath, FORMATS } from "../../src/escape/registry.js";
 import { campaign } from "../support/campaign.js";
-import { POSIX_ONLY, project, REPOSITORY } from "../support/project.js";
+import { job } from "../support/job.js";
+import { POSIX_ONLY, REPOSITORY } from "../support/project.js";
 import { READERS } from "./readers.js";
 
 const PIECES = [
@@ -50,8 +51,7 @@ describe("the program that reads the file gets each value back", POSIX_ONLY, () 
         const left = samples.filter((value) => isRefused(template([line(0)]), [value], format));
         for (const value of left) assert.match(value, refused);
         const values = samples.filter((value) => !left.includes(value));
-        const p = project({
-          "manifest.yml": `{escape: ${escape}, dataFiles: {v: v.json}, files: [{destination: ${file}, template: t}]}`,
+        const p = job(`{escape: ${escape}, dataFiles: {v: v.json}, files: [{destination: ${file}, template: t}]}`, {
           "v.json": JSON.stringify(values),
           "t.mustache": template(values.map((_, i) => line(i))),
         });
@@ -88,7 +88,7 @@ describe("a finished file keeps its bytes, with a tag in place of any value", ()
           return { destination: `${chosen}/${name}`, content };
         });
         const manifest = { escape: named || "exact", delimiters: ["«", "»"], values: { v: own.map(typed) }, files };
-        const p = project({ "manifest.yml": JSON.stringify(manifest, null, 1) });
+        const p = job(manifest);
         const { diagnostics } = JSON.parse(p.run("--json").stdout);
         assert.deepEqual(
           diagnostics.map(({ message }) => message.replace(/v\.(\d+)/, (_, i) => own[i])),

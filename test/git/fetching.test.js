@@ -303,7 +303,7 @@ describe("without --trust", () => {
   fs.chmodSync(repo.path(".githooks/post-checkout"), 0o755);
   let count = 1;
   const sourceWith = (manifest) => {
-    repo.write({ "manifest.yml": manifest }).commit(`v${++count}`);
+    repo.writeManifest(manifest).commit(`v${++count}`);
     return `${repo.url}#v${count}`;
   };
 

@@ -2,11 +2,10 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
-import { manifest } from "../support/manifests.js";
 import { POSIX_ONLY, project, SHELL_COMMAND } from "../support/project.js";
 import { git, repository } from "../support/repository.js";
 
-const source = () => repository({ "manifest.yml": manifest([{ destination: "a", content: "x" }]) });
+const source = () => repository({ "manifest.yml": { files: [{ destination: "a", content: "x" }] } });
 
 for (const hook of ["pre-receive", "update", "post-receive"]) {
   test(`a source is fetched in a ${hook} hook`, POSIX_ONLY, () => {

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { describe, test } from "node:test";
+import { job } from "../support/job.js";
 import { POSIX_ONLY, project } from "../support/project.js";
 import { git, repository } from "../support/repository.js";
 import { atTerminal, KEYS, NO_TERMINAL } from "../support/terminal.js";
@@ -94,8 +95,7 @@ test("NAME.url names a remote template, which is not trusted for that", POSIX_ON
 
 describe("at a terminal", { skip: NO_TERMINAL }, () => {
   const refusing = () =>
-    project({
-      "manifest.yml": "exists: error\nfiles: [{each: [a, b, c, d], destination: '{{.}}', content: new}]",
+    job("exists: error\nfiles: [{each: [a, b, c, d], destination: '{{.}}', content: new}]", {
       a: "old",
       b: "old",
       c: "old",
@@ -138,12 +138,10 @@ describe("at a terminal", { skip: NO_TERMINAL }, () => {
   });
 
   test("ask: true offers the default, which may be computed", async () => {
-    const p = project({
-      "manifest.yml": `
+    const p = job(`
 inputs: {name: {ask: true, default: x}, slug: {ask: true}, size: {ask: true, enum: [s, m], default: m}, ci: {ask: true, type: boolean, default: false}, given: {ask: true, default: 1}}
 computed: {slug: "{{name | kebab}}"}
-files: [{destination: a, content: "{{slug}} {{size}} {{ci}} {{given}}"}]`,
-    });
+files: [{destination: a, content: "{{slug}} {{size}} {{ci}} {{given}}"}]`);
     const terminal = atTerminal(p, "--set given=2");
     await terminal.answer("name", "My Shop");
     await terminal.answer("Shop", KEYS.enter);

@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { setTimeout } from "node:timers/promises";
+import { job } from "../support/job.js";
 import { project } from "../support/project.js";
 
 const FILES = 'files: [{destination: a, content: "{{word}}"}]';
-const hooked = (hooks, more = "values: {word: x}") => project({ "manifest.yml": `${more}\nhooks: ${hooks}\n${FILES}` });
+const hooked = (hooks, more = "values: {word: x}") => job(`${more}\nhooks: ${hooks}\n${FILES}`);
 const ALL = `
   changed: echo changed >> log
   after: ["echo after $(cat a) >> log", "echo again >> log"]

@@ -4,13 +4,7 @@ import { describe, test } from "node:test";
 import { needs, ownedByUser, runAsUser, until } from "../support/faults.js";
 import { eventually } from "../support/programs.js";
 import { POSIX_ONLY, project } from "../support/project.js";
-
-/** Hooks leave their marks outside the project, so that snapshots show only what the run did. */
-function job(manifest, files = {}) {
-  const side = project();
-  const p = project({ "manifest.yml": manifest.replaceAll("SIDE", side.dir), ...files });
-  return Object.assign(p, { side });
-}
+import { jobWithSideFolder } from "../support/side-folder.js";
 
 const isAlive = (pid) => fs.existsSync(`/proc/${pid}`) && !/\) Z/.test(fs.readFileSync(`/proc/${pid}/stat`, "utf8"));
 
@@ -18,7 +12,7 @@ describe("check", POSIX_ONLY, () => {
   test("sees the staged copy of each changed file, under a name that ends alike, while the old one stands", () => {
     const check =
       "echo $(basename {{@file}} | sed 's/.*tmp\\.//') $(cat {{@file}}) $(cat {{@destination}}) >> SIDE/log";
-    const p = job(
+    const p = jobWithSideFolder(
       `files: [{each: [a, new/b, same], destination: "{{.}}.conf", content: new, hooks: {check: ${JSON.stringify(check)}}}]`,
       { "a.conf": "old", "same.conf": "new" },
     );
@@ -28,15 +22,18 @@ describe("check", POSIX_ONLY, () => {
   });
 
   test("that fails changes nothing, in place too, and says for which file", () => {
-    job("files: [{destination: b, content: x}, {destination: a, content: x, inPlace: true, hooks: {check: 'false'}}]", {
-      a: "old",
-    }).fails(/'check' hook failed with status 1 for a.*no file was changed/s);
+    jobWithSideFolder(
+      "files: [{destination: b, content: x}, {destination: a, content: x, inPlace: true, hooks: {check: 'false'}}]",
+      {
+        a: "old",
+      },
+    ).fails(/'check' hook failed with status 1 for a.*no file was changed/s);
   });
 });
 
 describe("verify", POSIX_ONLY, () => {
   const verifying = (verify) => {
-    const p = job(`track: true
+    const p = jobWithSideFolder(`track: true
 hooks: {verify: '${verify}', changed: echo >> SIDE/reloads}
 files:
   - {destination: a, content: "{{n}}"}
@@ -62,7 +59,9 @@ files:
   });
 
   test("runs only if something changed, and what it prints is withheld if a file holds a secret", () => {
-    const p = job("hooks: {verify: 'cat a; test -f SIDE/ok'}\nfiles: [{destination: a, content: '{{pw}}'}]");
+    const p = jobWithSideFolder(
+      "hooks: {verify: 'cat a; test -f SIDE/ok'}\nfiles: [{destination: a, content: '{{pw}}'}]",
+    );
     assert.doesNotMatch(p.fails(/withheld/, "--stdin", { input: "pw: hunter2" }).stderr, /hunter2/);
     p.write({ a: "x" }).ok("--set pw=x");
   });
@@ -98,7 +97,7 @@ files:
 
 describe("changed", POSIX_ONLY, () => {
   test("runs once for the entries whose files changed, or were removed", () => {
-    const p = job(`track: true
+    const p = jobWithSideFolder(`track: true
 values: {sites: [a, b], db: 1}
 files:
   - {each: sites, destination: "sites/{{.}}", content: x, hooks: {changed: 'echo web $(cat "$TMPLTR_CHANGED_FILES") >> SIDE/log'}}
@@ -110,7 +109,7 @@ files:
   });
 
   test("stays due until it has succeeded, and those that did are not run again", () => {
-    const p = job(
+    const p = jobWithSideFolder(
       "files: [{destination: a, content: x, hooks: {changed: [echo 1 >> SIDE/log, test -f SIDE/up, echo 2 >> SIDE/log]}}]",
     );
     p.exits(4);
@@ -123,7 +122,7 @@ files:
   });
 
   test("stays due when the run is killed during it", async () => {
-    const p = job(
+    const p = jobWithSideFolder(
       "hooks: {changed: 'test -f SIDE/up || kill -9 $PPID; echo >> SIDE/log'}\nfiles: [{destination: a, content: x}]",
     );
     assert.equal((await p.start().done).signal, "SIGKILL");
@@ -135,7 +134,8 @@ files:
 });
 
 describe("chown", POSIX_ONLY, () => {
-  const owning = (chown, more = "") => job(`${more}\nfiles: [{destination: a, content: x, chown: "${chown}"}]`);
+  const owning = (chown, more = "") =>
+    jobWithSideFolder(`${more}\nfiles: [{destination: a, content: x, chown: "${chown}"}]`);
   const ownerOf = (p) => `${fs.statSync(p.path("a")).uid}:${fs.statSync(p.path("a")).gid}`;
 
   test("sets a user, a group or both, and a difference is a change", needs.root, () => {
@@ -171,7 +171,7 @@ describe("chown", POSIX_ONLY, () => {
 });
 
 describe("--exec", POSIX_ONLY, () => {
-  const one = () => job("files: [{destination: a, content: x}]");
+  const one = () => jobWithSideFolder("files: [{destination: a, content: x}]");
 
   test("takes the rest of the line, uses no shell, and gives the command's status", () => {
     const { stdout } = one().exits(7, ["--exec", "sh", "-c", 'cat a -; echo "$@"; exit 7', "sh", "--json", "$HOME"], {
@@ -184,7 +184,7 @@ describe("--exec", POSIX_ONLY, () => {
   });
 
   test("does not run after a failure, or in a preview", () => {
-    job("files: [{destination: a, template: gone}]").fails(/not-found/, "--exec touch ran");
+    jobWithSideFolder("files: [{destination: a, template: gone}]").fails(/not-found/, "--exec touch ran");
     const p = one();
     for (const flag of ["--dryrun", "--diff", "--check", "--lint", "--list", "--show-values"])
       p.run(`${flag} --exec touch ran`);
@@ -220,7 +220,7 @@ describe("what check and verify print", POSIX_ONLY, () => {
   const INPUT = "inputs: {pw: {secret: true, env: PW, default: none}}";
 
   test("is withheld for a secret's file that --tag leaves out, whether or not this run has the secret", () => {
-    const p = job(`${INPUT}
+    const p = jobWithSideFolder(`${INPUT}
 hooks: {verify: "! grep -q bad web || { cat db web; false; }"}
 files: [{destination: db, tags: db, content: "{{pw}}"}, {destination: web, tags: web, content: "{{v}}"}]`);
     p.ok("--set v=good", { env });
@@ -231,8 +231,8 @@ files: [{destination: db, tags: db, content: "{{pw}}"}, {destination: web, tags:
   for (const settings of ["exists: patch", "block: b"]) {
     test(`is withheld for a file that is partly the user's, and may hold a secret (${settings})`, () => {
       const entry = `{destination: .env, ${settings}, content: "A=1", hooks: {check: "cat {{@file}}; false"}}`;
-      const open = job(`${INPUT}\nfiles: [${entry}]`, { ".env": "PW=hunter2x\n" });
-      const closed = job(`files: [${entry}]`, { ".env": "PW=hunter2x\n" });
+      const open = jobWithSideFolder(`${INPUT}\nfiles: [${entry}]`, { ".env": "PW=hunter2x\n" });
+      const closed = jobWithSideFolder(`files: [${entry}]`, { ".env": "PW=hunter2x\n" });
       fs.chmodSync(closed.path(".env"), 0o600);
       for (const p of [open, closed]) assert.doesNotMatch(p.fails(/withheld/, "", { env }).stderr, /hunter2/);
       open.write({ ".env": "PORT=80\n" }).fails(/^PORT=80$/m, "", { env });
@@ -240,7 +240,7 @@ files: [{destination: db, tags: db, content: "{{pw}}"}, {destination: web, tags:
   }
 
   test("is shown for a job with no secret, under --tag too", () => {
-    job("hooks: {verify: 'cat a; false'}\nfiles: [{destination: a, tags: t, content: shown}]").fails(
+    jobWithSideFolder("hooks: {verify: 'cat a; false'}\nfiles: [{destination: a, tags: t, content: shown}]").fails(
       /^shown/,
       "--tag t",
     );
@@ -249,8 +249,8 @@ files: [{destination: db, tags: db, content: "{{pw}}"}, {destination: web, tags:
 
 test("a check that rewrites its file is an error if the lock would take that for a hand edit", POSIX_ONLY, () => {
   const files = 'files: [{destination: a, content: "n=1", hooks: {check: "printf ok > {{@file}}"}}]';
-  job(`track: true\n${files}`).fails(/rewrote the new text of a/);
-  const untracked = job(files);
+  jobWithSideFolder(`track: true\n${files}`).fails(/rewrote the new text of a/);
+  const untracked = jobWithSideFolder(files);
   assert.match(untracked.ok().stderr, /warning: this 'check' hook rewrote/);
   assert.equal(untracked.read("a"), "ok");
 });
@@ -259,7 +259,7 @@ describe("a symlink that another user has planted", needs.root, () => {
   const USER = 65534;
 
   function planting(setting, link, target) {
-    const p = job(`files: [{destination: app/d/a.env, exists: patch, content: "A=1", ${setting}}]`, {
+    const p = jobWithSideFolder(`files: [{destination: app/d/a.env, exists: patch, content: "A=1", ${setting}}]`, {
       "roots/a.env": "TOKEN=abc\n",
       "app/own/a.env": "",
     });

@@ -3,12 +3,13 @@ import { spawnSync } from "node:child_process";
 import { test } from "node:test";
 import { inspect } from "node:util";
 import * as library from "../../dist/index.js";
+import { job } from "../support/job.js";
 import { project } from "../support/project.js";
 import { repository } from "../support/repository.js";
 
 const { apply, generate, plan, render, TmpltrError } = library;
 const MANIFEST = 'files: [{destination: out/a, content: "{{word}}", tags: text}]';
-const simple = (more = "") => project({ "manifest.yml": `${more}\n${MANIFEST}` });
+const simple = (more = "") => job(`${more}\n${MANIFEST}`);
 const failure = (code) => (error) => {
   assert.ok(error instanceof TmpltrError, inspect(error));
   assert.equal(error.diagnostics.find(({ severity }) => severity === "error").code, code);

@@ -2,13 +2,13 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { plan } from "../../dist/index.js";
 import { until } from "../support/faults.js";
+import { job } from "../support/job.js";
 import { project } from "../support/project.js";
 
 const writing = (content) => `files: [{destination: a, content: ${JSON.stringify(content)}}]`;
 const plugged = (plugin, manifest = writing("x"), more = {}) =>
-  project({
+  job(`escape: none\nplugins: [./p.mjs]\n${manifest}`, {
     "p.mjs": `import fs from "node:fs";\nexport default ${plugin};`,
-    "manifest.yml": `escape: none\nplugins: [./p.mjs]\n${manifest}`,
     ...more,
   });
 const SECRET = { input: "token: hunter2" };
@@ -114,8 +114,7 @@ test("after hears what was written, before the hooks, and not in a preview", () 
 
 test("plugins apply in order, and to included manifests", () => {
   const adding = (mark) => `export default {transform: (f) => ({...f, content: f.content + "${mark}"})};`;
-  const p = project({
-    "manifest.yml": "plugins: [./one.mjs, ./two.mjs]\ninclude: [inner.yml]\nfiles: []",
+  const p = job("plugins: [./one.mjs, ./two.mjs]\ninclude: [inner.yml]\nfiles: []", {
     "inner.yml": writing("x"),
     "one.mjs": adding(1),
     "two.mjs": adding(2),
@@ -134,7 +133,7 @@ test("a broken plugin is named, with what is wrong", () => {
     "{values: () => 3}": /manifest\.yml:2:.*must return an object/,
   };
   for (const [plugin, pattern] of Object.entries(cases)) plugged(plugin).fails(pattern);
-  project({ "manifest.yml": `plugins: [./gone.mjs]\n${writing("x")}` }).fails(/gone\.mjs does not exist/);
+  job(`plugins: [./gone.mjs]\n${writing("x")}`).fails(/gone\.mjs does not exist/);
 });
 
 test("a piped manifest's plugin is not even loaded without --trust", () => {
@@ -146,8 +145,7 @@ test("a piped manifest's plugin is not even loaded without --trust", () => {
 });
 
 test("--lint gives a plugin's values a stand-in for a missing input", () => {
-  const p = project({
-    "manifest.yml": "plugins: [p.mjs]\ninputs: {name: {type: string}}\nfiles: [{destination: a, content: '{{loud}}'}]",
+  const p = job("plugins: [p.mjs]\ninputs: {name: {type: string}}\nfiles: [{destination: a, content: '{{loud}}'}]", {
     "p.mjs": "export default {values: ({name}) => ({loud: name.toUpperCase()})}",
   });
   assert.match(p.ok("--lint").stderr, /no faults/);
@@ -162,7 +160,7 @@ test("a promise that never settles fails the run", () => {
 });
 
 test("two runs at once each know which of their files an engine gave a secret", async () => {
-  const p = project({ "manifest.yml": "files: [{destination: a, template: t.x}]", "t.x": "" });
+  const p = job("files: [{destination: a, template: t.x}]", { "t.x": "" });
   let arrived = 0;
   const engine = async (_, values) => {
     for (arrived++; arrived < 2;) await new Promise((resolve) => setImmediate(resolve));

@@ -4,11 +4,12 @@ import { test } from "node:test";
 import fc from "fast-check";
 import { plan } from "../../dist/index.js";
 import { campaign } from "../support/campaign.js";
+import { job } from "../support/job.js";
 import { POSIX_ONLY, project } from "../support/project.js";
 
 /** The files that a manifest makes, by path. */
 function outputsOf(manifest, files = {}, args = "") {
-  const p = project({ "manifest.yml": manifest, ...files });
+  const p = job(manifest, files);
   p.ok(`--strict --out out ${args}`);
   const made = Object.entries(p.snapshot()).filter(([name, content]) => name.startsWith("out/") && content !== null);
   return Object.fromEntries(made.map(([name, content]) => [name.slice(4), content]));
@@ -52,7 +53,7 @@ test("with applies to each item, or holds the list", () => {
 
 test("a misspelt list is an error, unless when guards it", () => {
   const failing = (fields, pattern) =>
-    project({ "manifest.yml": entry(`${fields}, destination: a, content: x`, "{users: [], n: 1}") }).fails(pattern);
+    job(entry(`${fields}, destination: a, content: x`, "{users: [], n: 1}")).fails(pattern);
   failing("each: usres, when: active", /'usres' has no value[^]*did you mean 'users'/);
   failing("with: nope", /'nope' has no value/);
   failing("each: n", /each needs a list or a map, found a number/);
@@ -65,18 +66,15 @@ test("--tag runs the entries that have one of the tags", () => {
   const manifest =
     "files: [{destination: a, content: '', tags: [x, y]}, {destination: b, content: '', tags: z}, {destination: c, content: '{{gone}}'}]";
   assert.deepEqual(outputsOf(manifest, {}, "--tag y --tag z"), { a: "", b: "" });
-  assert.match(project({ "manifest.yml": manifest }).ok("--tag nope").stderr, /warning: no entry has the tag 'nope'/);
+  assert.match(job(manifest).ok("--tag nope").stderr, /warning: no entry has the tag 'nope'/);
 });
 
 test("copy keeps bytes and the executable bit; remove and template: null remove", () => {
   const bytes = Buffer.from([0xff, 0xfe, 0, 123, 123, 120, 125, 125, 13, 10]);
-  const p = project({
-    "manifest.yml":
-      "eol: lf\nfiles: [{destination: a, copy: bin}, {destination: b, remove: true}, {destination: c, template: null}]",
-    bin: bytes,
-    b: "",
-    c: "",
-  });
+  const p = job(
+    "eol: lf\nfiles: [{destination: a, copy: bin}, {destination: b, remove: true}, {destination: c, template: null}]",
+    { bin: bytes, b: "", c: "" },
+  );
   fs.chmodSync(p.path("bin"), 0o500);
   assert.match(p.ok().stderr, /remove b\nremove c\n1 created, 2 removed/);
   assert.deepEqual([fs.readFileSync(p.path("a")), p.mode("a"), p.has("b"), p.has("c")], [bytes, "755", false, false]);
@@ -84,33 +82,26 @@ test("copy keeps bytes and the executable bit; remove and template: null remove"
 });
 
 test("a leading slash is relative with a warning, and a folder is no destination", () => {
-  const p = project({ "manifest.yml": entry('destination: "/etc/{{n}}", content: x', "{n: a}") });
+  const p = job(entry('destination: "/etc/{{n}}", content: x', "{n: a}"));
   assert.match(p.ok().stderr, /warning: this destination starts with \//);
   assert.equal(p.read("etc/a"), "x");
   for (const destination of ["a/", ".", "a/.."])
-    project({ "manifest.yml": entry(`destination: ${destination}, content: x`) }).fails(/names a folder/);
+    job(entry(`destination: ${destination}, content: x`)).fails(/names a folder/);
 });
 
 test("the later of two literal entries wins; two items for one path fail", () => {
-  const p = project({
-    "manifest.yml": "files:\n- {destination: a, content: one}\n- {destination: ./b/../a, content: two}",
-  });
+  const p = job("files:\n- {destination: a, content: one}\n- {destination: ./b/../a, content: two}");
   assert.match(
     p.ok().stderr,
     /3:17: warning: this entry and the one at manifest.yml:2:3 make the same file, a; this one wins/,
   );
   assert.equal(p.read("a"), "two");
-  project({ "manifest.yml": entry("each: [1, 2], destination: a, content: x") }).fails(
-    /two items of this entry make the same file, a/,
-  );
+  job(entry("each: [1, 2], destination: a, content: x")).fails(/two items of this entry make the same file, a/);
 });
 
 test("a destination is always strict and never escaped", () => {
   assert.deepEqual(outputsOf(entry('destination: "{{n}}", content: ""', "{n: a&b/c=d}")), { "a&b/c=d": "" });
-  project({ "manifest.yml": entry('destination: "a{{n}}", content: x') }).fails(
-    /error: 'n' has no value/,
-    "--no-strict",
-  );
+  job(entry('destination: "a{{n}}", content: x')).fails(/error: 'n' has no value/, "--no-strict");
 });
 
 test("no values steer a destination out of its fixed folder", async () => {
@@ -150,7 +141,7 @@ test("a folder template renders, copies, overlays and excludes", () => {
     README: "over app",
     "plain.md": "---\ntitle: app\n---\n",
   });
-  project({ "manifest.yml": manifest, ...files, "base/README.mustache": "" }).fails(
+  job(manifest, { ...files, "base/README.mustache": "" }).fails(
     /README and README.mustache in 'base' would both make README/,
   );
 });
@@ -180,7 +171,7 @@ test("a header serves a single template too, and its errors keep their lines", (
   const manifest = entry('destination: "{{.}}", template: t');
   assert.deepEqual(outputsOf(manifest, { "t.mustache": "---tmpltr\neach: [a, b]\n---\n{{.}}" }), { a: "a", b: "b" });
   const failing = (text, pattern) =>
-    project({ "manifest.yml": entry("destination: a, template: t"), "t.mustache": text }).fails(pattern, "--strict");
+    job(entry("destination: a, template: t"), { "t.mustache": text }).fails(pattern, "--strict");
   failing("---tmpltr\nwhen: true\nstrict: 7\n---\n", /^t\.mustache:3:9: error/);
   failing("---tmpltr\nwhen: true\n---\n{{x}}", /^t\.mustache:4:1: error/);
   failing("---tmpltr\nwhen: true\n", /header is never closed/);
@@ -192,7 +183,7 @@ test("any header gives a result or a diagnostic", async () => {
     fc.constantFrom(": ", ":", " "),
     fc.constantFrom("l", "[1, [2]]", "{a: l}", "{}", "null", "''", "true", "'{{.}}'", "'..'", "*a", "|", "0", "---"),
   );
-  const p = project({ "manifest.yml": entry("destination: d, template: t", "{l: [1, 2]}") });
+  const p = job(entry("destination: d, template: t", "{l: [1, 2]}"));
   const check = async (lines) => {
     p.write({ "t/f.mustache": `---tmpltr\n${lines.map((parts) => parts.join("")).join("\n")}\n---\nx` });
     const result = await plan({ workingDirectory: p.dir }).catch((error) => error);
@@ -221,20 +212,18 @@ test("includes inherit values, nest their prefixes and keep their own folders", 
 });
 
 test("an include cycle shows its chain", () => {
-  const p = project({ "manifest.yml": "include: [a/m.yml]", "a/m.yml": "include: [../manifest.yml]" });
+  const p = job("include: [a/m.yml]", { "a/m.yml": "include: [../manifest.yml]" });
   p.fails(/^a\/m\.yml:1:11: error: the includes form a cycle: manifest\.yml → a\/m\.yml → manifest\.yml/);
 });
 
 test("a condition in another language's syntax is an error, and a likely slip warns", () => {
   const guarded = (when) =>
-    project({
-      "manifest.yml": entry(`when: '${when}', destination: a, content: x`, "{s: prod, enabled: true, a and b: 1}"),
-    });
+    job(entry(`when: '${when}', destination: a, content: x`, "{s: prod, enabled: true, a and b: 1}"));
   for (const when of ['s == "prod"', "not s", "!s", "s && s", "s or s"])
     guarded(when).fails(/is read as one name[^]*write \w+ \| /);
   assert.match(guarded("enabeld").ok().stderr, /warning[^]*did you mean 'enabled'/);
   for (const when of ["optional", "a and b"]) assert.doesNotMatch(guarded(when).ok().stderr, /warning/);
-  const section = project({ "manifest.yml": entry("destination: a, content: '{{#if s}}x{{/if s}}'") });
+  const section = job(entry("destination: a, content: '{{#if s}}x{{/if s}}'"));
   assert.match(section.ok("--strict").stderr, /warning: 'if s' is read as one name/);
 });
 
@@ -243,14 +232,13 @@ test("part of a run does not overwrite what the rest is made from", () => {
   const others = ["template: t", "template: folder", "copy: c", "content: '{{> q}}'"];
   for (const name of Object.keys(files)) {
     const entries = others.map((other, i) => `{destination: out/${i}, ${other}}`);
-    const p = project({ ...files, "manifest.yml": `files: [{destination: ${name}, content: x, tags: a}, ${entries}]` });
+    const p = job(`files: [{destination: ${name}, content: x, tags: a}, ${entries}]`, files);
     assert.doesNotMatch(p.fails(/overwrites-input/, "--tag a").stderr, /template-syntax/);
   }
 });
 
 test("a folder that Kubernetes mounts gives each file once", POSIX_ONLY, () => {
-  const p = project({
-    "manifest.yml": "values: {v: 1}\nfiles: [{destination: out, template: t}]",
+  const p = job("values: {v: 1}\nfiles: [{destination: out, template: t}]", {
     "t/..2026_12_21.1/a.mustache": "{{v}}",
     "t/..2026_12_21.1/sub/b.mustache": "{{v}}",
     "t/..mine": "kept",
@@ -265,7 +253,7 @@ test("a fault in one of many files names the file and its item", () => {
   const making = (each) => {
     const entry = `{each: ${each}, as: h, destination: "{{h.name}}", content: "{{h.ip}}", strict: true}`;
     const values = "{list: [{name: a, ip: 1}, {name: b}], map: {first: {name: a}}}";
-    const { stdout } = project({ "manifest.yml": `values: ${values}\nfiles: [${entry}]` }).exits(1, "--json");
+    const { stdout } = job(`values: ${values}\nfiles: [${entry}]`).exits(1, "--json");
     return JSON.parse(stdout).diagnostics[0].making;
   };
   assert.deepEqual([making("list"), making("map")], ["b, for item 2", "a, for item 'first'"]);

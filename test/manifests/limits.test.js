@@ -1,23 +1,20 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
-import { NODE_ONLY, project } from "../support/project.js";
+import { job } from "../support/job.js";
+import { NODE_ONLY } from "../support/project.js";
 
 /** A limit must refuse before the memory runs out, so each runs with a small heap. */
 const CAPPED = { env: { NODE_OPTIONS: "--max-old-space-size=512" } };
 const range = (count) => [...Array(count).keys()];
 const refuses = (limit, manifest, files = {}) =>
-  project({ "manifest.yml": manifest, ...files }).fails(
-    new RegExp(`^\\S+:\\d+:\\d+: .*passes the limit of ${limit}.*\\[limit]`, "m"),
-    "",
-    CAPPED,
-  );
+  job(manifest, files).fails(new RegExp(`^\\S+:\\d+:\\d+: .*passes the limit of ${limit}.*\\[limit]`, "m"), "", CAPPED);
 const content = (text, values = {}) =>
   JSON.stringify({ escape: "none", values, files: [{ destination: "a", content: text }] });
 
 test("shards cover the run once, evenly, and a new file moves no other", () => {
   const shardsOf = (count) => {
-    const p = project({ "manifest.yml": `files: [{each: [${range(count)}], destination: "d/{{.}}", content: x}]` });
+    const p = job(`files: [{each: [${range(count)}], destination: "d/{{.}}", content: x}]`);
     return [1, 2, 3, 4].map((i) =>
       JSON.parse(p.ok(`--dryrun --json --shard ${i}/4`).stdout).files.map(({ destination }) => destination),
     );
@@ -37,7 +34,7 @@ test("shards cover the run once, evenly, and a new file moves no other", () => {
 });
 
 test("an input past 256 MiB", () => {
-  const p = project({ "manifest.yml": "files: [{destination: a, copy: huge}]", huge: "" });
+  const p = job("files: [{destination: a, copy: huge}]", { huge: "" });
   fs.truncateSync(p.path("huge"), 256 * 2 ** 20 + 1);
   assert.match(p.exits(1, "", CAPPED).stderr, /huge passes the limit of 256 MiB/);
   assert.match(p.exits(1, "--values /dev/zero", CAPPED).stderr, /zero passes the limit of 256 MiB/);
@@ -58,7 +55,7 @@ test("more than a million files", () => {
 
 test("nesting past 200 levels, and not below", () => {
   const sections = (depth) => content(`${"{{#a}}".repeat(depth)}x${"{{/a}}".repeat(depth)}`, { a: true });
-  project({ "manifest.yml": sections(200) }).ok();
+  job(sections(200)).ok();
   refuses("200 levels", sections(201));
   refuses("200 levels", content("{{> loop}}"), { "loop.mustache": "{{> loop}}" });
   refuses("200 levels", `files: []\nvalues: {a: ${"[".repeat(100_000)}}`);
@@ -84,11 +81,9 @@ test("includes that multiply", () => {
 
 test("files that together would fill the heap", NODE_ONLY, () => {
   const values = { l: range(100), v: "x".repeat(500_000) };
-  const p = project({
-    "manifest.yml": JSON.stringify({
-      values,
-      files: [{ each: "l", destination: "{{.}}", content: "{{#l}}{{v}}{{/l}}" }],
-    }),
+  const p = job({
+    values,
+    files: [{ each: "l", destination: "{{.}}", content: "{{#l}}{{v}}{{/l}}" }],
   });
   p.fails(/limit of Node's heap[^]*--shard/, "", CAPPED);
 });

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
+import fs from "node:fs";
 import { test } from "node:test";
 import { Ajv } from "ajv";
-import fs from "node:fs";
+import { job } from "../support/job.js";
 import { project, REPOSITORY } from "../support/project.js";
 
 const making = (name) => `files: [{destination: ${name}, content: x}]`;
@@ -9,7 +10,7 @@ const made = (p, ...names) => names.filter((name) => p.has(name));
 
 test("manifest.yml hides manifest.yaml, which hides the rest; stdin hides them all", () => {
   const files = { "manifest.yaml": making("b"), "other.yml": making("c") };
-  const [first, second, third] = [project({ ...files, "manifest.yml": making("a") }), project(files), project(files)];
+  const [first, second, third] = [job(making("a"), files), project(files), project(files)];
   first.ok();
   second.ok();
   third.ok("--stdin -m other.yml", { input: making("d") });
@@ -35,9 +36,7 @@ test("a scan runs what is meant as a manifest, in name order, and passes over th
 
 test("each document keeps its own values and settings", () => {
   const one = "escape: none\nvalues: {v: <}\nfiles: [{destination: a.html, content: '{{v}}'}]";
-  const p = project({
-    "manifest.yml": `${one}\n---\nfiles: [{destination: b.html, content: '{{v}}{{w}}', values: {w: <}}]\n---\n`,
-  });
+  const p = job(`${one}\n---\nfiles: [{destination: b.html, content: '{{v}}{{w}}', values: {w: <}}]\n---\n`);
   p.ok();
   assert.deepEqual([p.read("a.html"), p.read("b.html")], ["<", "&lt;"]);
 });
@@ -50,15 +49,14 @@ test("what is missing or empty is named", () => {
   p.fails(/cannot read \.: it is a folder/, "-m .");
   p.fails(/standard input is empty/, "--stdin", { input: " \n" });
   p.fails(/standard input is empty/, "--stdin", { input: "# only a comment\n" });
-  p.write({ "manifest.yml": "# nothing\n" }).fails(/the manifest is empty/);
-  assert.equal(p.write({ "manifest.yml": "files: []" }).ok().stderr, "no files\n");
+  p.writeManifest("# nothing\n").fails(/the manifest is empty/);
+  assert.equal(p.writeManifest("files: []").ok().stderr, "no files\n");
 });
 
 test("all of a manifest's errors come together, each with its line, a caret and a hint", () => {
-  const p = project({
-    "manifest.yml":
-      "files:\n  - destinaton: a\n    template: t\n  - destination: b\n    content: x\n    exists: skp\n    values: 7\n",
-  });
+  const p = job(
+    "files:\n  - destinaton: a\n    template: t\n  - destination: b\n    content: x\n    exists: skp\n    values: 7\n",
+  );
   assert.equal(
     p.fails(/./).stderr,
     `manifest.yml:2:5: warning: 'destinaton' is not a key that tmpltr knows [unknown-key]
@@ -97,13 +95,11 @@ test("each kind of bad manifest is refused at its place", () => {
     ["files: []\nfiles: []", /2:1: error.*duplicate-key/],
     ["files: []\nvalues: {a: !env X}", /2:13: error.*unknown-tag/],
   ];
-  for (const [manifest, pattern] of cases) project({ "manifest.yml": manifest }).fails(pattern);
+  for (const [manifest, pattern] of cases) job(manifest).fails(pattern);
 });
 
 test("unknown keys hold anchors in silence, and a near miss warns", () => {
-  const p = project({
-    "manifest.yml": "x-base: &b {content: '{{v}}', values: {v: 1}}\nfiles: [{<<: *b, destination: a, note: hi}]",
-  });
+  const p = job("x-base: &b {content: '{{v}}', values: {v: 1}}\nfiles: [{<<: *b, destination: a, note: hi}]");
   assert.doesNotMatch(p.ok().stderr, /warning/);
   assert.equal(p.read("a"), "1");
   assert.match(p.edit("manifest.yml", "note", "vaules").ok().stderr, /warning: 'vaules'[^]*did you mean 'values'/);
@@ -112,8 +108,7 @@ test("unknown keys hold anchors in silence, and a near miss warns", () => {
 test("scalars print as typed, as values and as names", () => {
   const scalars = "1.10 0644 1234e56 12345678901234567890 2024-01-15 no True 0x1F -0 .5";
   const values = `{l: [${scalars.replaceAll(" ", ", ")}], z: 0.0}`;
-  const p = project({
-    "manifest.yml": `files: [{destination: 1.10, template: 007, values: ${values}}]`,
+  const p = job(`files: [{destination: 1.10, template: 007, values: ${values}}]`, {
     "007.mustache": '{{l | join " "}}{{^z}}!{{/z}}',
   });
   p.ok();
@@ -125,7 +120,7 @@ test("every encoding gives the same file, from a file and from stdin", () => {
   const utf16 = Buffer.from(`\uFEFF${text}`, "utf16le");
   const legacy = Buffer.from(text.replace("€", "\x80"), "latin1");
   for (const bytes of [Buffer.from(`\uFEFF${text}`), utf16, Buffer.from(utf16).swap16(), legacy]) {
-    const p = project({ "manifest.yml": bytes, "t.mustache": "{{v}}" });
+    const p = job(bytes, { "t.mustache": "{{v}}" });
     for (const [args, input] of [[""], ["--stdin", bytes]]) {
       const { stdout, stderr } = p.ok(`--console --no-headers ${args}`, { input });
       assert.deepEqual([stdout, /warning.*Windows-1252/.test(stderr)], ["café €", bytes === legacy]);
@@ -134,8 +129,7 @@ test("every encoding gives the same file, from a file and from stdin", () => {
 });
 
 test("a template's own bytes are kept, and its encoding becomes UTF-8", () => {
-  const p = project({
-    "manifest.yml": "values: {x: 1}\nfiles: [{destination: a.ps1, template: bom}, {destination: b, template: wide}]",
+  const p = job("values: {x: 1}\nfiles: [{destination: a.ps1, template: bom}, {destination: b, template: wide}]", {
     "bom.mustache": "\uFEFF{{#x}}\r\na\r\n{{/x}}\r\n{{> part}}\tend ",
     "part.mustache": "\uFEFFé",
     "wide.mustache": Buffer.from("\uFEFFé{{x}}", "utf16le"),
@@ -145,8 +139,7 @@ test("a template's own bytes are kept, and its encoding becomes UTF-8", () => {
 });
 
 test("a template is found by its exact name, with the extension first", () => {
-  const p = project({
-    "manifest.yml": "files: [{destination: a, template: sub/t}, {destination: b, template: plain.txt}]",
+  const p = job("files: [{destination: a, template: sub/t}, {destination: b, template: plain.txt}]", {
     "sub/t.mustache": "with",
     "sub/t": "without",
     "plain.txt": "plain",
@@ -160,19 +153,16 @@ test("a template is found by its exact name, with the extension first", () => {
 });
 
 test("an entry's settings win over flags, which win over the top level", () => {
-  const p = project({
-    "manifest.yml": `escape: html\nstrict: true\neol: crlf\nvalues: {v: <}\nfiles:
+  const p = job(`escape: html\nstrict: true\neol: crlf\nvalues: {v: <}\nfiles:
   - {destination: a, content: "{{v}}{{missing}}\\n"}
-  - {destination: b, content: "{{v}}\\r\\n", escape: html, eol: lf}`,
-  });
+  - {destination: b, content: "{{v}}\\r\\n", escape: html, eol: lf}`);
   p.fails(/error: 'missing'/);
   assert.match(p.ok("--no-strict --escape none").stderr, /warning: 'missing'/);
   assert.deepEqual([p.read("a"), p.read("b")], ["<\r\n", "&lt;\n"]);
 });
 
 test("delimiters apply to templates and partials, and not to destinations", () => {
-  const p = project({
-    "manifest.yml": 'delimiters: ["<%", "%>"]\nvalues: {n: web}\nfiles: [{destination: "{{n}}", template: t}]',
+  const p = job('delimiters: ["<%", "%>"]\nvalues: {n: web}\nfiles: [{destination: "{{n}}", template: t}]', {
     "t.mustache": "${{ secrets.T }} <%> p %>",
     "p.mustache": "{{n}} <% n %>",
   });
@@ -189,13 +179,11 @@ test("the schema that editors get accepts a manifest and refuses a bad one", () 
 });
 
 test("a blank template is a slip, and removes nothing", () => {
-  project({ "manifest.yml": "files:\n- destination: a\n  template: # later\n", a: "mine" }).fails(
-    /3:3: error: 'template' has no value/,
-  );
+  job("files:\n- destination: a\n  template: # later\n", { a: "mine" }).fails(/3:3: error: 'template' has no value/);
 });
 
 test("a misspelt manifest on stdin warns that it was taken as values", () => {
-  const { stderr } = project({ "manifest.yml": making("a") }).ok("--stdin", { input: "files: [{destinaton: b}]" });
+  const { stderr } = job(making("a")).ok("--stdin", { input: "files: [{destinaton: b}]" });
   assert.match(stderr, /warning: standard input was taken as values/);
 });
 
@@ -205,7 +193,7 @@ test("a file of values stays an input when a scan passes over it", () => {
 });
 
 test("a file that is redirected to stdin is an input", { skip: process.platform !== "linux" && "needs Linux" }, () => {
-  const p = project({ "manifest.yml": making("v.yml"), "v.yml": "a: 1" });
+  const p = job(making("v.yml"), { "v.yml": "a: 1" });
   p.fails(/v\.yml is one of this run's own inputs/, "--stdin", {
     stdio: [fs.openSync(p.path("v.yml")), "pipe", "pipe"],
   });
@@ -213,23 +201,22 @@ test("a file that is redirected to stdin is an input", { skip: process.platform 
 
 test("one include may stand alone, as a path or as a map", () => {
   for (const include of ["other.yml", "{manifest: other.yml}"]) {
-    const p = project({ "manifest.yml": `include: ${include}`, "other.yml": making("a") });
+    const p = job(`include: ${include}`, { "other.yml": making("a") });
     p.ok();
     assert.equal(p.read("a"), "x");
   }
 });
 
 test("a known key in the wrong place gets a warning that says where it goes", () => {
-  const { stderr } = project({
-    "manifest.yml": [
+  const { stderr } = job(
+    [
       "when: false",
       "hooks: {check: 'true'}",
       "include: {manifest: other.yml, escape: none}",
       "files: [{destination: a, template: t, dataFiles: {d: d.yml}, hooks: {verify: 'true'}, description: mine}]",
     ].join("\n"),
-    "other.yml": making("b"),
-    "t.mustache": "---tmpltr\ntags: x\n---\n",
-  }).ok();
+    { "other.yml": making("b"), "t.mustache": "---tmpltr\ntags: x\n---\n" },
+  ).ok();
   assert.deepEqual(stderr.match(/'\w+' has no effect [^[]+|(?<=hint: ).*/g), [
     "'when' has no effect at the top level ",
     "put it on an entry or in a header or on an include",

@@ -4,7 +4,8 @@ import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { describe, test } from "node:test";
-import { savedCode, saveCode } from "../../src/cli/code-cache.ts";
+import { saveCode, savedCode } from "../../src/cli/code-cache.ts";
+import { job } from "../support/job.js";
 import { CLI, project } from "../support/project.js";
 
 const flipping = (where) => (file) => {
@@ -48,7 +49,7 @@ describe(
   { skip: !fs.existsSync(path.join(CLI, "../command.cjs.v8")) && "it saved no code" },
   () => {
     function runAfter(change) {
-      const p = project({ "manifest.yml": "files: [{destination: a, content: x}]" });
+      const p = job("files: [{destination: a, content: x}]");
       fs.cpSync(path.dirname(CLI), p.path("dist"), { recursive: true });
       change(p);
       const { status, stderr } = spawnSync(process.execPath, ["dist/cli.cjs"], { cwd: p.dir, encoding: "utf8" });

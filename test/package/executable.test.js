@@ -4,7 +4,8 @@ import { createHash } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import { describe, test } from "node:test";
-import { COMMAND, project } from "../support/project.js";
+import { job } from "../support/job.js";
+import { COMMAND } from "../support/project.js";
 
 describe("the executable", { skip: !process.env.TMPLTR && "needs TMPLTR, from npm run executable" }, () => {
   const writing = (content, more = "") => `${more}\nfiles: [{destination: a, content: "${content}"}]`;
@@ -12,19 +13,14 @@ describe("the executable", { skip: !process.env.TMPLTR && "needs TMPLTR, from np
 
   test("holds the libraries that load on demand, and needs no Node", () => {
     const more = "inputs: {m: {format: email, default: a@b.example}}\ndataFiles: {t: '*.csv', s: s.toml}";
-    const p = project({
-      "manifest.yml": writing("{{t.0.items.0.x}} {{s.y}}", more),
-      "t.csv": "x\n1\n",
-      "s.toml": "y=2",
-    });
+    const p = job(writing("{{t.0.items.0.x}} {{s.y}}", more), { "t.csv": "x\n1\n", "s.toml": "y=2" });
     const options = { env: { PATH: "" } };
     assert.match(p.ok("--diff", options).stdout, /^\+1 2/m);
     assert.match(p.ok("--help", options).stdout, /--manifest/);
   });
 
   test("reads no .env, bunfig.toml or tsconfig.json of its own accord", () => {
-    const p = project({
-      "manifest.yml": writing("[{{@env.WORD}}]", "plugins: p.mjs"),
+    const p = job(writing("[{{@env.WORD}}]", "plugins: p.mjs"), {
       "p.mjs": 'import "node:fs"; export default {};',
       ".env": "WORD=read",
       ".env.local": "WORD=read",
@@ -38,8 +34,7 @@ describe("the executable", { skip: !process.env.TMPLTR && "needs TMPLTR, from np
   });
 
   test("runs a plugin that imports a package", () => {
-    const p = project({
-      "manifest.yml": writing("{{word}}", "plugins: p.mjs"),
+    const p = job(writing("{{word}}", "plugins: p.mjs"), {
       "p.mjs": 'import word from "words"; export default { values: () => ({ word }) };',
       "node_modules/words/package.json": '{"exports": "./lib/word.mjs"}',
       "node_modules/words/lib/word.mjs": 'export default "found";',

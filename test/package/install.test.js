@@ -4,6 +4,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { before, describe, test } from "node:test";
 import { pathToFileURL } from "node:url";
+import { job } from "../support/job.js";
 import { project, REPOSITORY } from "../support/project.js";
 
 /** As in a user's shell: without what `npm test` adds, above all our own tools on the PATH. */
@@ -26,8 +27,7 @@ function assertInstallsGlobally(source) {
   const prefix = project();
   run(prefix.dir, [...INSTALL, "--global", "--prefix", prefix.dir, source]);
   const tmpltr = prefix.path("bin/tmpltr");
-  const p = project({
-    "manifest.yml": "dataFiles: {teams: 'teams/*.csv', site: site.toml}\nfiles: [{destination: out.txt, template: t}]",
+  const p = job("dataFiles: {teams: 'teams/*.csv', site: site.toml}\nfiles: [{destination: out.txt, template: t}]", {
     "t.mustache": "{{site.name}}: {{#teams}}{{#items}}{{who}} {{/items}}{{/teams}}{{password}}",
     "teams/a.csv": "who\nAda\nAlan\n",
     "site.toml": 'name = "shop"\n',
@@ -94,11 +94,10 @@ describe("a fresh copy of the repository", { skip: process.platform === "win32" 
 
   test("is a typed library in a strict project that has no other types", () => {
     const compilerOptions = { strict: true, skipLibCheck: false, module: "nodenext", target: "es2022", types: [] };
-    const p = project({
+    const p = job("files: [{destination: out.txt, content: '{{name | shout}}'}]", {
       "package.json": '{"type": "module"}',
       "tsconfig.json": JSON.stringify({ compilerOptions }),
       "main.ts": PROGRAM,
-      "manifest.yml": "files: [{destination: out.txt, content: '{{name | shout}}'}]",
     });
     run(p.dir, [...INSTALL, tarball()]);
     run(p.dir, [process.execPath, path.join(REPOSITORY, "node_modules/typescript/bin/tsc")]);

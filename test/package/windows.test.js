@@ -5,14 +5,13 @@ import fs from "node:fs";
 import path from "node:path";
 import { describe, test } from "node:test";
 import { until } from "../support/faults.js";
+import { job } from "../support/job.js";
 import { project, REPOSITORY } from "../support/project.js";
 import { filesAdded, RELEASES } from "../support/release.js";
 
 const WINDOWS_ONLY = { skip: process.platform !== "win32" && "for Windows: npm run test:windows" };
 const writing = (...destinations) =>
-  project({
-    "manifest.yml": JSON.stringify({ files: destinations.map((destination) => ({ destination, content: "new" })) }),
-  });
+  job({ files: destinations.map((destination) => ({ destination, content: "new" })) });
 
 /** A copy of an example, and a way to run a command of the form `NAME=value tmpltr ARGS < FILE` with no shell. */
 function example(folder, command) {
@@ -96,10 +95,7 @@ describe("on Windows", WINDOWS_ONLY, () => {
   });
 
   test("an output cannot overwrite its template under another case", () => {
-    const p = project({
-      "manifest.yml": "files: [{destination: Dockerfile, template: dockerfile}]",
-      dockerfile: "{{x}}",
-    });
+    const p = job("files: [{destination: Dockerfile, template: dockerfile}]", { dockerfile: "{{x}}" });
     p.fails(/\[overwrites-input\]/);
   });
 
@@ -168,25 +164,19 @@ describe("on Windows", WINDOWS_ONLY, () => {
   });
 
   test("modes and secrets settle, so that a second run changes nothing", () => {
-    const p = project({
-      "manifest.yml":
-        "track: true\nfiles: [{destination: a, content: x, mode: 755}, {destination: b, content: '{{pw}}'}]",
-    });
+    const p = job("track: true\nfiles: [{destination: a, content: x, mode: 755}, {destination: b, content: '{{pw}}'}]");
     p.ok("--stdin", { input: "pw: hunter2" });
     p.ok("--stdin --check", { input: "pw: hunter2" });
   });
 
   test("files with CRLF are read, and a block keeps the file's line ends", () => {
-    const p = project({
-      "manifest.yml": "files:\r\n  - {destination: a.sh, block: b, content: new}\r\n",
-      "a.sh": "mine\r\n",
-    });
+    const p = job("files:\r\n  - {destination: a.sh, block: b, content: new}\r\n", { "a.sh": "mine\r\n" });
     p.ok();
     assert.match(p.read("a.sh"), /^mine\r\n.*\r\nnew\r\n.*\r\n$/);
   });
 
   test("with no sh, a hook says that it needs Git for Windows, and nothing is written", () => {
-    const p = project({ "manifest.yml": "hooks: {after: echo}\nfiles: [{destination: a, content: x}]" });
+    const p = job("hooks: {after: echo}\nfiles: [{destination: a, content: x}]");
     p.fails(/Git for Windows/, "", { env: { PATH: "", ProgramFiles: p.dir } });
   });
 

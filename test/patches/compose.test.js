@@ -6,7 +6,8 @@ import * as yaml from "yaml";
 import { applyPatches, PATCH_FORMATS, readPatch } from "../../src/text/patch/index.js";
 import { campaign } from "../support/campaign.js";
 import { environments, NEEDS_COMPOSE } from "../support/compose.js";
-import { patching } from "../support/patches.js";
+import { patchOf } from "../support/entries.js";
+import { job } from "../support/job.js";
 
 /** A file whose one service has `rest` after its `environment:`. */
 const web = (rest) => `services:\n  web:\n    image: x\n    environment:${rest.replaceAll("\n", "\n      ")}\n`;
@@ -45,7 +46,7 @@ const CASES = [
 describe("variables merge by name, in the file's form", () => {
   for (const [name, old, patch, expected] of CASES) {
     test(name, () => {
-      const p = patching("compose.yaml", web(old), web(patch));
+      const p = job({ escape: "exact", files: [patchOf("compose.yaml", web(patch))] }, { "compose.yaml": web(old) });
       assert.doesNotMatch(p.ok().stderr, /warning/);
       assert.equal(p.read("compose.yaml"), web(expected));
       p.ok("--check");
@@ -60,11 +61,14 @@ test("that holds under each of Compose's names, in every mode, and whatever list
     ["deploy/compose.yml", { escape: "yaml" }],
     ["stack.yml", { escape: "compose" }],
   ]) {
-    const p = patching(file, web(" [A=1, B=2]"), web(" [A=3]"), more);
+    const p = job({ escape: "exact", files: [patchOf(file, web(" [A=3]"), more)] }, { [file]: web(" [A=1, B=2]") });
     p.ok();
     assert.equal(p.read(file), web(" [A=3, B=2]"));
   }
-  const other = patching("stack.yml", web(" [A=1, B=2]"), web(" {A: 3}"));
+  const other = job(
+    { escape: "exact", files: [patchOf("stack.yml", web(" {A: 3}"))] },
+    { "stack.yml": web(" [A=1, B=2]") },
+  );
   assert.match(other.ok().stderr, /patch-drops/);
 });
 
@@ -75,30 +79,38 @@ test("it holds for labels and build arguments too, and for no other list", () =>
     const resources = { networks: labelled, volumes: labelled, configs: labelled, secrets: labelled };
     return { "x-base": { ...service, args: other }, services: { a: { ...service, command: other } }, ...resources };
   };
-  const p = patching(
-    "compose.yaml",
-    jsYaml.dump(file(["A=1"], ["a"]), { noRefs: true }),
-    jsYaml.dump(file({ B: 2 }, ["b"])),
+  const p = job(
+    { escape: "exact", files: [patchOf("compose.yaml", jsYaml.dump(file({ B: 2 }, ["b"])))] },
+    { "compose.yaml": jsYaml.dump(file(["A=1"], ["a"]), { noRefs: true }) },
   );
   p.ok();
   assert.deepEqual(jsYaml.load(p.read("compose.yaml")), file(["A=1", "B=2"], ["b"]));
 });
 
 test("a build that is only a folder keeps it as its context", () => {
-  const p = patching("compose.yaml", "services: {a: {build: ./web}}\n", "services: {a: {build: {args: [A=1]} } }");
+  const p = job(
+    { escape: "exact", files: [patchOf("compose.yaml", "services: {a: {build: {args: [A=1]} } }")] },
+    { "compose.yaml": "services: {a: {build: ./web}}\n" },
+  );
   p.ok();
   assert.deepEqual(jsYaml.load(p.read("compose.yaml")).services.a.build, { context: "./web", args: ["A=1"] });
 });
 
 test("a service gets its own copy of a list that it shares", () => {
   const shared = "x-env: &env [A=1]\n";
-  const p = patching("compose.yaml", shared + web(" *env"), web(" {B: 2}"));
+  const p = job(
+    { escape: "exact", files: [patchOf("compose.yaml", web(" {B: 2}"))] },
+    { "compose.yaml": shared + web(" *env") },
+  );
   p.ok();
   assert.equal(p.read("compose.yaml"), shared + web(" [A=1, B=2]"));
 });
 
 test("a new file takes the form of the first patch", () => {
-  const p = patching("compose.yaml", undefined, [web("\n- A=1 # one"), web(" {B: 2}")]);
+  const p = job({
+    escape: "exact",
+    files: [patchOf("compose.yaml", web("\n- A=1 # one")), patchOf("compose.yaml", web(" {B: 2}"))],
+  });
   p.ok();
   assert.equal(p.read("compose.yaml"), web("\n- A=1 # one\n- B=2"));
 });
@@ -110,7 +122,7 @@ test("what the file's form cannot hold is refused", () => {
     [" {A: 1}", "\n- a.${N}=1", /has a variable in its name/],
     [" [A=1]", "\n- B: 1", /environment' has an item that is not text/],
   ])
-    patching("compose.yaml", web(old), web(patch)).fails(pattern);
+    job({ escape: "exact", files: [patchOf("compose.yaml", web(patch))] }, { "compose.yaml": web(old) }).fails(pattern);
 });
 
 const TEXTS = [
@@ -135,7 +147,10 @@ test("values arrive intact at Compose", NEEDS_COMPOSE, () => {
   const lines = (line) => `{{#given | entries}}\n${line}\n{{/given}}`;
   for (const old of ["\n- KEPT=1\n- V1=old", " [KEPT=1, 'V9=old']", "\nKEPT: 1\nV1: 1.10"]) {
     for (const patch of [lines("{{key}}: {{value}}"), lines("- {{key}}={{value}}")]) {
-      const p = patching("compose.yaml", web(old), web(`\n${patch}`), {}, { values: { given } });
+      const p = job(
+        { escape: "exact", values: { given }, files: [patchOf("compose.yaml", web(`\n${patch}`))] },
+        { "compose.yaml": web(old) },
+      );
       p.ok();
       assert.deepEqual(environments(p.dir).web, { KEPT: "1", ...given });
       p.ok("--check");

@@ -9,8 +9,9 @@ import * as toml from "smol-toml";
 import * as yaml from "yaml";
 import { applyPatches, PATCH_FORMATS, readPatch } from "../../src/text/patch/index.js";
 import { campaign } from "../support/campaign.js";
-import { patching } from "../support/patches.js";
-import { POSIX_ONLY, project } from "../support/project.js";
+import { patchOf } from "../support/entries.js";
+import { job } from "../support/job.js";
+import { POSIX_ONLY } from "../support/project.js";
 
 const ADD = { lists: "add" };
 const CASES = [
@@ -125,7 +126,8 @@ const CASES = [
 describe("a patch changes what it must, and a second run nothing", () => {
   for (const [name, file, old, patch, expected, more] of CASES) {
     test(`${file}: ${name}`, () => {
-      const p = patching(file, old, patch, more);
+      const files = [patch].flat().map((content) => patchOf(file, content, more));
+      const p = job({ escape: "exact", files }, old === undefined ? {} : { [file]: old });
       p.ok();
       assert.equal(p.read(file), expected);
       p.ok("--check");
@@ -135,18 +137,25 @@ describe("a patch changes what it must, and a second run nothing", () => {
 
 test("a change never spreads through an alias", () => {
   const old = "x: &x {v: 1}\ny: *x\nz: {<<: *x}\n";
-  patching("a.yml", old, "x: {v: 2}").fails(/'y\.v'.*alias/);
-  patching("a.yml", old, "z: {v: null}").fails(/'z\.v'.*alias/);
+  job({ escape: "exact", files: [patchOf("a.yml", "x: {v: 2}")] }, { "a.yml": old }).fails(/'y\.v'.*alias/);
+  job({ escape: "exact", files: [patchOf("a.yml", "z: {v: null}")] }, { "a.yml": old }).fails(/'z\.v'.*alias/);
 });
 
 test("the key whose change breaks an alias is named among many", () => {
-  patching("a.yml", "a: 1\nb: {c: &c 1}\nd: 1\ne: *c\n", "{a: 2, b: [], d: 2}").fails(/'b' would not.*alias/);
+  job(
+    { escape: "exact", files: [patchOf("a.yml", "{a: 2, b: [], d: 2}")] },
+    { "a.yml": "a: 1\nb: {c: &c 1}\nd: 1\ne: *c\n" },
+  ).fails(/'b' would not.*alias/);
 });
 
 describe("a key goes only for a null that somebody gave", () => {
   const FILES = { "a.yml": "db: mine\n", "a.json": '{"db": "mine"}', "a.toml": 'db = "mine"', ".env": "db=mine" };
   const PATCHES = { "a.yml": "db: TAG", "a.json": '{"db": TAG }', "a.toml": 'db = "TAG"', ".env": "db=TAG" };
-  const withTag = (file, tag, top) => patching(file, FILES[file], PATCHES[file].replace("TAG", tag), {}, top);
+  const withTag = (file, tag, top) =>
+    job(
+      { escape: "exact", ...top, files: [patchOf(file, PATCHES[file].replace("TAG", tag))] },
+      { [file]: FILES[file] },
+    );
 
   test("a missing name is an error in every format, whatever strict says", () => {
     for (const file of Object.keys(FILES))
@@ -169,7 +178,10 @@ describe("a key goes only for a null that somebody gave", () => {
 
   test("a default, a section and a given null work", () => {
     const content = 'a: {{nope | default 2}}\n{{#nope}}b: 2{{/nope}}\nc: {{none}}\nd: {{{nope | default "null"}}}';
-    const p = patching("a.yml", "a: 1\nb: 1\nc: 1\nd: 1\n", content, {}, { values: { none: null } });
+    const p = job(
+      { escape: "exact", values: { none: null }, files: [patchOf("a.yml", content)] },
+      { "a.yml": "a: 1\nb: 1\nc: 1\nd: 1\n" },
+    );
     assert.doesNotMatch(p.ok().stderr, /warning/);
     assert.equal(p.read("a.yml"), "a: 2\nb: 1\n");
   });
@@ -188,7 +200,10 @@ describe("a key goes only for a null that somebody gave", () => {
 
   test("the same text arrives where it is quoted", () => {
     const content = 'a: {{v}}\nb: "{{{v}}}"\nc: /dev/{{{v}}}\nd: null';
-    const p = patching("a.yml", "d: 1\n", content, {}, { values: { v: "null" } });
+    const p = job(
+      { escape: "exact", values: { v: "null" }, files: [patchOf("a.yml", content)] },
+      { "a.yml": "d: 1\n" },
+    );
     p.ok();
     assert.equal(p.read("a.yml"), 'a: "null"\nb: "null"\nc: /dev/null\n');
   });
@@ -202,7 +217,7 @@ describe("a value of another kind", () => {
       ["a.toml", "[a]\nhunter2 = 1\n", "a = 1", /'a' from a map into one value/],
       ["a.yml", "a: !Tag [hunter2]", "a: {b: 1}", /'a' from a list into a map/],
     ]) {
-      const p = patching(file, old, patch);
+      const p = job({ escape: "exact", files: [patchOf(file, patch)] }, { [file]: old });
       const { stderr } = p.ok();
       assert.match(stderr, pattern);
       assert.doesNotMatch(stderr + p.read(file), /hunter2/);
@@ -211,12 +226,18 @@ describe("a value of another kind", () => {
   });
 
   test("names no key where the patch reads a secret", () => {
-    const p = patching("a.yml", "hunter2: [1]", "{{key}}: {a: 1}", {}, { inputs: { key: { secret: true, env: "K" } } });
+    const p = job(
+      { escape: "exact", inputs: { key: { secret: true, env: "K" } }, files: [patchOf("a.yml", "{{key}}: {a: 1}")] },
+      { "a.yml": "hunter2: [1]" },
+    );
     assert.match(p.ok([], { env: { K: "hunter2" } }).stderr, /turns a value from a list into a map/);
   });
 
   test("is no cause for a warning where nothing is lost, or a null asks for it", () => {
-    const p = patching("a.yml", "a: []\nb: 1\nc: [1]\nd: [1]\n", "{a: {x: 1}, b: [1], c: null, d: [2]}");
+    const p = job(
+      { escape: "exact", files: [patchOf("a.yml", "{a: {x: 1}, b: [1], c: null, d: [2]}")] },
+      { "a.yml": "a: []\nb: 1\nc: [1]\nd: [1]\n" },
+    );
     assert.doesNotMatch(p.ok().stderr, /warning/);
   });
 });
@@ -227,7 +248,7 @@ test("a large YAML file, which is parsed in slices, is patched and checked as a 
     `map:\n${Array.from({ length: 3000 }, (_, i) => entry(i, i % 100 === 1 ? v : 0)).join("")}` +
     `list:\n${"# note\n- - *k0\n".repeat(6000)}${last}`;
   const patch = `map:\n${Array.from({ length: 30 }, (_, i) => `  k${i * 100 + 1}: {v: 1}\n`).join("")}list: [x]`;
-  const p = patching("a.yml", file(0, ""), patch, ADD);
+  const p = job({ escape: "exact", files: [patchOf("a.yml", patch, ADD)] }, { "a.yml": file(0, "") });
   p.ok();
   assert.equal(p.read("a.yml"), file(1, "- x\n"));
   p.edit("a.yml", "k5: &k5", "k5: &k5 &again").fails(/a\.yml:27:\d+.*multiple anchors/);
@@ -265,20 +286,23 @@ test("what cannot be patched is left alone, and none of its text is shown", () =
     [".env", "A=1\nB='hunter2\n", "A=2", /\.env:2:1/],
     ["a.ini", "a = hunter2\n", "a = 1", /use block:/],
   ]) {
-    assert.doesNotMatch(patching(file, old, patch).fails(pattern).stderr, /hunter2/);
+    assert.doesNotMatch(
+      job({ escape: "exact", files: [patchOf(file, patch)] }, { [file]: old }).fails(pattern).stderr,
+      /hunter2/,
+    );
   }
 });
 
 test("a patched file is never removed, even if it was once generated whole", () => {
-  const p = project({ "manifest.yml": "track: true\nfiles: [{destination: a.json, content: '{\"a\": 1}'}]" });
+  const p = job("track: true\nfiles: [{destination: a.json, content: '{\"a\": 1}'}]");
   p.ok();
   p.edit("manifest.yml", "content", "exists: patch, content").ok();
-  p.write({ "manifest.yml": "track: true\nfiles: []" }).ok();
+  p.writeManifest("track: true\nfiles: []").ok();
   assert.equal(p.read("a.json"), '{"a": 1}');
 });
 
 test("a secret in a patch makes a private file, and later diffs of it are withheld", POSIX_ONLY, () => {
-  const p = patching(".env", undefined, "PW={{pw}}\n", {}, { track: true });
+  const p = job({ escape: "exact", track: true, files: [patchOf(".env", "PW={{pw}}\n")] });
   p.ok("--stdin", { input: "pw: hunter2" });
   assert.equal(p.mode(".env"), "600");
   fs.chmodSync(p.path(".env"), 0o644);
@@ -288,7 +312,10 @@ test("a secret in a patch makes a private file, and later diffs of it are withhe
 });
 
 test("a patch is rolled back with the run", () => {
-  patching("a.json", "{}", '{"a": 1}', {}, { hooks: { verify: "false" } }).fails(/verify/);
+  job(
+    { escape: "exact", hooks: { verify: "false" }, files: [patchOf("a.json", '{"a": 1}')] },
+    { "a.json": "{}" },
+  ).fails(/verify/);
 });
 
 describe("for any file and patch", () => {

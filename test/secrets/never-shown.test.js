@@ -5,10 +5,11 @@ import fs from "node:fs";
 import { test } from "node:test";
 import fc from "fast-check";
 import { campaign } from "../support/campaign.js";
+import { job } from "../support/job.js";
 import { project, SHELL_COMMAND } from "../support/project.js";
 
-const withContent = (content, top = "") =>
-  project({ "manifest.yml": `${top}\nfiles: [{destination: a, template: t}]`, "t.mustache": content });
+const withTemplate = (content, top = "") =>
+  job(`${top}\nfiles: [{destination: a, template: t}]`, { "t.mustache": content });
 
 test("stdin takes YAML, JSON and dotenv, and secret text stays text", () => {
   const inputs = [
@@ -18,14 +19,14 @@ test("stdin takes YAML, JSON and dotenv, and secret text stays text", () => {
     "values: {pw: '0 $x#', pin: '12'}",
   ];
   for (const input of inputs) {
-    const p = withContent("{{{pw}}} {{pin | json}}");
+    const p = withTemplate("{{{pw}}} {{pin | json}}");
     p.ok("--stdin", { input });
     assert.deepEqual([p.read("a"), p.mode("a")], ['0 $x# "12"', "600"]);
   }
 });
 
 test("--secrets reads a pipe, and an empty one is an error", () => {
-  const p = withContent("{{pw}}");
+  const p = withTemplate("{{pw}}");
   const bash = (feed) =>
     execFileSync("bash", ["-c", `${SHELL_COMMAND} --secrets <(${feed}) 2>&1; echo $?`], {
       cwd: p.dir,
@@ -60,7 +61,7 @@ test("a file is private exactly if it read a secret, however it read it", () => 
     values: { name: "a", db: { host: "h" } },
     files,
   };
-  const p = project({ "manifest.yml": JSON.stringify(manifest), "part.mustache": "{{pw}}" });
+  const p = job(manifest, { "part.mustache": "{{pw}}" });
   p.ok("--stdin", { input: "pw: secret\ndb: {pw: secret}", env: { TOKEN: "t" } });
   assert.deepEqual(
     Object.fromEntries(files.map(({ content, destination }) => [content, p.mode(destination)])),
@@ -69,18 +70,18 @@ test("a file is private exactly if it read a secret, however it read it", () => 
 });
 
 test("mode overrides 0600, and --console prints what was asked for", () => {
-  const p = withContent("{{pw}}", "mode: 640");
+  const p = withTemplate("{{pw}}", "mode: 640");
   assert.equal(p.ok("--stdin --console --no-headers", { input: "pw: shown" }).stdout, "shown");
   assert.equal(p.mode("a"), "640");
 });
 
 test("a secret that would arrive wrong is an error", () => {
-  const p = withContent("{{pw}}");
+  const p = withTemplate("{{pw}}");
   p.fails(/<stdin>:2:1: error: the secret 'pw' has no value[^]*quote it/, "--stdin", { input: "a: b\npw: #abc" });
   p.fails(/a secret has no value/, "--stdin", { input: "{pw: ab,cd}" });
   p.fails(/t\.mustache:1:1: error: HTML escaping changes/, "--stdin", { input: "pw: a/b" });
   p.ok("--stdin --escape html", { input: "pw: a/b" });
-  withContent("{{pw}}", "inputs: {pw: {secret: true}}\nvalues:\n  pw: #abc").fails(
+  withTemplate("{{pw}}", "inputs: {pw: {secret: true}}\nvalues:\n  pw: #abc").fails(
     /the secret 'pw' from manifest.yml has no value/,
   );
 });
@@ -95,16 +96,15 @@ test("a piped manifest keeps ordinary modes, nulls and HTML escaping", () => {
 });
 
 test("a one-letter secret garbles no message", () => {
-  const run = (args, input) => withContent("{{pw}} {{missing}}", "values: {pw: e}").ok(args, { input }).stderr;
+  const run = (args, input) => withTemplate("{{pw}} {{missing}}", "values: {pw: e}").ok(args, { input }).stderr;
   assert.equal(run("--stdin", "pw: e"), run(""));
 });
 
 test("an input that one manifest calls secret is secret in the others", () => {
-  const p = project({
-    "manifest.yml":
-      "values: {db: {pw: hunter2, host: h}}\ninclude: [inner.yml]\nfiles: [{destination: a, content: '{{db.pw}}'}, {destination: b, content: '{{db.host}}'}]",
-    "inner.yml": "inputs: {db: {type: object, properties: {pw: {secret: true}}}}\nfiles: []",
-  });
+  const p = job(
+    "values: {db: {pw: hunter2, host: h}}\ninclude: [inner.yml]\nfiles: [{destination: a, content: '{{db.pw}}'}, {destination: b, content: '{{db.host}}'}]",
+    { "inner.yml": "inputs: {db: {type: object, properties: {pw: {secret: true}}}}\nfiles: []" },
+  );
   assert.doesNotMatch(p.ok("--show-values").stdout, /hunter2/);
   p.ok();
   assert.deepEqual([p.mode("a"), p.mode("b")], ["600", "644"]);
@@ -255,9 +255,8 @@ async function runWithSecret(before, after, wayIn, { hook, ...use }, view) {
     { destination: "public", content: "plain" },
   ];
   const manifest = `track: true\nplugins: [p.mjs]\nhooks: {after: ${JSON.stringify(hook ?? "true")}}\n${top}\nfiles: ${JSON.stringify(entries)}\n`;
-  const p = project({
+  const p = job(piped ? "" : manifest, {
     ...files,
-    "manifest.yml": piped ? "" : manifest,
     "p.mjs": use.content.includes("bearer") ? READING_PLUGIN : PASSING_PLUGIN,
   });
   let shown = "";
@@ -312,7 +311,7 @@ test("a marked secret reaches its file and nothing else", async () => {
 });
 
 test("a header's value for a secret input is secret, and checked", () => {
-  const p = withContent(
+  const p = withTemplate(
     "---tmpltr\nvalues: {pw: hunter2}\n---\n{{pw}}",
     "inputs: {pw: {secret: true, minLength: 3, default: abc}}",
   );
@@ -323,9 +322,9 @@ test("a header's value for a secret input is secret, and checked", () => {
 });
 
 test("a secret stays hidden by a second route", () => {
-  const p = withContent("", "dataFiles: {ctx: ctx}").write({ "ctx/s.yml": "pw: hunter2" });
+  const p = withTemplate("", "dataFiles: {ctx: ctx}").write({ "ctx/s.yml": "pw: hunter2" });
   assert.match(p.ok("--secrets ctx/s.yml --show-values").stdout, /ctx\.s\.pw = <secret>/);
-  const byVariable = withContent("", "valueFiles: [.env]\ninputs: {token: {secret: true, env: PW}}").write({
+  const byVariable = withTemplate("", "valueFiles: [.env]\ninputs: {token: {secret: true, env: PW}}").write({
     ".env": 'PW="hunter2"x',
   });
   assert.doesNotMatch(byVariable.fails(/\.env:1:/).stderr, /hunter2/);
@@ -334,13 +333,13 @@ test("a secret stays hidden by a second route", () => {
 test("a piece of a password that YAML took for a key is not shown", () => {
   const input = "values: {pw: ab,hunter2}\nfiles: [{destination: a, template: t}]";
   for (const args of ["--stdin", "--stdin --show-values"]) {
-    assert.doesNotMatch(withContent("{{hunter}}").ok(args, { input }).output.join(""), /hunter2/);
+    assert.doesNotMatch(withTemplate("{{hunter}}").ok(args, { input }).output.join(""), /hunter2/);
   }
 });
 
 test("a password's second line is not taken for a name", () => {
   for (const name of ["s.properties", "s.ini"]) {
-    const p = withContent("{{pw}}").write({ [name]: "empty=\non=true\npw=ab\nhunter2\n" });
+    const p = withTemplate("{{pw}}").write({ [name]: "empty=\non=true\npw=ab\nhunter2\n" });
     const { output } = p.fails(/s\.\w+:4:1: error: a secret has no value/, `--secrets ${name} --show-values`);
     assert.doesNotMatch(output.join(""), /hunter2/);
     p.edit(name, "hunter2\n", "").ok(`--secrets ${name}`);
@@ -349,7 +348,7 @@ test("a password's second line is not taken for a name", () => {
 
 test("a password that looks like an odd number stays text, in --secrets as on stdin", () => {
   const input = "values: {l: [0123, 0x1F, 1234e56, 5432, false]}";
-  const p = withContent("{{l | json}}").write({ "s.yml": input });
+  const p = withTemplate("{{l | json}}").write({ "s.yml": input });
   for (const args of ["--stdin", "--secrets s.yml"]) {
     assert.equal(p.ok(`${args} --console --no-headers`, { input }).stdout, '["0123","0x1F","1234e56",5432,false]');
   }
@@ -357,10 +356,10 @@ test("a password that looks like an odd number stays text, in --secrets as on st
 });
 
 test("null inside a secret input is an error, and a near key is named", () => {
-  withContent("", "inputs: {db: {properties: {pw: {secret: true}}}}\nvalues:\n  db:\n    pw: #abc").fails(
+  withTemplate("", "inputs: {db: {properties: {pw: {secret: true}}}}\nvalues:\n  db:\n    pw: #abc").fails(
     /null-secret/,
   );
-  withContent("", "inputs: {pw: {secret: true, env: PW_1}}").fails(/found 'PW_1' instead/, "--stdin", {
+  withTemplate("", "inputs: {pw: {secret: true, env: PW_1}}").fails(/found 'PW_1' instead/, "--stdin", {
     input: "PW_1=x",
   });
 });
@@ -368,7 +367,7 @@ test("null inside a secret input is an error, and a near key is named", () => {
 test("the diff of a file with another run's block is withheld", () => {
   const entries =
     "[{destination: a, block: b, content: '{{pw}}', tags: b}, {destination: a, block: c, content: x, tags: c}]";
-  const p = project({ "manifest.yml": `files: ${entries}`, a: "" });
+  const p = job(`files: ${entries}`, { a: "" });
   p.ok("--stdin --tag b", { input: "pw: hunter2" });
   assert.match(p.ok("--diff --tag c").stdout, /^# a: the diff is withheld.*\n$/);
   p.edit("manifest.yml", "files:", "track: true\nfiles:");
@@ -385,7 +384,7 @@ test("a file of secrets stays secret when it is copied, rendered or included", (
   ];
   for (const [args, settings] of ways) {
     const files = entries.map((entry, i) => `{destination: out/${i}, ${entry}}`);
-    const p = project({ "manifest.yml": `${settings}\nfiles: [${files}]`, "app/.env": "PW=hunter2\n" });
+    const p = job(`${settings}\nfiles: [${files}]`, { "app/.env": "PW=hunter2\n" });
     fs.symlinkSync("app/.env", p.path("link.env"));
     const run = (more) => p.ok(`${args} ${more}`, { stdio: [fs.openSync(p.path("app/.env")), "pipe", "pipe"] });
     assert.doesNotMatch(run("--diff").stdout, /hunter2/, args);
@@ -397,7 +396,7 @@ test("a file of secrets stays secret when it is copied, rendered or included", (
 
 test("the diff of a file that no longer reads its secret is withheld", () => {
   const files = "[{destination: a, content: '{{#on}}{{pw}}{{/on}}', mode: 644}, {destination: b, content: '{{on}}'}]";
-  const p = project({ "manifest.yml": `files: ${files}` });
+  const p = job(`files: ${files}`);
   const options = { input: "{pw: hünter2, short: e}" };
   p.ok("--stdin --set on=true", options);
   for (const view of ["--diff", "--diff --json"]) {
@@ -410,20 +409,19 @@ test("the diff of a file that no longer reads its secret is withheld", () => {
 test("a plugin passes secrets on without making the rest of its values secret", () => {
   const plugin = "export default {values(v) { v.all = [v.db]; return {...v, database: v.db, port: 80} }}";
   const files = "[{destination: a, content: '{{database.pw}} {{all.0.pw}}'}, {destination: b, content: '{{port}}'}]";
-  const p = project({ "manifest.yml": `plugins: p.mjs\nfiles: ${files}`, "p.mjs": plugin });
+  const p = job(`plugins: p.mjs\nfiles: ${files}`, { "p.mjs": plugin });
   p.ok("--stdin", { input: "db: {pw: hunter2}" });
   assert.deepEqual([p.read("a"), p.mode("a"), p.mode("b")], ["hunter2 hunter2", "600", "644"]);
 });
 
 test("an include that is switched off may be missing or broken", () => {
-  const p = withContent("x", "include: [{manifest: gone.yml, when: false}, {manifest: bad.yml, when: false}]");
+  const p = withTemplate("x", "include: [{manifest: gone.yml, when: false}, {manifest: bad.yml, when: false}]");
   assert.doesNotMatch(p.write({ "bad.yml": "inputs: {a: [" }).ok().stderr, /warning/);
 });
 
 test("a file that only mentions a secret input is not secret", () => {
   const top = "inputs: {key: {secret: true, default: abc}}\ndataFiles: {site: site.json}\nvalueFiles: v.yml";
-  const p = project({
-    "manifest.yml": `${top}\nfiles: [{destination: a, copy: site.json}, {destination: b, copy: v.yml}]`,
+  const p = job(`${top}\nfiles: [{destination: a, copy: site.json}, {destination: b, copy: v.yml}]`, {
     "site.json": '{"keywords": ["key"], "key": 1}',
     "v.yml": "# the key is elsewhere\nname: x",
   });

@@ -2,10 +2,10 @@ import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { describe, test } from "node:test";
 import { job } from "../support/job.js";
-import { POSIX_ONLY, project, SHELL_COMMAND } from "../support/project.js";
+import { POSIX_ONLY, SHELL_COMMAND } from "../support/project.js";
 
 /** A job with these top-level keys that renders `content`, unescaped, into the file `a`. */
-const withContent = (top, content, files) =>
+const unescapedJob = (top, content, files) =>
   job(`escape: none\n${top}\nfiles: [{destination: a, content: ${JSON.stringify(content)}}]`, files);
 
 const STORE = { "s/db.yml": "pw: hunter2" };
@@ -19,21 +19,17 @@ function assertNeverShown(p, text, more = "") {
 describe("secret: true on a source", POSIX_ONLY, () => {
   const entry = (keys) => `files: [{destination: a, content: '{{pw}}', ${keys}}]`;
   const projects = {
-    "a data file": () => withContent("dataFiles: {db: {file: s/db.yml, secret: true}}", "{{db.pw}}"),
-    "a glob": () => withContent("dataFiles: {all: {file: s/*.yml, secret: true}}", "{{all.0.pw}}"),
-    "a folder": () => withContent("dataFiles: {s: {file: s, secret: true}}", "{{s.db.pw}}"),
-    "a command": () => withContent("dataFiles: {db: {command: cat s/db.yml, secret: true}}", "{{db.pw}}"),
-    "a file of values": () => withContent("valueFiles: {file: s/db.yml, secret: true}", "{{pw}}"),
-    "a command for values": () => withContent("valueFiles: {command: cat s/db.yml, secret: true}", "{{pw}}"),
-    "an entry's file": () =>
-      project({ "manifest.yml": entry("each: [db], as: n, valueFiles: {file: 's/{{n}}.yml', secret: true}") }),
+    "a data file": () => unescapedJob("dataFiles: {db: {file: s/db.yml, secret: true}}", "{{db.pw}}"),
+    "a glob": () => unescapedJob("dataFiles: {all: {file: s/*.yml, secret: true}}", "{{all.0.pw}}"),
+    "a folder": () => unescapedJob("dataFiles: {s: {file: s, secret: true}}", "{{s.db.pw}}"),
+    "a command": () => unescapedJob("dataFiles: {db: {command: cat s/db.yml, secret: true}}", "{{db.pw}}"),
+    "a file of values": () => unescapedJob("valueFiles: {file: s/db.yml, secret: true}", "{{pw}}"),
+    "a command for values": () => unescapedJob("valueFiles: {command: cat s/db.yml, secret: true}", "{{pw}}"),
+    "an entry's file": () => job(entry("each: [db], as: n, valueFiles: {file: 's/{{n}}.yml', secret: true}")),
     "an include's file": () =>
-      project({
-        "manifest.yml": "include: {manifest: sub.yml, valueFiles: {file: s/db.yml, secret: true}}",
-        "sub.yml": entry(""),
-      }),
+      job("include: {manifest: sub.yml, valueFiles: {file: s/db.yml, secret: true}}", { "sub.yml": entry("") }),
     "a file that is read as plain first": () =>
-      withContent("valueFiles: s/db.yml\ninclude: sub.yml", "{{pw}}", {
+      unescapedJob("valueFiles: s/db.yml\ninclude: sub.yml", "{{pw}}", {
         "sub.yml": "dataFiles: {db: {file: s/db.yml, secret: true}}\nfiles: []",
       }),
   };
@@ -50,17 +46,17 @@ describe("secret: true on a source", POSIX_ONLY, () => {
   test("covers a copy, a hook, an input's file and a --values folder", () => {
     const source = "dataFiles: {db: {file: s/token, secret: true}}";
     const files = { "s/token": "hunter2" };
-    const copied = project({
-      "manifest.yml": `files:
+    const copied = job(
+      `files:
         - {destination: a, copy: s/db.yml, tags: copy}
         - {destination: b, content: x, valueFiles: {file: s/db.yml, secret: true}}`,
-      ...STORE,
-    });
+      STORE,
+    );
     copied.ok("--tag copy");
     assert.equal(copied.mode("a"), "600");
-    withContent(`${source}\nhooks: {after: 'echo {{db}}'}`, "", files).fails(/secret-in-hook/);
+    unescapedJob(`${source}\nhooks: {after: 'echo {{db}}'}`, "", files).fails(/secret-in-hook/);
     assertNeverShown(
-      withContent(`${source}\ninputs: {v: {file: s/token}}`, "{{v}} {{token}}", files),
+      unescapedJob(`${source}\ninputs: {v: {file: s/token}}`, "{{v}} {{token}}", files),
       "hunter2",
       "--values s",
     );
@@ -68,12 +64,12 @@ describe("secret: true on a source", POSIX_ONLY, () => {
 
   test("covers a copy of a file that an entry's tag may name, also in a run without that entry", () => {
     for (const args of ["", "--tag copy"]) {
-      const p = project({
-        "manifest.yml": `files:
+      const p = job(
+        `files:
           - {destination: a, copy: s/db.yml, tags: copy}
           - {destination: b, content: x, each: [db], as: n, valueFiles: {file: "s/{{n}}.yml", secret: true}}`,
-        ...STORE,
-      });
+        STORE,
+      );
       assertNeverShown(p, "hunter2", args);
       p.ok(args);
       assert.equal(p.mode("a"), "600");
@@ -87,7 +83,7 @@ describe("secret: true on a source", POSIX_ONLY, () => {
     "valueFiles: {command: cat s/db.yml, secret: true}",
   ]) {
     test(`writes no empty password over a good one (${top})`, () => {
-      const p = withContent(top, "{{db.pw}}{{pw}}", STORE);
+      const p = unescapedJob(top, "{{db.pw}}{{pw}}", STORE);
       assert.equal(p.made("a"), "hunter2");
       p.write({ "s/db.yml": "\n" }).fails(/error: .*its secrets are missing \[empty-source\]/);
     });
@@ -95,17 +91,17 @@ describe("secret: true on a source", POSIX_ONLY, () => {
 
   test("refuses a file that a tag names after it was read as plain", () => {
     const top = "values: {n: db}\nvalueFiles: [s/db.yml, {file: 's/{{n}}.yml', secret: true}]";
-    withContent(top, "{{pw}}", STORE).fails(/already read it as plain values/, "--diff");
+    unescapedJob(top, "{{pw}}", STORE).fails(/already read it as plain values/, "--diff");
   });
 
   test("keeps a table's empty cells, and a password that looks like a number", () => {
     const top = "dataFiles: {t: {file: t.csv, secret: true}, y: {file: y.yml, secret: true}}";
-    const p = withContent(top, "{{t | json}} {{y | json}}", { "t.csv": "a,b\n,true\n", "y.yml": "pw: 0123" });
+    const p = unescapedJob(top, "{{t | json}} {{y | json}}", { "t.csv": "a,b\n,true\n", "y.yml": "pw: 0123" });
     assert.equal(p.made("a"), '[{"a":"","b":"true"}] {"pw":"0123"}');
   });
 
   test("is implied by generate, even beside secret: false", () => {
-    const p = withContent("inputs: {k: {secret: false, file: key, generate: 16}}", "{{k}}");
+    const p = unescapedJob("inputs: {k: {secret: false, file: key, generate: 16}}", "{{k}}");
     assert.deepEqual([p.made("a"), p.mode("a")], [p.read("key"), "600"]);
     assertNeverShown(p.write({ a: "old" }), p.read("key"));
     assert.match(p.ok("--list").stdout, /secret/);
@@ -118,18 +114,18 @@ describe("a null secret", POSIX_ONLY, () => {
 
   test("does not stop a run that does not read it", () => {
     const files = { "r.json": REPLY, "s/r.json": REPLY };
-    assert.equal(withContent("", "{{data.token}}").made("a", "--stdin", { input: REPLY }), "t0k");
-    assert.equal(withContent("", "{{a}}").made("a", "--stdin", { input: "a: b\npw: #abc" }), "b");
-    assert.equal(withContent("", "{{data.token}}", files).made("a", "--secrets r.json"), "t0k");
-    assert.equal(withContent("", "{{r.data.token}}", files).made("a", "--secrets s"), "t0k");
+    assert.equal(unescapedJob("", "{{data.token}}").made("a", "--stdin", { input: REPLY }), "t0k");
+    assert.equal(unescapedJob("", "{{a}}").made("a", "--stdin", { input: "a: b\npw: #abc" }), "b");
+    assert.equal(unescapedJob("", "{{data.token}}", files).made("a", "--secrets r.json"), "t0k");
+    assert.equal(unescapedJob("", "{{r.data.token}}", files).made("a", "--secrets s"), "t0k");
     for (const top of [
       "dataFiles: {r: {command: cat r.json, secret: true}}",
       "inputs: {r: {secret: true, type: object, command: cat r.json}}",
       "inputs: {r: {secret: true}}\ndataFiles: {r: r.json}",
     ]) {
-      assert.equal(withContent(top, "{{r.data.token}}", files).made("a"), "t0k");
+      assert.equal(unescapedJob(top, "{{r.data.token}}", files).made("a"), "t0k");
     }
-    assert.match(withContent("", "", files).ok("--secrets r.json --show-values").stdout, /warnings = null/);
+    assert.match(unescapedJob("", "", files).ok("--secrets r.json --show-values").stdout, /warnings = null/);
   });
 
   test("that was lost is an error for every reader", () => {
@@ -144,33 +140,33 @@ describe("a null secret", POSIX_ONLY, () => {
       "{{pw.x}}",
     ];
     for (const tag of [...tags, "{{#pw}}x{{/pw}}", "{{^pw}}x{{/pw}}", "{{pw | defined}}", "{{no | default pw}}"]) {
-      withContent("computed: {c: '{{pw}}', url: 'u:{{pw}}@h'}", tag).fails(LOST, "--stdin", { input });
+      unescapedJob("computed: {c: '{{pw}}', url: 'u:{{pw}}@h'}", tag).fails(LOST, "--stdin", { input });
     }
-    withContent("inputs: {pw: {secret: true}}", "").fails(LOST, "--stdin", { input });
-    const source = withContent("valueFiles: {file: s.yml, secret: true}", "{{pw}}", { "s.yml": input });
+    unescapedJob("inputs: {pw: {secret: true}}", "").fails(LOST, "--stdin", { input });
+    const source = unescapedJob("valueFiles: {file: s.yml, secret: true}", "{{pw}}", { "s.yml": input });
     source.fails(/s\.yml:2:1: error: the secret 'pw' has no value/);
   });
 
   test("that is spelt out is false in a condition and null in a dump, and cannot be printed", () => {
     const content = '{{^warnings}}none{{/warnings}} {{warnings | defined}} {{warnings | then "y" "n"}} {{data | json}}';
     assert.equal(
-      withContent("", content).made("a", "--stdin", { input: REPLY }),
+      unescapedJob("", content).made("a", "--stdin", { input: REPLY }),
       'none false n {"token":"t0k","note":null}',
     );
     for (const tag of ["{{warnings}}", "{{warnings.first}}", "{{warnings | json}}", '{{warnings | default "x"}}']) {
-      withContent("", tag).fails(/the secret 'warnings' has no value/, "--stdin", { input: REPLY });
+      unescapedJob("", tag).fails(/the secret 'warnings' has no value/, "--stdin", { input: REPLY });
     }
-    withContent("inputs: {warnings: {secret: true}}", "").fails(/null-secret/, "--stdin", { input: REPLY });
+    unescapedJob("inputs: {warnings: {secret: true}}", "").fails(/null-secret/, "--stdin", { input: REPLY });
   });
 
   test("may be an input's default", () => {
     const top = "inputs: {pw: {secret: true, type: string, default: null}}";
-    assert.equal(withContent(top, "[{{#pw}}{{pw}}{{/pw}}]").made("a"), "[]");
-    withContent(top, "{{pw}}").fails(/null-secret/);
+    assert.equal(unescapedJob(top, "[{{#pw}}{{pw}}{{/pw}}]").made("a"), "[]");
+    unescapedJob(top, "{{pw}}").fails(/null-secret/);
   });
 
   test("passes through a plugin that does not read it", () => {
-    const p = withContent("plugins: p.mjs", "{{a}}{{n}}", {
+    const p = unescapedJob("plugins: p.mjs", "{{a}}{{n}}", {
       "p.mjs": "export default {values: (v) => void (v.n = 1)}",
     });
     assert.equal(p.made("a", "--stdin", { input: "a: b\npw: #abc" }), "b1");
@@ -178,8 +174,8 @@ describe("a null secret", POSIX_ONLY, () => {
 
   test("that is a piece of another value is an error at once, which does not show it", () => {
     for (const input of ["{pw: ab,hunter2}", "{pw: ab,hunter2: }", "pw: {hunter2}", "{pw: hunter2,null}"]) {
-      const piped = withContent("", "{{pw}}").fails(/a secret has no value/, "--stdin", { input });
-      const source = withContent("dataFiles: {d: {file: s.yml, secret: true}}", "{{d.pw}}", { "s.yml": input });
+      const piped = unescapedJob("", "{{pw}}").fails(/a secret has no value/, "--stdin", { input });
+      const source = unescapedJob("dataFiles: {d: {file: s.yml, secret: true}}", "{{d.pw}}", { "s.yml": input });
       assert.doesNotMatch(piped.stderr + source.fails(/a secret has no value/).stderr, /hunter2/);
     }
   });
@@ -203,16 +199,16 @@ describe("text that is not UTF-8", { skip: process.platform !== "linux" && "only
       ["", "{{@env.V}}", "V=$BAD", "", 0],
       ["", "{{v}}", "", "--set v=$BAD", 0],
     ]) {
-      const result = shell(withContent(top, content), before, args);
+      const result = shell(unescapedJob(top, content), before, args);
       assert.match(result.stderr, new RegExp(`${status ? "error" : "warning"}: .* is not UTF-8`));
       assert.equal(result.status, status);
     }
   });
 
   test("is passed over where it is not used, and a real U+FFFD is kept", () => {
-    const unused = withContent(SECRET, "{{v}} {{@env.W}}");
+    const unused = unescapedJob(SECRET, "{{v}} {{@env.W}}");
     assert.doesNotMatch(shell(unused, "V=$BAD X=$BAD W=w", "--set v=1").stderr, /UTF-8/);
     assert.equal(unused.read("a"), "1 w");
-    assert.equal(withContent(SECRET, "{{v}}").made("a", "", { env: { V: "a\uFFFD" } }), "a\uFFFD");
+    assert.equal(unescapedJob(SECRET, "{{v}}").made("a", "", { env: { V: "a\uFFFD" } }), "a\uFFFD");
   });
 });

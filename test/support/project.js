@@ -43,17 +43,18 @@ class Project {
     return path.join(this.dir, name);
   }
 
+  /** Each content is text, bytes, or an object to write as JSON. */
   write(files) {
     for (const [name, content] of Object.entries(files)) {
+      const isObject = content.constructor === Object;
       fs.mkdirSync(path.dirname(this.path(name)), { recursive: true });
-      fs.writeFileSync(this.path(name), content);
+      fs.writeFileSync(this.path(name), isObject ? JSON.stringify(content, null, 1) : content);
     }
     return this;
   }
 
-  /** Replaces manifest.yml with YAML text, or with an object as JSON. */
   writeManifest(manifest) {
-    return this.write({ "manifest.yml": typeof manifest === "string" ? manifest : JSON.stringify(manifest, null, 1) });
+    return this.write({ "manifest.yml": manifest });
   }
 
   read(name) {

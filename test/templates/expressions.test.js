@@ -1,17 +1,15 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { render } from "../../dist/index.js";
-import { POSIX_ONLY, project } from "../support/project.js";
+import { job } from "../support/job.js";
+import { POSIX_ONLY } from "../support/project.js";
 import { faultsOf } from "../support/render.js";
 
 const strictly = (template, values, options) => render(template, values, { strict: true, escape: "none", ...options });
 
-const job = (template, top = "", more = {}) =>
-  project({
-    "manifest.yml": `escape: auto\n${top}\nfiles: [{destination: a, template: t}]`,
-    "t.mustache": template,
-    ...more,
-  });
+/** A job under `escape: auto` that renders `template` into the file `a`. */
+const autoEscaped = (template, top = "", more = {}) =>
+  job(`escape: auto\n${top}\nfiles: [{destination: a, template: t}]`, { "t.mustache": template, ...more });
 
 describe("parentheses", () => {
   test("group an argument or the head, and make a leading literal", () => {
@@ -91,7 +89,7 @@ describe("conditions", () => {
       [`{{#rows}}${FLAG}{{/rows}}`, "dataFiles: {rows: rows.csv}", "", '"False"'],
     ];
     for (const [template, top, args, printed] of runs) {
-      const p = job(template, top, files);
+      const p = autoEscaped(template, top, files);
       assert.doesNotMatch(p.ok(args, { env: { F: "FALSE" } }).stderr, /warning:(?!.*mode-not-set)/);
       assert.equal(p.read("a"), `off true ${printed}`, `${top} ${args}`);
     }
@@ -100,14 +98,16 @@ describe("conditions", () => {
   test("leave untyped numbers text, except to sort them", () => {
     const template =
       '{{#rows | sort "p"}}{{#on}}{{./p}}{{/on}} {{/rows}}{{rows.0.p | eq 10.5}} {{rows.0.p.length}} {{#rows.2.p}}set{{/rows.2.p}}';
-    const p = job(template, "dataFiles: {rows: r.csv}", { "r.csv": "p,on\n10.50,TRUE\n9.25,TRUE\n0.00,True\n" });
+    const p = autoEscaped(template, "dataFiles: {rows: r.csv}", {
+      "r.csv": "p,on\n10.50,TRUE\n9.25,TRUE\n0.00,True\n",
+    });
     p.ok("--strict");
     assert.equal(p.read("a"), "0.00 9.25 10.50 false 5 set");
   });
 
   test("warn of text that only reads as false, without showing a secret", () => {
     const template = '{{#a}}1{{/a}}{{b | then 2 0}}{{#l | where "k"}}3{{/l}}{{#s}}4{{/s}}{{^a | bool}}5{{/a}}';
-    const p = job(template, 'values: {a: no, b: "false", l: [{k: "0"}]}', { "s.yml": "s: oFF" });
+    const p = autoEscaped(template, 'values: {a: no, b: "false", l: [{k: "0"}]}', { "s.yml": "s: oFF" });
     const { stderr } = p.ok("--strict --secrets s.yml");
     assert.equal(p.read("a"), "12345");
     assert.deepEqual(stderr.match(/the test of .*,/g), [
@@ -120,7 +120,7 @@ describe("conditions", () => {
   });
 
   test("warn of a name that is nearly right, and of an operator", () => {
-    const warnings = (template) => job(template, "values: {env: prod, no: false}").ok("--strict").stderr;
+    const warnings = (template) => autoEscaped(template, "values: {env: prod, no: false}").ok("--strict").stderr;
     for (const test of ['evn | eq "prod"', "env | and evn", 'no | or (evn | eq "x")'])
       assert.match(warnings(`{{#${test}}}x{{/${test}}}`), /warning: 'evn'[^]*did you mean 'env'/);
     assert.match(warnings('{{#env == "prod"}}x{{/env == "prod"}}'), /warning[^]*write env \| eq "prod"/);
@@ -132,8 +132,8 @@ describe("conditions", () => {
 test("a Jinja statement gets a warning, unless the file is for another template language", () => {
   const text = "{{! {% set a %} }}\n {% if tls %}443{% endif %}";
   for (const args of ["--strict", "--lint"])
-    assert.match(job(text).ok(args).stderr, /t\.mustache:2:2: warning: \{% if %\} is no tag[^]*\{\{@else\}\}/);
-  assert.doesNotMatch(job(text, 'delimiters: ["<<", ">>"]').ok().stderr, /warning/);
+    assert.match(autoEscaped(text).ok(args).stderr, /t\.mustache:2:2: warning: \{% if %\} is no tag[^]*\{\{@else\}\}/);
+  assert.doesNotMatch(autoEscaped(text, 'delimiters: ["<<", ">>"]').ok().stderr, /warning/);
 });
 
 test("what a filter makes from a secret is secret, in errors too", () => {
@@ -154,13 +154,13 @@ test("what a filter makes from a secret is secret, in errors too", () => {
     ">*pin | range | length",
     "(>*pin | text)",
   ];
-  const p = job(failing.map((body) => `{{${body}}}\n`).join(""), "strict: true", files);
+  const p = autoEscaped(failing.map((body) => `{{${body}}}\n`).join(""), "strict: true", files);
   const { stderr } = p.fails(/./, "--secrets s.yml");
   assert.equal(stderr.match(/^t\.mustache:\d+:\d+: error/gm).length, failing.length);
   assert.doesNotMatch(stderr, /hunter2x|7319/);
 
   for (const body of ['pin | gt 1 | then "a" "b"', 'doc | parse "json" | keys', '("x" | replaceMatches "x" pw)']) {
-    const made = job(`{{${body}}}`, "", files);
+    const made = autoEscaped(`{{${body}}}`, "", files);
     made.ok("--secrets s.yml");
     if (!POSIX_ONLY.skip) assert.equal(made.mode("a"), "600", body);
   }

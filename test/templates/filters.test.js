@@ -3,7 +3,7 @@ import { test } from "node:test";
 import fc from "fast-check";
 import { render } from "../../dist/index.js";
 import { campaign } from "../support/campaign.js";
-import { project } from "../support/project.js";
+import { job } from "../support/job.js";
 import { faultsOf } from "../support/render.js";
 
 const VALUES = {
@@ -219,19 +219,18 @@ test("a filter's fault says what was found and what to write", () => {
 });
 
 test("text that lacks its quotes warns, even in a section", () => {
-  const p = project({
-    "manifest.yml": "values: {stage: prod}\nfiles: [{destination: a, content: '{{#stage | eq prod}}x{{/stage}}'}]",
-  });
+  const p = job("values: {stage: prod}\nfiles: [{destination: a, content: '{{#stage | eq prod}}x{{/stage}}'}]");
   assert.match(p.ok().stderr, /warning: 'prod' has no value[^]*quote it: "prod"/);
 });
 
 test("source order, typed numbers and built-in names reach a template", () => {
-  const p = project({
-    "manifest.yml":
-      "values: {ports: {443: a, 80: b}, v: [1.10], id: 12345678901234567891}\nfiles: [{destination: d/a, template: t}]",
-    "t.mustache":
-      "{{ports | keys}} {{v | json}} {{id | eq 12345678901234567890}} {{@env.WHO}} {{@now}} {{@template}} {{{@destination}}}",
-  });
+  const p = job(
+    "values: {ports: {443: a, 80: b}, v: [1.10], id: 12345678901234567891}\nfiles: [{destination: d/a, template: t}]",
+    {
+      "t.mustache":
+        "{{ports | keys}} {{v | json}} {{id | eq 12345678901234567890}} {{@env.WHO}} {{@now}} {{@template}} {{{@destination}}}",
+    },
+  );
   p.ok("--strict", { env: { WHO: "me", SOURCE_DATE_EPOCH: "86400", TZ: "Asia/Tokyo" } });
   assert.equal(p.read("d/a"), "443,80 [1.10] false me 1970-01-02T00:00:00Z t d/a");
   p.fails(/SOURCE_DATE_EPOCH must be/, "", { env: { SOURCE_DATE_EPOCH: "soon" } });

@@ -4,15 +4,12 @@ import fc from "fast-check";
 import Mustache from "mustache";
 import { render } from "../../dist/index.js";
 import { campaign } from "../support/campaign.js";
+import { job } from "../support/job.js";
 import { project } from "../support/project.js";
 import { faultsOf } from "../support/render.js";
 
 const withTemplate = (template, values = "{}", more = {}) =>
-  project({
-    "manifest.yml": `files: [{destination: a, template: t, values: ${values}}]`,
-    "t.mustache": template,
-    ...more,
-  });
+  job(`files: [{destination: a, template: t, values: ${values}}]`, { "t.mustache": template, ...more });
 
 test("plain mustache renders exactly as the mustache package renders it", () => {
   const name = fc.constantFrom(
@@ -112,8 +109,7 @@ test("layouts take blocks from the outermost template, reindented", () => {
 });
 
 test("a partial is looked for beside its template, in partials:, then in the working directory", () => {
-  const p = project({
-    "manifest.yml": "partials: [shared]\nfiles: [{destination: a, template: pages/t}]",
+  const p = job("partials: [shared]\nfiles: [{destination: a, template: pages/t}]", {
     "pages/t.mustache": "{{> one}} {{> two}} {{> three}} {{> sub/four}}",
     "pages/one.mustache": "beside",
     "shared/one.mustache": "no",
@@ -140,8 +136,7 @@ test("a dynamic name cannot leave the partial folders", () => {
 });
 
 test("a missing name warns once per tag, with the entry that met it", () => {
-  const p = project({
-    "manifest.yml": "files:\n  - {each: [1, 2], destination: '{{.}}', template: t, values: {port: 80}}",
+  const p = job("files:\n  - {each: [1, 2], destination: '{{.}}', template: t, values: {port: 80}}", {
     "t.mustache": "listen {{prot}};{{#tls}}x{{/tls}}",
   });
   const warning = `t.mustache:1:8: warning: 'prot' has no value [missing-name]
@@ -165,9 +160,7 @@ test("null is a value, and a missing partial is a fault", () => {
 test("HTML escaping warns only where it changes a value, unasked, outside markup", () => {
   const warns = (destination, value, args) =>
     /html-escaped/.test(
-      project({ "manifest.yml": `files: [{destination: ${destination}, content: "{{v}}", values: {v: ${value}}}]` }).ok(
-        args,
-      ).stderr,
+      job(`files: [{destination: ${destination}, content: "{{v}}", values: {v: ${value}}}]`).ok(args).stderr,
     );
   assert.deepEqual(
     [
@@ -213,7 +206,7 @@ test("a syntax error points at the tag at fault", () => {
 test("a position in inline content is a position in the manifest", () => {
   const manifest =
     "files:\n  - destination: a\n    content: |\n      {{ok}} fine\n      then {{bad}}\n    values: {ok: 1}\n";
-  project({ "manifest.yml": manifest }).fails(/^manifest\.yml:5:12: error: 'bad'/, "--strict");
+  job(manifest).fails(/^manifest\.yml:5:12: error: 'bad'/, "--strict");
 });
 
 test("half a surrogate pair is refused rather than replaced", () => {

@@ -4,17 +4,19 @@ import { describe, test } from "node:test";
 import fc from "fast-check";
 import { Failure } from "../../src/diagnostics/problem.js";
 import { BlockFile } from "../../src/text/blocks.js";
-import { held } from "../support/faults.js";
-import { actionsOf, manifest, projectOf, shows } from "../support/manifests.js";
+import { actionsOf } from "../support/actions.js";
 import { campaign } from "../support/campaign.js";
+import { showsV } from "../support/entries.js";
+import { held } from "../support/faults.js";
+import { job } from "../support/job.js";
 
-const block = (name, settings) => shows("a", { block: name, ...settings });
+const block = (name, settings) => showsV("a", { block: name, ...settings });
 const marked = (name, body = "v=1\n") => `# tmpltr:begin ${name}\n${body}# tmpltr:end ${name}\n`;
 
 /** Runs one block into each file, and checks the result and that a second run has nothing to do. */
 function gives(cases, settings = {}) {
   const rows = Object.entries(cases);
-  const p = projectOf(rows.map(([name]) => shows(name, { block: "x", ...settings })));
+  const p = job({ values: { v: 1 }, files: rows.map(([name]) => showsV(name, { block: "x", ...settings })) });
   for (const [name, [before]] of rows) if (before !== undefined) p.write({ [name]: Buffer.from(before, "latin1") });
   p.ok();
   for (const [name, [, after]] of rows) assert.equal(fs.readFileSync(p.path(name), "latin1"), after, name);
@@ -58,19 +60,18 @@ describe("placing a block", () => {
   });
 
   test("several keep the manifest's order, and one can be removed", () => {
-    const p = projectOf(
-      ["x", "y", "é"].map((name) => block(name, { after: "top" })),
-      {},
+    const p = job(
+      { values: { v: 1 }, files: ["x", "y", "é"].map((name) => block(name, { after: "top" })) },
       { a: "top\nend\n" },
     );
     p.ok();
     assert.equal(p.read("a"), `top\n${marked("x")}${marked("y")}${marked("é")}end\n`);
-    p.write({ "manifest.yml": manifest([{ destination: "a", block: "y", remove: true }]) }).ok();
+    p.writeManifest({ files: [{ destination: "a", block: "y", remove: true }] }).ok();
     assert.equal(p.read("a"), `top\n${marked("x")}${marked("é")}end\n`);
   });
 
   test("a new file settles on one kind of line end", () => {
-    const p = projectOf([block("x", { content: "a\r\nb\n" }), block("y")]);
+    const p = job({ values: { v: 1 }, files: [block("x", { content: "a\r\nb\n" }), block("y")] });
     p.ok();
     p.ok("--check");
   });
@@ -85,25 +86,29 @@ describe("errors", () => {
     ["\0hunter2", /binary or UTF-16/],
   ]) {
     test(`a file that gives ${pattern}`, () => {
-      assert.doesNotMatch(projectOf([block("x")], {}, { a: text }).fails(pattern, "--force").stderr, /hunter2/);
+      assert.doesNotMatch(
+        job({ values: { v: 1 }, files: [block("x")] }, { a: text }).fails(pattern, "--force").stderr,
+        /hunter2/,
+      );
     });
   }
 
   test("text that the next run could not read back", () => {
-    projectOf([block("x", { content: "a\n# tmpltr:end x\n" })]).fails(/reads as a block marker/);
-    projectOf([block("x", { content: "a\0" })]).fails(/holds NUL/);
+    job({ values: { v: 1 }, files: [block("x", { content: "a\n# tmpltr:end x\n" })] }).fails(/reads as a block marker/);
+    job({ values: { v: 1 }, files: [block("x", { content: "a\0" })] }).fails(/holds NUL/);
   });
 
   test("a name that the next run could not find", () => {
-    for (const name of ["two words", "a\nb", "a*/"]) projectOf([block(name)]).fails(/a block's name is up to/);
+    for (const name of ["two words", "a\nb", "a*/"])
+      job({ values: { v: 1 }, files: [block(name)] }).fails(/a block's name is up to/);
   });
 
   test("a whole file and a block of it", () => {
-    projectOf(["a", block("x")]).fails(/both write a/);
+    job({ values: { v: 1 }, files: [showsV("a"), block("x")] }).fails(/both write a/);
   });
 
   test("a file that changes after it was read", async () => {
-    const p = projectOf(["first", block("x")], {}, { a: "mine\n" });
+    const p = job({ values: { v: 1 }, files: [showsV("first"), block("x")] }, { a: "mine\n" });
     const run = await held(p, [], { match: "/first$" });
     p.write({ a: "newer\n" });
     assert.match((await run.release()).stderr, /a changed after this run read it/);
@@ -113,7 +118,7 @@ describe("errors", () => {
 
 describe("with track", () => {
   function tracked(entries) {
-    const p = projectOf(entries, { track: true }, { a: "mine\n" });
+    const p = job({ values: { v: 1 }, track: true, files: entries }, { a: "mine\n" });
     p.ok();
     return p;
   }
@@ -128,7 +133,7 @@ describe("with track", () => {
 
   test("a former block goes unless it was edited, and its file stays", () => {
     const p = tracked([block("x"), block("y")]).edit("a", "v=1", "by hand");
-    const result = p.write({ "manifest.yml": manifest(["b"], { track: true }) }).ok("--json");
+    const result = p.writeManifest({ values: { v: 1 }, track: true, files: [showsV("b")] }).ok("--json");
     assert.match(result.stderr, /block 'x' of a is no longer generated/);
     assert.deepEqual([actionsOf(result).a, p.read("a")], ["update", `mine\n${marked("x", "by hand\n")}`]);
   });
@@ -179,7 +184,8 @@ test("any text is refused, or comes back byte for byte and takes a block", () =>
 });
 
 test("strict JSON takes no new block, and some files are known by their whole name", () => {
-  const json = (name, settings) => projectOf([shows(name, { block: "x", ...settings })], {}, { [name]: "{}\n" });
+  const json = (name, settings) =>
+    job({ values: { v: 1 }, files: [showsV(name, { block: "x", ...settings })] }, { [name]: "{}\n" });
   json("package.json").fails(/JSON has no comments/);
   json("package.json", { validate: false }).ok();
   json("tsconfig.json").ok();
@@ -189,9 +195,12 @@ test("strict JSON takes no new block, and some files are known by their whole na
 
 test("the line ends in a quoted value stay as they are, whatever the file's", () => {
   const entries = ["lf.sh", "crlf.sh"].map((name) =>
-    shows(name, { block: "x", exists: "merge", content: "v={{v}}\n:\nn={{n}}\n" }),
+    showsV(name, { block: "x", exists: "merge", content: "v={{v}}\n:\nn={{n}}\n" }),
   );
-  const p = projectOf(entries, { escape: "auto", track: true }, { "lf.sh": ":\n", "crlf.sh": ":\r\n" });
+  const p = job(
+    { values: { v: 1 }, escape: "auto", track: true, files: entries },
+    { "lf.sh": ":\n", "crlf.sh": ":\r\n" },
+  );
   const args = (n) => ["--set", "v=a\r\nb\nc", "--set", `n=${n}`];
   p.ok(args(1));
   for (const name of ["lf.sh", "crlf.sh"]) p.edit(name, "v=", "export v=");
@@ -202,16 +211,16 @@ test("the line ends in a quoted value stay as they are, whatever the file's", ()
 });
 
 test("an after: that is not found is a warning, until the block has its place", () => {
-  const p = projectOf([block("x", { after: "registy" })], {}, { a: "registry\nend\n" });
+  const p = job({ values: { v: 1 }, files: [block("x", { after: "registy" })] }, { a: "registry\nend\n" });
   assert.match(p.ok().stderr, /manifest.yml:\d+:\d+: warning: no line of a holds 'registy'/);
   assert.equal(p.ok().stderr, "1 unchanged\n");
 });
 
 test("the whole file is validated, unless a merge has left markers in it", () => {
-  const entry = shows("a.yaml", { block: "x", exists: "merge", content: "n: {{v}}\n" });
+  const entry = showsV("a.yaml", { block: "x", exists: "merge", content: "n: {{v}}\n" });
   const top = { escape: "auto", track: true };
-  projectOf([entry], top, { "a.yaml": "n: 0\n" }).fails(/a\.yaml:3:1.*invalid YAML/);
-  const p = projectOf([entry], top);
+  job({ values: { v: 1 }, ...top, files: [entry] }, { "a.yaml": "n: 0\n" }).fails(/a\.yaml:3:1.*invalid YAML/);
+  const p = job({ values: { v: 1 }, ...top, files: [entry] });
   p.ok();
   p.edit("a.yaml", "n: 1", "n: 5").exits(3, "--set v=2");
   assert.match(p.read("a.yaml"), /<<<<<<< edited\nn: 5\n=======\nn: 2\n/);

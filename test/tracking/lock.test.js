@@ -3,30 +3,34 @@ import { createHash } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import { describe, test } from "node:test";
+import { actionsOf } from "../support/actions.js";
+import { showsV } from "../support/entries.js";
 import { held, trap } from "../support/faults.js";
-import { actionsOf, manifest, projectOf, shows } from "../support/manifests.js";
+import { job } from "../support/job.js";
 import { project, REPOSITORY } from "../support/project.js";
 
-const TRACK = { track: true };
 const sha256 = (text) => createHash("sha256").update(text).digest("hex");
 const listed = (p, lock = "tmpltr.lock") => JSON.parse(p.read(lock)).files.map((record) => record.path);
-const keepOnly = (p, entries) => p.write({ "manifest.yml": manifest(entries, TRACK) });
+const keepOnly = (p, entries) => p.writeManifest({ values: { v: 1 }, track: true, files: entries });
 
 function tracked(entries, files) {
-  const p = projectOf(entries, TRACK, files);
+  const p = job({ values: { v: 1 }, track: true, files: entries }, files);
   p.ok();
   return p;
 }
 
 describe("exists", () => {
   test("skip makes a file once, even under --force", () => {
-    const p = tracked([shows("a", { exists: "skip" })]);
+    const p = tracked([showsV("a", { exists: "skip" })]);
     assert.deepEqual(actionsOf(p.ok("--set v=2 --force --json")), { a: "skip" });
     assert.equal(p.read("a"), "v=1\n");
   });
 
   test("error accepts a file that is right, and needs --force for any other", () => {
-    const p = projectOf(["a", shows("b", { exists: "overwrite" })], { exists: "error" }, { a: "v=1\n", b: "old" });
+    const p = job(
+      { values: { v: 1 }, exists: "error", files: [showsV("a"), showsV("b", { exists: "overwrite" })] },
+      { a: "v=1\n", b: "old" },
+    );
     p.ok();
     p.fails(/a is there and differs.*\[exists\]/, "--set v=2");
     p.ok("--set v=2 --force");
@@ -34,12 +38,15 @@ describe("exists", () => {
   });
 
   test("error guards a removal too", () => {
-    projectOf([{ destination: "a", remove: true }], { exists: "error" }, { a: "" }).fails(/remove it with --force/);
+    job({ exists: "error", files: [{ destination: "a", remove: true }] }, { a: "" }).fails(/remove it with --force/);
   });
 });
 
 test("exists: skip leaves the mode of a file alone, even if its text is right", () => {
-  const p = projectOf(["a", "b", "new"], { exists: "skip", mode: "600" }, { a: "v=1\n", b: "mine" });
+  const p = job(
+    { values: { v: 1 }, exists: "skip", mode: "600", files: [showsV("a"), showsV("b"), showsV("new")] },
+    { a: "v=1\n", b: "mine" },
+  );
   p.ok();
   assert.deepEqual([p.mode("a"), p.mode("b"), p.mode("new")], ["644", "644", "600"]);
   p.ok("--check");
@@ -47,13 +54,17 @@ test("exists: skip leaves the mode of a file alone, even if its text is right", 
 
 test("no entry may write tmpltr's own files, tracked or not", () => {
   const names = ["tmpltr.lock", ".tmpltr-run/x.left", "d/.tmpltr-run/x.left", ".tmpltr-kept/x", ".tmpltr-due/x"];
-  for (const name of names) projectOf([name]).fails(/one of tmpltr's own files/, "--force");
-  projectOf([".tmpltr/g/manifest.yml", ".tmpltr-notes", "sub/tmpltr.lock"]).ok();
+  for (const name of names)
+    job({ values: { v: 1 }, files: [showsV(name)] }).fails(/one of tmpltr's own files/, "--force");
+  job({
+    values: { v: 1 },
+    files: [showsV(".tmpltr/g/manifest.yml"), showsV(".tmpltr-notes"), showsV("sub/tmpltr.lock")],
+  }).ok();
 });
 
 describe("hand edits", () => {
   test("are all reported, and stop the whole run until --force", () => {
-    const p = tracked(["a", "b", "c"]).write({ a: "mine", c: "mine" });
+    const p = tracked([showsV("a"), showsV("b"), showsV("c")]).write({ a: "mine", c: "mine" });
     p.fails(/a was edited by hand[^]*c was edited by hand/, "--set v=2");
     p.ok("--set v=2 --force");
     p.ok("--set v=3");
@@ -61,22 +72,24 @@ describe("hand edits", () => {
   });
 
   test("a file unknown to the lock is adopted only if it is right", () => {
-    projectOf(["a"], TRACK, { a: "mine" }).fails(/the lock does not know it/);
-    assert.deepEqual(listed(tracked(["a", "b"], { a: "v=1\n", b: "v=1\r\n" })), ["a", "b"]);
+    job({ values: { v: 1 }, track: true, files: [showsV("a")] }, { a: "mine" }).fails(/the lock does not know it/);
+    assert.deepEqual(listed(tracked([showsV("a"), showsV("b")], { a: "v=1\n", b: "v=1\r\n" })), ["a", "b"]);
   });
 
   test("line ends from a checkout, deleting, and the very edit that is wanted are none", () => {
-    const p = tracked(["a", "b", "c"]).write({ a: "v=1\r\n", c: "v=2\n" }).edit("tmpltr.lock", /\n/g, "\r\n");
+    const p = tracked([showsV("a"), showsV("b"), showsV("c")])
+      .write({ a: "v=1\r\n", c: "v=2\n" })
+      .edit("tmpltr.lock", /\n/g, "\r\n");
     fs.rmSync(p.path("b"));
     assert.deepEqual(actionsOf(p.ok("--set v=2 --json")), { a: "update", b: "create", c: "unchanged" });
   });
 
   test("remove: true spares an edited file", () => {
-    keepOnly(tracked(["a"]).write({ a: "mine" }), [{ destination: "a", remove: true }]).fails(/edited by hand/);
+    keepOnly(tracked([showsV("a")]).write({ a: "mine" }), [{ destination: "a", remove: true }]).fails(/edited by hand/);
   });
 
   test("one made during the run fails it", async () => {
-    const p = tracked(["a", "b"]);
+    const p = tracked([showsV("a"), showsV("b")]);
     const run = await held(p, "--set v=2", { match: "/a$" });
     p.write({ b: "mine" });
     const { status, stderr } = await run.release();
@@ -85,7 +98,7 @@ describe("hand edits", () => {
   });
 
   test("one made just before a removal fails the run too", async () => {
-    const p = keepOnly(tracked(["a", "b"]), ["a"]);
+    const p = keepOnly(tracked([showsV("a"), showsV("b")]), [showsV("a")]);
     const run = await held(p, "--set v=2", { match: "/a$" });
     p.write({ b: "mine" });
     assert.match((await run.release()).stderr, /b changed after this run read it/);
@@ -93,11 +106,13 @@ describe("hand edits", () => {
   });
 
   test("every hint that names --force says what is lost", () => {
-    projectOf(["a"], TRACK, { a: "mine" }).fails(/--force, which loses all that the file holds now/);
-    tracked(["a"])
+    job({ values: { v: 1 }, track: true, files: [showsV("a")] }, { a: "mine" }).fails(
+      /--force, which loses all that the file holds now/,
+    );
+    tracked([showsV("a")])
       .write({ a: "mine" })
       .fails(/--force, which loses the edit/);
-    tracked(["a"])
+    tracked([showsV("a")])
       .write({ "tmpltr.lock": "{" })
       .fails(/--force, which .* loses all hand edits/);
   });
@@ -106,8 +121,8 @@ describe("hand edits", () => {
 describe("a file that holds a secret", () => {
   const secret = (n, more) => ({ input: `v: hunter${n}`, ...more });
 
-  function written(entries = ["a"]) {
-    const p = projectOf(entries, TRACK);
+  function written(entries = [showsV("a")]) {
+    const p = job({ values: { v: 1 }, track: true, files: entries });
     p.ok("--stdin", secret(1));
     return p;
   }
@@ -117,13 +132,13 @@ describe("a file that holds a secret", () => {
     assert.deepEqual(JSON.parse(p.read("tmpltr.lock")).files, [
       { path: "a", manifest: "manifest.yml", sensitive: true },
     ]);
-    assert.match(keepOnly(p, ["b"]).ok().stderr, /a is no longer generated.*holds a secret/);
+    assert.match(keepOnly(p, [showsV("b")]).ok().stderr, /a is no longer generated.*holds a secret/);
     assert.equal(p.read("a"), "v=hunter1\n");
   });
 
   for (const block of [undefined, "x"]) {
     test(`keeps a hand edit, even one back to an earlier secret (block: ${block})`, () => {
-      const p = written([shows("a", { block })]);
+      const p = written([showsV("a", { block })]);
       p.ok("--stdin", secret(2));
       p.edit("a", "hunter2", "hunter1").fails(/a was edited by hand/, "--stdin", secret(3));
       p.ok("--stdin --force", secret(3));
@@ -132,7 +147,7 @@ describe("a file that holds a secret", () => {
   }
 
   test("has a record that only its owner can read, and that no preview writes", () => {
-    const p = projectOf(["a"], TRACK);
+    const p = job({ values: { v: 1 }, track: true, files: [showsV("a")] });
     p.ok("--stdin --dryrun", secret(1));
     const state = path.join(p.stateDir, "tmpltr");
     assert.equal(fs.existsSync(state), false);
@@ -155,7 +170,7 @@ describe("a file that holds a secret", () => {
 
   for (const signal of ["SIGTERM", "SIGKILL"]) {
     test(`does not look edited after ${signal} amid the renames`, () => {
-      const p = written(["a", "b"]);
+      const p = written([showsV("a"), showsV("b")]);
       assert.match(p.run("--stdin", secret(2, trap({ match: "/b$", signal }))).stderr, /trapped/);
       p.ok("--stdin", secret(3));
     });
@@ -164,58 +179,64 @@ describe("a file that holds a secret", () => {
 
 describe("former outputs", () => {
   test("go with their empty folders, unless edited", () => {
-    const p = tracked(["a", "d/e/b", "f/edited", "f/c"]).write({ "f/edited": "mine" });
-    assert.match(keepOnly(p, ["a"]).ok().stderr, /warning: f\/edited is no longer generated.*edited by hand/);
+    const p = tracked([showsV("a"), showsV("d/e/b"), showsV("f/edited"), showsV("f/c")]).write({ "f/edited": "mine" });
+    assert.match(keepOnly(p, [showsV("a")]).ok().stderr, /warning: f\/edited is no longer generated.*edited by hand/);
     assert.deepEqual(Object.keys(p.snapshot()), ["a", "f", "f/edited", "manifest.yml", "tmpltr.lock"]);
     assert.deepEqual([listed(p), p.ok().stderr], [["a"], "1 unchanged\n"]);
   });
 
   test("stay through partial runs", () => {
-    const p = keepOnly(tracked(["a", "b"]), [shows("a", { tags: "x" })]);
+    const p = keepOnly(tracked([showsV("a"), showsV("b")]), [showsV("a", { tags: "x" })]);
     for (const args of ["--tag x", "--shard 1/1"]) p.ok(args);
     assert.deepEqual([p.has("b"), listed(p)], [true, ["a", "b"]]);
     assert.deepEqual(actionsOf(p.ok("--json")), { a: "unchanged", b: "remove" });
   });
 
   test("of another manifest stay, and a file may move between manifests", () => {
-    const p = project({ "one.yml": manifest(["a", "moves"], TRACK), "two.yml": manifest(["b"], TRACK) });
+    const p = project({
+      "one.yml": { values: { v: 1 }, track: true, files: [showsV("a"), showsV("moves")] },
+      "two.yml": { values: { v: 1 }, track: true, files: [showsV("b")] },
+    });
     p.ok();
-    p.write({ "one.yml": manifest(["a"], TRACK), "two.yml": manifest(["b", "moves"], TRACK) });
+    p.write({
+      "one.yml": { values: { v: 1 }, track: true, files: [showsV("a")] },
+      "two.yml": { values: { v: 1 }, track: true, files: [showsV("b"), showsV("moves")] },
+    });
     for (const args of ["-m two.yml", "-m one.yml"]) p.ok(args);
     assert.deepEqual([listed(p), p.has("b"), p.has("moves")], [["a", "b", "moves"], true, true]);
   });
 
   test("of piped manifests and generators stay", () => {
-    const p = project({ ".tmpltr/g/manifest.yml": manifest(["g{{v}}"], TRACK) });
+    const p = project({ ".tmpltr/g/manifest.yml": { values: { v: 1 }, track: true, files: [showsV("g{{v}}")] } });
     for (const v of [1, 2]) {
       p.ok(`-g g --set v=${v}`);
-      p.ok("--stdin", { input: manifest([{ destination: `p${v}`, copy: "g1" }], TRACK) });
+      p.ok("--stdin", { input: JSON.stringify({ track: true, files: [{ destination: `p${v}`, copy: "g1" }] }) });
     }
     assert.deepEqual([listed(p), p.has("g1"), p.has("p1")], [["g1", "g2", "p1", "p2"], true, true]);
   });
 
   test("stay if they have become an input", () => {
-    const p = keepOnly(tracked(["a"]), [{ destination: "b", copy: "a" }]);
+    const p = keepOnly(tracked([showsV("a")]), [{ destination: "b", copy: "a" }]);
     assert.match(p.ok().stderr, /kept because the run reads it/);
     assert.equal(p.has("a"), true);
   });
 });
 
 describe("the lock", () => {
-  const names = Array.from({ length: 60 }, (_, i) => `d${i % 3}/f${i}`);
+  const entries = Array.from({ length: 60 }, (_, i) => showsV(`d${i % 3}/f${i}`));
 
   test("is the same whatever the order, and whether or not shards made it at once", async () => {
-    const p = projectOf(names.toReversed(), TRACK);
+    const p = job({ values: { v: 1 }, track: true, files: entries.toReversed() });
     for (const v of [2, 1]) {
       const shards = await Promise.all([1, 2, 3, 4].map((i) => p.start(`--shard ${i}/4 --set v=${v}`).done));
       for (const { status, stderr } of shards) assert.equal(status, 0, stderr);
     }
-    assert.deepEqual({ ...p.snapshot(), "manifest.yml": "" }, { ...tracked(names).snapshot(), "manifest.yml": "" });
+    assert.deepEqual({ ...p.snapshot(), "manifest.yml": "" }, { ...tracked(entries).snapshot(), "manifest.yml": "" });
     assert.deepEqual(listed(p), names.toSorted());
   });
 
   test("keeps a shard that finished after this one had read it", async () => {
-    const p = projectOf(names, TRACK);
+    const p = job({ values: { v: 1 }, track: true, files: entries });
     const first = await held(p, "--shard 1/2", { calls: ["openSync"], match: "\\.held$" });
     p.ok("--shard 2/2");
     assert.equal((await first.release()).status, 0);
@@ -233,7 +254,10 @@ describe("the lock", () => {
     ["from a newer version", '{"version": 3}', /newer tmpltr.*\n.*upgrade/],
   ]) {
     test(`stops even a forced run when it is ${fault}`, () => {
-      projectOf(["a"], TRACK, { a: "mine", "tmpltr.lock": text }).fails(pattern, "--force");
+      job({ values: { v: 1 }, track: true, files: [showsV("a")] }, { a: "mine", "tmpltr.lock": text }).fails(
+        pattern,
+        "--force",
+      );
     });
   }
 
@@ -241,7 +265,7 @@ describe("the lock", () => {
     const text = "# tmpltr:begin x\n# tmpltr:end x\n";
     const victims = ["outside", "elsewhere/a", "root/.git/config", "root/sub/.GIT/HEAD", "root/real", "root/d/a"];
     const p = project(Object.fromEntries(victims.map((name) => [name, text])));
-    p.write({ "root/manifest.yml": manifest(["a"], TRACK) });
+    p.write({ "root/manifest.yml": { values: { v: 1 }, track: true, files: [showsV("a")] } });
     const links = { "root/door": "../elsewhere", "root/link": "real", "root/git": ".git" };
     for (const [name, to] of Object.entries(links)) fs.symlinkSync(to, p.path(name));
     const paths = ["../outside", p.path("outside"), "d/../../outside", "door/a", ".git/config", "git/config"];
@@ -275,7 +299,10 @@ describe("the lock", () => {
 });
 
 test("a file that was there before exists: skip is never taken for a former output", () => {
-  const p = projectOf(["theirs", "ours"], { ...TRACK, exists: "skip" }, { theirs: "v=1\n" });
+  const p = job(
+    { values: { v: 1 }, track: true, exists: "skip", files: [showsV("theirs"), showsV("ours")] },
+    { theirs: "v=1\n" },
+  );
   p.ok();
   p.ok("--check");
   keepOnly(p, []).ok();

@@ -2,19 +2,26 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { describe, test } from "node:test";
 import fc from "fast-check";
-import { mergeThreeWays } from "../../src/text/merge.js";
 import { editsBetween } from "../../src/text/diff.js";
-import { held, trap } from "../support/faults.js";
-import { actionsOf, projectOf, shows } from "../support/manifests.js";
-import { project } from "../support/project.js";
+import { mergeThreeWays } from "../../src/text/merge.js";
+import { actionsOf } from "../support/actions.js";
 import { campaign, SEED } from "../support/campaign.js";
+import { showsV } from "../support/entries.js";
+import { held, trap } from "../support/faults.js";
+import { job } from "../support/job.js";
+import { project } from "../support/project.js";
 
 const MERGE = { track: true, exists: "merge" };
 const conflict = (edited, generated) => `<<<<<<< edited\n${edited}=======\n${generated}>>>>>>> generated\n`;
 
 /** A generated file of five lines, then changed by hand. */
 function edited(from, to, top = {}) {
-  const p = projectOf(["other", shows("a", { content: "v={{v}}\n2\n3\n4\n5\n" })], { ...MERGE, ...top });
+  const p = job({
+    values: { v: 1 },
+    ...MERGE,
+    ...top,
+    files: [showsV("other"), showsV("a", { content: "v={{v}}\n2\n3\n4\n5\n" })],
+  });
   p.ok();
   return p.edit("a", from, to);
 }
@@ -36,7 +43,7 @@ describe("merging", () => {
     const column = (i, prefix) =>
       Object.fromEntries(Object.entries(cases).map(([name, row]) => [prefix + name, row[i]]));
     const entries = Object.keys(cases).map((name) => ({ destination: name, copy: `t/${name}` }));
-    const p = projectOf(entries, MERGE, column(0, "t/"));
+    const p = job({ ...MERGE, files: entries }, column(0, "t/"));
     p.ok();
     const actions = actionsOf(p.write({ ...column(1, ""), ...column(2, "t/") }).exits(3, "--json"));
     for (const [name, [, , , expected]] of Object.entries(cases))
@@ -94,8 +101,8 @@ describe("a conflict", () => {
 
 describe("what cannot be merged", () => {
   test("a run without track, and a file that the lock does not know", () => {
-    projectOf(["a"], { exists: "merge" }).fails(/set track: true/);
-    projectOf(["a"], MERGE, { a: "mine" }).fails(/the lock does not know it/);
+    job({ values: { v: 1 }, exists: "merge", files: [showsV("a")] }).fails(/set track: true/);
+    job({ values: { v: 1 }, ...MERGE, files: [showsV("a")] }, { a: "mine" }).fails(/the lock does not know it/);
   });
 
   test("a file that has become binary", () => {
@@ -103,7 +110,7 @@ describe("what cannot be merged", () => {
   });
 
   test("a file with a secret, whose text the lock must not keep", () => {
-    const p = projectOf(["a"], MERGE);
+    const p = job({ values: { v: 1 }, ...MERGE, files: [showsV("a")] });
     p.ok("--stdin", { input: "v: hunter1" });
     assert.doesNotMatch(p.read("tmpltr.lock"), /hunter|base/);
     p.ok("--stdin", { input: "v: hunter2" });
@@ -149,7 +156,7 @@ test("no merge loses or repeats a line that either side wrote", () => {
 
 test("thousands of changes on each side merge cleanly", () => {
   const text = (mark) => Array.from({ length: 20_000 }, (_, i) => `${i % 7 ? i : "}"}${mark(i % 10)}\n`).join("");
-  const p = projectOf([{ destination: "a", copy: "t" }], MERGE, { t: text(() => "") });
+  const p = job({ values: { v: 1 }, ...MERGE, files: [{ destination: "a", copy: "t" }] }, { t: text(() => "") });
   p.ok();
   p.write({ t: text((i) => (i === 0 ? "x" : "")), a: text((i) => (i === 4 ? "y" : "")) }).ok();
   assert.ok(p.read("a") === text((i) => ({ 0: "x", 4: "y" })[i] ?? ""));

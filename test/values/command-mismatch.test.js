@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
-import { POSIX_ONLY, project } from "../support/project.js";
+import { job } from "../support/job.js";
+import { POSIX_ONLY } from "../support/project.js";
 
 const STORE = {
   "store/dev": "of-dev",
@@ -16,8 +17,8 @@ const STAGES = "each: [dev, prod], as: stage, destination: '{{stage}}'";
 const READ = "content: '{{token}}'";
 const MISMATCH = /error: the command for .* with the top-level 'stage'.*\[command-mismatch\]/;
 
-const job = (top, entry) =>
-  project({ "manifest.yml": `escape: none\nvalues: {stage: dev}\n${top}\nfiles: [{${entry}}]`, ...STORE });
+/** A job whose top-level `stage` is dev, with these further top-level keys and one entry. It escapes nothing. */
+const stageJob = (top, entry) => job(`escape: none\nvalues: {stage: dev}\n${top}\nfiles: [{${entry}}]`, STORE);
 
 function assertQuiet(p, files) {
   assert.doesNotMatch(p.ok().stderr, /warning/);
@@ -34,9 +35,9 @@ describe("a command's result for another stage", POSIX_ONLY, () => {
       `valueFiles: prod.yml, destination: a, ${READ}`,
       "destination: a, template: h",
     ]) {
-      job(COMMAND, entry).write({ "prod.yml": "stage: prod" }).fails(MISMATCH);
+      stageJob(COMMAND, entry).write({ "prod.yml": "stage: prod" }).fails(MISMATCH);
     }
-    job(`${COMMAND}\ninclude: {manifest: sub.yml, values: {stage: prod}}`, "destination: a, content: x")
+    stageJob(`${COMMAND}\ninclude: {manifest: sub.yml, values: {stage: prod}}`, "destination: a, content: x")
       .write({ "sub.yml": `files: [{destination: b, ${READ}}]` })
       .fails(MISMATCH);
   });
@@ -48,10 +49,10 @@ describe("a command's result for another stage", POSIX_ONLY, () => {
       "computed: {place: 'store/{{stage}}'}\ninputs: {token: {command: 'cat {{place}}'}}",
       "inputs: {place: {command: 'echo store/{{stage}}'}, token: {command: 'cat {{place}}'}}",
     ]) {
-      job(top, `${STAGES}, ${READ}`).fails(MISMATCH);
+      stageJob(top, `${STAGES}, ${READ}`).fails(MISMATCH);
     }
-    job(DATA, `${STAGES}, content: '{{db.token}}'`).fails(MISMATCH);
-    job(DATA, `${STAGES}, content: '{{db.onlyInProd}}'`).fails(MISMATCH);
+    stageJob(DATA, `${STAGES}, content: '{{db.token}}'`).fails(MISMATCH);
+    stageJob(DATA, `${STAGES}, content: '{{db.onlyInProd}}'`).fails(MISMATCH);
   });
 
   test("is an error, however the result is read", () => {
@@ -64,13 +65,13 @@ describe("a command's result for another stage", POSIX_ONLY, () => {
       `${STAGES}, content: x, hooks: {changed: 'echo {{token}}'}`,
       "each: [dev, prod], as: stage, destination: '{{stage}}-{{token}}', content: x",
     ]) {
-      job(COMMAND, entry).fails(MISMATCH);
+      stageJob(COMMAND, entry).fails(MISMATCH);
     }
   });
 
   test("is an error for a list that each combines with the stages", () => {
     const combining = (printed, each) =>
-      job(
+      stageJob(
         `dataFiles: {hosts: {command: 'echo "${printed}"'}}`,
         `each: {${each}}, destination: '{{stage}}', content: x`,
       );
@@ -82,9 +83,8 @@ describe("a command's result for another stage", POSIX_ONLY, () => {
   });
 
   test("is mended by following the hint", () => {
-    const { stderr } = job(COMMAND, `${STAGES}, ${READ}`).fails(MISMATCH);
-    const p = project({
-      "manifest.yml": /include: \[.*\]/.exec(stderr)[0].replace("FIRST", "dev").replace("SECOND", "prod"),
+    const { stderr } = stageJob(COMMAND, `${STAGES}, ${READ}`).fails(MISMATCH);
+    const p = job(/include: \[.*\]/.exec(stderr)[0].replace("FIRST", "dev").replace("SECOND", "prod"), {
       "part.yml": `${COMMAND}\nfiles: [{destination: '{{stage}}', ${READ}}]`,
       ...STORE,
     });
@@ -97,36 +97,36 @@ describe("a command's result for another stage", POSIX_ONLY, () => {
       "dataFiles: {token: 'store/{{stage}}'}",
       "valueFiles: 'store/{{stage}}.yml'",
     ]) {
-      const p = job(top, `${STAGES}, ${READ}`);
+      const p = stageJob(top, `${STAGES}, ${READ}`);
       assert.match(p.ok().stderr, /warning: the path for .* with the top-level 'stage'.*\[command-mismatch\]/);
       assert.equal(p.read("prod"), "of-dev");
     }
   });
 
   test("is no fault where the command would be the same, or the result is not read", () => {
-    assertQuiet(job(COMMAND, `each: [dev], as: stage, destination: a, ${READ}`), { a: "of-dev" });
-    assertQuiet(job(COMMAND, `${STAGES}, content: '{{stage}}'`), { prod: "prod" });
-    assertQuiet(job(COMMAND, `each: [{token: own, stage: prod}], destination: a, ${READ}`), { a: "own" });
+    assertQuiet(stageJob(COMMAND, `each: [dev], as: stage, destination: a, ${READ}`), { a: "of-dev" });
+    assertQuiet(stageJob(COMMAND, `${STAGES}, content: '{{stage}}'`), { prod: "prod" });
+    assertQuiet(stageJob(COMMAND, `each: [{token: own, stage: prod}], destination: a, ${READ}`), { a: "own" });
     const inSection = "values: {l: [{stage: prod}]}, destination: a, content: '{{#l}}{{token}}{{/l}}'";
-    assertQuiet(job(COMMAND, inSection), { a: "of-dev" });
+    assertQuiet(stageJob(COMMAND, inSection), { a: "of-dev" });
     const rows = "dataFiles: {rows: {command: 'echo \"- stage: {{stage}}-1\"'}}";
-    assertQuiet(job(rows, "each: rows, destination: a, content: '{{stage}}'"), { a: "dev-1" });
+    assertQuiet(stageJob(rows, "each: rows, destination: a, content: '{{stage}}'"), { a: "dev-1" });
   });
 
   test("is no fault where the entry brings its own value for the result", () => {
     const own = `${STAGES}, valueFiles: 'store/{{stage}}.yml', ${READ}`;
-    assertQuiet(job("valueFiles: {command: 'cat store/{{stage}}.yml'}", own), { dev: "of-dev", prod: "of-prod" });
-    assertQuiet(job("valueFiles: 'store/{{stage}}.yml'", own), { dev: "of-dev", prod: "of-prod" });
-    assertQuiet(job(DATA, `${STAGES}, values: {db: {token: own}}, content: '{{db.token}}'`), { prod: "own" });
+    assertQuiet(stageJob("valueFiles: {command: 'cat store/{{stage}}.yml'}", own), { dev: "of-dev", prod: "of-prod" });
+    assertQuiet(stageJob("valueFiles: 'store/{{stage}}.yml'", own), { dev: "of-dev", prod: "of-prod" });
+    assertQuiet(stageJob(DATA, `${STAGES}, values: {db: {token: own}}, content: '{{db.token}}'`), { prod: "own" });
   });
 
   test("is no fault where the result itself changes the name", () => {
-    const p = project({
-      "manifest.yml": `inputs: {stage: {default: dev}}
+    const p = job(
+      `inputs: {stage: {default: dev}}
 valueFiles: {command: 'cat {{stage}}.yml'}
 files: [{destination: a, content: '{{stage}} {{token}}'}]`,
-      "dev.yml": "stage: development\ntoken: t",
-    });
+      { "dev.yml": "stage: development\ntoken: t" },
+    );
     assertQuiet(p, { a: "development t" });
   });
 });

@@ -1,19 +1,22 @@
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import { test } from "node:test";
-import { POSIX_ONLY, project } from "../support/project.js";
+import { job } from "../support/job.js";
+import { POSIX_ONLY } from "../support/project.js";
 
-const job = (manifest, files = {}) => project({ "manifest.yml": `escape: exact\n${manifest}`, ...files });
+/** A job under `escape: exact`, which takes the first line of the manifest. */
+const exactJob = (manifest, files = {}) => job(`escape: exact\n${manifest}`, files);
 
-function made(manifest, args, files) {
-  const p = job(manifest, files);
+/** The file a.txt, from a run and a lint that find nothing to warn of. */
+function madeCleanly(manifest, args, files) {
+  const p = exactJob(manifest, files);
   assert.doesNotMatch(p.ok(args).stderr, /warning/);
   p.ok("--lint");
   return p.read("a.txt");
 }
 
 test("computed values refer to each other in any order, nest, and keep the type of a lone tag", () => {
-  const p = job(`
+  const p = exactJob(`
 values: {name: My Shop, zones: [a, b]}
 computed:
   url: "https://{{db.host}}/"
@@ -30,7 +33,7 @@ files: [{destination: a.json, content: '[{{url}}, {{db}}, {{replicas}}]'}]`);
 });
 
 test("each file works them out anew, for its path, its condition, its hook and its text", POSIX_ONLY, () => {
-  const p = job(`
+  const p = exactJob(`
 computed: {id: "{{team}}-{{n}}", isBig: "{{n | gt 1}}", all: "{{(3 | range)}}", unused: "{{nothing}}"}
 files:
   - {each: all, as: n, when: isBig, values: {team: x}, destination: "{{id}}.txt", content: "{{id}}", hooks: {changed: "echo {{id}} > log"}}`);
@@ -45,7 +48,7 @@ values: {a: plain, b: plain, c: plain, d: plain, e: plain}
 computed: {a: top, b: top, c: top, d: top, e: top}
 files: [{destination: a.txt, template: t, values: {c: entry, d: entry}, computed: {d: "own {{a}}", e: own}}]`;
   const files = { "t.mustache": "---tmpltr\ncomputed: {b: header, c: header}\n---\n{{a}},{{b}},{{c}},{{d}},{{e}}" };
-  assert.equal(made(manifest, "--set e=given", files), "top,header,entry,own top,given");
+  assert.equal(madeCleanly(manifest, "--set e=given", files), "top,header,entry,own top,given");
 });
 
 test("it is the default of an input of its name, and must fit that", () => {
@@ -53,16 +56,16 @@ test("it is the default of an input of its name, and must fit that", () => {
 inputs: {name: {type: string}, slug: {type: string, maxLength: 5}, port: {type: integer}}
 computed: {slug: "{{name | kebab}}", port: "80{{name | length}}"}
 files: [{destination: a.txt, content: "{{slug}} {{port | add 1}}"}]`;
-  assert.equal(made(manifest, "--set name=AbCd"), "ab-cd 805");
-  assert.equal(made(manifest, "--set name=Elephant --set slug=x"), "x 809");
-  job(manifest).fails(/manifest.yml:4:\d+: error: input 'slug' from computed/, "--set name=Elephant");
+  assert.equal(madeCleanly(manifest, "--set name=AbCd"), "ab-cd 805");
+  assert.equal(madeCleanly(manifest, "--set name=Elephant --set slug=x"), "x 809");
+  exactJob(manifest).fails(/manifest.yml:4:\d+: error: input 'slug' from computed/, "--set name=Elephant");
 });
 
 test("a cycle shows its chain, and a missing name is an error without strict", () => {
   const files = 'files: [{destination: a, content: "{{a}}"}]';
   for (const args of ["", "--lint"]) {
-    job(`computed: {a: "{{b}}", b: "x{{c}}", c: "{{a}}"}\n${files}`).fails(/a → b → c → a/, args);
-    job(`values: {name: x}\ncomputed: {a: "{{nmae}}"}\n${files}`).fails(
+    exactJob(`computed: {a: "{{b}}", b: "x{{c}}", c: "{{a}}"}\n${files}`).fails(/a → b → c → a/, args);
+    exactJob(`values: {name: x}\ncomputed: {a: "{{nmae}}"}\n${files}`).fails(
       /manifest.yml:3:\d+: error: 'nmae'[^]*did you mean 'name'/,
       args,
     );
@@ -70,7 +73,7 @@ test("a cycle shows its chain, and a missing name is an error without strict", (
 });
 
 test("what reads a secret is secret, in every view", POSIX_ONLY, () => {
-  const p = job(`
+  const p = exactJob(`
 inputs: {pw: {secret: true}, key: {secret: true}}
 computed: {dsn: "u:{{pw}}", parts: '{{pw | split "t"}}', key: "fixed{{(1 | add 1)}}", open: "x{{(1 | add 1)}}"}
 files: [{destination: a.txt, content: "{{dsn}} {{key}}"}, {destination: b.txt, content: "{{open}}"}]`);
@@ -83,12 +86,12 @@ files: [{destination: a.txt, content: "{{dsn}} {{key}}"}, {destination: b.txt, c
 });
 
 test("--show-values says what is missing, and what depends on it", () => {
-  const p = job('inputs: {name: {}}\ncomputed: {slug: "{{name | kebab}}"}\nfiles: []');
+  const p = exactJob('inputs: {name: {}}\ncomputed: {slug: "{{name | kebab}}"}\nfiles: []');
   assert.match(p.ok("--show-values").stdout, /slug = <not known yet>[^]*name = <missing> .*--set name=/);
 });
 
 test("a tag under values or default stays as it is, with a warning if its name exists", () => {
-  const p = job(`
+  const p = exactJob(`
 inputs: {slug: {default: "{{name | kebab}}"}}
 values: {name: x, other: "{{ .Values.x }} \${{ name }} {{unknown}}"}
 files: [{destination: a.txt, content: "{{slug}}", values: {deep: ["{{name}}"]}}]`);
@@ -97,7 +100,7 @@ files: [{destination: a.txt, content: "{{slug}}", values: {deep: ["{{name}}"]}}]
 });
 
 test("a partial as a value equals the file that it would make", () => {
-  const p = job(
+  const p = exactJob(
     `
 values: {v: 'a "b"'}
 computed: {sum: "{{> app.json | sha256}}"}
@@ -114,7 +117,7 @@ test("an include and a plugin's engine see them, and only those that they read a
     "inner/t.x": "",
     "p.mjs": 'export default {engines: {".x": (_, values) => values.id}}',
   };
-  const p = job(
+  const p = exactJob(
     'plugins: p.mjs\nvalues: {n: outer}\ncomputed: {id: "<{{n}}>", on: "{{n | defined}}", bad: "{{n | add 1}}"}\ninclude: {manifest: inner, when: on}',
     files,
   );

@@ -2,17 +2,16 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { describe, test } from "node:test";
 import { job } from "../support/job.js";
-import { POSIX_ONLY, project } from "../support/project.js";
+import { POSIX_ONLY } from "../support/project.js";
 
 /** A job with these top-level keys that renders `content`, unescaped, into the file `a`. */
-const withContent = (top, content, files) =>
+const unescapedJob = (top, content, files) =>
   job(`escape: none\n${top}\nfiles: [{destination: a, content: ${JSON.stringify(content)}}]`, files);
 
 const SITES = "{each: sites | default none, destination: '{{name}}.conf', content: x}";
 const VALUES = "sites: [{name: a}]";
 
-const tracked = (top, files, entry = SITES) =>
-  project({ "manifest.yml": `track: true\nvalues: {none: []}\n${top}\nfiles: [${entry}]`, ...files });
+const tracked = (top, files, entry = SITES) => job(`track: true\nvalues: {none: []}\n${top}\nfiles: [${entry}]`, files);
 
 describe("a source that gives nothing", POSIX_ONLY, () => {
   const cases = [
@@ -49,8 +48,7 @@ describe("a source that gives nothing", POSIX_ONLY, () => {
   });
 
   test("keeps the files and blocks of an entry and of an include", () => {
-    const p = project({
-      "manifest.yml": "track: true\ninclude: {manifest: sub.yml, valueFiles: i.yml}",
+    const p = job("track: true\ninclude: {manifest: sub.yml, valueFiles: i.yml}", {
       "sub.yml": `files:
         - {destination: whole, when: whole, content: x}
         - {destination: hosts, block: b, when: part, valueFiles: e.yml, content: "x\\n"}`,
@@ -79,7 +77,7 @@ describe("a source that gives nothing", POSIX_ONLY, () => {
   }
 
   test("is quiet where a text may be empty, and for /dev/null", () => {
-    const p = withContent("inputs: {v: {command: 'true'}}", "[{{v}}]", { "d/.gitkeep": "" });
+    const p = unescapedJob("inputs: {v: {command: 'true'}}", "[{{v}}]", { "d/.gitkeep": "" });
     assert.match(p.ok().stderr, /printed nothing[^]*give the input 'v' default: ""/);
     p.edit("manifest.yml", "{command", "{default: '', command");
     assert.doesNotMatch(p.ok("--values /dev/null --values d").stderr, /warning/);
@@ -88,7 +86,7 @@ describe("a source that gives nothing", POSIX_ONLY, () => {
 });
 
 describe("an empty file for a secret", POSIX_ONLY, () => {
-  const secret = (keys, top = "") => withContent(`inputs: {pw: {secret: true, ${keys}}}\n${top}`, "[{{pw}}]");
+  const secret = (keys, top = "") => unescapedJob(`inputs: {pw: {secret: true, ${keys}}}\n${top}`, "[{{pw}}]");
 
   test("is no value for a required one, by any route", () => {
     for (const text of ["", "\n"]) {
@@ -104,7 +102,7 @@ describe("an empty file for a secret", POSIX_ONLY, () => {
   });
 
   test("is no value for a required property", () => {
-    const p = withContent("inputs: {db: {required: [pw], properties: {pw: {secret: true}}}}", "{{db.pw}}");
+    const p = unescapedJob("inputs: {db: {required: [pw], properties: {pw: {secret: true}}}}", "{{db.pw}}");
     const { stderr } = p.write({ "s/db/pw": "", "s/db/user": "u" }).fails(/must have the key 'pw'/, "--secrets s");
     assert.match(stderr, /s\/db\/pw is empty/);
   });

@@ -6,10 +6,10 @@ import { plan } from "../../dist/index.js";
 import { isMultiple } from "../../src/load/inputs/keywords.ts";
 import { simpleTestFor } from "../../src/load/inputs/simple.ts";
 import { campaign } from "../support/campaign.js";
-import { NODE_ONLY, project } from "../support/project.js";
+import { job } from "../support/job.js";
+import { NODE_ONLY } from "../support/project.js";
 
-const declaring = (schema) =>
-  project({ "manifest.yml": `inputs:\n  x: ${schema}\nfiles: [{destination: a, content: "{{{x | json}}}"}]` });
+const declaring = (schema) => job(`inputs:\n  x: ${schema}\nfiles: [{destination: a, content: "{{{x | json}}}"}]`);
 
 /** What the run says against the value, if anything. */
 async function objection(schema, x) {

@@ -1,15 +1,12 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { project } from "../support/project.js";
+import { job } from "../support/job.js";
 
 const printed = (p, args, options) =>
   p.ok([...args.split(" ").filter(Boolean), "--dryrun", "--console", "--no-headers"], options).stdout;
-const withContent = (top, content, files = {}) =>
-  project({
-    "manifest.yml": `escape: none\n${top}\nfiles: [{destination: a, template: t}]`,
-    "t.mustache": content,
-    ...files,
-  });
+/** A job with these top-level keys that renders `content`, unescaped, into the file `a`. */
+const unescapedJob = (top, content, files = {}) =>
+  job(`escape: none\n${top}\nfiles: [{destination: a, template: t}]`, { "t.mustache": content, ...files });
 
 test("each layer wins over all that are weaker", () => {
   const order = [
@@ -27,18 +24,20 @@ test("each layer wins over all that are weaker", () => {
   ];
   for (const [rank, strongest] of order.entries()) {
     const on = (layer, text, otherwise = "") => (order.indexOf(layer) <= rank ? text : otherwise);
-    const p = project({
-      "manifest.yml": `inputs: {v: {default: default, env: V}}
+    const p = job(
+      `inputs: {v: {default: default, env: V}}
 ${on("valueFiles", "valueFiles: [file.yml]")}
 ${on("dataFiles", "dataFiles: {v: data.json}")}
 ${on("top", "values: {v: top}")}
 files: [{destination: a, template: t, ${on("entry", "values: {v: entry}")}}]`,
-      "t.mustache": `${on("header", "---tmpltr\nvalues: {v: header}\n---\n")}{{v}}`,
-      "file.yml": "v: valueFiles",
-      "data.json": '"dataFiles"',
-      "values.toml": 'v = "values"',
-      "secrets.env": "v=secrets",
-    });
+      {
+        "t.mustache": `${on("header", "---tmpltr\nvalues: {v: header}\n---\n")}{{v}}`,
+        "file.yml": "v: valueFiles",
+        "data.json": '"dataFiles"',
+        "values.toml": 'v = "values"',
+        "secrets.env": "v=secrets",
+      },
+    );
     const args = [
       on("set", "--set v=set"),
       on("stdin", "--stdin"),
@@ -57,7 +56,7 @@ test("maps merge deeply, and everything else replaces", () => {
   };
   assert.equal(
     printed(
-      withContent(top, "{{m | json}}", files),
+      unescapedJob(top, "{{m | json}}", files),
       '--values one.yml --values two.json --set m.deep.a=9 --set m."a.b"=x=y',
     ),
     '{"keep":1,"deep":{"a":9,"b":2},"list":[3],"t":false,"n":0,"s":"","x":null,"was":{"b":2},"a.b":"x=y"}',
@@ -69,20 +68,20 @@ test("text gets a type only where it prints back the same, and nothing expands",
     (text, i) => `--set m.k${i}=${text}`,
   );
   assert.equal(
-    printed(withContent("", "{{#m | entries}}{{value | json}} {{/m}}"), args.join(" ")),
+    printed(unescapedJob("", "{{#m | entries}}{{value | json}} {{/m}}"), args.join(" ")),
     '8080 "01234" "1.10" -1.5 true "True" "null" "" "1e3" "$HOME" "9007199254740993" ',
   );
 });
 
 test("a key named like a prototype's is an ordinary key", () => {
   assert.equal(
-    printed(withContent("", "{{__proto__.a}}{{constructor}}[{{a}}]"), "--set __proto__.a=1 --set constructor=2"),
+    printed(unescapedJob("", "{{__proto__.a}}{{constructor}}[{{a}}]"), "--set __proto__.a=1 --set constructor=2"),
     "12[]",
   );
 });
 
 test("data files: a file, a glob in path order, and a folder as a tree", () => {
-  const p = withContent(
+  const p = unescapedJob(
     'dataFiles: {rows: rows.csv, posts: "posts/**/*.md", ctx: ctx/}',
     "{{rows | json}}\n{{#posts}}{{file.path}} {{file.name}} {{title}} {{body}}{{/posts}}{{ctx | json}}",
     {
@@ -108,7 +107,7 @@ test("bad data names its file, line and column, all together", () => {
     "c.csv": "a,b\n1,2\n1,2,3",
     "list.yml": "[1]",
   };
-  const { stderr } = withContent(
+  const { stderr } = unescapedJob(
     "valueFiles: [a.json, list.yml, gone.yml]\ndataFiles: {b: b.toml, c: c.csv, d: 'none/*'}",
     "",
     files,
@@ -131,7 +130,7 @@ test("a declared type decides what text is", () => {
   o: {type: object, properties: {id: {type: string}}}
   pin: {type: integer, secret: true}
   pw: {secret: true}`;
-  const p = withContent(
+  const p = unescapedJob(
     inputs,
     "{{s | json}} {{v | json}} {{n | json}} {{b | json}} {{e | json}} {{l | json}} {{o | json}} {{pin | json}} {{pw | json}}",
   );
@@ -150,7 +149,7 @@ test("missing and invalid inputs are reported together, with how to pass them", 
   mail: {type: string, format: email, default: nobody}
   pw: {secret: true, env: PW}
   cert: {type: string, when: tls}`;
-  const lines = withContent(inputs, "")
+  const lines = unescapedJob(inputs, "")
     .fails(/./, "--set replicas=0 --set stage=qa", { env: { PW: "" } })
     .stderr.match(/(error|hint): .*/g);
   assert.deepEqual(lines, [
@@ -168,22 +167,23 @@ test("missing and invalid inputs are reported together, with how to pass them", 
 });
 
 test("an input's own schema is checked, and so is an entry's value for it", () => {
-  withContent("inputs: {n: {type: integer, minimun: 1}}", "").fails(
+  unescapedJob("inputs: {n: {type: integer, minimun: 1}}", "").fails(
     /2:29: error: input 'n' is not a valid JSON Schema[^]*did you mean 'minimum'/,
   );
-  withContent("inputs: {n: {type: strng}}", "").fails(/:20: error: input 'n' is not a valid JSON Schema[^]*'string'\?/);
-  withContent("inputs: {n: {enum: [{a: 1}, {a: 1}]}}", "").fails(/enum must not have duplicate items/);
-  withContent("inputs: {n: {enum: [{a: 1}], default: 2}}", "").fails(/must be \{"a":1}/);
+  unescapedJob("inputs: {n: {type: strng}}", "").fails(
+    /:20: error: input 'n' is not a valid JSON Schema[^]*'string'\?/,
+  );
+  unescapedJob("inputs: {n: {enum: [{a: 1}, {a: 1}]}}", "").fails(/enum must not have duplicate items/);
+  unescapedJob("inputs: {n: {enum: [{a: 1}], default: 2}}", "").fails(/must be \{"a":1}/);
   const manifest = "inputs: {n: {type: integer, default: 1}}\nfiles: [{destination: a, content: '', values: {n: x}}]";
-  project({ "manifest.yml": manifest }).fails(/2:51: error: input 'n' from this entry: must be a whole number/);
+  job(manifest).fails(/2:51: error: input 'n' from this entry: must be a whole number/);
 });
 
 test("--show-values says where each value came from, and writes nothing", () => {
-  const p = project({
-    "manifest.yml":
-      "valueFiles: [base.yml]\nvalues: {db: {port: 1}}\nfiles: [{destination: a, content: '', values: {own: [1]}}]",
-    "base.yml": "db: {host: h, port: 0, user: u}",
-  });
+  const p = job(
+    "valueFiles: [base.yml]\nvalues: {db: {port: 1}}\nfiles: [{destination: a, content: '', values: {own: [1]}}]",
+    { "base.yml": "db: {host: h, port: 0, user: u}" },
+  );
   const args = "--show-values --set db.user=me --stdin";
   assert.equal(
     p.ok(args, { input: "pw: hunter2" }).stdout,
@@ -209,11 +209,11 @@ own = [1]  # manifest.yml
 
 test("JSON keys that differ only in an escape stay apart", () => {
   const json = String.raw`[{"":1,"\\":1},{"":1,"\"":1}]`;
-  assert.equal(printed(withContent("dataFiles: {d: d.json}", "{{d | json}}", { "d.json": json }), ""), json);
+  assert.equal(printed(unescapedJob("dataFiles: {d: d.json}", "{{d | json}}", { "d.json": json }), ""), json);
 });
 
 test("--set reaches into a list, or adds its next item", () => {
-  const p = withContent("values: {l: [{a: 1, b: 2}, x]}", "{{l | json}}");
+  const p = unescapedJob("values: {l: [{a: 1, b: 2}, x]}", "{{l | json}}");
   assert.equal(printed(p, "--set l.0.a=5 --set l.2=y"), '[{"a":5,"b":2},"x","y"]');
   assert.equal(printed(p, "--set l.3=z --set l.2=y"), '[{"a":1,"b":2},"x","y","z"]');
   for (const view of ["", "--lint", "--show-values"]) p.fails(/list 'l', which has no item 2/, `--set l.3=z ${view}`);
@@ -222,7 +222,7 @@ test("--set reaches into a list, or adds its next item", () => {
 
 test("entries may supply a required input, and options print as typed", () => {
   const inputs = "inputs: {v: {type: string, enum: [1.10, 1.20]}}";
-  const p = project({ "manifest.yml": `${inputs}\nfiles:\n- {destination: a, content: '{{v}}', values: {v: 1.10}}\n` });
+  const p = job(`${inputs}\nfiles:\n- {destination: a, content: '{{v}}', values: {v: 1.10}}\n`);
   assert.equal(printed(p, ""), "1.10");
   p.edit("manifest.yml", "files:", "files:\n- {destination: b, content: ''}").fails(/input 'v' has no value/);
 });
@@ -231,15 +231,15 @@ test("a JSON data file has only its own keys, and merges and loops like any map"
   const manifest = "dataFiles: {d: d.json, all: '*.json'}\nvalues: {d: {m: {c: 3}}}";
   const content =
     "{{d.constructor | default 0}} {{d.__proto__.x}} {{d.m | json}} {{all.0.m | length}} {{all.0.file.name}}";
-  const p = withContent(manifest, content, { "d.json": '{"__proto__": {"x": 1}, "m": {"b": null, "a": [{}]}}' });
+  const p = unescapedJob(manifest, content, { "d.json": '{"__proto__": {"x": 1}, "m": {"b": null, "a": [{}]}}' });
   assert.equal(printed(p, ""), '0 1 {"b":null,"a":[{}],"c":3} 2 d');
 });
 
 test("--set changes one item of a declared list, typed and secret as declared", () => {
   const run = (declaration, args) =>
-    project({
-      "manifest.yml": `inputs: {l: ${declaration}}\nfiles: [{destination: a, content: "{{{l | json}}}"}]`,
-    }).ok(`${args} --console --no-headers`).stdout;
+    job(`inputs: {l: ${declaration}}\nfiles: [{destination: a, content: "{{{l | json}}}"}]`).ok(
+      `${args} --console --no-headers`,
+    ).stdout;
   assert.equal(run("{type: array, default: [a, b]}", "--set l.1=z"), '["a","z"]');
   assert.equal(run("{type: array, items: {type: string}, default: [a, b]}", "--set l.0=80"), '["80","b"]');
   assert.equal(run("{type: array, secret: true, default: [a]}", "--set l.1=z"), '["a","z"]');

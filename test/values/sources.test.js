@@ -3,21 +3,15 @@ import fs from "node:fs";
 import { describe, test } from "node:test";
 import { row, workbook } from "../data/workbook.js";
 import { held, until } from "../support/faults.js";
+import { job } from "../support/job.js";
 import { needs, output } from "../support/programs.js";
 import { POSIX_ONLY, project } from "../support/project.js";
 import { repository } from "../support/repository.js";
 import { atTerminal, KEYS, NO_TERMINAL } from "../support/terminal.js";
 
-const job = (top, content, files = {}) =>
-  project({
-    "manifest.yml": `escape: none\nstrict: true\n${top}\nfiles: [{destination: a, content: '${content}'}]`,
-    ...files,
-  });
-
-function made(p, args, options) {
-  p.ok(args, options);
-  return p.read("a");
-}
+/** A strict job with these top-level keys that renders `content`, unescaped, into the file `a`. */
+const strictJob = (top, content, files = {}) =>
+  job(`escape: none\nstrict: true\n${top}\nfiles: [{destination: a, content: '${content}'}]`, files);
 
 /** As the kubelet lays a volume out, and later swaps it. */
 function mount(p, folder, version, files) {
@@ -31,22 +25,22 @@ function mount(p, folder, version, files) {
 
 describe("an input's sources", POSIX_ONLY, () => {
   test("rank as env, NAME_FILE, file, command, default", () => {
-    const p = job("inputs: {pw: {secret: true, env: PW, file: f, command: 'cat out', default: low}}", "{{pw}}", {
+    const p = strictJob("inputs: {pw: {secret: true, env: PW, file: f, command: 'cat out', default: low}}", "{{pw}}", {
       f: "0123\n",
       g: "a: #b\r\n",
       out: "l1\nl2\n",
     });
-    assert.equal(made(p, "--set pw=set", { env: { PW_FILE: "gone" } }), "set");
-    assert.equal(made(p, "", { env: { PW: "env", PW_FILE: "g" } }), "env");
-    assert.equal(made(p, "", { env: { PW: "", PW_FILE: "g" } }), "a: #b");
-    assert.equal(made(p), "0123");
+    assert.equal(p.made("a", "--set pw=set", { env: { PW_FILE: "gone" } }), "set");
+    assert.equal(p.made("a", "", { env: { PW: "env", PW_FILE: "g" } }), "env");
+    assert.equal(p.made("a", "", { env: { PW: "", PW_FILE: "g" } }), "a: #b");
+    assert.equal(p.made("a"), "0123");
     fs.rmSync(p.path("f"));
-    assert.equal(made(p), "l1\nl2\n");
-    assert.equal(made(p.write({ out: "" })), "low");
+    assert.equal(p.made("a"), "l1\nl2\n");
+    assert.equal(p.write({ out: "" }).made("a"), "low");
   });
 
   test("a NAME_FILE that is not there is an error, which does not repeat it", () => {
-    const p = job("inputs: {pw: {secret: true, env: PW, default: x}}", "{{pw}}");
+    const p = strictJob("inputs: {pw: {secret: true, env: PW, default: x}}", "{{pw}}");
     assert.doesNotMatch(
       p.fails(/\$PW_FILE names does not exist/, "--verbose", { env: { PW_FILE: "hunter2" } }).stderr,
       /hunter2/,
@@ -54,21 +48,21 @@ describe("an input's sources", POSIX_ONLY, () => {
   });
 
   test("an empty variable is unset, except for text", () => {
-    const p = job(
+    const p = strictJob(
       "inputs: {n: {type: integer, env: E, default: 1}, s: {type: string, env: E, default: x}}",
       "{{n}}<{{s}}>",
     );
-    assert.equal(made(p, "", { env: { E: "" } }), "1<>");
+    assert.equal(p.made("a", "", { env: { E: "" } }), "1<>");
   });
 
   test("a file that gives a value cannot be overwritten", () => {
-    job("inputs: {v: {file: a}}", "x", { a: "mine" }).fails(/overwrites-input/);
+    strictJob("inputs: {v: {file: a}}", "x", { a: "mine" }).fails(/overwrites-input/);
   });
 
   test("a command runs once, in the manifest's folder, and only where its value is wanted", () => {
     const top =
       "hooks: {before: 'true'}\ninputs: {v: {command: sh c}, w: {command: sh c}, off: {command: 'false', when: false}}";
-    const p = job(top, "{{v}}{{w}}", { c: "echo >> calls; echo 1" });
+    const p = strictJob(top, "{{v}}{{w}}", { c: "echo >> calls; echo 1" });
     for (const args of ["--lint", "--list", "--set v=a --set w=b"]) p.ok(args);
     assert.equal(p.has("calls"), false);
     p.ok("--out elsewhere");
@@ -80,16 +74,16 @@ describe("an input's sources", POSIX_ONLY, () => {
     const meet = (mine, other) =>
       `'touch ${mine}; until test -f ${other}; do sleep 0.05; done; echo "${mine} {{stage}}"'`;
     const top = `inputs: {c: {command: 'echo {{x}}{{y}}'}, x: {command: ${meet("x", "y")}}, stage: {default: "a'b"}}\ndataFiles: {y: {command: ${meet("y", "x")}, format: text}}`;
-    assert.equal(made(job(top, "{{c}}")), "x a'by a'b");
+    assert.equal(strictJob(top, "{{c}}").made("a"), "x a'by a'b");
   });
 
   test("a command does not run with a value that was refused, or with a secret among its arguments", () => {
-    job("inputs: {v: {command: 'touch ran {{stage}}'}, stage: {enum: [a]}}", "").fails(
+    strictJob("inputs: {v: {command: 'touch ran {{stage}}'}, stage: {enum: [a]}}", "").fails(
       /invalid-input/,
       "--set stage=b",
     );
-    job("inputs: {v: {command: 'touch ran {{pw}}'}}", "").fails(/secret-in-hook/, "--stdin", { input: "pw: x" });
-    job("inputs: {v: {command: 'touch ran {{w}}'}, w: {command: 'touch ran {{v}}'}}", "").fails(/has no value/);
+    strictJob("inputs: {v: {command: 'touch ran {{pw}}'}}", "").fails(/secret-in-hook/, "--stdin", { input: "pw: x" });
+    strictJob("inputs: {v: {command: 'touch ran {{w}}'}, w: {command: 'touch ran {{v}}'}}", "").fails(/has no value/);
   });
 
   test("what a command printed is in no error", () => {
@@ -99,21 +93,21 @@ describe("an input's sources", POSIX_ONLY, () => {
       "valueFiles: {command: cat s}",
       "inputs: {v: {command: cat s, type: integer}}",
     ]) {
-      assert.doesNotMatch(job(top, "", { s: "hunter2" }).fails(/command for/).stderr, /hunter2/);
+      assert.doesNotMatch(strictJob(top, "", { s: "hunter2" }).fails(/command for/).stderr, /hunter2/);
     }
   });
 
   test("age decrypts a secret", needs("age", "age-keygen"), () => {
-    const p = job("inputs: {pw: {secret: true, command: age -d -i key pw.age}}", "{{pw}}");
+    const p = strictJob("inputs: {pw: {secret: true, command: age -d -i key pw.age}}", "{{pw}}");
     output("age-keygen", ["-o", p.path("key")]);
     output("age", ["-e", "-i", p.path("key"), "-o", p.path("pw.age")], { input: "a #b$c\n" });
-    assert.deepEqual([made(p), p.mode("a")], ["a #b$c", "600"]);
+    assert.deepEqual([p.made("a"), p.mode("a")], ["a #b$c", "600"]);
   });
 
   test("an answer at a prompt picks a values file, and goes into a command", { skip: NO_TERMINAL }, async () => {
     const top =
       "valueFiles: ['env/{{stage}}.yml']\ninputs: {v: {command: 'echo {{host}}'}, host: {}, stage: {type: string}}";
-    const p = job(top, "{{v}}", { "env/prod.yml": "host: h1" });
+    const p = strictJob(top, "{{v}}", { "env/prod.yml": "host: h1" });
     const terminal = atTerminal(p);
     await terminal.answer("stage", "prod", KEYS.enter);
     await terminal.exits(0);
@@ -144,7 +138,7 @@ describe("an input's sources", POSIX_ONLY, () => {
 
 describe("generate", POSIX_ONLY, () => {
   const generating = () =>
-    job("track: true\ninputs: {key: {secret: true, file: secrets/key, generate: 24}}", "{{key}}");
+    strictJob("track: true\ninputs: {key: {secret: true, file: secrets/key, generate: 24}}", "{{key}}");
 
   test("makes a private file once, as part of the run, which the lock does not own", () => {
     const p = generating();
@@ -154,7 +148,7 @@ describe("generate", POSIX_ONLY, () => {
     const { stdout, stderr } = p.ok("--json --console --verbose");
     const key = p.read("secrets/key");
     assert.match(key, /^[A-Za-z0-9]{24}$/);
-    assert.deepEqual([made(p), p.mode("secrets/key"), (stdout + stderr).includes(key)], [key, "600", false]);
+    assert.deepEqual([p.made("a"), p.mode("secrets/key"), (stdout + stderr).includes(key)], [key, "600", false]);
     assert.doesNotMatch(p.read("tmpltr.lock"), /secrets/);
   });
 
@@ -196,7 +190,7 @@ describe("a mounted folder", POSIX_ONLY, () => {
     };
     for (const flag of ["--secrets", "--values"]) {
       const p = mount(
-        job("", '{{pw}}|{{tls.key}}|{{"tls.key"}}|{{token}}|{{db.port}}|{{^on}}off{{/on}}'),
+        strictJob("", '{{pw}}|{{tls.key}}|{{"tls.key"}}|{{token}}|{{db.port}}|{{^on}}off{{/on}}'),
         "m",
         1,
         files,
@@ -211,7 +205,9 @@ describe("a mounted folder", POSIX_ONLY, () => {
   });
 
   test("--watch follows a swap of ..data, and an input's file", async (t) => {
-    const p = mount(mount(job("inputs: {v: {file: n/v}}", "{{pw}} {{v}}"), "m", 1, { pw: "1" }), "n", 1, { v: "1" });
+    const p = mount(mount(strictJob("inputs: {v: {file: n/v}}", "{{pw}} {{v}}"), "m", 1, { pw: "1" }), "n", 1, {
+      v: "1",
+    });
     const run = p.start("--secrets m --watch");
     t.after(() => (run.child.kill(), run.done));
     const shows = (text, times) =>
@@ -231,7 +227,7 @@ describe("valueFiles", () => {
     "env/prod.yml": "replicas: 3\ntag: file\nhosts: [p, q]\nlive: true",
   };
   const entry = (keys, top = "") =>
-    project({ "manifest.yml": `strict: true\n${top}\nfiles: [{valueFiles: 'env/{{stage}}.yml', ${keys}}]`, ...stages });
+    job(`strict: true\n${top}\nfiles: [{valueFiles: 'env/{{stage}}.yml', ${keys}}]`, stages);
 
   test("on an entry rank just below its values, and are seen by each, when and --lint", () => {
     const p = entry(
@@ -255,7 +251,7 @@ describe("valueFiles", () => {
   test("on an include rank between the included manifest's values and the include's", () => {
     const inner = "values: {replicas: 0}\nfiles: [{destination: a, content: '{{replicas}} {{tag}}'}]";
     const top = "include: {manifest: in/m.yml, valueFiles: 'env/{{stage}}.yml', values: {stage: prod, tag: own}}";
-    assert.equal(made(project({ "manifest.yml": top, "in/m.yml": inner, ...stages })), "3 own");
+    assert.equal(job(top, { "in/m.yml": inner, ...stages }).made("a"), "3 own");
   });
 });
 
@@ -269,8 +265,11 @@ test("a source names the format and the encoding that cannot be guessed", () => 
     pw: "a: b\n",
     "x.xlsx": workbook(row("name") + row("Ann")),
   };
-  assert.equal(made(job(top, "{{h.web.port}}|{{t}}|{{j.0.n}}|{{pw}}|{{x.0.name}}", files)), "80|{x|あ|a: b|Ann");
-  job("dataFiles: {h: {file: h, format: jsno}}", "").fails(/did you mean 'json'/);
+  assert.equal(
+    strictJob(top, "{{h.web.port}}|{{t}}|{{j.0.n}}|{{pw}}|{{x.0.name}}", files).made("a"),
+    "80|{x|あ|a: b|Ann",
+  );
+  strictJob("dataFiles: {h: {file: h, format: jsno}}", "").fails(/did you mean 'json'/);
 });
 
 test("- renders standard input, with its header and the partials of the current folder", () => {

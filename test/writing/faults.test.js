@@ -3,8 +3,9 @@ import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { describe, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
+import { showsV } from "../support/entries.js";
 import { held, needs, ownedByUser, runAsUser, trap, until, withMounts } from "../support/faults.js";
-import { manifest, projectOf, shows } from "../support/manifests.js";
+import { job } from "../support/job.js";
 import { project } from "../support/project.js";
 
 const leftovers = (p) => Object.keys(p.snapshot()).filter((name) => name.includes(".tmpltr"));
@@ -13,8 +14,11 @@ const journalOf = (p) => leftovers(p).find((name) => name.endsWith(".held"));
 describe("a full disk", needs.mounts, () => {
   for (const inPlace of [false, true]) {
     test(`changes nothing (inPlace: ${inPlace})`, () => {
-      const entries = ["a", "new/b", { destination: "big", copy: "large" }];
-      const p = projectOf(entries, { inPlace }, { large: "x".repeat(2 ** 21), "before/a": "old", "before/big": "old" });
+      const entries = [showsV("a"), showsV("new/b"), { destination: "big", copy: "large" }];
+      const p = job(
+        { values: { v: 1 }, inPlace, files: entries },
+        { large: "x".repeat(2 ** 21), "before/a": "old", "before/big": "old" },
+      );
       const { stdout, stderr } = withMounts(
         p,
         `mkdir out; mount -t tmpfs -o size=1m x out; cp before/* out; tmpltr --out out; diff -r before out`,
@@ -26,7 +30,7 @@ describe("a full disk", needs.mounts, () => {
 
   test("with no room even for the journal", () => {
     const { stdout, stderr } = withMounts(
-      projectOf(["a"], { track: true }),
+      job({ values: { v: 1 }, track: true, files: [showsV("a")] }),
       `mkdir out; mount -t tmpfs -o size=64k x out; cat /dev/zero > out/fill || true; tmpltr --out out; ls -A out`,
     );
     assert.equal(stdout, "exit 1\nfill\n");
@@ -36,21 +40,29 @@ describe("a full disk", needs.mounts, () => {
 
 describe("something in the way", () => {
   test("a file where a folder is needed, and the reverse", () => {
-    projectOf(["a", "d/e/b"], {}, { d: "mine" }).fails(/d is a file, where a folder is needed/);
-    projectOf(["a"], {}, { out: "mine" }).fails(/is a file, where a folder is needed/, "--out out");
-    projectOf(["a", "d"], {}, { "d/b": "mine" }).fails(/cannot write d: it is a folder/, "--force");
-    projectOf([{ destination: "d", remove: true }], {}, { "d/b": "mine" }).fails(/it is a folder/);
-    projectOf(["d", "d/b"]).fails(/needed as a folder by this run/);
+    job({ values: { v: 1 }, files: [showsV("a"), showsV("d/e/b")] }, { d: "mine" }).fails(
+      /d is a file, where a folder is needed/,
+    );
+    job({ values: { v: 1 }, files: [showsV("a")] }, { out: "mine" }).fails(
+      /is a file, where a folder is needed/,
+      "--out out",
+    );
+    job({ values: { v: 1 }, files: [showsV("a"), showsV("d")] }, { "d/b": "mine" }).fails(
+      /cannot write d: it is a folder/,
+      "--force",
+    );
+    job({ files: [{ destination: "d", remove: true }] }, { "d/b": "mine" }).fails(/it is a folder/);
+    job({ values: { v: 1 }, files: [showsV("d"), showsV("d/b")] }).fails(/needed as a folder by this run/);
   });
 
   test("a named pipe", () => {
-    const p = projectOf(["a", "pipe"]);
+    const p = job({ values: { v: 1 }, files: [showsV("a"), showsV("pipe")] });
     spawnSync("mkfifo", [p.path("pipe")]);
     p.fails(/not a regular file/);
   });
 
   test("a folder that appears during the renames rolls them back", async () => {
-    const p = projectOf(["a", "new/c", "b"], {}, { a: "old" });
+    const p = job({ values: { v: 1 }, files: [showsV("a"), showsV("new/c"), showsV("b")] }, { a: "old" });
     const run = await held(p, [], { match: "/b$" });
     const expected = { a: "old", b: null, "b/mine": "", "manifest.yml": p.read("manifest.yml") };
     p.write({ "b/mine": "" });
@@ -59,7 +71,7 @@ describe("something in the way", () => {
   });
 
   test("a file that cannot be put back is kept, and the error says where", async () => {
-    const p = projectOf([{ destination: "a", remove: true }, "b"], {}, { a: "precious" });
+    const p = job({ values: { v: 1 }, files: [{ destination: "a", remove: true }, showsV("b")] }, { a: "precious" });
     const run = await held(p, [], { match: "/b$" });
     p.write({ "a/x": "", "b/x": "" });
     const { status, stderr } = await run.release();
@@ -77,22 +89,32 @@ describe("as a user who is not root", needs.user, () => {
   }
 
   test("a closed folder fails the whole run, unless its file is written in place", (t) => {
-    const p = ownedByUser(projectOf(["a", "new/c", "closed/b"], {}, { a: "old", "closed/b": "old" }));
+    const p = ownedByUser(
+      job(
+        { values: { v: 1 }, files: [showsV("a"), showsV("new/c"), showsV("closed/b")] },
+        { a: "old", "closed/b": "old" },
+      ),
+    );
     fs.chmodSync(p.path("closed"), 0o555);
     t.after(() => fs.chmodSync(p.path("closed"), 0o755));
     failsAsUser(p, /cannot write closed\/b: permission denied/);
-    p.write({ "manifest.yml": manifest(["closed/b"], { inPlace: true }) });
+    p.writeManifest({ values: { v: 1 }, inPlace: true, files: [showsV("closed/b")] });
     assert.deepEqual([runAsUser(p).status, p.read("closed/b")], [0, "v=1\n"]);
   });
 
   test("a read-only file of one's own is replaced, and stays read-only", () => {
-    const p = ownedByUser(projectOf(["a"], {}, { a: "old" }));
+    const p = ownedByUser(job({ values: { v: 1 }, files: [showsV("a")] }, { a: "old" }));
     fs.chmodSync(p.path("a"), 0o444);
     assert.deepEqual([runAsUser(p).status, p.read("a"), p.mode("a")], [0, "v=1\n", "444"]);
   });
 
   test("a write in place can make a file read-only, and be taken back", () => {
-    const p = ownedByUser(projectOf([shows("a", { mode: "444" }), "b"], { inPlace: true }, { a: "old", b: "old" }));
+    const p = ownedByUser(
+      job(
+        { values: { v: 1 }, inPlace: true, files: [showsV("a", { mode: "444" }), showsV("b")] },
+        { a: "old", b: "old" },
+      ),
+    );
     fs.chmodSync(p.path("b"), 0o444);
     failsAsUser(p, /^error: cannot write b: permission denied/);
     assert.equal(p.mode("a"), "644");
@@ -101,14 +123,18 @@ describe("as a user who is not root", needs.user, () => {
   });
 
   test("another user's file keeps its mode, with a warning, and the run settles", needs.root, () => {
-    const p = ownedByUser(projectOf([shows("theirs", { mode: "640" })])).write({ theirs: "old" });
+    const p = ownedByUser(job({ values: { v: 1 }, files: [showsV("theirs", { mode: "640" })] })).write({
+      theirs: "old",
+    });
     fs.chmodSync(p.path("theirs"), 0o666);
     assert.match(runAsUser(p).stderr, /warning: theirs keeps its mode[^]*1 updated/);
     assert.equal(runAsUser(p, "--check").status, 0);
   });
 
   test("another user's file is written in place if it may be, and keeps its owner", needs.root, () => {
-    const p = ownedByUser(projectOf(["a", "theirs"], {}, { a: "old" })).write({ theirs: "old" });
+    const p = ownedByUser(job({ values: { v: 1 }, files: [showsV("a"), showsV("theirs")] }, { a: "old" })).write({
+      theirs: "old",
+    });
     failsAsUser(p, /cannot write theirs: permission denied/);
     fs.chmodSync(p.path("theirs"), 0o666);
     assert.deepEqual([runAsUser(p).status, p.read("theirs"), fs.statSync(p.path("theirs")).uid], [0, "v=1\n", 0]);
@@ -121,7 +147,7 @@ describe("a bind-mounted file", needs.mounts, () => {
   const mount = `mount --bind host "etc d/a"`;
 
   test("is written in place", () => {
-    const p = projectOf(["etc d/a"], {}, files);
+    const p = job({ values: { v: 1 }, files: [showsV("etc d/a")] }, files);
     assert.equal(withMounts(p, `${mount}; tmpltr`).stdout, "exit 0\n");
     assert.deepEqual([p.read("host"), leftovers(p)], ["v=1\n", []]);
   });
@@ -131,14 +157,14 @@ describe("a bind-mounted file", needs.mounts, () => {
     ["on a read-only mount", `mount --bind "etc d" "etc d"; mount -o remount,bind,ro "etc d"; ${mount}`],
   ]) {
     test(`is written in a folder ${folder}`, () => {
-      const p = projectOf(["etc d/a"], {}, files);
+      const p = job({ values: { v: 1 }, files: [showsV("etc d/a")] }, files);
       assert.equal(withMounts(p, `${script}; tmpltr`).stdout, "exit 0\n");
       assert.deepEqual([p.read("host"), leftovers(p)], ["v=1\n", []]);
     });
   }
 
   test("is rolled back when a later file fails", () => {
-    const p = projectOf(["etc d/a", "new", "etc d/b"], {}, files);
+    const p = job({ values: { v: 1 }, files: [showsV("etc d/a"), showsV("new"), showsV("etc d/b")] }, files);
     const before = p.snapshot();
     const readOnly = `mount --bind "etc d/b" "etc d/b"; mount -o remount,bind,ro "etc d/b"`;
     const { stdout, stderr } = withMounts(p, `${mount}; ${readOnly}; tmpltr`);
@@ -148,8 +174,15 @@ describe("a bind-mounted file", needs.mounts, () => {
 });
 
 describe("signals", () => {
-  const entries = ["a", "new/deep/b", { destination: "gone", remove: true }, "d/c", "z"];
-  const fresh = (more = []) => projectOf([...more, ...entries], {}, { a: "old", gone: "old", "d/c": "old", i: "old" });
+  const entries = [
+    showsV("a"),
+    showsV("new/deep/b"),
+    { destination: "gone", remove: true },
+    showsV("d/c"),
+    showsV("z"),
+  ];
+  const fresh = (more = []) =>
+    job({ values: { v: 1 }, files: [...more, ...entries] }, { a: "old", gone: "old", "d/c": "old", i: "old" });
   const moments = {
     "while staging": { calls: ["openSync"], match: "/d/\\.tmpltr-.*tmp$" },
     "at the first rename": { nth: 1 },
@@ -160,7 +193,7 @@ describe("signals", () => {
   for (const [moment, settings] of Object.entries(moments)) {
     for (const signal of ["SIGTERM", "SIGINT"]) {
       test(`${signal} ${moment} rolls back`, () => {
-        const p = fresh([shows("i", { inPlace: true })]);
+        const p = fresh([showsV("i", { inPlace: true })]);
         fs.utimesSync(p.path("a"), 1, 1);
         p.fails(/trapped\n.*interrupted/, [], trap({ ...settings, signal }));
         assert.equal(fs.statSync(p.path("a")).mtimeMs, 1000);
@@ -197,7 +230,7 @@ describe("signals", () => {
       '{"holder": {"pid": 1, "machine": "elsewhere"}}\n{"state": "staging", "folders": [".", "none"]}\n';
     for (const journal of ["", "null\n", '{"state": "repl', elsewhere]) {
       const temporary = journal === elsewhere && { ".tmpltr-x-0.tmp": "" };
-      const p = projectOf(["a"], {}, { ".tmpltr-run/x.held": journal, ...temporary });
+      const p = job({ values: { v: 1 }, files: [showsV("a")] }, { ".tmpltr-run/x.held": journal, ...temporary });
       fs.utimesSync(p.path(".tmpltr-run/x.held"), 1, 1);
       p.ok();
       assert.deepEqual(Object.keys(p.snapshot()), ["a", "manifest.yml"]);
@@ -210,7 +243,11 @@ describe("a run killed between the files and the lock", () => {
   const merged = { destination: "m", content: "v={{v}}\n-\n-\n", exists: "merge" };
 
   function killed() {
-    const p = projectOf(["a", shows("b", { block: "x" }), merged, shows("only{{v}}")], { track: true });
+    const p = job({
+      values: { v: 1 },
+      track: true,
+      files: [showsV("a"), showsV("b", { block: "x" }), merged, showsV("only{{v}}")],
+    });
     p.ok();
     p.write({ m: `${p.read("m")}mine\n` });
     assert.equal(p.run("--set v=2", killedAt("tmpltr.lock$")).signal, "SIGKILL");
@@ -248,7 +285,7 @@ describe("a run killed between the files and the lock", () => {
   });
 
   test("is noticed by a run that had made its plan before", async () => {
-    const p = projectOf([shows("a", { tags: "a" }), shows("b", { tags: "b" })], { track: true });
+    const p = job({ values: { v: 1 }, track: true, files: [showsV("a", { tags: "a" }), showsV("b", { tags: "b" })] });
     const planned = await held(p, "--tag b", { calls: ["openSync"], match: "\\.held$" });
     assert.equal(p.run("--tag a", killedAt("tmpltr.lock$")).signal, "SIGKILL");
     assert.equal((await planned.release()).status, 0);
@@ -263,7 +300,7 @@ describe("a run killed between the files and the lock", () => {
 });
 
 test("a staged file is closed to others until it has its owner and mode", async () => {
-  const p = projectOf([shows("a", { mode: "640" })]);
+  const p = job({ values: { v: 1 }, files: [showsV("a", { mode: "640" })] });
   const run = await held(p, [], { calls: ["fchmodSync"] });
   const modes = leftovers(p).flatMap((name) => (name.endsWith(".tmp") ? p.mode(name) : []));
   await run.release();
@@ -272,7 +309,7 @@ test("a staged file is closed to others until it has its owner and mode", async 
 
 describe("two runs at once", () => {
   test("a run that is slow shows that it is alive", async () => {
-    const p = projectOf(["a", "b"]);
+    const p = job({ values: { v: 1 }, files: [showsV("a"), showsV("b")] });
     const gate = project();
     const run = p.start([], trap({ match: "/[ab]$", nth: [1, 2], until: gate.path("open") }));
     await until(run, () => run.output.stderr.includes("trapped"));
@@ -294,7 +331,7 @@ describe("two runs at once", () => {
 
   for (const track of [false, true]) {
     test(`the second waits, and plans again (track: ${track})`, async () => {
-      const p = projectOf(["a", "b", "c"], { track });
+      const p = job({ values: { v: 1 }, track, files: [showsV("a"), showsV("b"), showsV("c")] });
       p.ok();
       const first = await held(p, "--set v=2", { match: "/b$" });
       const second = await waiting(p, "--set v=1");
@@ -304,7 +341,7 @@ describe("two runs at once", () => {
   }
 
   test("the second takes over when the first is killed", async () => {
-    const p = projectOf(["a", "b"], { track: true });
+    const p = job({ values: { v: 1 }, track: true, files: [showsV("a"), showsV("b")] });
     const first = await held(p, [], { match: "/b$" });
     const second = await waiting(p, "--set v=2");
     first.child.kill("SIGKILL");
@@ -313,7 +350,7 @@ describe("two runs at once", () => {
   });
 
   test("a waiting run can be interrupted without harm to the first", async () => {
-    const p = projectOf(["a", "b"]);
+    const p = job({ values: { v: 1 }, files: [showsV("a"), showsV("b")] });
     const first = await held(p, [], { match: "/b$" });
     const second = await waiting(p, "--set v=2");
     second.child.kill("SIGINT");
@@ -322,7 +359,7 @@ describe("two runs at once", () => {
   });
 
   test("runs with different roots can make the same folder", async () => {
-    const p = projectOf(["../common/d/{{v}}", "../common/both"]);
+    const p = job({ values: { v: 1 }, files: [showsV("../common/d/{{v}}"), showsV("../common/both")] });
     const first = await held(p, "--out one", { match: "/common$" });
     p.ok("--out two --set v=2");
     assert.equal((await first.release()).status, 0);

@@ -2,8 +2,9 @@ import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { describe, test } from "node:test";
+import { showsV } from "../support/entries.js";
 import { needs } from "../support/faults.js";
-import { manifest, projectOf, shows } from "../support/manifests.js";
+import { job } from "../support/job.js";
 import { COMMAND, project } from "../support/project.js";
 
 const stat = (p, name) => fs.lstatSync(p.path(name));
@@ -18,12 +19,12 @@ describe("modes", () => {
   ]) {
     test(`new files follow umask ${umask.toString(8)}, unless mode is set`, (t) => {
       const entries = [
-        "d/plain",
+        showsV("d/plain"),
         { destination: "script", template: "t" },
         { destination: "secret", content: "{{pw}}" },
-        shows("set", { mode: "0664" }),
+        showsV("set", { mode: "0664" }),
       ];
-      const p = projectOf(entries, {}, { "t.mustache": "#!/bin/sh\n" });
+      const p = job({ values: { v: 1 }, files: entries }, { "t.mustache": "#!/bin/sh\n" });
       fs.chmodSync(p.path("t.mustache"), 0o755);
       process.umask(umask);
       t.after(() => process.umask(0o022));
@@ -38,13 +39,16 @@ describe("modes", () => {
   test("a mode is octal however it is typed", () => {
     const modes = ["0640", "640", "0o640", '"640"'];
     const entries = modes.map((mode, i) => `  - {destination: f${i}, content: x, mode: ${mode}}\n`);
-    const p = project({ "manifest.yml": `files:\n${entries.join("")}` });
+    const p = job(`files:\n${entries.join("")}`);
     p.ok();
     for (const i of modes.keys()) assert.equal(p.mode(`f${i}`), "640");
   });
 
   test("a replaced file keeps its mode, and a wrong mode alone is a change", () => {
-    const p = projectOf(["kept", shows("set", { mode: "600" })], {}, { kept: "old", set: "v=1\n" });
+    const p = job(
+      { values: { v: 1 }, files: [showsV("kept"), showsV("set", { mode: "600" })] },
+      { kept: "old", set: "v=1\n" },
+    );
     fs.chmodSync(p.path("kept"), 0o2751);
     assert.match(p.ok().stderr, /update set/);
     assert.deepEqual([p.mode("kept"), p.mode("set"), p.read("kept")], ["2751", "600", "v=1\n"]);
@@ -55,7 +59,7 @@ describe("owners", () => {
   const inherit = { TMPLTR_INHERIT_OWNER: "1" };
 
   test("a replaced file keeps its owner and its set-id bits", needs.root, () => {
-    const p = projectOf(["a"], {}, { a: "old" });
+    const p = job({ values: { v: 1 }, files: [showsV("a")] }, { a: "old" });
     fs.chownSync(p.path("a"), 1234, 5678);
     fs.chmodSync(p.path("a"), 0o6755);
     p.ok([], { env: inherit });
@@ -63,7 +67,7 @@ describe("owners", () => {
   });
 
   test("TMPLTR_INHERIT_OWNER=1 gives all that is new to the folder's owner", needs.root, () => {
-    const p = projectOf(["a", "d/e/b"], { track: true });
+    const p = job({ values: { v: 1 }, track: true, files: [showsV("a"), showsV("d/e/b")] });
     fs.chownSync(p.dir, 1234, 5678);
     p.ok("--out x/y", { env: inherit });
     for (const name of ["x", "x/y", "x/y/a", "x/y/d", "x/y/d/e", "x/y/d/e/b", "x/y/tmpltr.lock"])
@@ -73,7 +77,7 @@ describe("owners", () => {
   });
 
   test("a root that may not give files away still writes them", needs.mounts, () => {
-    const p = projectOf(["a", "d/b"]);
+    const p = job({ values: { v: 1 }, files: [showsV("a"), showsV("d/b")] });
     fs.chownSync(p.dir, 1234, 5678);
     const args = ["--bounding-set=-chown", "--inh-caps=-chown", ...COMMAND];
     const { status, stderr } = spawnSync("setpriv", args, { cwd: p.dir, env: { ...process.env, ...inherit } });
@@ -84,7 +88,10 @@ describe("owners", () => {
 
 describe("symlinks", () => {
   test("links stay links, and what they lead to changes", () => {
-    const p = projectOf(["chain", "dangling", "folder/b", "nowhere/c"], {}, { "real/a": "old" });
+    const p = job(
+      { values: { v: 1 }, files: [showsV("chain"), showsV("dangling"), showsV("folder/b"), showsV("nowhere/c")] },
+      { "real/a": "old" },
+    );
     const links = { chain: "hop", hop: "real/a", dangling: "new/d", folder: "real", nowhere: "made/later" };
     link(p, links);
     p.ok();
@@ -94,7 +101,7 @@ describe("symlinks", () => {
   });
 
   test("the output root may be a link", () => {
-    const p = projectOf(["a"], { track: true }, { "real/other": "" });
+    const p = job({ values: { v: 1 }, track: true, files: [showsV("a")] }, { "real/other": "" });
     link(p, { out: "real" });
     p.ok("--out out");
     assert.deepEqual(fs.readdirSync(p.path("real")), ["a", "other", "tmpltr.lock"]);
@@ -102,7 +109,7 @@ describe("symlinks", () => {
 
   test("a loop is an error", () => {
     for (const destination of ["x", "x/a"]) {
-      const p = projectOf([destination]);
+      const p = job({ values: { v: 1 }, files: [showsV(destination)] });
       link(p, { x: "y", y: "x" });
       assert.match(p.exits(1).stderr, /loop of symlinks/);
     }
@@ -112,7 +119,7 @@ describe("symlinks", () => {
     test(`remove: true takes a link away wherever it leads (track: ${track})`, () => {
       const links = { file: "real/a", folder: "real", dangling: "none" };
       const removals = Object.keys(links).map((destination) => ({ destination, remove: true }));
-      const p = projectOf(removals, { track }, { "real/a": "mine" });
+      const p = job({ track, files: removals }, { "real/a": "mine" });
       link(p, links);
       assert.match(p.ok("--diff").stdout, /^# file: the symlink is removed$/m);
       p.ok();
@@ -127,7 +134,11 @@ describe("symlinks", () => {
 
 describe("replacing", () => {
   test("a run with nothing to change touches nothing, not even the folder", () => {
-    const p = projectOf(["a", shows("d/b", { mode: "640" }), shows("c", { block: "x" })], { track: true });
+    const p = job({
+      values: { v: 1 },
+      track: true,
+      files: [showsV("a"), showsV("d/b", { mode: "640" }), showsV("c", { block: "x" })],
+    });
     p.ok();
     const names = [".", "a", "d", "d/b", "c", "tmpltr.lock"];
     for (const name of names) fs.utimesSync(p.path(name), 1, 1);
@@ -136,8 +147,8 @@ describe("replacing", () => {
   });
 
   test("a rename parts a file from its hard links, and inPlace does not", () => {
-    const entries = ["a", shows("b", { inPlace: true }), shows("new", { inPlace: true })];
-    const p = projectOf(entries, {}, { a: "old and long", b: "old and long" });
+    const entries = [showsV("a"), showsV("b", { inPlace: true }), showsV("new", { inPlace: true })];
+    const p = job({ values: { v: 1 }, files: entries }, { a: "old and long", b: "old and long" });
     for (const name of ["a", "b"]) fs.linkSync(p.path(name), p.path(`${name}2`));
     p.ok();
     assert.deepEqual(
@@ -147,18 +158,22 @@ describe("replacing", () => {
   });
 
   test("a run leaves nothing but its outputs", () => {
-    const p = projectOf(["a", "d/e/b", { destination: "gone", remove: true }], {}, { a: "old", gone: "old" });
+    const p = job(
+      { values: { v: 1 }, files: [showsV("a"), showsV("d/e/b"), { destination: "gone", remove: true }] },
+      { a: "old", gone: "old" },
+    );
     p.ok();
     assert.deepEqual(Object.keys(p.snapshot()), ["a", "d", "d/e", "d/e/b", "manifest.yml"]);
   });
 
   test("the longest name works, and a longer one fails the whole run", () => {
     const name = "n".repeat(255);
-    const p = projectOf([name, `${name.replace("n", "d")}/${name}`]);
+    const p = job({ values: { v: 1 }, files: [showsV(name), showsV(`${name.replace("n", "d")}/${name}`)] });
     p.ok();
     p.ok("--set v=2");
     assert.equal(p.read(name), "v=2\n");
-    for (const long of [`${name}n`, `new/${name}n`]) projectOf(["a", long]).fails(/name too long/);
+    for (const long of [`${name}n`, `new/${name}n`])
+      job({ values: { v: 1 }, files: [showsV("a"), showsV(long)] }).fails(/name too long/);
   });
 });
 
@@ -167,7 +182,7 @@ describe("destinations that are refused", () => {
   for (const input of ["manifest.yml", ...Object.keys(files)]) {
     test(`the input ${input}, by name or through a symlink`, () => {
       for (const destination of [input, "alias"]) {
-        const p = projectOf([{ destination, template: "t" }], { valueFiles: ["v.yml"] }, files);
+        const p = job({ values: { v: 1 }, valueFiles: ["v.yml"], files: [{ destination, template: "t" }] }, files);
         link(p, { alias: input });
         p.fails(/overwrites-input/, "--force");
       }
@@ -175,22 +190,22 @@ describe("destinations that are refused", () => {
   }
 
   test("removing an input, and writing the lock", () => {
-    projectOf([{ destination: "manifest.yml", remove: true }]).fails(/would be removed/);
-    projectOf(["tmpltr.lock"], { track: true }).fails(/overwrites-input/);
+    job({ files: [{ destination: "manifest.yml", remove: true }] }).fails(/would be removed/);
+    job({ values: { v: 1 }, track: true, files: [showsV("tmpltr.lock")] }).fails(/overwrites-input/);
   });
 
   test("of two literal entries the later wins, and two items are an error", () => {
-    const p = projectOf(["a", { destination: "./d/../a", content: "later" }]);
+    const p = job({ values: { v: 1 }, files: [showsV("a"), { destination: "./d/../a", content: "later" }] });
     assert.match(p.ok().stderr, /warning: .*manifest\.yml:\d+.*this one wins/);
     assert.equal(p.read("a"), "later");
-    projectOf([shows("{{n}}", { each: ["a", "a"], as: "n" })]).fails(/two items/);
+    job({ values: { v: 1 }, files: [showsV("{{n}}", { each: ["a", "a"], as: "n" })] }).fails(/two items/);
   });
 
   test("two entries that meet through a symlink", () => {
     const p = project({ a: "old\n" });
     link(p, { b: "a" });
     for (const [first, second] of [[], [undefined, "x"], ["x"], ["x", "x"]]) {
-      p.write({ "manifest.yml": manifest([shows("a", { block: first }), shows("b", { block: second })]) });
+      p.writeManifest({ values: { v: 1 }, files: [showsV("a", { block: first }), showsV("b", { block: second })] });
       p.fails(/both write a/);
     }
   });

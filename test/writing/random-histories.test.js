@@ -5,10 +5,9 @@ import fs from "node:fs";
 import { test } from "node:test";
 import fc from "fast-check";
 import { generate, TmpltrError } from "../../dist/index.js";
-import { manifest } from "../support/manifests.js";
-import { POSIX_ONLY, project } from "../support/project.js";
 import { campaign } from "../support/campaign.js";
 import { disturbed } from "../support/disturbance.js";
+import { POSIX_ONLY, project } from "../support/project.js";
 import { repository } from "../support/repository.js";
 
 const content = "a={{a}}\n-\n-\n-\nb={{b}}\n";
@@ -77,7 +76,7 @@ class World {
 
   async run({ shard, force }) {
     const entries = [...this.entries, { destination: "always", content }];
-    this.p.write({ "manifest.yml": manifest(entries, { track: true, values: this.values }) });
+    this.p.writeManifest({ track: true, values: this.values, files: entries });
     const options = { workingDirectory: this.p.dir, shard };
     const before = this.p.snapshot();
     const result = await generate({ ...options, force }).catch((error) => error);
@@ -234,16 +233,20 @@ class RoughWorld extends World {
 
   /** Gives the options for the next run. */
   publish() {
-    const text = manifest([...this.entries, { destination: "always", content }], {
-      escape: "none",
-      track: true,
-      values: this.values,
-      inputs: { pw: { file: "secrets/db", generate: 16 } },
-      hooks: { verify: "! grep -qs =3 always", changed: `cat always > ${this.side.path("loaded")} || true` },
-    });
-    if (!this.kit) return { workingDirectory: this.p.write({ "manifest.yml": text }).dir };
-    if (this.kit.read("manifest.yml") !== text)
-      this.kit.write({ "manifest.yml": text }).commit(`v2.${this.versions++}`);
+    const text = JSON.stringify(
+      {
+        escape: "none",
+        track: true,
+        values: this.values,
+        inputs: { pw: { file: "secrets/db", generate: 16 } },
+        hooks: { verify: "! grep -qs =3 always", changed: `cat always > ${this.side.path("loaded")} || true` },
+        files: [...this.entries, { destination: "always", content }],
+      },
+      null,
+      1,
+    );
+    if (!this.kit) return { workingDirectory: this.p.writeManifest(text).dir };
+    if (this.kit.read("manifest.yml") !== text) this.kit.writeManifest(text).commit(`v2.${this.versions++}`);
     return { workingDirectory: this.kit.url, out: this.p.dir, trust: true, update: this.p.has("tmpltr.lock") };
   }
 

@@ -5,19 +5,14 @@ import fs from "node:fs";
 import { describe, test } from "node:test";
 import { apply, generate, plan } from "../../dist/index.js";
 import { held, needs, NOBODY, trap, until } from "../support/faults.js";
+import { job } from "../support/job.js";
 import { POSIX_ONLY, project, SHELL_COMMAND } from "../support/project.js";
 import { git } from "../support/repository.js";
-
-/** Hooks take their orders from files in `side`, and leave their marks there. */
-function job(manifest, files = {}) {
-  const side = project();
-  const text = manifest.replaceAll("SIDE", side.dir).replaceAll("TMPLTR ", `${SHELL_COMMAND} `);
-  return Object.assign(project({ "manifest.yml": text, ...files }), { side });
-}
+import { jobWithSideFolder } from "../support/side-folder.js";
 
 /** Its `verify` runs the script SIDE/during, if that is there, once. */
 function verified(more = "") {
-  const p = job(`track: true
+  const p = jobWithSideFolder(`track: true
 inputs: {v: {type: string}, pw: {secret: true, file: secrets/db, generate: 16, when: 'v | ne "old"'}}
 hooks:
   verify: "if test -f SIDE/during; then mv SIDE/during SIDE/ran; . SIDE/ran; fi; ! grep -q bad a"
@@ -54,7 +49,7 @@ describe("after a kill", POSIX_ONLY, () => {
   }
 
   test("a file whose old copy was deleted is named, and verified again", () => {
-    const p = job(
+    const p = jobWithSideFolder(
       `hooks: {verify: 'test -f SIDE/alive || kill -9 $PPID; ! grep -q bad a'}
 files: [{destination: a, content: bad}]`,
       { a: "good" },
@@ -66,9 +61,12 @@ files: [{destination: a, content: bad}]`,
   });
 
   test("the journal has no hash of a file that not everyone may read", () => {
-    const p = job(`hooks: {verify: kill -9 $PPID}\nfiles: [{destination: .env, exists: patch, content: A=1}]`, {
-      ".env": "PW=hunter2\n",
-    });
+    const p = jobWithSideFolder(
+      `hooks: {verify: kill -9 $PPID}\nfiles: [{destination: .env, exists: patch, content: A=1}]`,
+      {
+        ".env": "PW=hunter2\n",
+      },
+    );
     fs.chmodSync(p.path(".env"), 0o640);
     assert.equal(p.run().signal, "SIGKILL");
     assert.match(p.read(journalOf(p)), /"stamp":"\d+ /);
@@ -138,7 +136,9 @@ files: [{destination: a, content: bad}]`,
   }
 
   test("files outside the root come back too", (t) => {
-    const p = job("hooks: {verify: 'test {{v}} = 1 || kill -9 $PPID'}\nfiles: [{destination: ../a, content: '{{v}}'}]");
+    const p = jobWithSideFolder(
+      "hooks: {verify: 'test {{v}} = 1 || kill -9 $PPID'}\nfiles: [{destination: ../a, content: '{{v}}'}]",
+    );
     if (fs.statSync(p.dir).birthtimeMs === 0) return t.skip("this disk keeps no birth times");
     p.ok("--out root --set v=1");
     p.run("--out root --set v=2");
@@ -171,7 +171,7 @@ describe("a rollback", POSIX_ONLY, () => {
     assert.doesNotMatch(git(p.dir, "status", "--porcelain"), /kept/);
     const [copy] = fs.readdirSync(p.path(".tmpltr-kept")).filter((name) => name.endsWith("db.env"));
     assert.equal(p.mode(`.tmpltr-kept/${copy}`), "600");
-    const other = project({ "manifest.yml": `files: [{destination: out, template: "${p.dir}"}]` });
+    const other = job(`files: [{destination: out, template: "${p.dir}"}]`);
     assert.doesNotMatch(other.ok("--dryrun").stderr, /kept/);
   });
 
@@ -204,7 +204,7 @@ describe("while a run holds the root", POSIX_ONLY, () => {
 
   for (const kind of ["changed", "after"]) {
     test(`another waits for its ${kind} hook`, async (t) => {
-      const p = job(`hooks: {verify: "! grep -q bad a", ${kind}: "${WAIT}; cp a SIDE/loaded"}
+      const p = jobWithSideFolder(`hooks: {verify: "! grep -q bad a", ${kind}: "${WAIT}; cp a SIDE/loaded"}
 files: [{destination: a, content: "{{v}}"}]`);
       t.after(() => p.side.write({ go: "" }));
       const first = p.start("--set v=good");
@@ -231,9 +231,12 @@ files: [{destination: a, content: "{{v}}"}]`);
   });
 
   test("a hook or a plugin of its own may start another run there", async () => {
-    const p = job(`hooks: {changed: "TMPLTR -m inner.txt"}\nfiles: [{destination: a, content: x}]`, {
-      "inner.txt": "files: [{destination: b, content: '{{n | default 1}}'}]",
-    });
+    const p = jobWithSideFolder(
+      `hooks: {changed: "${SHELL_COMMAND} -m inner.txt"}\nfiles: [{destination: a, content: x}]`,
+      {
+        "inner.txt": "files: [{destination: b, content: '{{n | default 1}}'}]",
+      },
+    );
     p.ok();
     assert.equal(p.read("b"), "1");
     const after = () => generate({ workingDirectory: p.dir, manifest: p.path("inner.txt"), set: "n=2" });
@@ -243,7 +246,7 @@ files: [{destination: a, content: "{{v}}"}]`);
   });
 
   test("one with nothing to do does not wait for its reload, which may be what started it", async (t) => {
-    const p = job(`hooks: {changed: "${WAIT}"}\nfiles: [{destination: a, content: x}]`);
+    const p = jobWithSideFolder(`hooks: {changed: "${WAIT}"}\nfiles: [{destination: a, content: x}]`);
     t.after(() => p.side.write({ go: "" }));
     const first = p.start();
     await until(first, () => p.side.has("in"));
@@ -253,17 +256,17 @@ files: [{destination: a, content: "{{v}}"}]`);
   });
 
   test("git does not see its journal, and an after hook with no reload to guard has none beside it", () => {
-    const p = job(`hooks: {changed: "git status --porcelain > SIDE/git"}\nfiles: [{destination: a, content: x}]`);
+    const p = jobWithSideFolder(
+      `hooks: {changed: "git status --porcelain > SIDE/git"}\nfiles: [{destination: a, content: x}]`,
+    );
     git(p.dir, "init", "--quiet");
     p.ok();
-    p.write({
-      "manifest.yml": `hooks: {after: "ls -A > ${p.side.path("ls")}"}\nfiles: [{destination: a, content: y}]`,
-    }).ok();
+    p.writeManifest(`hooks: {after: "ls -A > ${p.side.path("ls")}"}\nfiles: [{destination: a, content: y}]`).ok();
     assert.deepEqual([p.side.read("git"), p.side.read("ls")], ["?? a\n?? manifest.yml\n", ".git\na\nmanifest.yml\n"]);
   });
 
   test("a run that stood still and was taken for dead leaves the other's files alone", async () => {
-    const p = job("files: [{destination: a, content: '{{v}}'}, {destination: b, content: '{{v}}'}]");
+    const p = jobWithSideFolder("files: [{destination: a, content: '{{v}}'}, {destination: b, content: '{{v}}'}]");
     const clock = project({ "skip.mjs": skipsAfter(p.side.path("later")) });
     const gate = project();
     const { env } = trap({ match: "/b$", until: gate.path("open") });
@@ -292,7 +295,7 @@ describe("a reload that is due", POSIX_ONLY, () => {
 
   for (const fault of ["kill -9 $PPID", "rm -r .tmpltr-run; exit 1"]) {
     test(`outlasts ${fault}, and the state folder`, () => {
-      const p = job(RELOAD);
+      const p = jobWithSideFolder(RELOAD);
       assert.notEqual(p.run("", { env: { FAULT: fault } }).status, 0);
       p.side.write({ up: "", log: "" });
       p.ok("", { env: { XDG_STATE_HOME: project().dir } });
@@ -302,7 +305,7 @@ describe("a reload that is due", POSIX_ONLY, () => {
 
   test("is taken over from version 2.0, less any file outside the root", () => {
     const record = '{"manifest":"manifest.yml","files":["a","../../outside"]}\n';
-    const p = job(RELOAD, { a: "x", ".tmpltr-due/1-x.jsonl": record, ".tmpltr-due/.gitignore": "*\n" });
+    const p = jobWithSideFolder(RELOAD, { a: "x", ".tmpltr-due/1-x.jsonl": record, ".tmpltr-due/.gitignore": "*\n" });
     p.side.write({ up: "" });
     p.exits(3, "--check");
     p.ok();
