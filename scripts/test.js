@@ -17,7 +17,7 @@ function allFiles() {
 
 function startsCommand(file) {
   const text = fs.readFileSync(path.join(ROOT, file), "utf8");
-  return /\.(ok|made|fails|exits)\(|COMMAND/.test(text) && !/(install|code-cache)\.test/.test(file);
+  return /\.(ok|made|fails|exits)\(|\bp\.run\(|COMMAND/.test(text) && !/(install|code-cache)\.test/.test(file);
 }
 
 const args = process.argv.slice(2);

@@ -13,7 +13,13 @@ const FILES = [
   "templates/filters",
   "templates/expressions",
   "values/computed",
+  "escape/choosing-a-format",
   "escape/exact-mode",
+  "escape/auto-mode",
+  "escape/blocks",
+  "escape/formats/compose",
+  "escape/formats/dockerfile",
+  "escape/formats/nginx",
 ].map((name) => `test/${name}.test.js`);
 
 /** Node on Windows cannot use the handles that it inherits from Linux, so a first one starts the tests and keeps a log. */

@@ -1,4 +1,4 @@
-// What the command of --exec inherits, and what is said when it cannot start. The basics are in test/hooks/deploying.test.js.
+// --exec: when its command runs, what that inherits, and what is said when it cannot start.
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import fs from "node:fs";
@@ -7,6 +7,7 @@ import { showsV } from "../support/entries.js";
 import { until } from "../support/faults.js";
 import { job } from "../support/job.js";
 import { POSIX_ONLY, SHELL_COMMAND } from "../support/project.js";
+import { jobWithSideFolder } from "../support/side-folder.js";
 import { atTerminal, KEYS, NO_TERMINAL } from "../support/terminal.js";
 
 const MODES = ["", "--watch"];
@@ -32,6 +33,51 @@ while True:
         break
     print("got " + name, flush=True)
 `;
+
+describe("--exec", POSIX_ONLY, () => {
+  const one = () => jobWithSideFolder("files: [{destination: a, content: x}]");
+
+  test("takes the rest of the line, uses no shell, and gives the command's status", () => {
+    const { stdout } = one().exits(7, ["--exec", "sh", "-c", 'cat a -; echo "$@"; exit 7', "sh", "--json", "$HOME"], {
+      input: "in ",
+    });
+    assert.equal(stdout, "xin --json $HOME\n");
+    one().exits(2, "--exec");
+    assert.match(one().exits(127, ["--exec", "no such"]).stderr, /no shell/);
+    one().exits(126, "--exec ./manifest.yml");
+  });
+
+  test("does not run after a failure, or in a preview", () => {
+    jobWithSideFolder("files: [{destination: a, template: gone}]").fails(/not-found/, "--exec touch ran");
+    const p = one();
+    for (const flag of ["--dryrun", "--diff", "--check", "--lint", "--list", "--show-values"])
+      p.run(`${flag} --exec touch ran`);
+    assert.deepEqual(Object.keys(p.snapshot()), ["manifest.yml"]);
+  });
+
+  test("leaves SIGPIPE as programs expect it, and is the same process where the runtime can replace one", async () => {
+    const { child, done } = one().start(["--quiet", "--exec", "sh", "-c", "yes | head -c0; echo $$"]);
+    const { stdout, stderr } = await done;
+    assert.equal(stderr, "");
+    assert.equal(Number(stdout) === child.pid, Boolean(process.env.TMPLTR ?? process.execve));
+  });
+
+  for (const watch of [[], ["--watch"]]) {
+    test(`signals reach the command${watch.map((flag) => `, under ${flag} too`)}`, async () => {
+      const p = one();
+      const script = "trap 'echo hup' HUP; trap 'exit 9' TERM; echo ready; while :; do sleep 0.05; done";
+      const run = p.start([...watch, "--exec", "sh", "-c", script]);
+      await until(run, () => run.output.stdout.includes("ready"));
+      run.child.kill("SIGHUP");
+      await until(run, () => run.output.stdout.includes("hup"));
+      p.edit("manifest.yml", "x", "y");
+      await until(run, () => watch.length === 0 || p.read("a") === "y");
+      run.child.kill("SIGTERM");
+      const { status, stdout } = await run.done;
+      assert.deepEqual([status, stdout], [9, "ready\nhup\n"]);
+    });
+  }
+});
 
 describe("signals", { skip: NO_TERMINAL, concurrency: 2 }, () => {
   async function serving(mode, argument = "") {

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { toJson, toYaml } from "../../src/escape/serialize.js";
 import { formatNamed } from "../../src/escape/registry.js";
+import { toJson, toYaml } from "../../src/escape/serialize.js";
+import { job } from "../support/job.js";
 import { check, data, joined } from "./structured.js";
 
 const findFault = (text, format, name) => formatNamed(format).validate(text, name);
@@ -79,4 +80,40 @@ test("deep nesting is no crash", () => {
   ]) {
     assert.ok(faultIn(name, text));
   }
+});
+
+test("invalid output is shown with its line and its template, unless it is sensitive", () => {
+  const p = job("escape: auto\nfiles: [{destination: a.json, template: t}]", { "t.mustache": "[\n{{v}},]" });
+  p.fails(/^a\.json:2:8: error: t\.mustache gives invalid JSON: [^]*2 \| "shown",\]/, "--set v=shown");
+  assert.doesNotMatch(
+    p.fails(/^a\.json:2:\d+: error: t\.mustache gives invalid JSON/, "--stdin", { input: "v: hidden" }).stderr,
+    /hidden/,
+  );
+  p.ok("--set v=1 --escape none");
+  p.edit("manifest.yml", "escape: auto", "validate: true").fails(/invalid JSON/, "--set v=2");
+  p.edit("manifest.yml", "validate: true", "escape: auto\nvalidate: false").ok("--set v=2");
+});
+
+test("YAML too large and unusual to judge gets a warning", () => {
+  const p = job({
+    escape: "auto",
+    strict: true,
+    values: { l: Array(100).fill(1) },
+    files: [{ destination: "a.yaml", content: `a: !Ref b\nlist:\n{{#l}}{{#l}}  - ${"x".repeat(250)}\n{{/l}}{{/l}}` }],
+  });
+  assert.match(p.ok().stderr, /^a\.yaml:1:4: warning: the inline content may give invalid YAML/);
+});
+
+test("a clean merge that repeats a key is not written", () => {
+  const p = job({
+    escape: "auto",
+    strict: true,
+    track: true,
+    exists: "merge",
+    files: [{ destination: "a.toml", content: "a = 1\nb = 2\n" }],
+  });
+  p.ok();
+  p.edit("a.toml", "2\n", "2\nd = 9\n")
+    .edit("manifest.yml", "a = 1", "d = 4\\na = 1")
+    .fails(/invalid TOML/);
 });

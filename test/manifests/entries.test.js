@@ -5,16 +5,10 @@ import fc from "fast-check";
 import { plan } from "../../dist/index.js";
 import { campaign } from "../support/campaign.js";
 import { job } from "../support/job.js";
-import { POSIX_ONLY, project } from "../support/project.js";
+import { project } from "../support/project.js";
+import { entry, outputsOf } from "./outputs.js";
 
-/** The files that a manifest makes, by path. */
-function outputsOf(manifest, files = {}, args = "") {
-  const p = job(manifest, files);
-  p.ok(`--strict --out out ${args}`);
-  const made = Object.entries(p.snapshot()).filter(([name, content]) => name.startsWith("out/") && content !== null);
-  return Object.fromEntries(made.map(([name, content]) => [name.slice(4), content]));
-}
-const entry = (fields, values = "{}") => `values: ${values}\nfiles: [{${fields}}]`;
+const range = (count) => [...Array(count).keys()];
 
 test("each goes over a list, a map or an inline list", () => {
   const values = "{l: [{n: a}, {n: b, skip: true}], m: {x: 1, y: 2}}";
@@ -122,100 +116,6 @@ test("no values steer a destination out of its fixed folder", async () => {
   assert.equal(outcomes.size, 2);
 });
 
-test("a folder template renders, copies, overlays and excludes", () => {
-  const files = {
-    "base/{{n}}/a.txt.mustache": "{{n}}",
-    "base/.keep": "{{n}}",
-    "base/README": "base",
-    "base/x.bak.mustache": "",
-    "base/skip/deep/f": "",
-    "base/.git/HEAD": "",
-    "base/sub/.git": "",
-    "base/plain.md.mustache": "---\ntitle: {{n}}\n---\n",
-    "over/README.mustache": "over {{n}}",
-  };
-  const manifest = entry("destination: ., template: [base, over], exclude: ['*.bak', skip/]", "{n: app}");
-  assert.deepEqual(outputsOf(manifest, files), {
-    "app/a.txt": "app",
-    ".keep": "{{n}}",
-    README: "over app",
-    "plain.md": "---\ntitle: app\n---\n",
-  });
-  job(manifest, { ...files, "base/README.mustache": "" }).fails(
-    /README and README.mustache in 'base' would both make README/,
-  );
-});
-
-test("headers and folder settings set loops, conditions, values, names and settings", () => {
-  const files = {
-    "t/_tmpltr.yml": "values: {a: folder, b: folder, c: folder}\ndelimiters: ['[', ']']",
-    "t/v.mustache": "---tmpltr\r\nvalues: {b: header, c: header}\r\n---\r\n[top] [a] [b] [c]",
-    "t/{{id}}/page.mustache": "---tmpltr\neach: users\nwhen: id | ne 2\ndestination: 'u{{id}}.txt'\n---\n[id]",
-    "t/stage/_tmpltr.yml": "each: [dev]\nas: s\ndestination: 'env-{{s}}'",
-    "t/stage/f.mustache": "[s]",
-    "t/off/_tmpltr.yml": "when: off",
-    "t/off/f.mustache": "[missing]",
-  };
-  const manifest = entry(
-    "destination: d, template: t, values: {c: entry}",
-    "{top: top, a: top, users: [{id: 1}, {id: 2}]}",
-  );
-  assert.deepEqual(outputsOf(manifest, files), {
-    "d/v": "top folder header entry",
-    "d/1/u1.txt": "1",
-    "d/env-dev/f": "dev",
-  });
-});
-
-test("a header serves a single template too, and its errors keep their lines", () => {
-  const manifest = entry('destination: "{{.}}", template: t');
-  assert.deepEqual(outputsOf(manifest, { "t.mustache": "---tmpltr\neach: [a, b]\n---\n{{.}}" }), { a: "a", b: "b" });
-  const failing = (text, pattern) =>
-    job(entry("destination: a, template: t"), { "t.mustache": text }).fails(pattern, "--strict");
-  failing("---tmpltr\nwhen: true\nstrict: 7\n---\n", /^t\.mustache:3:9: error/);
-  failing("---tmpltr\nwhen: true\n---\n{{x}}", /^t\.mustache:4:1: error/);
-  failing("---tmpltr\nwhen: true\n", /header is never closed/);
-});
-
-test("any header gives a result or a diagnostic", async () => {
-  const line = fc.tuple(
-    fc.constantFrom("each", "as", "when", "values", "destination", "mode", "delimiters", "-", "?", ""),
-    fc.constantFrom(": ", ":", " "),
-    fc.constantFrom("l", "[1, [2]]", "{a: l}", "{}", "null", "''", "true", "'{{.}}'", "'..'", "*a", "|", "0", "---"),
-  );
-  const p = job(entry("destination: d, template: t", "{l: [1, 2]}"));
-  const check = async (lines) => {
-    p.write({ "t/f.mustache": `---tmpltr\n${lines.map((parts) => parts.join("")).join("\n")}\n---\nx` });
-    const result = await plan({ workingDirectory: p.dir }).catch((error) => error);
-    assert.ok(Array.isArray(result.diagnostics), result.stack);
-  };
-  await fc.assert(fc.asyncProperty(fc.array(line, { maxLength: 3 }), check), campaign(600));
-});
-
-test("includes inherit values, nest their prefixes and keep their own folders", () => {
-  const files = {
-    "svc/manifest.yml":
-      "values: {b: child, c: child}\ninclude: [{manifest: db, destination: data}]\nfiles: [{destination: f, template: t}]",
-    "svc/t.mustache": "{{a}} {{b}} {{c}} {{d}}",
-    "svc/db/manifest.yml": "files: [{destination: g, content: '{{c}}'}]",
-  };
-  const manifest = `values: {a: parent, b: parent}\ninclude:
-  - {manifest: svc/manifest.yml, destination: "s/{{c}}", values: {c: one, d: x}}
-  - {manifest: svc/manifest.yml, destination: two/, values: {c: two}}
-  - {manifest: absent.yml, when: off}`;
-  assert.deepEqual(outputsOf(manifest, files, "--set d=flag"), {
-    "s/one/f": "parent child one flag",
-    "s/one/data/g": "one",
-    "two/f": "parent child two flag",
-    "two/data/g": "two",
-  });
-});
-
-test("an include cycle shows its chain", () => {
-  const p = job("include: [a/m.yml]", { "a/m.yml": "include: [../manifest.yml]" });
-  p.fails(/^a\/m\.yml:1:11: error: the includes form a cycle: manifest\.yml → a\/m\.yml → manifest\.yml/);
-});
-
 test("a condition in another language's syntax is an error, and a likely slip warns", () => {
   const guarded = (when) =>
     job(entry(`when: '${when}', destination: a, content: x`, "{s: prod, enabled: true, a and b: 1}"));
@@ -237,18 +137,6 @@ test("part of a run does not overwrite what the rest is made from", () => {
   }
 });
 
-test("a folder that Kubernetes mounts gives each file once", POSIX_ONLY, () => {
-  const p = job("values: {v: 1}\nfiles: [{destination: out, template: t}]", {
-    "t/..2026_12_21.1/a.mustache": "{{v}}",
-    "t/..2026_12_21.1/sub/b.mustache": "{{v}}",
-    "t/..mine": "kept",
-  });
-  fs.symlinkSync("..2026_12_21.1", p.path("t/..data"));
-  for (const name of ["a.mustache", "sub"]) fs.symlinkSync(`..data/${name}`, p.path(`t/${name}`));
-  p.ok();
-  assert.deepEqual(fs.readdirSync(p.path("out"), { recursive: true }).sort(), ["..mine", "a", "sub", "sub/b"]);
-});
-
 test("a fault in one of many files names the file and its item", () => {
   const making = (each) => {
     const entry = `{each: ${each}, as: h, destination: "{{h.name}}", content: "{{h.ip}}", strict: true}`;
@@ -257,4 +145,25 @@ test("a fault in one of many files names the file and its item", () => {
     return JSON.parse(stdout).diagnostics[0].making;
   };
   assert.deepEqual([making("list"), making("map")], ["b, for item 2", "a, for item 'first'"]);
+});
+
+test("shards cover the run once, evenly, and a new file moves no other", () => {
+  const shardsOf = (count) => {
+    const p = job(`files: [{each: [${range(count)}], destination: "d/{{.}}", content: x}]`);
+    return [1, 2, 3, 4].map((i) =>
+      JSON.parse(p.ok(`--dryrun --json --shard ${i}/4`).stdout).files.map(({ destination }) => destination),
+    );
+  };
+  const [shards, grown] = [shardsOf(400), shardsOf(401)];
+  assert.deepEqual(
+    shards.flat().sort(),
+    range(400)
+      .map((i) => `d/${i}`)
+      .sort(),
+  );
+  assert.ok(shards.every(({ length }) => length > 70 && length < 130));
+  assert.deepEqual(
+    grown.map((shard) => shard.filter((name) => name !== "d/400")),
+    shards,
+  );
 });

@@ -12,27 +12,6 @@ const refuses = (limit, manifest, files = {}) =>
 const content = (text, values = {}) =>
   JSON.stringify({ escape: "none", values, files: [{ destination: "a", content: text }] });
 
-test("shards cover the run once, evenly, and a new file moves no other", () => {
-  const shardsOf = (count) => {
-    const p = job(`files: [{each: [${range(count)}], destination: "d/{{.}}", content: x}]`);
-    return [1, 2, 3, 4].map((i) =>
-      JSON.parse(p.ok(`--dryrun --json --shard ${i}/4`).stdout).files.map(({ destination }) => destination),
-    );
-  };
-  const [shards, grown] = [shardsOf(400), shardsOf(401)];
-  assert.deepEqual(
-    shards.flat().sort(),
-    range(400)
-      .map((i) => `d/${i}`)
-      .sort(),
-  );
-  assert.ok(shards.every(({ length }) => length > 70 && length < 130));
-  assert.deepEqual(
-    grown.map((shard) => shard.filter((name) => name !== "d/400")),
-    shards,
-  );
-});
-
 test("an input past 256 MiB", () => {
   const p = job("files: [{destination: a, copy: huge}]", { huge: "" });
   fs.truncateSync(p.path("huge"), 256 * 2 ** 20 + 1);

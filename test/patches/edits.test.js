@@ -152,10 +152,9 @@ describe("a key goes only for a null that somebody gave", () => {
   const FILES = { "a.yml": "db: mine\n", "a.json": '{"db": "mine"}', "a.toml": 'db = "mine"', ".env": "db=mine" };
   const PATCHES = { "a.yml": "db: TAG", "a.json": '{"db": TAG }', "a.toml": 'db = "TAG"', ".env": "db=TAG" };
   const withTag = (file, tag, top) =>
-    job(
-      { escape: "exact", ...top, files: [patchOf(file, PATCHES[file].replace("TAG", tag))] },
-      { [file]: FILES[file] },
-    );
+    job(JSON.stringify({ escape: "exact", ...top, files: [patchOf(file, PATCHES[file].replace("TAG", tag))] }), {
+      [file]: FILES[file],
+    });
 
   test("a missing name is an error in every format, whatever strict says", () => {
     for (const file of Object.keys(FILES))

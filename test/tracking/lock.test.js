@@ -223,7 +223,8 @@ describe("former outputs", () => {
 });
 
 describe("the lock", () => {
-  const entries = Array.from({ length: 60 }, (_, i) => showsV(`d${i % 3}/f${i}`));
+  const names = Array.from({ length: 60 }, (_, i) => `d${i % 3}/f${i}`);
+  const entries = names.map((name) => showsV(name));
 
   test("is the same whatever the order, and whether or not shards made it at once", async () => {
     const p = job({ values: { v: 1 }, track: true, files: entries.toReversed() });

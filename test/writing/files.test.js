@@ -1,14 +1,11 @@
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { describe, test } from "node:test";
 import { showsV } from "../support/entries.js";
-import { needs } from "../support/faults.js";
 import { job } from "../support/job.js";
-import { COMMAND, project } from "../support/project.js";
+import { project } from "../support/project.js";
 
 const stat = (p, name) => fs.lstatSync(p.path(name));
-const owner = (p, name) => `${stat(p, name).uid}:${stat(p, name).gid}`;
 const link = (p, links) => Object.entries(links).forEach(([name, to]) => fs.symlinkSync(to, p.path(name)));
 
 describe("modes", () => {
@@ -52,37 +49,6 @@ describe("modes", () => {
     fs.chmodSync(p.path("kept"), 0o2751);
     assert.match(p.ok().stderr, /update set/);
     assert.deepEqual([p.mode("kept"), p.mode("set"), p.read("kept")], ["2751", "600", "v=1\n"]);
-  });
-});
-
-describe("owners", () => {
-  const inherit = { TMPLTR_INHERIT_OWNER: "1" };
-
-  test("a replaced file keeps its owner and its set-id bits", needs.root, () => {
-    const p = job({ values: { v: 1 }, files: [showsV("a")] }, { a: "old" });
-    fs.chownSync(p.path("a"), 1234, 5678);
-    fs.chmodSync(p.path("a"), 0o6755);
-    p.ok([], { env: inherit });
-    assert.deepEqual([owner(p, "a"), p.mode("a"), p.read("a")], ["1234:5678", "6755", "v=1\n"]);
-  });
-
-  test("TMPLTR_INHERIT_OWNER=1 gives all that is new to the folder's owner", needs.root, () => {
-    const p = job({ values: { v: 1 }, track: true, files: [showsV("a"), showsV("d/e/b")] });
-    fs.chownSync(p.dir, 1234, 5678);
-    p.ok("--out x/y", { env: inherit });
-    for (const name of ["x", "x/y", "x/y/a", "x/y/d", "x/y/d/e", "x/y/d/e/b", "x/y/tmpltr.lock"])
-      assert.equal(owner(p, name), "1234:5678", name);
-    p.ok();
-    assert.equal(stat(p, "a").uid, 0);
-  });
-
-  test("a root that may not give files away still writes them", needs.mounts, () => {
-    const p = job({ values: { v: 1 }, files: [showsV("a"), showsV("d/b")] });
-    fs.chownSync(p.dir, 1234, 5678);
-    const args = ["--bounding-set=-chown", "--inh-caps=-chown", ...COMMAND];
-    const { status, stderr } = spawnSync("setpriv", args, { cwd: p.dir, env: { ...process.env, ...inherit } });
-    assert.equal(status, 0, String(stderr));
-    assert.deepEqual([p.read("d/b"), stat(p, "a").uid], ["v=1\n", 0]);
   });
 });
 

@@ -1,3 +1,4 @@
+// Puts tags into the finished files of fixtures/realistic.txt, in every format.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
@@ -7,63 +8,8 @@ import { render } from "../../dist/index.js";
 import { formatByPath, FORMATS } from "../../src/escape/registry.js";
 import { campaign } from "../support/campaign.js";
 import { job } from "../support/job.js";
-import { POSIX_ONLY, REPOSITORY } from "../support/project.js";
-import { READERS } from "./readers.js";
-
-const PIECES = [
-  ..."ab1 \t\n\r\"'`\\$%#;&|<>(){}[]=:,*?!~@/-.é😀\u2028\x1b",
-  "${A}",
-  "$(a)",
-  "%h",
-  "%{a}",
-  "#{a}",
-  "*/",
-  "?>",
-  "\\n",
-  '"""',
-  "END",
-  "on",
-  "null",
-  "E_ALL",
-  "80,443",
-  "a b",
-  " #",
-];
-const awkward = fc.string({ unit: fc.constantFrom(...PIECES), maxLength: 5 });
-
-function isRefused(template, v, escape) {
-  try {
-    return !render(template, { v }, { escape });
-  } catch (error) {
-    assert.equal(error.diagnostics[0].code, "unspellable", error.cause?.stack);
-    return true;
-  }
-}
-
-describe("the program that reads the file gets each value back", POSIX_ONLY, () => {
-  const samples = [...new Set([...PIECES, ...fc.sample(awkward, campaign(150))])];
-  for (const { file, escape, options, head, places, tail, refused, read } of READERS) {
-    const format = escape === "exact" ? formatByPath(file).name : escape;
-    for (const place of places) {
-      test(`${file}: ${JSON.stringify(place)}`, options, async () => {
-        const line = (i) => `${place.replaceAll("№", i).replace(/\{\{v(.*?)\}\}/g, `«v.${i}$1»`)}\n`;
-        const template = (lines) => `{{=« »=}}${head}${lines.join("")}${tail}`;
-        const left = samples.filter((value) => isRefused(template([line(0)]), [value], format));
-        for (const value of left) assert.match(value, refused);
-        const values = samples.filter((value) => !left.includes(value));
-        const p = job(`{escape: ${escape}, dataFiles: {v: v.json}, files: [{destination: ${file}, template: t}]}`, {
-          "v.json": JSON.stringify(values),
-          "t.mustache": template(values.map((_, i) => line(i))),
-        });
-        p.ok();
-        const got = await read(p, file, values.length);
-        const wrong = values.findIndex((value, i) => got[i] !== value);
-        assert.equal(JSON.stringify(got[wrong]), JSON.stringify(values[wrong]));
-        assert.equal(got.length, values.length);
-      });
-    }
-  }
-});
+import { REPOSITORY } from "../support/project.js";
+import { awkward, PIECES } from "./awkward.js";
 
 const REALISTIC = fs
   .readFileSync(path.join(REPOSITORY, "test/fixtures/realistic.txt"), "utf8")
