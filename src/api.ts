@@ -1,5 +1,5 @@
 import type { Diagnostic } from "./diagnostics/error.js";
-import type { EscapeMode } from "./escape/registry.js";
+import type { EscapeMode } from "./escape/modes.js";
 
 type OneOrMore<T> = T | readonly T[];
 

@@ -3,7 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { fail, type Problem } from "../diagnostics/problem.js";
 import { type Change, hasEffect } from "../plan/change.js";
-import type { Changes, Job } from "../plan/plan.js";
+import type { Changes, RenderedOrigin } from "../plan/plan.js";
 import { anyFileMayBeSecret, secretTestFor, whySecret } from "../plan/withholding.js";
 import type { Hook } from "../render/hooks.js";
 import type { Session } from "../session/session.js";
@@ -43,13 +43,13 @@ export class HookRunner {
   private readonly owners = new Set<string>();
 
   constructor(
-    private readonly jobs: readonly Job[],
+    private readonly renderedOrigins: readonly RenderedOrigin[],
     private readonly root: string,
     private readonly session: Session,
   ) {
-    const hooks = jobs.flatMap((job) => job.hooks);
+    const hooks = renderedOrigins.flatMap((renderedOrigin) => renderedOrigin.hooks);
     this.hooks = hooks;
-    const outputs = hooks.length > 0 ? jobs.flatMap((job) => job.outputs) : [];
+    const outputs = hooks.length > 0 ? renderedOrigins.flatMap((renderedOrigin) => renderedOrigin.outputs) : [];
     this.schedule = new Schedule(hooks, outputs, { isPartial: session.options.subset.isPartial });
     for (const hook of hooks) {
       const { kind, output, manifest } = hook;
@@ -120,7 +120,7 @@ export class HookRunner {
 
   async runChecks(stagedCopies: ReadonlyMap<Change, string>, changes: Changes, journal: Journal): Promise<void> {
     if (stagedCopies.size === 0) return;
-    const holdsSecret = secretTestFor(this.jobs);
+    const holdsSecret = secretTestFor(this.renderedOrigins);
     const commands = [...stagedCopies].flatMap(([change, file]) =>
       this.checksOf(change).map((hook) => ({
         hook: { ...hook, command: hook.commandFor?.(file) ?? hook.command },
@@ -133,7 +133,7 @@ export class HookRunner {
 
   async runVerify(changes: Changes, due: Due, journal: Journal): Promise<void> {
     const wanted = this.schedule.commandsFor(due, "verify");
-    const withholds = wanted.length > 0 && anyFileMayBeSecret(this.jobs, changes);
+    const withholds = wanted.length > 0 && anyFileMayBeSecret(this.renderedOrigins, changes);
     const commands = wanted.map(({ hook }) => ({ hook, withholds }));
     await this.run(commands, changes, due, journal);
   }

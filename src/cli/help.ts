@@ -1,4 +1,4 @@
-import { ESCAPE_MODES } from "../escape/registry.js";
+import { ESCAPE_MODES } from "../escape/modes.js";
 import { generatorsFrom } from "../load/origin/generators.js";
 import { EXAMPLES, FLAG_ROWS } from "./flags.js";
 

@@ -5,7 +5,7 @@ import { applyChanges } from "../apply/apply.js";
 import { type Hold, holdingRoot } from "../apply/root.js";
 import { fail } from "../diagnostics/problem.js";
 import { Report } from "../diagnostics/report.js";
-import { parseGitSource } from "../load/origin/git.js";
+import { parseGitSource } from "../load/origin/git-source.js";
 import { newChange, setContent } from "../plan/change.js";
 import { Destinations } from "../plan/destinations.js";
 import { shownPath } from "../system/paths.js";

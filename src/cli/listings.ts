@@ -6,7 +6,7 @@ import { MASK, MISSING, UNKNOWN } from "../inspect/origins.js";
 import { holdsSecret, type Input, providerOf } from "../load/inputs/schema.js";
 import type { Manifest } from "../load/manifest/index.js";
 import { generatorsFrom } from "../load/origin/generators.js";
-import { parseGitSource } from "../load/origin/git.js";
+import { parseGitSource } from "../load/origin/git-source.js";
 import { shownPath } from "../system/paths.js";
 import { Computed } from "../template/computed.js";
 import { PlainView } from "../values/plain.js";

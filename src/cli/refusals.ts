@@ -34,7 +34,7 @@ async function askAbout({ problem, change }: Refusal, run: Run, { streams, sessi
   for (;;) {
     const answer = await select(problem.message, OPTIONS, session.signal);
     if (answer !== "diff") return answer;
-    const patch = patchOf(change, secretTestFor(run.jobs));
+    const patch = patchOf(change, secretTestFor(run.renderedOrigins));
     streams.err(forTerminal(patch ?? Buffer.alloc(0)));
   }
 }

@@ -24,7 +24,7 @@ interface JsonOptions {
 export function printViews(run: Run, invocation: Invocation, { withContent, lateFailure }: ViewOptions): void {
   const { flags, streams } = invocation;
   const { files, refusals } = run.changes;
-  const holdsSecret = flags.diff ? secretTestFor(run.jobs) : undefined;
+  const holdsSecret = flags.diff ? secretTestFor(run.renderedOrigins) : undefined;
   if (flags.json) {
     const result = resultOf(run);
     const listed = result.files.map((file, i) => fileAsJson(file, files[i]!, { withContent, holdsSecret }));

@@ -1,6 +1,6 @@
 import path from "node:path";
 import { watch as watchFolders } from "chokidar";
-import { parseGitSource } from "../load/origin/git.js";
+import { parseGitSource } from "../load/origin/git-source.js";
 import { isOutOfDate } from "../plan/change.js";
 import { preview } from "../run/prepare.js";
 import type { Run } from "../run/run.js";
@@ -111,8 +111,8 @@ function observe(session: Session): Dependencies {
   return dependencies;
 }
 
-function hookCommandsOf({ jobs }: Run): string {
-  return JSON.stringify(jobs.flatMap(({ hooks }) => hooks).map(({ kind, command }) => [kind, command]));
+function hookCommandsOf({ renderedOrigins }: Run): string {
+  return JSON.stringify(renderedOrigins.flatMap(({ hooks }) => hooks).map(({ kind, command }) => [kind, command]));
 }
 
 function nextChange(dependencies: Dependencies, invocation: Invocation, timeoutSeconds?: number): Promise<Ending> {

@@ -144,10 +144,6 @@ export const FORMATS = table([
 
 export type FormatName = (typeof FORMATS)[number]["name"];
 
-export type EscapeMode = "auto" | "exact" | "none" | FormatName;
-
-export const ESCAPE_MODES: EscapeMode[] = ["exact", "auto", "none", ...FORMATS.map(({ name }) => name)];
-
 export function formatNamed(name: string | undefined): Format | undefined {
   return FORMATS.find((format) => format.name === name);
 }

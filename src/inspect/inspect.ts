@@ -3,11 +3,11 @@ import { Report } from "../diagnostics/report.js";
 import { withLoading } from "../load/context.js";
 import { load } from "../load/load.js";
 import type { Manifest } from "../load/manifest/index.js";
-import { ManifestContext } from "../render/context.js";
+import { ManifestRenderer } from "../render/manifest-renderer.js";
 import type { Session } from "../session/session.js";
+import { ManifestChecker } from "./manifest.js";
 import { originsOf, type ValueOrigin } from "./origins.js";
 import type { Findings } from "./tags.js";
-import { Walk } from "./walk.js";
 
 export interface Inspection {
   manifests: Manifest[];
@@ -27,13 +27,13 @@ export function inspect(session: Session, subject: "values" | "names" | "faults"
   const mode = subject === "values" ? "showValues" : "listOrLint";
   return withLoading({ session, mode, report }, async (loading) => {
     const manifests = await load(loading);
-    const contexts = manifests.map((manifest) => new ManifestContext(manifest, loading));
+    const renderers = manifests.map((manifest) => new ManifestRenderer(manifest, loading));
     if (subject === "values") {
-      const values = contexts.flatMap(originsOf);
+      const values = renderers.flatMap(originsOf);
       return { manifests, names: new Map(), formats: [], values, diagnostics: report.diagnostics() };
     }
     const findings: Findings = { names: new Map(), faults: new Map(), warnings: new Set(), formats: [] };
-    for (const context of contexts) new Walk(context, findings).run();
+    for (const renderer of renderers) new ManifestChecker(renderer, findings).run();
     if (subject === "faults") reportFaults(findings, report);
     const { names, formats } = findings;
     return { manifests, names, formats, values: [], diagnostics: report.diagnostics() };

@@ -1,4 +1,4 @@
-import { howToPass } from "../load/inputs/adopt.js";
+import { howToPass } from "../load/inputs/problems.js";
 import { holdsSecret, providerOf } from "../load/inputs/schema.js";
 import type { Manifest } from "../load/manifest/index.js";
 import type { ManifestRenderer } from "../render/manifest-renderer.js";

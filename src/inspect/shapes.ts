@@ -1,8 +1,7 @@
 // What an expression could give, whichever branches a run takes and whatever its inputs are.
-import type { InputSchema } from "../load/manifest/fields.js";
+import { ANYTHING } from "../load/inputs/stand-ins.js";
 import { type Call, Expression, Name, PartialValue, type Term } from "../template/expression.js";
 import { member } from "../template/scope.js";
-import { fromPlain } from "../values/plain.js";
 import { peek } from "../values/secrets.js";
 import { entriesOf, isDict, Typed, type Value } from "../values/value.js";
 
@@ -24,8 +23,6 @@ export interface TermVisitor {
   partial(partial: PartialValue, scope: ShapeScope, hasFallback: boolean): void;
 }
 
-/** Stands for a value of which nothing is known, so that it may have any key. */
-export const ANYTHING: Value = new Map();
 /** Stands for a text of which nothing is known. */
 export const SOME_TEXT = "\0";
 
@@ -50,24 +47,6 @@ const BUILT_INS = new Map<string, Value>([
   ["@index", 0],
   ...["@key", "@now", "@template", "@destination"].map((name) => [name, SOME_TEXT] as const),
 ]);
-
-/** What an input could be: each of its options, which may name partials, or else a value with its structure. */
-export function samplesOf(schema: InputSchema): Shape {
-  const options = Array.isArray(schema.enum) ? schema.enum.map((option) => fromPlain(option) ?? null) : [];
-  return options.length > 0 ? options : [sampleOf(schema)];
-}
-
-function sampleOf(schema: InputSchema): Value {
-  const types = [schema.type ?? []].flat().filter((type) => type !== "null");
-  if (types.length > 1 && (types.includes("array") || types.includes("object"))) return ANYTHING;
-  if (types.includes("array")) return [sampleOf(schema.items ?? {})];
-  if (schema.properties && !schema.additionalProperties && !schema.patternProperties) {
-    return new Map(Object.entries(schema.properties).map(([key, inner]) => [key, sampleOf(inner ?? {})]));
-  }
-  if (types.includes("boolean") || typeof schema.default === "boolean") return false;
-  const isScalar = schema.enum || ["string", "number"].includes(typeof schema.default);
-  return types.includes("object") || (types.length === 0 && !isScalar) ? ANYTHING : "";
-}
 
 export function changeRoot(scope: ShapeScope, change: (shape: Shape) => Shape): ShapeScope {
   return scope.parent

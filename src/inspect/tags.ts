@@ -1,6 +1,7 @@
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import type { Problem } from "../diagnostics/problem.js";
 import type { Source } from "../diagnostics/source.js";
+import { ANYTHING } from "../load/inputs/stand-ins.js";
 import type { Templates } from "../load/templates/index.js";
 import { bindStandIns } from "../template/binding.js";
 import type { Formula } from "../template/computed.js";
@@ -15,7 +16,6 @@ import type { Scope } from "../template/scope.js";
 import type { Delimiters } from "../template/tags.js";
 import { entriesOf, isDict, isLazy, replaceLazyMaps, type Value } from "../values/value.js";
 import {
-  ANYTHING,
   assuming,
   changeRoot,
   entering,

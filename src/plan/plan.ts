@@ -21,7 +21,7 @@ import type { Choices, Planning } from "./planning.js";
 import type { Replay } from "./replay.js";
 
 /** What was loaded and rendered from one origin. */
-export interface Job {
+export interface RenderedOrigin {
   loading: LoadContext;
   manifests: Manifest[];
   outputs: Output[];
@@ -51,24 +51,25 @@ export interface PlanOptions {
   experiments?: DiskExperiments;
 }
 
-/** The jobs share their output root, their options and their report. */
+/** The origins share their output root, their options and their report. */
 export async function planChanges(
-  jobs: readonly Job[],
+  renderedOrigins: readonly RenderedOrigin[],
   choices: Choices,
   { experiments }: PlanOptions = {},
 ): Promise<Changes> {
-  const { loading, outputs } = jobs[0]!;
+  const { loading, outputs } = renderedOrigins[0]!;
   const { session, report, origin } = loading;
   const { root } = origin;
   if (origin.template && session.options.out === undefined) return forPrintingOnly(outputs, root);
 
   const destinations = new Destinations();
   const traits = new DiskTraits(experiments);
-  const isTracked = manifestsOf(jobs).some(({ track }) => track);
+  const isTracked = manifestsOf(renderedOrigins).some(({ track }) => track);
   const history = isTracked ? new History(root, destinations) : undefined;
   const sensitiveInLock = sensitiveFilesInLock(root, destinations, history);
-  const placement = placeOutputs(jobs, { destinations, traits, history });
-  const former = history && new FormerOutputs({ root, placement, destinations, report, history, ...whatToPrune(jobs) });
+  const placement = placeOutputs(renderedOrigins, { destinations, traits, history });
+  const former =
+    history && new FormerOutputs({ root, placement, destinations, report, history, ...whatToPrune(renderedOrigins) });
   former?.plan();
 
   const planning: Planning = {
@@ -76,21 +77,21 @@ export async function planChanges(
     force: session.options.force,
     choices,
     isUpdate: session.options.isUpdate,
-    replays: replaysOf(jobs),
+    replays: replaysOf(renderedOrigins),
     report,
     traits,
     owners: new Owners(),
     refusals: [],
     conflicts: [],
   };
-  const files = [...generatedFiles(jobs, destinations), ...placement.changes.values()];
+  const files = [...generatedFiles(renderedOrigins, destinations), ...placement.changes.values()];
   for (const [done, change] of files.entries()) {
     planFile(change, planning, former?.dropperFor(change));
     change.sensitive ||= sensitiveInLock.has(change.destination);
     if (session.shouldYield) await session.yieldToEventLoop("comparing", done, files.length);
   }
   report.stopOnErrors();
-  if (history) planLock(history, jobs, files);
+  if (history) planLock(history, renderedOrigins, files);
   return {
     root: placement.root,
     files,
@@ -103,8 +104,8 @@ export async function planChanges(
   };
 }
 
-function manifestsOf(jobs: readonly Job[]): Manifest[] {
-  return jobs.flatMap((job) => job.manifests);
+function manifestsOf(renderedOrigins: readonly RenderedOrigin[]): Manifest[] {
+  return renderedOrigins.flatMap((renderedOrigin) => renderedOrigin.manifests);
 }
 
 /** A run that does not track reads the lock too, so that no diff shows the secret that another run put in a file. */
@@ -113,9 +114,11 @@ function sensitiveFilesInLock(root: string, destinations: Destinations, history:
   return new Set(records.filter((record) => record.sensitive).map((record) => record.path));
 }
 
-function whatToPrune(jobs: readonly Job[]): Pick<Pruning, "prunedManifests" | "doubtfulManifests"> {
-  const manifests = manifestsOf(jobs);
-  const pruned = mayLackOutputs(jobs) ? [] : manifests.filter(({ track }) => track);
+function whatToPrune(
+  renderedOrigins: readonly RenderedOrigin[],
+): Pick<Pruning, "prunedManifests" | "doubtfulManifests"> {
+  const manifests = manifestsOf(renderedOrigins);
+  const pruned = mayLackOutputs(renderedOrigins) ? [] : manifests.filter(({ track }) => track);
   const doubtful = manifests.filter(({ hasDoubtfulCondition }) => hasDoubtfulCondition);
   return {
     prunedManifests: new Set(pruned.map(({ owner }) => owner)),
@@ -127,29 +130,29 @@ function whatToPrune(jobs: readonly Job[]): Pick<Pruning, "prunedManifests" | "d
  * A partial run, a generator's and a piped manifest's each make only some of what was made under their name. So may
  * one in which a source of values gave nothing. Such a run removes no former output.
  */
-function mayLackOutputs(jobs: readonly Job[]): boolean {
-  if (jobs.some(({ loading }) => loading.emptySources.wereFound)) return true;
-  const { session, origin } = jobs[0]!.loading;
-  const [top] = manifestsOf(jobs);
+function mayLackOutputs(renderedOrigins: readonly RenderedOrigin[]): boolean {
+  if (renderedOrigins.some(({ loading }) => loading.emptySources.wereFound)) return true;
+  const { session, origin } = renderedOrigins[0]!.loading;
+  const [top] = manifestsOf(renderedOrigins);
   return session.options.subset.isPartial || origin.kind === "generator" || Boolean(top?.file.piped);
 }
 
-function planLock(history: History, jobs: readonly Job[], files: readonly Change[]): void {
-  const sources = jobs.flatMap((job) => sourceRecord(job, history) ?? []);
+function planLock(history: History, renderedOrigins: readonly RenderedOrigin[], files: readonly Change[]): void {
+  const sources = renderedOrigins.flatMap((renderedOrigin) => sourceRecord(renderedOrigin, history) ?? []);
   history.close(sources, { hasOtherChanges: files.some(hasEffect) });
 }
 
-function replaysOf(jobs: readonly Job[]): Map<string, Replay> {
+function replaysOf(renderedOrigins: readonly RenderedOrigin[]): Map<string, Replay> {
   const replays = new Map<string, Replay>();
-  for (const { loading, replay } of jobs) {
+  for (const { loading, replay } of renderedOrigins) {
     if (replay && loading.origin.fetched) replays.set(loading.origin.fetched.id, replay);
   }
   return replays;
 }
 
 /** The files for the secrets that `generate` has made. The lock does not list these, so no later run removes one. */
-function generatedFiles(jobs: readonly Job[], destinations: Destinations): Change[] {
-  return jobs.flatMap(({ loading: { generated, origin } }) =>
+function generatedFiles(renderedOrigins: readonly RenderedOrigin[], destinations: Destinations): Change[] {
+  return renderedOrigins.flatMap(({ loading: { generated, origin } }) =>
     Array.from(generated, ([file, text]) => {
       const change = newChange(relativePath(origin.root, file), destinations.look(file).target, undefined);
       setContent(change, text);

@@ -12,13 +12,13 @@ import { partOf } from "./change.js";
 import { Destinations } from "./destinations.js";
 import { digest, isOfVersion1, keyOf, patchKeyOf } from "./lock/format.js";
 import { SensitiveDigests } from "./lock/sensitive-digests.js";
-import type { Job } from "./plan.js";
+import type { RenderedOrigin } from "./plan.js";
 import { decoded, SecretLines } from "./secret-lines.js";
 import type { SecretTest } from "./withholding.js";
 
-/** Whether the job is an update that the lock alone cannot serve. */
-export function needsReplay(job: Job): boolean {
-  const { lastRun, loading, outputs } = job;
+/** Whether this is an update that the lock alone cannot serve. */
+export function needsReplay(renderedOrigin: RenderedOrigin): boolean {
+  const { lastRun, loading, outputs } = renderedOrigin;
   if (!lastRun || !loading.session.options.isUpdate) return false;
   const digests = new SensitiveDigests(loading.origin.root);
   const lacksBase = (output: Output): boolean => {
@@ -31,7 +31,7 @@ export function needsReplay(job: Job): boolean {
     return (textOnDisk(output) ?? decoded(content)) !== decoded(content);
   };
   const mayHaveDecided = ({ schema }: Input): boolean => schema.ask === true || holdsSecret(schema);
-  return outputs.some(lacksBase) || (isOfVersion1(lastRun) && inputsNotGiven(job).some(mayHaveDecided));
+  return outputs.some(lacksBase) || (isOfVersion1(lastRun) && inputsNotGiven(renderedOrigin).some(mayHaveDecided));
 }
 
 /** What one source's last run made, as far as a replay shows it. */
@@ -44,7 +44,7 @@ export class Replay {
   private readonly usesFixedSecret: boolean;
   private readonly outputs = new Map<string, Output[]>();
 
-  constructor(replayed: Job) {
+  constructor(replayed: RenderedOrigin) {
     const { manifests, loading, outputs } = replayed;
     const spelt = manifests.flatMap(({ inputs, top }) =>
       inputs.flatMap((input) => (holdsSecret(input.schema) ? [input.default, top.values?.get(input.name)] : [])),
@@ -116,7 +116,7 @@ export function textsIn(value: Value | undefined): string[] {
 }
 
 /** The inputs that stand on their default, or on a secret that this run would generate. */
-export function inputsNotGiven({ manifests, loading }: Job): Input[] {
+export function inputsNotGiven({ manifests, loading }: RenderedOrigin): Input[] {
   const generated = new Set(loading.generated.values());
   return manifests.flatMap(({ inputs, layers }) =>
     inputs.filter(({ name, schema }) => {

@@ -1,14 +1,14 @@
 // Which files may hold a secret, so that neither a diff nor a hook's output may show them.
 import { secretFinder } from "../values/leaks.js";
 import type { Change } from "./change.js";
-import type { Changes, Job } from "./plan.js";
+import type { Changes, RenderedOrigin } from "./plan.js";
 
 /** Whether a text holds one of the run's secrets. */
 export type SecretTest = (text: string) => boolean;
 
 /** Only a search finds a secret in an untracked file that read one last time, or in a file that a person put one in. */
-export function secretTestFor(jobs: readonly Job[]): SecretTest {
-  return secretFinder(jobs.flatMap(({ loading }) => loading.secrecy.texts()));
+export function secretTestFor(renderedOrigins: readonly RenderedOrigin[]): SecretTest {
+  return secretFinder(renderedOrigins.flatMap(({ loading }) => loading.secrecy.texts()));
 }
 
 /** Completes "it is withheld, because …". Undefined for a file that may be shown. */
@@ -20,7 +20,10 @@ export function whySecret({ sensitive, existing }: Change, holdsSecret?: SecretT
 }
 
 /** A `verify` command may read all files, also those that `--tag`, `--shard` or a `when` leave out of this run. */
-export function anyFileMayBeSecret(jobs: readonly Job[], { files, lockListsSecrets }: Changes): boolean {
-  if (lockListsSecrets || jobs.some(({ loading }) => loading.secrecy.hasAny)) return true;
+export function anyFileMayBeSecret(
+  renderedOrigins: readonly RenderedOrigin[],
+  { files, lockListsSecrets }: Changes,
+): boolean {
+  if (lockListsSecrets || renderedOrigins.some(({ loading }) => loading.secrecy.hasAny)) return true;
   return files.some((change) => whySecret(change) !== undefined);
 }

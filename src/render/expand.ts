@@ -1,7 +1,7 @@
 // Works out which files an entry makes, and with what values. Their content comes later, in content.ts.
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail } from "../diagnostics/problem.js";
-import { missingInput } from "../load/inputs/adopt.js";
+import { missingInput } from "../load/inputs/problems.js";
 import type { Entry, Header, Located, SourceFields } from "../load/manifest/fields.js";
 import type { FileContent } from "../load/templates/entry-content.js";
 import { hasName } from "../template/computed.js";

@@ -1,8 +1,7 @@
 // `{{> name | filter}}`: the text of the file that a template would make, as a value.
 import path from "node:path";
 import { fail } from "../diagnostics/problem.js";
-import { escapingFor } from "../escape/modes.js";
-import type { EscapeMode } from "../escape/registry.js";
+import { escapeInheritedByPartial, escapingFor } from "../escape/modes.js";
 import { SETTING_NAMES, type Settings } from "../load/manifest/fields.js";
 import { engineFor } from "../load/plugins/index.js";
 import { EXTENSION, type TemplateFile } from "../load/templates/index.js";
@@ -23,7 +22,7 @@ type Inheritance = { [Name in keyof Required<Settings>]: (from: Candidates<Setti
 
 /** Where the partial gets each setting that its own header does not have. The type asks for a line for every one. */
 const INHERITANCE: Inheritance = {
-  escape: inheritedEscape,
+  escape: escapeInheritedByPartial,
   // The partial is as strict as the tag that asks for it, which the request says.
   strict: notInherited,
   validate: fromManifest,
@@ -47,12 +46,6 @@ function fromOuterFile<T>({ manifest, outerFile }: Candidates<T>): T {
 
 function notInherited(): undefined {
   return undefined;
-}
-
-/** A format that an entry names is that of its own file, and not the partial's. `auto` and `exact` suit any file. */
-function inheritedEscape({ manifest, outerFile }: Candidates<EscapeMode | undefined>): EscapeMode | undefined {
-  if (outerFile === "auto" || outerFile === "exact") return outerFile;
-  return manifest ?? (outerFile && "exact");
 }
 
 function settingsOfPartial(header: Settings, outerFile: Settings, manifest: Settings): Settings {

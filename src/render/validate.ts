@@ -1,6 +1,6 @@
 import { fail, type Problem } from "../diagnostics/problem.js";
 import type { Report } from "../diagnostics/report.js";
-import type { EscapeMode } from "../escape/registry.js";
+import { isValidatedByDefault } from "../escape/modes.js";
 import { shownPath } from "../system/paths.js";
 import { formatOf } from "./format.js";
 import type { Output } from "./output.js";
@@ -8,7 +8,7 @@ import type { Output } from "./output.js";
 /** Parses `text`, the whole of the output's file, if its settings ask for that. A mere doubt goes to `report`. */
 export function validate(output: Output, text: string, sensitive: boolean, report?: Report): void {
   const { settings, template, path, entry } = output;
-  if (!(settings.validate ?? validatesByDefault(settings.escape))) return;
+  if (!(settings.validate ?? isValidatedByDefault(settings.escape))) return;
   const fault = formatOf(output, text)?.validate?.(text, path);
   if (!fault) return;
   const { templates } = output.manifest;
@@ -24,8 +24,4 @@ export function validate(output: Output, text: string, sensitive: boolean, repor
   };
   if (fault.isDoubt && report) report.warn(problem);
   else fail(problem);
-}
-
-function validatesByDefault(mode: EscapeMode | undefined): boolean {
-  return mode === "auto" || mode === "exact";
 }

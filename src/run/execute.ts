@@ -110,8 +110,8 @@ function wasSecretGeneratedElsewhere({ changes }: Run): boolean {
 }
 
 async function callPluginsAfter(run: Run, journal: Journal | undefined): Promise<void> {
-  const { session, jobs, changes } = run;
-  const uses = jobs.flatMap(({ manifests }) => manifests).flatMap(({ plugins }) => plugins);
+  const { session, renderedOrigins, changes } = run;
+  const uses = renderedOrigins.flatMap(({ manifests }) => manifests).flatMap(({ plugins }) => plugins);
   // Several manifests may name one plugin, which is called once.
   const plugins = new Map(uses.map((named) => [named.plugin, named]));
   // A plugin is given each file's content, so what it throws may quote a secret.

@@ -6,12 +6,12 @@ import type { Problem } from "../diagnostics/problem.js";
 import { Report } from "../diagnostics/report.js";
 import { outputRootOf } from "../load/origin/index.js";
 import type { DiskExperiments } from "../plan/disk-guesses.js";
-import { type Changes, type Job, planChanges } from "../plan/plan.js";
+import { type Changes, type RenderedOrigin, planChanges } from "../plan/plan.js";
 import type { Choices } from "../plan/planning.js";
 import { publicPlan } from "../plan/public.js";
-import { announceMove, sessionsToUpdate } from "../plan/update.js";
 import type { Session } from "../session/session.js";
-import { loadJob } from "./jobs.js";
+import { renderOrigin } from "./render-origin.js";
+import { announceMove, sessionsToUpdate } from "./update.js";
 
 /** What a run keeps when it loads again. */
 export interface RunStart {
@@ -31,7 +31,7 @@ export interface RunStart {
 export interface Run extends RunStart {
   report: Report;
   /** One for each of the sources. */
-  jobs: Job[];
+  renderedOrigins: RenderedOrigin[];
   changes: Changes;
   hooks: HookRunner;
   /** The output root's fingerprint, from before anything was read. */
@@ -51,13 +51,13 @@ export async function loadAndPlan(start: RunStart): Promise<Run> {
     // A watch keeps its session, and each of its runs asks the commands afresh.
     if (isFirstLoad) session.commandOutputs.clear();
     const sources = start.sources ?? (await sourcesOf(session, report));
-    const jobs: Job[] = [];
+    const renderedOrigins: RenderedOrigin[] = [];
     for (const source of sources) {
-      jobs.push(await loadJob(source, report, isFirstLoad ? announceMove : undefined));
+      renderedOrigins.push(await renderOrigin(source, report, isFirstLoad ? announceMove : undefined));
     }
-    const changes = await planChanges(jobs, choices, { experiments });
-    const hooks = new HookRunner(jobs, changes.root, session);
-    return { ...start, sources, report, jobs, changes, hooks, fingerprint, survey: survey(changes) };
+    const changes = await planChanges(renderedOrigins, choices, { experiments });
+    const hooks = new HookRunner(renderedOrigins, changes.root, session);
+    return { ...start, sources, report, renderedOrigins, changes, hooks, fingerprint, survey: survey(changes) };
   } catch (error) {
     throw report.errorFor(error);
   }
@@ -65,8 +65,8 @@ export async function loadAndPlan(start: RunStart): Promise<Run> {
 
 /** Compares what was rendered with the disk once more. It loads nothing. */
 export async function planAgain(run: Run): Promise<Run> {
-  const { jobs, choices, experiments } = run;
-  return { ...run, changes: await planChanges(jobs, choices, { experiments }) };
+  const { renderedOrigins, choices, experiments } = run;
+  return { ...run, changes: await planChanges(renderedOrigins, choices, { experiments }) };
 }
 
 /** The run as the library and `--json` give it. */

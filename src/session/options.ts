@@ -2,7 +2,7 @@
 import type { Options, Plugin } from "../api.js";
 import { fail } from "../diagnostics/problem.js";
 import { didYouMean } from "../diagnostics/suggest.js";
-import { ESCAPE_MODES, type EscapeMode } from "../escape/registry.js";
+import { ESCAPE_MODES, type EscapeMode } from "../escape/modes.js";
 import { listOf } from "../values/list-of.js";
 
 import { Subset } from "./subset.js";

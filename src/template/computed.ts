@@ -2,8 +2,7 @@
 // What they come to depends on who reads them: binding.ts gives them a scope, and index.ts works them out.
 import { Failure, isRecoverable, type Problem } from "../diagnostics/problem.js";
 import type { Place, Source } from "../diagnostics/source.js";
-import { type Escaping, escapingForText } from "../escape/modes.js";
-import type { EscapeMode } from "../escape/registry.js";
+import { type EscapeMode, type Escaping, escapingForText } from "../escape/modes.js";
 import { type Dict, entriesOf, isDict, LazyMap, replaceLazyMaps, type Value } from "../values/value.js";
 import type { Expression } from "./expression.js";
 import { parseTemplate, type Syntax } from "./parse.js";

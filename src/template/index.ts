@@ -1,8 +1,7 @@
 // The one way to render a template or to evaluate an expression. A caller says what the text is for, and this file
 // decides how strict that is, and gives the computed values their scope.
 import { Failure } from "../diagnostics/problem.js";
-import { type Escaping, escapingForCommand } from "../escape/modes.js";
-import type { EscapeMode } from "../escape/registry.js";
+import { type EscapeMode, type Escaping, escapingForCommand } from "../escape/modes.js";
 import { type Dict, isLazy, Secret, type Value } from "../values/value.js";
 import { bindScope, bindStandIns, checkSize } from "./binding.js";
 import { Budget } from "./budget.js";

@@ -6,7 +6,7 @@ import { render } from "../../dist/index.js";
 import { FLAGS } from "../../src/cli/flags.js";
 import { DATA_FORMAT_NAMES } from "../../src/data/formats.js";
 import { CODES } from "../../src/diagnostics/codes.js";
-import { ESCAPE_MODES } from "../../src/escape/registry.js";
+import { ESCAPE_MODES } from "../../src/escape/modes.js";
 import { BUILT_IN_FILTERS } from "../../src/template/filters/index.js";
 import { BUILT_IN_NAMES } from "../../src/template/missing.js";
 import { needs, output } from "../support/programs.js";

@@ -16,8 +16,8 @@ import type { LoadContext } from "../context.js";
 import { isBlank } from "../sources/empty.js";
 import type { SourceReader } from "../sources/reader.js";
 import type { LayerStack, SourceResult, ValueSource } from "../sources/stack.js";
-import { emptyInput, missingInput, problemWith } from "./adopt.js";
 import { faultOfAnswer, validatorFor } from "./check.js";
+import { emptyInput, missingInput, problemWith } from "./problems.js";
 import { secretsGivenTo } from "./remembered-sources.js";
 import { type Input, providerOf } from "./schema.js";
 

@@ -5,7 +5,7 @@ import type { Layer } from "../../values/layer.js";
 import { mapValues } from "../../values/secrets.js";
 import { isDict, type Value } from "../../values/value.js";
 import type { LoadContext } from "../context.js";
-import { problemWith } from "./adopt.js";
+import { problemWith } from "./problems.js";
 import { coerce, type Input } from "./schema.js";
 
 /**

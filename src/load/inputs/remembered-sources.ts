@@ -8,8 +8,8 @@ import type { LoadContext } from "../context.js";
 import type { InputSchema } from "../manifest/fields.js";
 import type { SourceReader } from "../sources/reader.js";
 import type { LayerStack, ValueSource } from "../sources/stack.js";
-import { howToPass } from "./adopt.js";
 import { faultOfAnswer } from "./check.js";
+import { howToPass } from "./problems.js";
 import type { Remembered } from "./remembered.js";
 import type { Input } from "./schema.js";
 

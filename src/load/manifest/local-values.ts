@@ -5,8 +5,8 @@ import type { Filters } from "../../template/filters/index.js";
 import { type Layer, type Layers, mergeLayers } from "../../values/layer.js";
 import { type Dict, merge } from "../../values/value.js";
 import type { LoadContext } from "../context.js";
-import { problemWith } from "../inputs/adopt.js";
 import { conform } from "../inputs/conform.js";
+import { problemWith } from "../inputs/problems.js";
 import type { Input } from "../inputs/schema.js";
 import { type Header, type Located, overlaySettings, type Settings } from "./fields.js";
 

@@ -1,6 +1,6 @@
 // What a manifest may hold. The types in fields.ts, the compiled checks and schema/manifest.schema.json follow from it.
 import { DATA_FORMAT_NAMES } from "../../data/formats.js";
-import { ESCAPE_MODES } from "../../escape/registry.js";
+import { ESCAPE_MODES } from "../../escape/modes.js";
 
 const TEXT = { type: "string", minLength: 1 } as const;
 

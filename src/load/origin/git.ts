@@ -9,8 +9,6 @@ import { Git, type Outcome } from "./git-command.js";
 import type { GitSource } from "./git-source.js";
 import { removeFolder } from "./temporary.js";
 
-export { type GitSource, parseGitSource } from "./git-source.js";
-
 export interface Checkout {
   commit: string;
   workingDirectory: string;

@@ -5,7 +5,8 @@ import type { Session } from "../../session/session.js";
 import { statOf } from "../../system/files.js";
 import { type FetchedFiles, STDIN } from "../disk.js";
 import { findGenerator, generatorsFrom, remoteOf } from "./generators.js";
-import { checkOut, type GitSource, parseGitSource } from "./git.js";
+import { type GitSource, parseGitSource } from "./git-source.js";
+import { checkOut } from "./git.js";
 import { withTemporaryFolder } from "./temporary.js";
 
 /** Where a run's manifests and templates come from, and where its files go. */

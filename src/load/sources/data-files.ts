@@ -6,14 +6,13 @@ import { secretValues, withNullSecrets } from "../../data/secrets.js";
 import { fail, unlessFailing } from "../../diagnostics/problem.js";
 import type { Source } from "../../diagnostics/source.js";
 import { library } from "../../system/libraries.js";
+import { splitAtTags } from "../../template/tag-patterns.js";
 import type { Layer } from "../../values/layer.js";
 import { type Data, type Dict, entriesOf, isDict, kindOf, merge, type Value } from "../../values/value.js";
 import type { LoadContext } from "../context.js";
 import type { FileSource, Reading } from "../disk.js";
 import type { Located, SourceFields } from "../manifest/fields.js";
 import { FolderValues, nameClash } from "./folder-values.js";
-
-const TAG = /\{\{.*?\}\}+/;
 
 /** A command's output has no real path. */
 export type DataSource = Source & { real?: string };
@@ -109,14 +108,14 @@ export function filesAt(target: string, folder: string, reading: Reading, { disk
 
 /** The files that a path matches if each of its tags may give any name. */
 export function filesMatching(taggedPath: string, folder: string, { disk }: LoadContext): string[] {
-  const pieces = taggedPath.split(TAG).map((piece) => piece && library("fast-glob").escapePath(piece));
+  const pieces = splitAtTags(taggedPath).map((piece) => piece && library("fast-glob").escapePath(piece));
   const found = unlessFailing(() => disk.search({ folder, pattern: pieces.join("*").replace(/\*+/g, "*") }));
   return (found ?? []).map((name) => path.resolve(folder, name));
 }
 
 /** Whether the path has tags, and text of its own beside them. */
 export function isPartlyTags(file: string): boolean {
-  const pieces = file.split(TAG);
+  const pieces = splitAtTags(file);
   return pieces.length > 1 && /[^/]/.test(pieces.join(""));
 }
 

@@ -4,6 +4,7 @@ import type { DataOptions } from "../../data/index.js";
 import { fail, unlessFailing } from "../../diagnostics/problem.js";
 import type { Source } from "../../diagnostics/source.js";
 import { runShell } from "../../session/shell.js";
+import { hasTag } from "../../template/tag-patterns.js";
 import type { Layer, Recipe } from "../../values/layer.js";
 import type { Dict } from "../../values/value.js";
 import type { LoadContext } from "../context.js";
@@ -36,7 +37,7 @@ export class SourceReader {
 
   /** Whether the path is to be filled in. A file that really has the braces in its name is taken as it is. */
   hasTags(file: string): boolean {
-    return file.includes("{{") && !this.loading.disk.stat(path.resolve(this.folder, file));
+    return hasTag(file) && !this.loading.disk.stat(path.resolve(this.folder, file));
   }
 
   /**

@@ -1,6 +1,7 @@
 import path from "node:path";
 import { fail, unlessFailing } from "../../diagnostics/problem.js";
 import type { Place } from "../../diagnostics/source.js";
+import { partialNamesIn, splitTaggedPath } from "../../template/tag-patterns.js";
 import { listOf } from "../../values/list-of.js";
 import type { LoadContext } from "../context.js";
 import type { Entry, Header, Located } from "../manifest/fields.js";
@@ -81,7 +82,7 @@ export class ContentReader {
   }
 
   private reservePartials(text: string, beside: string): void {
-    for (const [, name = ""] of text.matchAll(/\{\{\s*[<>]\s*([^\s|{}]+)/g)) {
+    for (const name of partialNamesIn(text)) {
       const file = this.templates.placesFor(name, [beside]).find((place) => this.loading.disk.stat(place)?.isFile());
       if (file) this.reserveFile(file);
     }
@@ -122,7 +123,7 @@ export class ContentReader {
       const file = path.join(root, relative);
       const extension = engineFor(file, this.plugins)?.extension ?? (path.extname(file) === EXTENSION ? EXTENSION : "");
       const output = relative.slice(0, relative.length - extension.length);
-      const parts = splitPath(output);
+      const parts = splitTaggedPath(output);
       const leaf = parts.pop()!;
       const folder = parts.reduce(subfolder, top);
       report.attempt(() => {
@@ -138,11 +139,6 @@ export class ContentReader {
       });
     }
   }
-}
-
-/** The slash of a closing tag makes a folder on disk, as in `{{#a}}x{{/a}}`, but divides nothing. */
-function splitPath(relative: string): string[] {
-  return relative.split(/(?<!\{\{)\//);
 }
 
 function subfolder(parent: FolderContent, name: string): FolderContent {

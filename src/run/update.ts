@@ -6,11 +6,11 @@ import type { LoadContext } from "../load/context.js";
 import { argumentFor, type GitSource, parseGitSource } from "../load/origin/git-source.js";
 import { outputRootOf } from "../load/origin/index.js";
 import { withSourceHistory } from "../load/origin/versions.js";
+import { type Fetched, LOCK_NAME } from "../plan/lock/format.js";
 import type { Session } from "../session/session.js";
 import { statOf } from "../system/files.js";
 import { shownPath } from "../system/paths.js";
-import { type Fetched, LOCK_NAME } from "./lock/format.js";
-import { folderOf, recordedSources, recordOf } from "./lock/sources.js";
+import { folderOf, recordedSources, recordOf } from "./last-run.js";
 
 /** With a git source as the argument, it is the only one, as for a template that has moved. */
 export async function sessionsToUpdate(session: Session, report: Report): Promise<Session[]> {

@@ -1,6 +1,7 @@
 // Leads to every template and expression of one manifest, with what could be in scope there instead of what is.
 import nodePath from "node:path";
 import { formatNamed } from "../escape/registry.js";
+import { ANYTHING, samplesOf } from "../load/inputs/stand-ins.js";
 import type { Entry, EntryHooks, Hooks, Located, SourceFields } from "../load/manifest/fields.js";
 import { lineageOf, type Manifest } from "../load/manifest/index.js";
 import { engineFor } from "../load/plugins/index.js";
@@ -14,11 +15,9 @@ import { hasTag } from "../template/tag-patterns.js";
 import { listOf } from "../values/list-of.js";
 import {
   addToRoot,
-  ANYTHING,
   assuming,
   inside,
   itemsOrValuesOf,
-  samplesOf,
   type Shape,
   shapeOf,
   type ShapeScope,
@@ -26,7 +25,7 @@ import {
 } from "./shapes.js";
 import { type Findings, TagChecker } from "./tags.js";
 
-export class Walk {
+export class ManifestChecker {
   private readonly tags: TagChecker;
   /** What inputs, and sources that are read only in a real run, could add to the values. */
   private readonly samples: Shape;

@@ -1,20 +1,20 @@
 // A version 1 lock says neither which defaults were taken nor which secrets were given. A replay shows both.
 import path from "node:path";
 import { holdsSecret, type Input, providerOf } from "../load/inputs/schema.js";
+import { partOf } from "../plan/change.js";
+import { Destinations } from "../plan/destinations.js";
+import { decisionsOf } from "../plan/lock/answers.js";
+import { digest, type Fetched, isOfVersion1, keyOf, LOCK_NAME, patchKeyOf } from "../plan/lock/format.js";
+import { readLockIfSound } from "../plan/lock/history.js";
+import { SensitiveDigests } from "../plan/lock/sensitive-digests.js";
+import type { RenderedOrigin } from "../plan/plan.js";
+import { inputsNotGiven, Replay, textOnDisk, textsIn } from "../plan/replay.js";
+import { decoded, LINE_END, sharedStart } from "../plan/secret-lines.js";
 import type { Output } from "../render/output.js";
 import { withoutQuoting } from "../values/leaks.js";
-import { partOf } from "./change.js";
-import { Destinations } from "./destinations.js";
-import { decisionsOf } from "./lock/answers.js";
-import { digest, type Fetched, isOfVersion1, keyOf, LOCK_NAME, patchKeyOf } from "./lock/format.js";
-import { readLockIfSound } from "./lock/history.js";
-import { SensitiveDigests } from "./lock/sensitive-digests.js";
-import type { Job } from "./plan.js";
-import { inputsNotGiven, Replay, textOnDisk, textsIn } from "./replay.js";
-import { decoded, LINE_END, sharedStart } from "./secret-lines.js";
 
 /** What a version 1 record would say if it were written today. Undefined if that adds nothing. */
-export function completedRecord(lastRun: Fetched, replay: Job): Fetched | undefined {
+export function completedRecord(lastRun: Fetched, replay: RenderedOrigin): Fetched | undefined {
   if (!isOfVersion1(lastRun)) return undefined;
   const { defaults, spellings } = decisionsOf(replay.manifests);
   const files = unconfirmedFiles(replay, lastRun.manifest);
@@ -30,7 +30,7 @@ interface ReplayedFile {
 }
 
 /** The sensitive files that the lock lists, and that the state folder does not show to be as the replay has them. */
-function unconfirmedFiles({ outputs, loading }: Job, source: string): ReplayedFile[] {
+function unconfirmedFiles({ outputs, loading }: RenderedOrigin, source: string): ReplayedFile[] {
   const { root } = loading.origin;
   const digests = new SensitiveDigests(root);
   const records = readLockIfSound(path.join(root, LOCK_NAME), new Destinations())?.files ?? [];
@@ -49,7 +49,7 @@ function unconfirmedFiles({ outputs, loading }: Job, source: string): ReplayedFi
 }
 
 /** The replay has used the secret's fallback. A file that holds something else in its place shows that it was given. */
-function wasGiven(input: Input, files: readonly ReplayedFile[], replay: Job): boolean {
+function wasGiven(input: Input, files: readonly ReplayedFile[], replay: RenderedOrigin): boolean {
   const generated = replay.manifests.flatMap(({ layers }) => providerOf(input.name, layers.over) ?? []);
   const fallbacks = [input.default, ...generated.map(({ values }) => values.get(input.name))].flatMap(textsIn);
   const isShown = (text: string): boolean =>

@@ -10,51 +10,56 @@ import { argumentFor } from "../load/origin/git-source.js";
 import { withSourceHistory } from "../load/origin/versions.js";
 import { givenSecretsOf, rememberedFrom } from "../plan/lock/answers.js";
 import type { Fetched } from "../plan/lock/format.js";
-import { lastRunOf } from "../plan/lock/sources.js";
-import type { Job } from "../plan/plan.js";
+import type { RenderedOrigin } from "../plan/plan.js";
 import { needsReplay, Replay } from "../plan/replay.js";
-import { completedRecord } from "../plan/version-1.js";
 import { render } from "../render/render.js";
 import type { Session } from "../session/session.js";
+import { lastRunOf } from "./last-run.js";
+import { completedRecord } from "./version-1-lock.js";
 
 /** `announce` is told which commit was fetched, before any of its commands or plugins run. */
-export async function loadJob(
+export async function renderOrigin(
   session: Session,
   report: Report,
   announce?: (loading: LoadContext, lastRun: Fetched | undefined) => void,
-): Promise<Job> {
-  const job = await withLoading({ session, mode: "run", report }, async (loading) => {
+): Promise<RenderedOrigin> {
+  const renderedOrigin = await withLoading({ session, mode: "run", report }, async (loading) => {
     const lastRun = await lastRunOf(loading);
     announce?.(loading, lastRun);
     const remembered = lastRun && rememberedFor(lastRun, loading);
     return loadAndRender(loading, lastRun, remembered);
   });
-  const { lastRun } = job;
-  if (!lastRun || !needsReplay(job)) return job;
+  const { lastRun } = renderedOrigin;
+  if (!lastRun || !needsReplay(renderedOrigin)) return renderedOrigin;
 
-  const replayed = await replay(job, lastRun);
-  if (!replayed) return job;
+  const replayed = await replay(renderedOrigin, lastRun);
+  if (!replayed) return renderedOrigin;
   // A version 1 lock lacks the defaults that were taken and the secrets that were given. The replay may show them.
   const completed = completedRecord(lastRun, replayed);
   if (completed) return loadAgainWith(completed, replayed, session, report);
-  return { ...job, replay: new Replay(replayed) };
+  return { ...renderedOrigin, replay: new Replay(replayed) };
 }
 
-/** The job as it would have been if the lock had held `lastRun`. `replayed` is the replay that was made without it. */
-async function loadAgainWith(lastRun: Fetched, replayed: Job, session: Session, report: Report): Promise<Job> {
-  const job = await withLoading({ session, mode: "run", report }, (loading) =>
+/** The origin as it would have been rendered if the lock had held `lastRun`. `replayed` is the replay that was made without it. */
+async function loadAgainWith(
+  lastRun: Fetched,
+  replayed: RenderedOrigin,
+  session: Session,
+  report: Report,
+): Promise<RenderedOrigin> {
+  const renderedOrigin = await withLoading({ session, mode: "run", report }, (loading) =>
     loadAndRender(loading, lastRun, rememberedFor(lastRun, loading)),
   );
   // A secret may have been asked for only now, and then the first replay went without it.
-  const withSecrets = lastRun.secrets?.length ? await replay(job, lastRun) : replayed;
-  return { ...job, replay: withSecrets && new Replay(withSecrets) };
+  const withSecrets = lastRun.secrets?.length ? await replay(renderedOrigin, lastRun) : replayed;
+  return { ...renderedOrigin, replay: withSecrets && new Replay(withSecrets) };
 }
 
 async function loadAndRender(
   loading: LoadContext,
   lastRun: Fetched | undefined,
   remembered: Remembered | undefined,
-): Promise<Job> {
+): Promise<RenderedOrigin> {
   const manifests = await load({ ...loading, remembered });
   const rendered = await render(manifests, loading);
   return { loading, manifests, lastRun, ...rendered };
@@ -68,11 +73,11 @@ function rememberedFor(lastRun: Fetched, { session, origin }: LoadContext): Reme
 }
 
 /**
- * Renders the last run's commit with the last run's answers and the job's secrets. If that cannot be done it gives
+ * Renders the last run's commit with the last run's answers and today's secrets. If that cannot be done it gives
  * undefined, and the update takes every difference for a possible hand edit.
  */
-async function replay(job: Job, lastRun: Fetched): Promise<Job | undefined> {
-  const { session, origin } = job.loading;
+async function replay(renderedOrigin: RenderedOrigin, lastRun: Fetched): Promise<RenderedOrigin | undefined> {
+  const { session, origin } = renderedOrigin.loading;
   if (!origin.fetched) return undefined;
   const { source, commit } = origin.fetched;
   try {
@@ -85,7 +90,7 @@ async function replay(job: Job, lastRun: Fetched): Promise<Job | undefined> {
     const unattended = session.unattended({ workingDirectory: argumentFor(source, lastRun.commit) });
     const remembered = {
       ...rememberedFrom(lastRun, { withDefaults: true }),
-      replayWith: givenSecretsOf(job.manifests),
+      replayWith: givenSecretsOf(renderedOrigin.manifests),
     };
     // It has a report of its own, since the old commit's warnings are of no use to anyone now.
     return await withLoading({ session: unattended, mode: "run", report: new Report() }, (loading) =>

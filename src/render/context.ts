@@ -1,1 +1,0 @@
-export { ManifestRenderer as ManifestContext } from "./manifest-renderer.js";
