@@ -57,7 +57,7 @@ function promptFor({ name, schema: declared, offer, faultOf }: Question): Prompt
   const tracker = new SecretTracker();
   const data = offer === undefined ? undefined : tracker.reveal(offer);
   const shown = tracker.reads > 0 || holdsSecret(schema) ? undefined : data;
-  const initial = new PlainView(undefined, false).of(shown);
+  const initial = new PlainView({ keepTyping: false }).of(shown);
   const title = schema.description ? `${schema.description.trim().replace(/\s+/g, " ")} (${name})` : name;
   const message = printable(data !== undefined && shown === undefined ? `${title}; Enter keeps the default` : title);
   const read = (text: string): Value => (holdsSecret(schema) ? text : guessType(text));

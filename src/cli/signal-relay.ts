@@ -27,7 +27,7 @@ export class SignalRelay {
   constructor() {
     // Windows gives Ctrl-C to every process of the console, and takes any other signal for an order to kill.
     if (process.platform === "win32") process.on("SIGINT", () => {});
-    else for (const signal of RELAYED) process.on(signal, () => void this.relay(signal));
+    else for (const signal of RELAYED) process.on(signal, () => this.relay(signal));
   }
 
   sendTo(command: ChildProcess): void {

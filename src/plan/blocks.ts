@@ -39,7 +39,7 @@ export function withBlocks(
     const message = `${shownPath(change.target)} cannot hold a block: it is binary or UTF-16`;
     fail({ code: "bad-block", message, at: rendered[0]?.entry.location.at("block"), safe: true });
   }
-  const file = new BlockFile(change.target, text);
+  const file = new BlockFile({ path: change.target, shownName: shownPath(change.target) }, text);
   dropBlocks?.(file);
   // A block from another run may hold a secret, and unless the lock knows it there is no telling.
   const ours = new Set(rendered.map(({ block }) => block.name));

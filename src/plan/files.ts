@@ -120,7 +120,7 @@ function adoptSettings(change: Change, output: Output): void {
 function atMarkers(problem: Problem, { block, path, entry }: Output, text: string): Problem {
   const start = block ? startOfBlock(block.name, text) : 0;
   const line = text.slice(0, firstConflictIn(text, start)).split("\n").length;
-  return { ...problem, at: placeInUsersFile(path, line), via: entry.location };
+  return { ...problem, at: placeInUsersFile(shownPath(path), line), via: entry.location };
 }
 
 function startOfBlock(name: string, text: string): number {

@@ -1,10 +1,10 @@
 // Refuses a patch in which a value's text, such as "null" or "~", stands unquoted and so would remove a key.
 import { fail } from "../diagnostics/problem.js";
 import type { Output } from "../render/output.js";
-import { Leaf, type Parser, SyntaxFault, type Tree } from "../text/patch/tree.js";
+import { Leaf, type Parser, SyntaxFault, type PatchTree } from "../text/patch/tree.js";
 
 /** `patch` is what the output's text holds. */
-export function refuseTextReadAsNull({ nullProbe, entry }: Output, patch: Tree, parse: Parser): void {
+export function refuseTextReadAsNull({ nullProbe, entry }: Output, patch: PatchTree, parse: Parser): void {
   if (!nullProbe) return;
   const standIn = leafInPlaceOfNull(patch, treeOf(nullProbe.text, parse));
   const tag = standIn && nullProbe.tags[Number(standIn.spelling)];
@@ -19,9 +19,9 @@ export function refuseTextReadAsNull({ nullProbe, entry }: Output, patch: Tree, 
 }
 
 /** A plugin may have to transform the text before it parses, and the probe has not been through that. */
-function treeOf(text: string, parse: Parser): Tree | undefined {
+function treeOf(text: string, parse: Parser): PatchTree | undefined {
   try {
-    return parse(text, true).tree;
+    return parse(text, { isPatch: true }).tree;
   } catch (error) {
     if (error instanceof SyntaxFault) return undefined;
     throw error;
@@ -29,7 +29,7 @@ function treeOf(text: string, parse: Parser): Tree | undefined {
 }
 
 /** The two are compared by position, since a stand-in may be a key too. */
-function leafInPlaceOfNull(patch: Tree, probe: Tree | undefined): Leaf | undefined {
+function leafInPlaceOfNull(patch: PatchTree, probe: PatchTree | undefined): Leaf | undefined {
   if (patch === null) return probe instanceof Leaf ? probe : undefined;
   if (patch instanceof Leaf || !probe || probe instanceof Leaf) return undefined;
   const others = [...probe.values()];

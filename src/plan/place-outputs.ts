@@ -6,7 +6,7 @@ import type { DiskTraits } from "./disk-traits.js";
 import { LOCK_NAME } from "./lock/format.js";
 import type { History } from "./lock/history.js";
 import { Placement } from "./placement.js";
-import type { RenderedOrigin } from "./plan.js";
+import type { RenderedOrigin } from "./rendered-origin.js";
 
 export function placeOutputs(
   renderedOrigins: readonly RenderedOrigin[],

@@ -1,8 +1,6 @@
 // Compares what was rendered with the disk and the lock, and gives the changes to make. Nothing in this folder writes.
 import path from "node:path";
-import type { LoadContext } from "../load/context.js";
 import type { Manifest } from "../load/manifest/index.js";
-import type { Hook } from "../render/hooks.js";
 import type { Output } from "../render/output.js";
 import { relativePath } from "../system/paths.js";
 import { type Change, hasEffect, newChange, setContent } from "./change.js";
@@ -11,23 +9,17 @@ import type { DiskExperiments } from "./disk-guesses.js";
 import { DiskTraits, type Guess } from "./disk-traits.js";
 import { planFile } from "./files.js";
 import { FormerOutputs, type Pruning } from "./former.js";
-import { type Fetched, LOCK_NAME } from "./lock/format.js";
+import { LOCK_NAME } from "./lock/format.js";
 import { History, readLockIfSound } from "./lock/history.js";
 import type { SensitiveDigests } from "./lock/sensitive-digests.js";
 import { sourceRecord } from "./lock/sources.js";
 import { Owners } from "./owner.js";
 import { placeOutputs } from "./place-outputs.js";
 import type { Choices, Planning } from "./planning.js";
+import type { RenderedOrigin } from "./rendered-origin.js";
 import type { Replay } from "./replay.js";
 
-/** What was loaded and rendered from one origin. */
-export interface RenderedOrigin {
-  loading: LoadContext;
-  manifests: Manifest[];
-  outputs: Output[];
-  hooks: Hook[];
-  /** The lock's record of a git source. */
-  lastRun: Fetched | undefined;
+export interface OriginToPlan extends RenderedOrigin {
   /** What the recorded commit makes, where an update needs more than the lock tells. */
   replay?: Replay;
 }
@@ -53,7 +45,7 @@ export interface PlanOptions {
 
 /** The origins share their output root, their options and their report. */
 export async function planChanges(
-  renderedOrigins: readonly RenderedOrigin[],
+  renderedOrigins: readonly OriginToPlan[],
   choices: Choices,
   { experiments }: PlanOptions = {},
 ): Promise<Changes> {
@@ -104,7 +96,7 @@ export async function planChanges(
   };
 }
 
-function manifestsOf(renderedOrigins: readonly RenderedOrigin[]): Manifest[] {
+function manifestsOf(renderedOrigins: readonly OriginToPlan[]): Manifest[] {
   return renderedOrigins.flatMap((renderedOrigin) => renderedOrigin.manifests);
 }
 
@@ -114,9 +106,7 @@ function sensitiveFilesInLock(root: string, destinations: Destinations, history:
   return new Set(records.filter((record) => record.sensitive).map((record) => record.path));
 }
 
-function whatToPrune(
-  renderedOrigins: readonly RenderedOrigin[],
-): Pick<Pruning, "prunedManifests" | "doubtfulManifests"> {
+function whatToPrune(renderedOrigins: readonly OriginToPlan[]): Pick<Pruning, "prunedManifests" | "doubtfulManifests"> {
   const manifests = manifestsOf(renderedOrigins);
   const pruned = mayLackOutputs(renderedOrigins) ? [] : manifests.filter(({ track }) => track);
   const doubtful = manifests.filter(({ hasDoubtfulCondition }) => hasDoubtfulCondition);
@@ -130,19 +120,19 @@ function whatToPrune(
  * A partial run, a generator's and a piped manifest's each make only some of what was made under their name. So may
  * one in which a source of values gave nothing. Such a run removes no former output.
  */
-function mayLackOutputs(renderedOrigins: readonly RenderedOrigin[]): boolean {
+function mayLackOutputs(renderedOrigins: readonly OriginToPlan[]): boolean {
   if (renderedOrigins.some(({ loading }) => loading.emptySources.wereFound)) return true;
   const { session, origin } = renderedOrigins[0]!.loading;
   const [top] = manifestsOf(renderedOrigins);
   return session.options.subset.isPartial || origin.kind === "generator" || Boolean(top?.file.piped);
 }
 
-function planLock(history: History, renderedOrigins: readonly RenderedOrigin[], files: readonly Change[]): void {
+function planLock(history: History, renderedOrigins: readonly OriginToPlan[], files: readonly Change[]): void {
   const sources = renderedOrigins.flatMap((renderedOrigin) => sourceRecord(renderedOrigin, history) ?? []);
   history.close(sources, { hasOtherChanges: files.some(hasEffect) });
 }
 
-function replaysOf(renderedOrigins: readonly RenderedOrigin[]): Map<string, Replay> {
+function replaysOf(renderedOrigins: readonly OriginToPlan[]): Map<string, Replay> {
   const replays = new Map<string, Replay>();
   for (const { loading, replay } of renderedOrigins) {
     if (replay && loading.origin.fetched) replays.set(loading.origin.fetched.id, replay);
@@ -151,7 +141,7 @@ function replaysOf(renderedOrigins: readonly RenderedOrigin[]): Map<string, Repl
 }
 
 /** The files for the secrets that `generate` has made. The lock does not list these, so no later run removes one. */
-function generatedFiles(renderedOrigins: readonly RenderedOrigin[], destinations: Destinations): Change[] {
+function generatedFiles(renderedOrigins: readonly OriginToPlan[], destinations: Destinations): Change[] {
   return renderedOrigins.flatMap(({ loading: { generated, origin } }) =>
     Array.from(generated, ([file, text]) => {
       const change = newChange(relativePath(origin.root, file), destinations.look(file).target, undefined);

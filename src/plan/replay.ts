@@ -12,7 +12,7 @@ import { partOf } from "./change.js";
 import { Destinations } from "./destinations.js";
 import { digest, isOfVersion1, keyOf, patchKeyOf } from "./lock/format.js";
 import { SensitiveDigests } from "./lock/sensitive-digests.js";
-import type { RenderedOrigin } from "./plan.js";
+import type { RenderedOrigin } from "./rendered-origin.js";
 import { decoded, SecretLines } from "./secret-lines.js";
 import type { SecretTest } from "./withholding.js";
 

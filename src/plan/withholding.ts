@@ -1,7 +1,7 @@
 // Which files may hold a secret, so that neither a diff nor a hook's output may show them.
 import { secretFinder } from "../values/leaks.js";
 import type { Change } from "./change.js";
-import type { Changes, RenderedOrigin } from "./plan.js";
+import type { RenderedOrigin } from "./rendered-origin.js";
 
 /** Whether a text holds one of the run's secrets. */
 export type SecretTest = (text: string) => boolean;
@@ -22,7 +22,7 @@ export function whySecret({ sensitive, existing }: Change, holdsSecret?: SecretT
 /** A `verify` command may read all files, also those that `--tag`, `--shard` or a `when` leave out of this run. */
 export function anyFileMayBeSecret(
   renderedOrigins: readonly RenderedOrigin[],
-  { files, lockListsSecrets }: Changes,
+  { files, lockListsSecrets }: { files: readonly Change[]; lockListsSecrets?: boolean },
 ): boolean {
   if (lockListsSecrets || renderedOrigins.some(({ loading }) => loading.secrecy.hasAny)) return true;
   return files.some((change) => whySecret(change) !== undefined);

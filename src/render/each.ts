@@ -8,7 +8,7 @@ import { evaluate, lookUpName, testCondition, withComputed } from "../template/i
 import { missingName } from "../template/missing.js";
 import { contextsOf, keyOfPair, type Scope } from "../template/scope.js";
 import type { Surroundings } from "../template/surroundings.js";
-import { refuseUnusable } from "../values/secrets.js";
+import { requireSecretArrived } from "../values/secrets.js";
 import { entriesOf, isDict, isLazy, kindOf, Secret, secretShapeOf, type Value } from "../values/value.js";
 
 export type SelectionFields = Located<Pick<Header, "each" | "as" | "when"> & { with?: string }>;
@@ -150,7 +150,7 @@ export class Selection {
       const keys = Array.from(value.keys(), (key) => (level ? new Secret(key, level) : key));
       return { values: entriesOf(value).map(([, item]) => item), keys };
     }
-    refuseUnusable(value);
+    requireSecretArrived(value);
     const message = `each needs a list or a map, found ${kindOf(value)}`;
     const hint = '| split "," makes a list of text';
     fail({ code: "invalid-data", message, at: items.at, hint, safe: true });

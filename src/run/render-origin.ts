@@ -10,7 +10,8 @@ import { argumentFor } from "../load/origin/git-source.js";
 import { withSourceHistory } from "../load/origin/versions.js";
 import { givenSecretsOf, rememberedFrom } from "../plan/lock/answers.js";
 import type { Fetched } from "../plan/lock/format.js";
-import type { RenderedOrigin } from "../plan/plan.js";
+import type { OriginToPlan } from "../plan/plan.js";
+import type { RenderedOrigin } from "../plan/rendered-origin.js";
 import { needsReplay, Replay } from "../plan/replay.js";
 import { render } from "../render/render.js";
 import type { Session } from "../session/session.js";
@@ -22,7 +23,7 @@ export async function renderOrigin(
   session: Session,
   report: Report,
   announce?: (loading: LoadContext, lastRun: Fetched | undefined) => void,
-): Promise<RenderedOrigin> {
+): Promise<OriginToPlan> {
   const renderedOrigin = await withLoading({ session, mode: "run", report }, async (loading) => {
     const lastRun = await lastRunOf(loading);
     announce?.(loading, lastRun);
@@ -46,7 +47,7 @@ async function loadAgainWith(
   replayed: RenderedOrigin,
   session: Session,
   report: Report,
-): Promise<RenderedOrigin> {
+): Promise<OriginToPlan> {
   const renderedOrigin = await withLoading({ session, mode: "run", report }, (loading) =>
     loadAndRender(loading, lastRun, rememberedFor(lastRun, loading)),
   );

@@ -6,7 +6,7 @@ import type { Problem } from "../diagnostics/problem.js";
 import { Report } from "../diagnostics/report.js";
 import { outputRootOf } from "../load/origin/index.js";
 import type { DiskExperiments } from "../plan/disk-guesses.js";
-import { type Changes, type RenderedOrigin, planChanges } from "../plan/plan.js";
+import { type Changes, type OriginToPlan, planChanges } from "../plan/plan.js";
 import type { Choices } from "../plan/planning.js";
 import { publicPlan } from "../plan/public.js";
 import type { Session } from "../session/session.js";
@@ -31,7 +31,7 @@ export interface RunStart {
 export interface Run extends RunStart {
   report: Report;
   /** One for each of the sources. */
-  renderedOrigins: RenderedOrigin[];
+  renderedOrigins: OriginToPlan[];
   changes: Changes;
   hooks: HookRunner;
   /** The output root's fingerprint, from before anything was read. */
@@ -51,7 +51,7 @@ export async function loadAndPlan(start: RunStart): Promise<Run> {
     // A watch keeps its session, and each of its runs asks the commands afresh.
     if (isFirstLoad) session.commandOutputs.clear();
     const sources = start.sources ?? (await sourcesOf(session, report));
-    const renderedOrigins: RenderedOrigin[] = [];
+    const renderedOrigins: OriginToPlan[] = [];
     for (const source of sources) {
       renderedOrigins.push(await renderOrigin(source, report, isFirstLoad ? announceMove : undefined));
     }

@@ -7,7 +7,7 @@ import { decisionsOf } from "../plan/lock/answers.js";
 import { digest, type Fetched, isOfVersion1, keyOf, LOCK_NAME, patchKeyOf } from "../plan/lock/format.js";
 import { readLockIfSound } from "../plan/lock/history.js";
 import { SensitiveDigests } from "../plan/lock/sensitive-digests.js";
-import type { RenderedOrigin } from "../plan/plan.js";
+import type { RenderedOrigin } from "../plan/rendered-origin.js";
 import { inputsNotGiven, Replay, textOnDisk, textsIn } from "../plan/replay.js";
 import { decoded, LINE_END, sharedStart } from "../plan/secret-lines.js";
 import type { Output } from "../render/output.js";

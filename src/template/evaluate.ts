@@ -1,7 +1,7 @@
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail, Failure } from "../diagnostics/problem.js";
 import type { Place } from "../diagnostics/source.js";
-import { peek, refuseUnusable, SecretTracker } from "../values/secrets.js";
+import { peek, requireSecretArrived, SecretTracker } from "../values/secrets.js";
 import { booleanOf, type Data, Secret, Serialized, textOf, type Value } from "../values/value.js";
 import { Budget, CHARACTERS_PER_STEP } from "./budget.js";
 import { unprintable } from "./escape.js";
@@ -140,8 +140,8 @@ export class Evaluator {
     const { filter } = call;
     // `then` is no test, but it too only chooses by its input.
     const onlyTestsInput = filter.isTest || filter.gives === "argument";
-    const input = onlyTestsInput ? tracker.allowNull(given) : given;
-    refuseUnusable(input);
+    const input = onlyTestsInput ? tracker.nullIfStated(given) : given;
+    requireSecretArrived(input);
     try {
       if (input === null && filter.refusesNull) {
         if (call.hasFallback) return null;

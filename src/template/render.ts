@@ -2,7 +2,7 @@ import Mustache from "mustache";
 import { fail, isRecoverable, type Problem } from "../diagnostics/problem.js";
 import type { Place, Source } from "../diagnostics/source.js";
 import type { Escaping } from "../escape/modes.js";
-import { refuseUnusable, secretTexts } from "../values/secrets.js";
+import { requireSecretArrived, secretTexts } from "../values/secrets.js";
 import { type SecrecyLevel, Serialized, type Value } from "../values/value.js";
 import type { Budget } from "./budget.js";
 import { type LineEnd, OutputBuffer } from "./buffer.js";
@@ -135,7 +135,7 @@ export class Renderer extends Evaluator {
     const { expression, raw } = node;
     const { escaping } = this.options;
     const value = this.neededValue(expression, scope) ?? null;
-    refuseUnusable(value);
+    requireSecretArrived(value);
     const { reads } = this.tracker;
     const data = this.tracker.reveal(value);
     if (typeof data === "string" && !data.isWellFormed()) fail(halfCharacter(expression));

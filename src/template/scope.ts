@@ -101,7 +101,7 @@ export function descend(value: Value | undefined, key: string, tracker: SecretTr
 }
 
 export function isTruthy(value: Value | undefined, tracker: SecretTracker): boolean {
-  const opened = tracker.open(tracker.allowNull(value));
+  const opened = tracker.open(tracker.nullIfStated(value));
   if (Array.isArray(opened)) return opened.length > 0;
   if (opened instanceof GuessedText) return opened.value !== false;
   return Boolean(opened instanceof Typed ? opened.value : opened);

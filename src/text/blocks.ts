@@ -24,7 +24,8 @@ export class BlockFile {
   private eol: string | undefined;
 
   constructor(
-    private readonly file: string,
+    /** `path` decides the comment signs, and messages give `shownName`. */
+    private readonly file: { path: string; shownName: string },
     text: string,
   ) {
     this.bom = text.startsWith(BOM) ? BOM : "";
@@ -77,7 +78,7 @@ export class BlockFile {
       block.body = body;
       return;
     }
-    const [open, close] = commentSignsFor(this.file);
+    const [open, close] = commentSignsFor(this.file.path);
     const marker = (kind: string): string =>
       toBytes(`${open} tmpltr:${kind} ${name}${close ? ` ${close}` : ""}${this.lineEndFor(body)}`);
     const found = after === undefined ? -1 : this.indexOf(after);
@@ -140,7 +141,7 @@ export class BlockFile {
 
   private reject(index: number, message: string): never {
     const hint = "each block needs one tmpltr:begin NAME line and then one tmpltr:end NAME line; mend them by hand";
-    fail({ code: "bad-block", message, at: placeInUsersFile(this.file, index + 1), hint, safe: true });
+    fail({ code: "bad-block", message, at: placeInUsersFile(this.file.shownName, index + 1), hint, safe: true });
   }
 }
 

@@ -1,6 +1,5 @@
 import { isUtf8 } from "node:buffer";
 import type { Place } from "../diagnostics/source.js";
-import { shownPath } from "../system/paths.js";
 
 export type Content = string | Uint8Array;
 
@@ -44,6 +43,6 @@ export function withLineEnd(text: string, eol = "\n"): string {
 }
 
 /** A line, from 1, that no message quotes: people's files may hold secrets. */
-export function placeInUsersFile(file: string, line: number): Place {
-  return { source: { name: shownPath(file), text: "\n".repeat(line - 1), secret: true }, offset: line - 1 };
+export function placeInUsersFile(shownName: string, line: number): Place {
+  return { source: { name: shownName, text: "\n".repeat(line - 1), secret: true }, offset: line - 1 };
 }

@@ -13,20 +13,28 @@ import {
   type Value,
 } from "./value.js";
 
+interface PlainViewOptions {
+  /** It is told of each secret that is read. */
+  tracker?: SecretTracker;
+  /** Gives `1.10` as the text "1.10", for code that prints it, rather than as the number 1.1. */
+  keepTyping?: boolean;
+}
+
 /** Turns values into ordinary JavaScript for plugins and ajv. A secret is opened only when its property is read. */
 export class PlainView {
   private readonly done = new WeakMap<object, unknown>();
   private readonly secrets = new WeakMap<object, Secret>();
+  tracker: SecretTracker;
+  private readonly keepTyping: boolean;
 
-  constructor(
-    public tracker: SecretTracker = new SecretTracker(),
-    /** Gives `1.10` as the text "1.10", for code that prints it, rather than as the number 1.1. */
-    private readonly keepTyping = true,
-  ) {}
+  constructor({ tracker = new SecretTracker(), keepTyping = true }: PlainViewOptions = {}) {
+    this.tracker = tracker;
+    this.keepTyping = keepTyping;
+  }
 
   of(value: Value | undefined): unknown {
     if (typeof value !== "object" || value === null) return value;
-    if (value instanceof Secret) return this.of(this.tracker.open(this.tracker.allowNull(value)));
+    if (value instanceof Secret) return this.of(this.tracker.open(this.tracker.nullIfStated(value)));
     if (value instanceof Serialized || value instanceof GuessedText) return value.text;
     if (value instanceof Typed) return this.keepTyping && typeof value.value === "number" ? value.text : value.value;
     if (!this.done.has(value)) this.done.set(value, this.convert(value));

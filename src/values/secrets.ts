@@ -44,7 +44,7 @@ export class SecretTracker {
    * Gives null for a secret whose source says `null`, and fails for one that was lost, as in `pw: #abc`. Any other value
    * is left as it is. A condition calls this, since null means something to it.
    */
-  allowNull<T extends Value | undefined>(value: T): T | null {
+  nullIfStated<T extends Value | undefined>(value: T): T | null {
     if (!(value instanceof UnusableSecret)) return value;
     if (!value.isStatedNull) value.openFor();
     this.saw(value.level);
@@ -56,7 +56,7 @@ export class SecretTracker {
     if (typeof value !== "object") return value;
     if (Array.isArray(value)) return value.map((item) => this.reveal(item));
     if (isDict(value)) return new Map(entriesOf(value).map(([key, item]) => [key, this.reveal(item)]));
-    return withoutGuess(this.open(this.allowNull(value)));
+    return withoutGuess(this.open(this.nullIfStated(value)));
   }
 
   /** Whatever `compute` makes from a secret is a secret too. */
@@ -74,7 +74,7 @@ export function peek<T extends Value | undefined>(value: T): Exclude<T, Secret> 
 }
 
 /** Fails for any secret that did not arrive, even one whose source says `null`. It would print as an empty password. */
-export function refuseUnusable(value: Value | undefined): void {
+export function requireSecretArrived(value: Value | undefined): void {
   if (value instanceof UnusableSecret) value.openFor();
 }
 

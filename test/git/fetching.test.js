@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { afterEach, describe, test } from "node:test";
 import { setTimeout } from "node:timers/promises";
-import { parseGitSource } from "../../src/load/origin/git.js";
+import { parseGitSource } from "../../src/load/origin/git-source.js";
 import { withSourceHistory } from "../../src/load/origin/versions.js";
 import { Session } from "../../src/session/session.ts";
 import { needs } from "../support/programs.js";

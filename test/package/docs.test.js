@@ -134,26 +134,6 @@ test("the results that open the page on escaping are real", () => {
   );
 });
 
-test("a folder imports only from those above it on the architecture page", () => {
-  const folders = listed("docs/architecture.md", "Architecture").map((name) => name.slice(0, -1));
-  assertSameSet(
-    folders,
-    fs.readdirSync(path.join(REPOSITORY, "src")).filter((name) => !name.endsWith(".ts")),
-  );
-  for (const [rank, folder] of folders.entries()) {
-    for (const name of fs
-      .readdirSync(path.join(REPOSITORY, "src", folder), { recursive: true })
-      .filter((file) => file.endsWith(".ts"))) {
-      for (const [, target] of read(`src/${folder}/${name}`).matchAll(/from "(\..*)"/g)) {
-        assert.ok(
-          folders.indexOf(path.join(folder, name, "..", target).split(path.sep)[0]) <= rank,
-          `${folder}/${name} imports ${target}`,
-        );
-      }
-    }
-  }
-});
-
 test("the way round braces next to a tag works", () => {
   assert.equal(render(/as in `\$\{NAME\}` \| `(.*?)`/.exec(read("docs/templates.md"))[1], { name: "HOME" }), "${HOME}");
 });

@@ -1,6 +1,7 @@
 // Checks a whole YAML file: with the fast reader where that can, and else with the `yaml` package.
-import { Composer, isAlias, isMap, isNode, isPair, isScalar, isSeq, Parser, type YAMLMap } from "yaml";
+import { isAlias, isMap, isNode, isPair, isScalar, isSeq, type YAMLMap } from "yaml";
 import { readPlainYaml } from "../../data/yaml/fast.js";
+import { parseStrictly } from "../../data/yaml/parser.js";
 import { type Fault, REPEATED_KEY } from "./fault.js";
 
 /** `yaml` needs up to 500 bytes of memory for each character. */
@@ -34,9 +35,8 @@ function partFault(text: string): Fault | undefined {
 }
 
 function documentFault(text: string): Fault | undefined {
-  const composer = new Composer({ uniqueKeys: false, intAsBigInt: true, logLevel: "silent" });
   try {
-    for (const { errors, contents } of composer.compose(new Parser().parse(text), true, text.length)) {
+    for (const { errors, contents } of parseStrictly(text)) {
       const [error] = errors;
       if (error)
         return { offset: error.pos[0], message: error.code === "RESOURCE_EXHAUSTION" ? TOO_DEEP : error.message };

@@ -52,7 +52,7 @@ function newValidator(input: Input): Validator {
   const surelyFits = simpleTestFor(schema);
   let validate = surelyFits ? undefined : compile(input);
   return (value) => {
-    const plain = new PlainView(undefined, false).of(value);
+    const plain = new PlainView({ keepTyping: false }).of(value);
     if (surelyFits?.(plain)) return undefined;
     validate ??= compile(input);
     return validate(plain) ? undefined : reasonsFor(validate.errors ?? [], schema);

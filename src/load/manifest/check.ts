@@ -127,7 +127,7 @@ function warnOfKey(key: string, part: Part, location: DocumentPath, report: Repo
 function fieldOf(key: string, data: Data): unknown {
   if (Array.isArray(data)) return key === "each" ? data : data.map(simplify);
   if (!(data instanceof Map) || key === "values" || key === "computed") return simplify(data);
-  if (key === "inputs") return new PlainView(undefined, false).of(data);
+  if (key === "inputs") return new PlainView({ keepTyping: false }).of(data);
   return Object.fromEntries([...data].map(([name, item]) => [name, simplify(item)]));
 }
 

@@ -75,7 +75,7 @@ export function filtersWith(plugins: readonly NamedPlugin[]): Filters {
 function adaptFilter(filter: PluginFilter): Filter {
   return {
     apply({ tracker }, input, ...args) {
-      const view = new PlainView(tracker);
+      const view = new PlainView({ tracker });
       const { reads } = tracker;
       let result: unknown;
       try {

@@ -1,6 +1,6 @@
 // What the lock keeps of git sources.
 import type { GitSource } from "../../load/origin/git-source.js";
-import type { RenderedOrigin } from "../plan.js";
+import type { RenderedOrigin } from "../rendered-origin.js";
 import { decisionsOf } from "./answers.js";
 import type { Fetched } from "./format.js";
 import type { History } from "./history.js";

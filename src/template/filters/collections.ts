@@ -1,6 +1,7 @@
 // Filters on lists and maps.
 import { LIMITS, passLimit } from "../../diagnostics/limits.js";
 import { toJson } from "../../escape/serialize.js";
+import { deepMerge } from "../../values/deep-merge.js";
 import { isDict, type Value } from "../../values/value.js";
 import { makeRoomForList } from "../budget.js";
 import { Pair } from "../scope.js";
@@ -108,14 +109,8 @@ function marksOf(read: Operands, item: Value): unknown[] {
   return meaning === undefined ? [read.text(item)] : [read.text(item), meaning];
 }
 
-/** As layers of values merge: maps deeply, and all else by replacing. */
 function mergeMaps(read: Operands, maps: readonly Operand[]): Value {
-  const merged = new Map<string, Value>();
-  for (const [key, value] of maps.flatMap((map) => read.entries(map))) {
-    const under = merged.get(key);
-    merged.set(key, isDict(under) && isDict(value) ? mergeMaps(read, [under, value]) : value);
-  }
-  return merged;
+  return deepMerge(maps, (map) => read.entries(map));
 }
 
 /** Numbers by size, then text by character code. Missing values come last in either direction. */

@@ -73,7 +73,7 @@ function firstPass(
   keys: Goal["keys"],
   decide: (tree: PatchTree | undefined) => PatchTree | undefined,
 ): { goal: Goal; steps: Step[] } | undefined {
-  const parsed = parse(text, false);
+  const parsed = parse(text);
   const wanted = decide(parsed.tree);
   if (wanted === undefined) return undefined;
   const pending = differences(parsed.tree, wanted).map((path) => ({ path, tries: 0 }));
@@ -82,7 +82,7 @@ function firstPass(
 }
 
 function nextPass(text: string, parse: Parser, goal: Goal): Step[] {
-  return stepsFor(text, parse(text, false), goal);
+  return stepsFor(text, parse(text), goal);
 }
 
 /** The steps of one pass. There are none once the text holds what is wanted. */
@@ -144,7 +144,7 @@ function breakingStep(text: string, steps: readonly Step[], parse: Parser, eol: 
   while (broken - sound > 1) {
     const count = Math.floor((sound + broken) / 2);
     try {
-      parse(spliced(text, steps.slice(0, count), eol), false);
+      parse(spliced(text, steps.slice(0, count), eol));
       sound = count;
     } catch (error) {
       if (!(error instanceof SyntaxFault)) throw error;

@@ -58,7 +58,7 @@ export class ShapeFault extends Error {
 
 /** Gives undefined for a text that holds no value. */
 export function readPatch({ text, addsToLists }: PatchText, format: PatchFormat): Patch | undefined {
-  const { tree: written, keys } = format.parse(text, true);
+  const { tree: written, keys } = format.parse(text, { isPatch: true });
   if (written === undefined) return undefined;
   return { text, addsToLists, tree: format.isCompose ? patchByName(written) : written, written, keys };
 }
@@ -119,7 +119,7 @@ function rewrite(
     const merged = editInto(text, parse, keys, decide);
     return { merged, drops };
   }
-  const wanted = decide(parse(text, false).tree);
+  const wanted = decide(parse(text).tree);
   if (wanted === undefined || (wanted instanceof Map && wanted.size === 0)) return { merged: text, drops };
   // A new file starts as the patch, with its comments.
   return { merged: editInto(patches[0]!.text, parse, keys, () => wanted), drops };

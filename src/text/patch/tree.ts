@@ -23,7 +23,6 @@ export class Tagged extends Leaf {
 
 /** The content of a patch, or of the file that it goes into. Unlike `Data`, it keeps each scalar as it is written. */
 export type PatchTree = null | Leaf | PatchTree[] | Mapping;
-export type { PatchTree as Tree };
 export type Mapping = Map<string, PatchTree>;
 export type Path = readonly string[];
 
@@ -69,7 +68,8 @@ export interface Edit {
 /** Stands in for an edit that cannot be planned before the earlier ones are made. */
 export const NEXT_PASS: Edit = { splices: () => [], waits: true };
 
-export type Parser = (text: string, isPatch: boolean) => Parsed;
+/** A patch is read more strictly than the file: in YAML, each of its keys must have a value. */
+export type Parser = (text: string, options?: { isPatch: boolean }) => Parsed;
 
 /** A text cannot be read. The message quotes none of it. */
 export class SyntaxFault extends Error {

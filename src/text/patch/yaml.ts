@@ -33,9 +33,9 @@ import { spellEntries, spellFlow, spellFlowPair, nameOf, type Style, TreeReader,
 
 type Entry = Pair<ParsedNode, ParsedNode | null>;
 
-export const parseYaml: Parser = (text, isPatch) => {
+export const parseYaml: Parser = (text, options) => {
   const root = rootOf(text);
-  const reader = new TreeReader(text, isPatch);
+  const reader = new TreeReader(text, options?.isPatch ?? false);
   const tree = root && reader.read(root);
   const editor = (wanted: PatchTree, keys: Style["keys"]): Editor =>
     new YamlEditor(text, root, tree, wanted, new Map([...reader.keys, ...keys]), reader.targets);
