@@ -3,7 +3,7 @@ import { randomBytes } from "node:crypto";
 import { test } from "node:test";
 import { decodeData } from "../../src/data/index.js";
 import { rounds } from "../support/campaign.js";
-import { projectOf } from "../support/manifests.js";
+import { job } from "../support/job.js";
 import { lineAndColumn, problemOf, randomness, showValue } from "./support.js";
 import { row, workbook } from "./workbook.js";
 
@@ -60,7 +60,7 @@ test("error cells give a warning for each column, and the run goes on", () => {
     row("web", error("B2", "#DIV/0!"), "#N/A") +
     row("db", error("B3", "#N/A"), error("C3", "#REF!"));
   const entry = { destination: "out", content: "{{#hosts}}{{name}} {{/hosts}}" };
-  const p = projectOf([entry], { dataFiles: { hosts: "hosts.xlsx" } }, { "hosts.xlsx": workbook(sheet) });
+  const p = job({ dataFiles: { hosts: "hosts.xlsx" }, files: [entry] }, { "hosts.xlsx": workbook(sheet) });
   const { stderr } = p.ok();
   assert.deepEqual(stderr.match(/warning: .*/g), [
     "warning: hosts.xlsx: cell B2 holds an error in place of a value, like 1 more in its column [invalid-data]",

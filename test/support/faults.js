@@ -80,6 +80,11 @@ export function runAsUser(p, ...args) {
   return spawnSync(process.execPath, [publicCli(), ...args], { cwd: p.dir, env: {}, encoding: "utf8", ...user });
 }
 
+/** Lines for `withMounts` that put an empty exFAT disk on the folder `disk`, until the script ends. */
+export const MOUNT_EXFAT = `truncate -s 8M image; mkfs.exfat image >/dev/null; top=$PWD; loop=$(losetup -f --show image)
+  trap 'cd "$top"; umount disk; losetup -d $loop' EXIT
+  mount.exfat-fuse $loop disk >/dev/null 2>&1`;
+
 /** Runs a script with mounts of its own. In it `tmpltr` prints its exit status, and `AS=$USER` makes it drop root. */
 export function withMounts(p, script) {
   const env = { PATH: process.env.PATH, NODE: process.execPath, CLI: publicCli() };

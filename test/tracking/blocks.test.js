@@ -5,7 +5,7 @@ import fc from "fast-check";
 import { Failure } from "../../src/diagnostics/problem.js";
 import { BlockFile } from "../../src/text/blocks.js";
 import { actionsOf } from "../support/actions.js";
-import { campaign } from "../support/campaign.js";
+import { campaign, rounds } from "../support/campaign.js";
 import { showsV } from "../support/entries.js";
 import { held } from "../support/faults.js";
 import { job } from "../support/job.js";
@@ -178,7 +178,7 @@ test("any text is refused, or comes back byte for byte and takes a block", () =>
     assert.ok([text, `${text}\n`, `${text}\r\n`].includes(again.toString()), JSON.stringify(text));
   }
   assert.ok(
-    Object.values(seen).every((count) => count > 100),
+    Object.values(seen).every((count) => count > rounds(100)),
     JSON.stringify(seen),
   );
 });

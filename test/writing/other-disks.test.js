@@ -3,26 +3,21 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { describe, test } from "node:test";
 import { isOrdinaryPlace } from "../../src/plan/placement.js";
-import { needs, trap, withMounts } from "../support/faults.js";
-import { manifest, projectOf, shows } from "../support/manifests.js";
+import { showsV } from "../support/entries.js";
+import { MOUNT_EXFAT, needs, trap, withMounts } from "../support/faults.js";
+import { job } from "../support/job.js";
 import { NODE_ONLY, POSIX_ONLY, project } from "../support/project.js";
 
 /** Runs the script on an exFAT disk that holds `files`. */
 function onExfat(files, script) {
   const p = project(Object.fromEntries(Object.entries(files).map(([name, text]) => [`files/${name}`, text])));
-  return withMounts(
-    p,
-    `truncate -s 8M image; mkfs.exfat image >/dev/null; mkdir disk; top=$PWD; loop=$(losetup -f --show image)
-    trap 'cd "$top"; umount disk; losetup -d $loop' EXIT
-    mount.exfat-fuse $loop disk >/dev/null 2>&1; cp -r files/. disk; cd disk
-    ${script}`,
-  );
+  return withMounts(p, `mkdir disk; ${MOUNT_EXFAT}; cp -r files/. disk; cd disk\n${script}`);
 }
 
 describe("on exFAT", needs.exfat, () => {
   test("two names that differ only by case are an error, in a preview and on an empty disk too", () => {
     const { stdout, stderr } = onExfat(
-      { "m.yml": manifest(["d/Bob", "D/bob"]) },
+      { "m.yml": { values: { v: 1 }, files: [showsV("d/Bob"), showsV("D/bob")] } },
       "mv m.yml ..; tmpltr -m ../m.yml --dryrun; tmpltr -m ../m.yml; ls -A",
     );
     assert.equal(stdout, "exit 1\nexit 1\n");
@@ -38,16 +33,16 @@ describe("on exFAT", needs.exfat, () => {
       console.log(planned.files.map(({ action }) => action).join());
       await apply(planned).catch((error) => console.log(error.diagnostics[0].code));`;
     const { stdout } = onExfat(
-      { "m.yml": manifest(["Bob", "bob"]), "run.mjs": script },
+      { "m.yml": { values: { v: 1 }, files: [showsV("Bob"), showsV("bob")] }, "run.mjs": script },
       'mv m.yml run.mjs ..; "$NODE" ../run.mjs; ls -A',
     );
     assert.equal(stdout, "create,create\nduplicate-destination\n");
   });
 
   test("an input and the lock are safe under another spelling", () => {
-    const entries = [{ destination: "Dockerfile", template: "dockerfile" }, "TMPLTR.lock"];
+    const entries = [{ destination: "Dockerfile", template: "dockerfile" }, showsV("TMPLTR.lock")];
     const { stdout, stderr } = onExfat(
-      { "manifest.yml": manifest(entries), dockerfile: "{{v}}\n" },
+      { "manifest.yml": { values: { v: 1 }, files: entries }, dockerfile: "{{v}}\n" },
       "tmpltr; cat dockerfile",
     );
     assert.equal(stdout, "exit 1\n{{v}}\n");
@@ -56,15 +51,15 @@ describe("on exFAT", needs.exfat, () => {
 
   test("writing one spelling and removing the other changes the name, in either order", () => {
     const removal = (destination) => ({ destination, remove: true });
-    const entries = ["A.md", removal("a.md"), removal("b.md"), "B.md"];
-    const files = { "manifest.yml": manifest(entries), "a.md": "old", "b.md": "v=1\n" };
+    const entries = [showsV("A.md"), removal("a.md"), removal("b.md"), showsV("B.md")];
+    const files = { "manifest.yml": { values: { v: 1 }, files: entries }, "a.md": "old", "b.md": "v=1\n" };
     const { stdout } = onExfat(files, "tmpltr; tmpltr --check; grep v *.md");
     assert.equal(stdout, "exit 0\nexit 0\nA.md:v=1\nB.md:v=1\n");
   });
 
   test("a tracked file takes its new spelling, unless it was edited", () => {
     const { stdout, stderr } = onExfat(
-      { "manifest.yml": manifest(["{{name}}.md"], { track: true }) },
+      { "manifest.yml": { values: { v: 1 }, track: true, files: [showsV("{{name}}.md")] } },
       `tmpltr --set name=readme; tmpltr --set name=README --set v=2; tmpltr --set name=README --set v=2 --check
       grep -H v *.md; echo mine > README.md; tmpltr --set name=Readme; grep -H mine *.md`,
     );
@@ -73,9 +68,9 @@ describe("on exFAT", needs.exfat, () => {
   });
 
   test("a run with modes settles, and warns of a secret's file", () => {
-    const entries = [shows("plain", { mode: "640" }), { destination: "key", content: "{{pw}}" }];
+    const entries = [showsV("plain", { mode: "640" }), { destination: "key", content: "{{pw}}" }];
     const { stdout, stderr } = onExfat(
-      { "manifest.yml": manifest(entries), "s.json": '{"pw": "hunter2"}' },
+      { "manifest.yml": { values: { v: 1 }, files: entries }, "s.json": '{"pw": "hunter2"}' },
       "tmpltr --secrets s.json; tmpltr --secrets s.json --check; ls -A",
     );
     assert.equal(stdout, "exit 0\nexit 0\nkey\nmanifest.yml\nplain\ns.json\n");
@@ -85,7 +80,10 @@ describe("on exFAT", needs.exfat, () => {
   });
 
   test("a name that the disk cannot hold is an error in a preview", () => {
-    const { stdout, stderr } = onExfat({ "manifest.yml": manifest(["12:00/a", "con.txt"]) }, "tmpltr --dryrun; ls -A");
+    const { stdout, stderr } = onExfat(
+      { "manifest.yml": { values: { v: 1 }, files: [showsV("12:00/a"), showsV("con.txt")] } },
+      "tmpltr --dryrun; ls -A",
+    );
     assert.equal(stdout, "exit 1\nmanifest.yml\n");
     assert.deepEqual(stderr.match(/error: .*/g), [
       "error: cannot write 12:00/a: this disk takes no name that holds : [bad-destination]",
@@ -95,23 +93,23 @@ describe("on exFAT", needs.exfat, () => {
 
 test("Linux's own disks take all such names", { skip: process.platform !== "linux" && "needs Linux" }, () => {
   const names = ["Bob", "bob", "caf\xe9", "cafe\u0301", "a:b", "NUL", "end."];
-  const p = projectOf(names);
+  const p = job({ values: { v: 1 }, files: names.map((name) => showsV(name)) });
   p.ok();
   assert.deepEqual(fs.readdirSync(p.dir).sort(), [...names, "manifest.yml"].sort());
 });
 
 test("Windows takes none", { skip: process.platform !== "win32" && "needs Windows" }, () => {
-  for (const name of ["a:b", "d/NUL.txt", "end./a"]) projectOf([name]).fails(/takes no name that/, "--dryrun");
-  projectOf(["Bob", "bob"]).fails(/for the same name/, "--dryrun");
+  for (const name of ["a:b", "d/NUL.txt", "end./a"])
+    job({ values: { v: 1 }, files: [showsV(name)] }).fails(/takes no name that/, "--dryrun");
+  job({ values: { v: 1 }, files: [showsV("Bob"), showsV("bob")] }).fails(/for the same name/, "--dryrun");
 });
 
 test(
   "where chmod is denied, files get their modes as they are made",
   { skip: NODE_ONLY.skip || POSIX_ONLY.skip },
   () => {
-    const p = projectOf(
-      [shows("new", { mode: "750" }), "old", shows("other", { mode: "600" })],
-      {},
+    const p = job(
+      { values: { v: 1 }, files: [showsV("new", { mode: "750" }), showsV("old"), showsV("other", { mode: "600" })] },
       { old: "", other: "" },
     );
     const denied = trap({ calls: ["chmodSync", "fchmodSync"], error: "EPERM" });

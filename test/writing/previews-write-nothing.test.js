@@ -4,8 +4,9 @@ import fs from "node:fs";
 import { describe, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { plan } from "../../dist/index.js";
-import { needs, withMounts } from "../support/faults.js";
-import { projectOf, shows } from "../support/manifests.js";
+import { showsV } from "../support/entries.js";
+import { MOUNT_EXFAT, needs, withMounts } from "../support/faults.js";
+import { job } from "../support/job.js";
 import { POSIX_ONLY } from "../support/project.js";
 
 const PREVIEWS = ["--dryrun", "--diff", "--check"];
@@ -34,15 +35,19 @@ async function assertPreviewsLeaveAlone(p, { secrets = [] } = {}) {
 }
 
 test("a file whose mode is wrong", POSIX_ONLY, async () => {
-  await assertPreviewsLeaveAlone(projectOf([shows("d/a", { mode: "600" })], {}, { "d/a": "v=1\n" }));
+  await assertPreviewsLeaveAlone(
+    job({ values: { v: 1 }, files: [showsV("d/a", { mode: "600" })] }, { "d/a": "v=1\n" }),
+  );
 });
 
 test("two names that differ only in their Unicode form", async () => {
-  await assertPreviewsLeaveAlone(projectOf(["d/caf\xe9", "d/cafe\u0301"], {}, { "d/other": "" }));
+  await assertPreviewsLeaveAlone(
+    job({ values: { v: 1 }, files: [showsV("d/caf\xe9"), showsV("d/cafe\u0301")] }, { "d/other": "" }),
+  );
 });
 
 test("a tracked secret, whose digest a real run keeps in the state folder", async () => {
-  const p = projectOf([{ destination: "key", content: "{{pw}}" }], { track: true }, { "s.json": '{"pw": "hunter2"}' });
+  const p = job({ track: true, files: [{ destination: "key", content: "{{pw}}" }] }, { "s.json": '{"pw": "hunter2"}' });
   await assertPreviewsLeaveAlone(p, { secrets: ["s.json"] });
   assert.equal(fs.existsSync(p.stateDir), false);
 });
@@ -55,7 +60,7 @@ function runsOn(mount, entries, prepare = "") {
   const library = `import { plan } from "${new URL("../../dist/index.js", import.meta.url)}";
     await plan({ out: "disk" }).then(() => console.log("planned"), () => console.log("failed"));`;
   const { stdout } = withMounts(
-    projectOf(entries, {}, { "plan.mjs": library }),
+    job({ values: { v: 1 }, files: entries }, { "plan.mjs": library }),
     `mkdir disk; ${mount}
     ${prepare}
     find disk -exec touch -d 2001-01-01 {} +
@@ -73,11 +78,11 @@ function runsOn(mount, entries, prepare = "") {
 const ALL_FAIL = ["--dryrun exit 1", "--diff exit 1", "--check exit 1", "failed", "real exit 1 wrote"];
 const OUT_OF_DATE = ["--dryrun exit 0", "--diff exit 0", "--check exit 3", "planned", "real exit 0 wrote"];
 const UP_TO_DATE = ["--dryrun exit 0", "--diff exit 0", "--check exit 0", "planned", "real exit 0 wrote"];
-const WITH_MODE = [shows("a", { mode: "600" })];
+const WITH_MODE = [showsV("a", { mode: "600" })];
 
 describe("on a disk in memory", needs.mounts, () => {
   test("two names that differ only by case, where no name is listed to try it on", () => {
-    assert.deepEqual(runsOn("mount -t tmpfs x disk", ["Bob", "bob"]), OUT_OF_DATE);
+    assert.deepEqual(runsOn("mount -t tmpfs x disk", [showsV("Bob"), showsV("bob")]), OUT_OF_DATE);
   });
 
   test("a wrong mode, where the type of the disk is not known to keep modes", () => {
@@ -86,23 +91,22 @@ describe("on a disk in memory", needs.mounts, () => {
 });
 
 describe("on exFAT", needs.exfat, () => {
-  const mount = `truncate -s 8M image; mkfs.exfat image >/dev/null; loop=$(losetup -f --show image)
-    trap 'umount disk; losetup -d $loop' EXIT
-    mount.exfat-fuse $loop disk >/dev/null 2>&1`;
-
   test("two names that differ only by case, on an empty disk", () => {
-    assert.deepEqual(runsOn(mount, ["Bob", "bob"]), ALL_FAIL);
+    assert.deepEqual(runsOn(MOUNT_EXFAT, [showsV("Bob"), showsV("bob")]), ALL_FAIL);
   });
 
   test("a name that the disk cannot hold", () => {
-    assert.deepEqual(runsOn(mount, ["12:00"]), ALL_FAIL);
+    assert.deepEqual(runsOn(MOUNT_EXFAT, [showsV("12:00")]), ALL_FAIL);
   });
 
   test("names that only Windows refuses, or that only macOS takes for one", () => {
-    assert.deepEqual(runsOn(mount, ["con.txt", "end.", "caf\xe9", "cafe\u0301"]), OUT_OF_DATE);
+    assert.deepEqual(
+      runsOn(MOUNT_EXFAT, [showsV("con.txt"), showsV("end."), showsV("caf\xe9"), showsV("cafe\u0301")]),
+      OUT_OF_DATE,
+    );
   });
 
   test("a mode that the disk ignores", () => {
-    assert.deepEqual(runsOn(mount, WITH_MODE, "echo v=1 > disk/a"), UP_TO_DATE);
+    assert.deepEqual(runsOn(MOUNT_EXFAT, WITH_MODE, "echo v=1 > disk/a"), UP_TO_DATE);
   });
 });

@@ -204,17 +204,8 @@ class RoughWorld extends World {
     assert.ok(!codes.includes("internal"), result.cause ?? result);
 
     const isHalfDone = (files) => Object.keys(files).some((name) => name.endsWith(".tmp"));
-    const kept = Object.entries(after).filter(([name]) => disturbance || !name.endsWith(".tmp"));
-    const found = new Set(kept.flatMap(([, text]) => handLinesIn(text)));
-    if (force)
-      this.lines = new Set(
-        [...this.lines].filter(
-          (line) => Object.values(after).some((text) => handLinesIn(text).includes(line)) && !disturbance,
-        ),
-      );
-    for (const line of this.lines) assert.ok(found.has(line), `${line} is lost`);
-    for (const [, password] of after["db.env"]?.matchAll(/^PW=(\w+)/gm) ?? [])
-      assert.equal(password, after["secrets/db"]);
+    this.assertNoHandLineIsLost(after, { disturbance, force });
+    assertOnePassword(after);
     assert.doesNotMatch(this.side.read("loaded"), /=3/, "the reload read a file that verify rejects");
 
     if (disturbance?.fault === "kill" || codes.includes("rollback-failed")) return;
@@ -229,6 +220,18 @@ class RoughWorld extends World {
     assert.ok(!isHalfDone(after), "temporary files stay");
     if (result instanceof Error) return this.assertExplained(result);
     if (!codes.includes("conflict")) await this.assertSettled(options, after);
+  }
+
+  assertNoHandLineIsLost(after, { disturbance, force }) {
+    const kept = Object.entries(after).filter(([name]) => disturbance || !name.endsWith(".tmp"));
+    const found = new Set(kept.flatMap(([, text]) => handLinesIn(text)));
+    if (force)
+      this.lines = new Set(
+        [...this.lines].filter(
+          (line) => Object.values(after).some((text) => handLinesIn(text).includes(line)) && !disturbance,
+        ),
+      );
+    for (const line of this.lines) assert.ok(found.has(line), `${line} is lost`);
   }
 
   /** Gives the options for the next run. */
@@ -309,4 +312,10 @@ for (const [origin, rounds] of Object.entries({ "a folder": 70, "a git source": 
     await fc.assert(property, campaign(rounds));
     for (const outcome of ["settled", "recovered", "hook", "write-failed"]) assert.ok(seen.has(outcome), outcome);
   });
+}
+
+/** Each copy of the generated password is the one that was stored. */
+function assertOnePassword(files) {
+  for (const [, password] of files["db.env"]?.matchAll(/^PW=(\w+)/gm) ?? [])
+    assert.equal(password, files["secrets/db"]);
 }
