@@ -1,4 +1,4 @@
-// A run remembers what each command printed. The same command in another folder is another command.
+// A run remembers what each command printed. In another folder or commit, it may print something else.
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { POSIX_ONLY, project } from "../support/project.js";
@@ -34,4 +34,20 @@ describe("equal commands each give their own folder's value", POSIX_ONLY, () => 
     p.ok("--update --trust");
     assert.deepEqual(outputsOf(p), ["from dev", "from prod"]);
   });
+});
+
+test("a replay runs the command again in the recorded commit, whose files differ", POSIX_ONLY, () => {
+  const kit = repository({
+    "manifest.yml": `track: true
+exists: merge
+inputs: {pw: {secret: true, default: hunter2}}
+dataFiles: {version: {command: cat version.txt, format: text}}
+files: [{destination: a, content: "{{version}}\\n-\\n{{pw}}\\n-\\n"}]`,
+    "version.txt": "one",
+  });
+  const p = project();
+  p.ok([kit.url, "--trust"]);
+  kit.write({ "version.txt": "two" }).commit("v2");
+  p.edit("a", /$/, "mine\n");
+  assert.equal(p.made("a", "--update --trust"), "two\n-\nhunter2\n-\nmine\n");
 });

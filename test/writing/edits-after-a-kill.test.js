@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { describe, test } from "node:test";
+import { needs, NOBODY } from "../support/faults.js";
 import { job } from "../support/job.js";
 import { POSIX_ONLY } from "../support/project.js";
 
@@ -54,5 +55,27 @@ describe("the run after a kill", POSIX_ONLY, () => {
     execFileSync("touch", ["-r", p.path("time"), p.path("same-time")]);
     recover(p);
     assert.deepEqual([p.read("same-size"), p.read("same-time")], ["hunter3", "a longer one"]);
+  });
+
+  test("keeps aside the older text of a file that was written in place, and deleted since", () => {
+    const p = killed([{ destination: "a", content: "new", inPlace: true }], { a: "old" });
+    fs.rmSync(p.path("a"));
+    recover(p);
+    assert.deepEqual([p.has("a"), keptCopies(p)], [false, ["old"]]);
+  });
+
+  test("does not take what a check made of a file for an edit", () => {
+    const p = killed([{ destination: "a", content: "new", hooks: { check: "echo tidy > {{@file}}" } }], { a: "old" });
+    recover(p);
+    assert.deepEqual([p.read("a"), keptCopies(p)], ["old", []]);
+  });
+
+  test("leaves the only old copy of a file that another user's journal may not change", needs.root, () => {
+    const p = killed([{ destination: "a", content: "new" }], { a: "old" });
+    const journal = Object.keys(p.snapshot()).find((name) => name.endsWith(".held"));
+    fs.chownSync(p.path(journal), NOBODY, NOBODY);
+    assert.match(recover(p).stderr, /not taken back/);
+    assert.equal(p.read("a"), "new");
+    assert.ok(Object.values(p.snapshot()).includes("old"));
   });
 });
