@@ -11,14 +11,15 @@ export const experiments: DiskExperiments = {
   ignoresUnicodeForm: (folder) => takesForOneName(folder, "\xe9", "e\u0301"),
   holdsName,
   keepsModes,
-  tryChmod,
+  allowsChmod,
 };
 
 /**
- * Whether a plan that was made as a preview has misjudged the disk. It must then be made again before it is applied.
+ * Makes the experiments that a preview could only guess at, and gives false if one comes out otherwise. The plan must
+ * then be made again before it is applied. An experiment that cannot be made proves nothing.
  */
-export function restsOnWrongGuess({ guesses = [] }: Changes): boolean {
-  return guesses.some(({ question, answer }) => question(experiments) !== answer);
+export function confirmGuesses({ guesses = [] }: Changes): boolean {
+  return guesses.every(({ question, answer }) => (question(experiments) ?? answer) === answer);
 }
 
 function takesForOneName(folder: string, name: string, twin: string): boolean {
@@ -38,12 +39,12 @@ function keepsModes(folder: string): boolean {
   return withScratchFile(folder, "a", takesBoth) ?? true;
 }
 
-function tryChmod(file: string): "allowed" | "denied" | "failed" {
+function allowsChmod(file: string): boolean | undefined {
   try {
     fs.chmodSync(file, fs.statSync(file).mode & 0o7777);
-    return "allowed";
+    return true;
   } catch (error) {
-    return isChmodDenied(error) ? "denied" : "failed";
+    return isChmodDenied(error) ? false : undefined;
   }
 }
 

@@ -51,7 +51,8 @@ export class HookRunner {
     const hooks = renderedOrigins.flatMap((renderedOrigin) => renderedOrigin.hooks);
     this.hooks = hooks;
     const outputs = hooks.length > 0 ? renderedOrigins.flatMap((renderedOrigin) => renderedOrigin.outputs) : [];
-    this.schedule = new Schedule(hooks, outputs, { isPartial: session.options.subset.isPartial });
+    const isPartial = renderedOrigins.some(({ loading }) => loading.session.options.subset.isPartial);
+    this.schedule = new Schedule(hooks, outputs, { isPartial });
     for (const hook of hooks) {
       const { kind, output, manifest } = hook;
       if (kind === "verify" || kind === "changed") this.owners.add(manifest.owner);

@@ -2,7 +2,7 @@
 import type { Options } from "../api.js";
 import type { Flags } from "./flags.js";
 
-/** For a flag that no stage of a run hears of. The code in `cli/` reads it from `invocation.flags`. */
+/** For a flag that is no option of the library's. The code in `cli/` reads it from `invocation.flags`. */
 const COMMAND_ONLY = null;
 
 /** The library's options that can take such a value, or some such values, as `escape` takes some strings. */

@@ -7,7 +7,7 @@ type Severity = Diagnostic["severity"];
 
 /** Collects a run's problems, so that all errors of a stage are shown together. */
 export class Report {
-  private readonly found: { severity: Severity; problem: Problem }[] = [];
+  private found: { severity: Severity; problem: Problem }[] = [];
   private readonly subjects = { error: new Set<object>(), warning: new Set<object>() };
   /** How many errors there have been, counting those that `addOnce` left out as repeats. */
   errorsMet = 0;
@@ -37,6 +37,10 @@ export class Report {
 
   warn(problem: Problem): void {
     this.add("warning", problem);
+  }
+
+  withdrawWarnings(code: Code): void {
+    this.found = this.found.filter(({ severity, problem }) => severity === "error" || problem.code !== code);
   }
 
   /** Runs `work` and records its failure. */

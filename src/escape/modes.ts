@@ -1,4 +1,4 @@
-// The `escape` setting. The rest of the program asks this file what a value of it means, and compares it with no name.
+// The `escape` setting. The rest of the program asks this file what a value of it means, and never tests for a mode.
 import { EXACT } from "./modes/exact.js";
 import type { Escaping, Mode } from "./modes/mode.js";
 import { AUTO, HTML, modeNaming, NONE, UNSET } from "./modes/older.js";
@@ -50,7 +50,8 @@ export function escapingForPartial(setting: EscapeMode | undefined, name: string
 
 /**
  * The setting for `{{> name | filter}}` in a manifest's file, where the partial's header has none. A setting such as
- * `escape: yaml` on the file that holds the tag is about that file alone, so the partial does not inherit it.
+ * `escape: yaml` on the file that holds the tag is about that file alone, and so are `none` and `html`. The partial
+ * then gets the manifest's setting, or else `exact`.
  */
 export function escapeInheritedByPartial(settings: {
   outerFile: EscapeMode | undefined;

@@ -34,7 +34,7 @@ export type CommentSigns = readonly [open: string, close?: string];
 
 export interface Format<Name extends string = string> {
   readonly name: Name;
-  /** The paths that it is picked for. A path has forward slashes, and always one before the file's name. */
+  /** The paths that `exact` picks it for. A path has forward slashes, and always one before the file's name. */
   readonly paths?: readonly RegExp[];
   /** Its paths allow any ending, but a file such as `Dockerfile.md` is prose about it. */
   readonly yieldsToProse?: true;

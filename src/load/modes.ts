@@ -7,8 +7,8 @@ export interface LoadMode {
    */
   needsValues: boolean;
   /**
-   * What happens to the hooks, `chown`, commands, `env` and `generate` of a piped or fetched manifest without --trust.
-   * They never take effect. Its plugins, `@env` and files outside its tree are errors in every mode.
+   * What happens to the hooks, `chown` and commands of a piped or fetched manifest without --trust, and to a fetched
+   * one's `env` and `generate`. They never take effect. All else that needs --trust is an error in every mode.
    */
   ifUntrusted: "fail" | "pass over";
   /** An include is loaded even if its `when` is false. */

@@ -72,7 +72,7 @@ export class Secrecy {
     return [...new Set(this.values.flatMap(secretTexts))];
   }
 
-  /** Notes that a file holds secrets. A copy of it is then sensitive, and so is a file that includes it. */
+  /** Notes that a file holds secrets. A copy of it is then secret, and so is a file that includes it. */
   addFile(real: string, share: Share): void {
     if (this.files.get(real) !== "all") this.files.set(real, share);
   }

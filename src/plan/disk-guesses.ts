@@ -16,8 +16,8 @@ export interface DiskExperiments {
   ignoresUnicodeForm(folder: string): boolean;
   holdsName(folder: string, name: string): boolean;
   keepsModes(folder: string): boolean;
-  /** What comes of giving the file the mode that it has. It has "failed" on a read-only disk, for example. */
-  tryChmod(file: string): "allowed" | "denied" | "failed";
+  /** Whether the run may set the file's mode. Undefined if that cannot be tried, as for a file that has gone. */
+  allowsChmod(file: string): boolean | undefined;
 }
 
 /** From statfs(2): ext2 to 4, XFS, Btrfs, tmpfs, overlayfs, ZFS, F2FS. */
@@ -41,7 +41,7 @@ export const GUESSES: DiskExperiments = {
     const listed = findsOtherSpelling(folder, inOtherUnicodeForm);
     if (listed !== undefined) return listed;
     // Linux's own disks can be told to ignore case, and then they ignore the form too.
-    return process.platform === "darwin" || (isKnownToKeepModes(folder) && ignoresCaseByListing(folder) === true);
+    return process.platform === "darwin" || (isLinuxDisk(folder) && ignoresCaseByListing(folder) === true);
   },
 
   holdsName(folder, name) {
@@ -61,12 +61,15 @@ export const GUESSES: DiskExperiments = {
     return !(isAllOpen || isFat(folder) || isShare(folder));
   },
 
-  tryChmod(file) {
-    return statOf(file)?.uid === process.geteuid?.() || mayActAsAnyOwner() ? "allowed" : "denied";
+  allowsChmod(file) {
+    const owner = statOf(file)?.uid;
+    if (owner === undefined) return undefined;
+    return owner === process.geteuid?.() || (mayActAsOwner() && isInUserNamespace(owner));
   },
 };
 
-export function isKnownToKeepModes(folder: string): boolean {
+/** Such a disk keeps modes. */
+export function isLinuxDisk(folder: string): boolean {
   return LINUX_TYPES.includes(typeOf(folder));
 }
 
@@ -118,10 +121,22 @@ function filesIn(folder: string): fs.Stats[] {
   return found.filter((stats) => stats.isFile());
 }
 
-/** Root may, unless its container has dropped the capability. */
-function mayActAsAnyOwner(): boolean {
+/** Root has the capability, unless its container has dropped it. */
+function mayActAsOwner(): boolean {
   const status = fromProc(() => fs.readFileSync("/proc/self/status", "utf8"));
   const lastDigit = /^CapEff:\s*\w*(\w)$/m.exec(status)?.[1];
   if (lastDigit === undefined) return process.geteuid?.() === 0;
   return (parseInt(lastDigit, 16) & MAY_ACT_AS_OWNER) !== 0;
+}
+
+/** The root of a rootless container has no power over the files of a user whom its namespace does not map. */
+function isInUserNamespace(uid: number): boolean {
+  const map = fromProc(() => fs.readFileSync("/proc/self/uid_map", "utf8"));
+  if (map === "") return true;
+  // Each line has the first id inside, the first outside, and how many follow.
+  const ranges = Array.from(map.matchAll(/(\d+) +\d+ +(\d+)/g), (match) => ({
+    first: Number(match[1]),
+    count: Number(match[2]),
+  }));
+  return ranges.some(({ first, count }) => uid >= first && uid < first + count);
 }

@@ -5,7 +5,7 @@
 import path from "node:path";
 import { isWritable, statOf } from "../system/files.js";
 import { upwardFrom } from "../system/paths.js";
-import { type DiskExperiments, GUESSES, ignoresCaseByListing, isKnownToKeepModes } from "./disk-guesses.js";
+import { type DiskExperiments, GUESSES, ignoresCaseByListing, isLinuxDisk } from "./disk-guesses.js";
 
 /** Windows' rules. A disk that other systems mount may have some of them. */
 const NAME_FAULTS: [pattern: RegExp, describe: (found: string) => string][] = [
@@ -68,9 +68,9 @@ export class DiskTraits {
   /** Why the file would keep its mode, though it can be written. */
   obstacleToMode(file: string): "denied" | "ignored" | undefined {
     if (process.platform === "win32") return "ignored";
-    const outcome = this.ask((disk) => disk.tryChmod(file));
-    if (outcome === "allowed") return this.keepsModes(path.dirname(file)) ? undefined : "ignored";
-    return outcome === "denied" && isWritable(file) ? "denied" : undefined;
+    const isAllowed = this.ask((disk) => disk.allowsChmod(file));
+    if (isAllowed) return this.keepsModes(path.dirname(file)) ? undefined : "ignored";
+    return isAllowed === false && isWritable(file) ? "denied" : undefined;
   }
 
   private ignoresCase(folder: string): boolean {
@@ -83,7 +83,7 @@ export class DiskTraits {
   }
 
   private keepsModes(folder: string): boolean {
-    return this.once("modes", folder, () => isKnownToKeepModes(folder) || this.ask((disk) => disk.keepsModes(folder)));
+    return this.once("modes", folder, () => isLinuxDisk(folder) || this.ask((disk) => disk.keepsModes(folder)));
   }
 
   private holdsName(folder: string, name: string): boolean {

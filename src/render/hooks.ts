@@ -130,7 +130,7 @@ function forFormerOutputs(entry: Located<Entry>, ofFiles: readonly string[], ren
   });
 }
 
-/** Undefined if `work` fails. Its faults go to a report that nobody reads. */
+/** Undefined if `work` fails. What it throws goes to a report that nobody reads. */
 function quietly<T>(work: () => T): T | undefined {
   return new Report().attempt(work);
 }

@@ -44,13 +44,12 @@ export class EntryWalk<State> {
 
   run(): void {
     const { entry, renderer } = this;
+    let body: EntryContent | undefined;
     let start: Position | undefined;
     this.visitor.enterEntry((state) => {
       // The template is read only now, since one that `when` switches off need not exist.
-      if (!start) {
-        const body = renderer.manifest.contents.of(entry);
-        start = { body, settings: renderer.manifest.settings, names: [destinationOf(entry, body.kind, renderer)] };
-      }
+      body ??= renderer.manifest.contents.of(entry);
+      start ??= { body, settings: renderer.manifest.settings, names: [destinationOf(entry, body.kind, renderer)] };
       if (start.body.kind === "folder") this.enterItem(".", start.body, start, this.nameFolder(start, state));
       else this.enter(start, state);
     });

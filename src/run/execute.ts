@@ -1,6 +1,6 @@
 // The last stage, with the hooks around it: `before`, the files with `check` and `verify`, then `after` and `changed`.
 import { applyChanges } from "../apply/apply.js";
-import { experiments, restsOnWrongGuess } from "../apply/experiments.js";
+import { confirmGuesses, experiments } from "../apply/experiments.js";
 import type { Journal } from "../apply/journal/journal.js";
 import { underJournal } from "../apply/journal/others.js";
 import { holdingRoot, withRootFolder } from "../apply/root.js";
@@ -31,9 +31,7 @@ class Execution {
   ) {}
 
   async runAll(): Promise<void> {
-    this.run = { ...this.run, experiments };
-    // A plan that was made as a preview may have misjudged the disk, as by taking `Bob` and `bob` for two files.
-    if (restsOnWrongGuess(this.run.changes)) this.run = await planAgain(this.run);
+    await this.replaceGuesses();
     this.run = await withSureRefusals(this.run);
     stopIfRefused(this.run);
     this.run.hooks.checkShell();
@@ -46,6 +44,15 @@ class Execution {
       await this.writeOrAdoptSecret(hold.journal);
       await this.afterFiles(hold.journal);
     });
+  }
+
+  /** A plan that was made as a preview may have misjudged the disk, as by taking `Bob` and `bob` for two files. */
+  private async replaceGuesses(): Promise<void> {
+    this.run = { ...this.run, experiments };
+    if (confirmGuesses(this.run.changes)) return;
+    // These warnings follow from the guesses, and planning gives again those that hold.
+    this.run.report.withdrawWarnings("mode-not-set");
+    this.run = await planAgain(this.run);
   }
 
   private async runBeforeHooks(): Promise<void> {

@@ -50,7 +50,8 @@ export function resolveOptions(given: Options): RunOptions {
     settings: { strict, escape },
     subset: new Subset({ tag, shard }),
     force: force ?? false,
-    trust: trust ?? false,
+    // A caller without types may pass a list, and `[false]` is truthy.
+    trust: trust === true,
     plugins: listOf(plugins),
   };
 }

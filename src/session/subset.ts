@@ -4,23 +4,34 @@ import type { Options } from "../api.js";
 import { listOf } from "../values/list-of.js";
 import { parseShard } from "./shard.js";
 
-export type SubsetOptions = Pick<Options, "tag" | "shard">;
+/** Whether the run takes an entry that has `tags`, if the option has named the tags `given`. */
+type EntryRule = (tags: readonly string[], given: readonly string[]) => boolean;
 
-/** Whether the run takes an entry that has these tags. */
-type EntryRule = (tags: readonly string[]) => boolean;
+/** A row for each option that picks entries by their tags. It applies, and makes the run partial, if the option is given. */
+const ENTRY_RULES = {
+  tag: (tags, given) => tags.some((tag) => given.includes(tag)),
+} satisfies { [Name in keyof Options]?: EntryRule };
+
+type TagOption = keyof typeof ENTRY_RULES;
+
+/** Each must be passed, even where it is undefined, so that none can be forgotten. */
+export type SubsetOptions = { [Name in TagOption | "shard"]: Options[Name] };
 
 export class Subset {
   /** The tags that the options name. One that no entry has gets a warning. */
-  readonly namedTags: readonly string[];
-  /** An entry is taken if it passes all of them. To add a rule is all that it takes to make the run partial. */
-  private readonly entryRules: EntryRule[] = [];
+  readonly namedTags: string[] = [];
+  private readonly entryTests: ((tags: readonly string[]) => boolean)[] = [];
   private readonly shard: string | undefined;
 
-  constructor({ tag, shard }: SubsetOptions) {
-    const wanted = listOf(tag);
-    if (wanted.length > 0) this.entryRules.push((tags) => tags.some((each) => wanted.includes(each)));
-    this.namedTags = wanted;
-    this.shard = shard;
+  constructor(options: SubsetOptions) {
+    for (const name of Object.keys(ENTRY_RULES) as TagOption[]) {
+      // A copy, since the caller may change its list between `plan` and `apply`.
+      const given = [...listOf(options[name])];
+      if (given.length === 0) continue;
+      this.entryTests.push((tags) => ENTRY_RULES[name](tags, given));
+      this.namedTags.push(...given);
+    }
+    this.shard = options.shard;
   }
 
   /** Whether the run may make only some of its manifests' files. */
@@ -30,11 +41,11 @@ export class Subset {
 
   /** A shard has all entries, and leaves out some of their files afterwards. */
   get hasAllEntries(): boolean {
-    return this.entryRules.length === 0;
+    return this.entryTests.length === 0;
   }
 
   takesEntry(tags: readonly string[]): boolean {
-    return this.entryRules.every((rule) => rule(tags));
+    return this.entryTests.every((passes) => passes(tags));
   }
 
   /** Gives the test for a file's destination. It fails here if the shard is misspelt, even for a run with no files. */

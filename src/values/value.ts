@@ -25,11 +25,13 @@ export class Serialized {
 export type Scalar = null | boolean | number | string | Typed | Serialized;
 
 /**
- * The project's two words for what must not be shown. They mean the same of a value, a source's text and a file.
+ * The project's two words for what must not be shown. They are said of a value, and of a file that reads it.
  *
  * - `secret`: the user marked it, by `--secrets`, `--stdin` or `secret: true`. A file that reads it gets mode 0600.
  * - `sensitive`: it may hold a secret. That is so of all that is secret, and also of a piped manifest's own values,
  *   into which a secret may have been spliced. It is never shown, and the lock has neither its text nor its hash.
+ *
+ * An input's `Source` has the same two words for how much of its text a message may quote.
  */
 export type SecrecyLevel = "sensitive" | "secret";
 

@@ -2,6 +2,8 @@ import assert from "node:assert/strict";
 import { execFileSync, spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { test } from "node:test";
+import { optionsOf } from "../../src/cli/flag-options.js";
+import { FLAGS } from "../../src/cli/flags.js";
 import { job } from "../support/job.js";
 import { COMMAND, project, REPOSITORY, SHELL_COMMAND } from "../support/project.js";
 
@@ -144,4 +146,10 @@ test("a switch with a value is on, off or bad usage, and never quietly off", () 
   assert.equal(p.has("a"), false);
   assert.equal(p.ok("--dryrun=0 -q=1").stderr, "");
   assert.equal(p.has("a"), true);
+});
+
+test("no two flags set one option", () => {
+  const options = Object.keys(FLAGS).flatMap((flag) => Object.keys(optionsOf({ [flag]: true })));
+  assert.ok(options.includes("tag"));
+  assert.deepEqual(options, [...new Set(options)]);
 });

@@ -61,6 +61,20 @@ test("generate takes the flags, secrets and plugins, and gives warnings", async 
   assert.deepEqual([files[0].sensitive, p.read("root/out/a"), p.mode("root/out/a")], [true, "hunter2!", "600"]);
 });
 
+test("only true gives trust", async () => {
+  const p = project();
+  for (const trust of [false, [], [false]]) {
+    const options = {
+      workingDirectory: p.dir,
+      stdin: `hooks: {after: touch ran}\n${MANIFEST}`,
+      values: { word: 1 },
+      trust,
+    };
+    await assert.rejects(generate(options), failure("untrusted"));
+  }
+  assert.deepEqual(p.snapshot(), {});
+});
+
 test("a manifest can be passed as text", async () => {
   const { files } = await plan({
     workingDirectory: project().dir,

@@ -27,11 +27,18 @@ function listed(page, heading) {
   const cells = [...section.matchAll(/^\| (`.*?) \|/gm)].map(([, cell]) => cell);
   return cells.flatMap((cell) => [...cell.matchAll(/`([^` ]+)[^`]*`/g)].map(([, word]) => word));
 }
-const assertSameSet = (actual, expected) => assert.deepEqual(new Set(actual), new Set(expected));
+
+/** `page` is named in the failure, with what it lacks and what it should not have. */
+function assertLists(page, onPage, inCode) {
+  const [listedNames, known] = [new Set(onPage), new Set(inCode)];
+  const missing = [...known].filter((name) => !listedNames.has(name));
+  const unknown = [...listedNames].filter((name) => !known.has(name));
+  assert.deepEqual({ page, missing, unknown }, { page, missing: [], unknown: [] });
+}
 
 test("the docs list every flag, and no other", () => {
   const spelled = Object.entries(FLAGS).flatMap(([name, { alias }]) => [name, alias ?? name]);
-  assertSameSet(listed("docs/cli.md", "Flags"), [
+  assertLists("docs/cli.md", listed("docs/cli.md", "Flags"), [
     ...spelled.map((name) => (name.length > 1 ? `--${name}` : `-${name}`)),
     "--no-strict",
   ]);
@@ -39,25 +46,31 @@ test("the docs list every flag, and no other", () => {
 
 test("the docs list every key, and no other", () => {
   const settings = listed("docs/manifest.md", "Settings");
-  assertSameSet([...settings, ...listed("docs/manifest.md", "Top-level keys")], Object.keys(schema.properties));
-  assertSameSet(
+  assertLists(
+    "docs/manifest.md",
+    [...settings, ...listed("docs/manifest.md", "Top-level keys")],
+    Object.keys(schema.properties),
+  );
+  assertLists(
+    "docs/manifest.md",
     [...settings, ...listed("docs/manifest.md", "Entry keys")],
     Object.keys(schema.definitions.entry.properties),
   );
-  assertSameSet(listed("docs/values.md", "Inputs"), Object.keys(schema.definitions.input.properties));
+  assertLists("docs/values.md", listed("docs/values.md", "Inputs"), Object.keys(schema.definitions.input.properties));
 });
 
 test("the docs list every filter, built-in name, escape mode and code, and no other", () => {
-  assertSameSet(listed("docs/templates.md", "Filters"), BUILT_IN_FILTERS.keys());
+  assertLists("docs/templates.md", listed("docs/templates.md", "Filters"), BUILT_IN_FILTERS.keys());
   const names = listed("docs/templates.md", "Expressions").flatMap((name) => /^@\w+/.exec(name) ?? []);
-  assertSameSet([...names, "@else"], BUILT_IN_NAMES);
-  assertSameSet(
+  assertLists("docs/templates.md", [...names, "@else"], BUILT_IN_NAMES);
+  assertLists(
+    "docs/escaping.md",
     [...listed("docs/escaping.md", "Modes"), ...listed("docs/escaping.md", "Formats")],
     ["escape", ...ESCAPE_MODES],
   );
-  assertSameSet(listed("docs/values.md", "Formats"), DATA_FORMAT_NAMES);
-  assertSameSet(schema.definitions.escape.enum, ESCAPE_MODES);
-  assertSameSet(listed("docs/errors.md", "Errors"), Object.keys(CODES));
+  assertLists("docs/values.md", listed("docs/values.md", "Formats"), DATA_FORMAT_NAMES);
+  assertLists("schema/manifest.schema.json", schema.definitions.escape.enum, ESCAPE_MODES);
+  assertLists("docs/errors.md", listed("docs/errors.md", "Errors"), Object.keys(CODES));
 });
 
 test("the README lists every page, and every link leads somewhere", () => {

@@ -22,6 +22,9 @@ export const needs = {
     const can = has && fs.existsSync("/dev/fuse") && isRoot && works("losetup", ["-f"]);
     return can ? this.mounts : { skip: "needs root, FUSE, a loop device, exfat-fuse and exfatprogs" };
   },
+  get userNamespaces() {
+    return works("unshare", ["-r", "true"]) ? this.mounts : { skip: "needs user namespaces" };
+  },
   get mounts() {
     const can = isRoot && works("unshare", ["-m", "sh", "-c", `mount -t tmpfs x "${project().dir}" && setpriv true`]);
     return { skip: can ? this.user.skip : "needs root on Linux, with the right to mount" };

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { describe, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
-import { plan } from "../../dist/index.js";
+import { apply, plan } from "../../dist/index.js";
 import { showsV } from "../support/entries.js";
 import { MOUNT_EXFAT, needs, withMounts } from "../support/faults.js";
 import { job } from "../support/job.js";
@@ -52,6 +52,16 @@ test("a tracked secret, whose digest a real run keeps in the state folder", asyn
   assert.equal(fs.existsSync(p.stateDir), false);
 });
 
+test("apply keeps to its plan where a file whose mode was wrong has gone since", POSIX_ONLY, async () => {
+  const files = [showsV("d/a", { mode: "600" }), showsV("d/b")];
+  const p = job({ values: { v: 1 }, files }, { "d/a": "v=1\n", "d/b": "v=1\n" });
+  const planned = await plan({ workingDirectory: p.dir });
+  fs.rmSync(p.path("d/a"));
+  p.write({ "d/b": "edited" });
+  await apply(planned);
+  assert.equal(p.read("d/b"), "edited");
+});
+
 /**
  * Mounts a disk by the script `mount`, and runs each preview and then the real run into it. Gives each one's name and exit
  * status, with " wrote" after it if a time on the disk has changed.
@@ -88,6 +98,24 @@ describe("on a disk in memory", needs.mounts, () => {
   test("a wrong mode, where the type of the disk is not known to keep modes", () => {
     assert.deepEqual(runsOn("mount -t ramfs x disk", WITH_MODE, "echo v=1 > disk/a"), OUT_OF_DATE);
   });
+});
+
+test("apply takes back a warning that rested on a wrong guess", needs.mounts, () => {
+  const library = `import { apply, plan } from "${new URL("../../dist/index.js", import.meta.url)}";
+    const planned = await plan({ out: "disk", secrets: { v: 1 } });
+    const applied = await apply(planned);
+    for (const { diagnostics } of [planned, applied]) console.log(diagnostics.map(({ code }) => code));`;
+  // With all of it open to everyone, it looks like a Windows drive, which ignores modes.
+  const script = `mkdir disk; mount -t ramfs x disk; echo v=1 > disk/a; chmod 777 disk disk/a
+    "$NODE" apply.mjs; stat -c %a disk/a`;
+  const { stdout } = withMounts(job({ files: WITH_MODE }, { "apply.mjs": library }), script);
+  assert.equal(stdout, "[ 'mode-not-set' ]\n[]\n600\n");
+});
+
+test("--check passes in a user namespace that does not map a file's owner", needs.userNamespaces, () => {
+  const script = `chown 4321 a; chmod 666 a; AS="unshare -r"; tmpltr; tmpltr --check; stat -c %a a`;
+  const { stdout } = withMounts(job({ values: { v: 1 }, files: WITH_MODE }, { a: "v=1\n" }), script);
+  assert.equal(stdout, "exit 0\nexit 0\n666\n");
 });
 
 describe("on exFAT", needs.exfat, () => {

@@ -7,7 +7,7 @@ import { lenientLexemes } from "./lexer.js";
 const COMMON = { uniqueKeys: false, logLevel: "silent" } as const;
 /** Every scalar stays text, and tags are left to the caller. Otherwise `1.10` would come back as 1.1. */
 const FOR_READING = { ...COMMON, schema: "failsafe", resolveKnownTags: false } as const;
-/** Scalars get their types, so that the keys `1` and `0x1` are seen to be the same. */
+/** Scalars get their types, as they will in the program that reads the file. Large integers keep their digits. */
 const FOR_VALIDATING = { ...COMMON, intAsBigInt: true } as const;
 
 /** How a caller follows the parser through a text, which may be very large or deep. */

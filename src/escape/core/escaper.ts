@@ -18,7 +18,8 @@ export interface UnescapedText {
 }
 
 /**
- * Something that a format does unless its caller withholds it. Only a format that once did without it has to ask.
+ * Something that a format does unless its caller withholds it. The older modes withhold some, so as to keep their
+ * bytes. Those modes use no new format, so a new format need not ask.
  *
  * - `requote`: put other quotes around the template's own text, as in `"port {{x}}"`, where it would else refuse.
  * - `listsAsWords`: write a word for each item of a list that stands alone, as in `echo {{names}}`.

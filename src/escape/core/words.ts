@@ -34,36 +34,46 @@ interface Piece {
   readonly inside: Span;
 }
 
-/** Keeps the template's quoting if every value can stand in it, and else quotes the whole word afresh. */
+/**
+ * Keeps the template's quoting if every value can stand in it, and else quotes the whole word afresh. With the value
+ * `a#b`, the word `x-{{v}}` may become `"x-a#b"`.
+ */
 export function escapeWord(word: Span, { pieces: pattern, styles, otherwise }: Quoting): void {
-  const pieces = word.split(pattern).map((piece): Piece => {
-    const { own } = piece;
-    const isQuoted = own.length > 1 && own[0] === own.at(-1) && own.charAt(0) in styles;
-    const quote = isQuoted ? own.charAt(0) : "";
-    return { quote, style: styles[quote] ?? {}, inside: quote ? piece.over(own.slice(1, -1)) : piece };
-  });
+  const pieces = word.split(pattern).map((span) => pieceOf(span, styles));
   for (const { style, inside } of pieces) {
     if (style.literalDollar) checkVariables(inside, style.literalDollar);
   }
   const startsBadly = word.parts[0] === "" && styles[""]?.cannotStart?.test(word.text);
-  const unfit = startsBadly ? word.first : pieces.map(culpritIn).find((index) => index !== undefined);
+  const unfit = startsBadly ? word.first : pieces.map(unfitValueIn).find((index) => index !== undefined);
   if (unfit === undefined) {
     for (const piece of pieces) escapePiece(piece);
     return;
   }
-
-  for (const [quote, style] of Object.entries(styles)) {
-    const owns = pieces.map((piece) => style.adopt?.(piece.inside.own, piece.quote));
-    if (owns.includes(undefined)) continue;
-    const whole = { quote, style, inside: word.over(owns.join("")) };
-    if (culpritIn(whole) !== undefined) continue;
-    escapePiece(whole);
-    return word.rewrite(quote + whole.inside.text + quote);
-  }
-  refuse(unfit, ...otherwise);
+  const whole = inOneStyle(word, pieces, styles) ?? refuse(unfit, ...otherwise);
+  escapePiece(whole);
+  word.rewrite(whole.quote + whole.inside.text + whole.quote);
 }
 
-function culpritIn({ quote, style, inside }: Piece): number | undefined {
+function pieceOf(span: Span, styles: Quoting["styles"]): Piece {
+  const { own } = span;
+  const isQuoted = own.length > 1 && own[0] === own.at(-1) && own.charAt(0) in styles;
+  const quote = isQuoted ? own.charAt(0) : "";
+  return { quote, style: styles[quote] ?? {}, inside: quote ? span.over(own.slice(1, -1)) : span };
+}
+
+/** The word as one piece, in the first style that can hold both the template's own text and the values. */
+function inOneStyle(word: Span, pieces: readonly Piece[], styles: Quoting["styles"]): Piece | undefined {
+  for (const [quote, style] of Object.entries(styles)) {
+    const ownTexts = pieces.map((piece) => style.adopt?.(piece.inside.own, piece.quote));
+    if (ownTexts.includes(undefined)) continue;
+    const whole = { quote, style, inside: word.over(ownTexts.join("")) };
+    if (unfitValueIn(whole) === undefined) return whole;
+  }
+  return undefined;
+}
+
+/** The index of a value that the piece's style cannot hold. The closing quote counts, since a final `\` may escape it. */
+function unfitValueIn({ quote, style, inside }: Piece): number | undefined {
   return style.cannotHold && inside.over(inside.own + quote).culprit(style.cannotHold);
 }
 

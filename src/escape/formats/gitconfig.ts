@@ -3,6 +3,10 @@ import { byLines, each, refusing } from "../core/lines.js";
 import { backslashing, commented, NO_NUL, NOT_A_NAME, SEVERAL_LINES, unless } from "../core/rules.js";
 import { escapeWord, type Quoting } from "../core/words.js";
 
+/**
+ * `key = value`, with a group for each. The value runs up to a comment or the line's end, and leaves out the blanks
+ * there. It is made of bare text, a backslash with what follows it, text in double quotes, and blanks between those.
+ */
 const ENTRY =
   /([^=#;[\n]*)(?:=[ \t]*((?:[^ \t\r\n"#;\\]+|\\\r?\n|\\.?|"(?:[^"\\\n]+|\\\r?\n|\\.?)*"?|[ \t]+(?=[^ \t\r\n#;]))*))?/y;
 
@@ -18,6 +22,7 @@ const VALUE: Quoting = {
 
 const name = refusing(/[^A-Za-z\d.-]/, NOT_A_NAME);
 
+/** The kinds of line are a comment, `[section "subsection"]`, and an entry. After each pattern comes a rule for each group. */
 export const gitconfig = byLines(
   [
     [/([#;][^\n]*)/y, each(commented("#"))],

@@ -80,7 +80,7 @@ export class InlineRenderer {
   }
 }
 
-/** The text of a source's or a hook's command, which stands at `at`. It fails for one that has read a secret. */
+/** The text of a source's or a hook's command, which stands at `at`. It fails for one that has read a sensitive value. */
 export function textOfCommand({ text, level }: Rendered, at: Place): string {
   if (level === undefined) return text;
   const message = "this command uses a secret, which every user of the machine could see among its arguments";

@@ -195,16 +195,18 @@ function programOf(text: string): AST.TOMLProgram {
 
 /** Makes the table if it is missing. One that a dotted key makes, as in `a.b = 1`, never gets a header of its own. */
 function tableAt(top: Mapping, steps: TomlPath, { isDotted = false } = {}): Mapping {
-  let slot: Mapping | PatchTree[] = top;
+  let container: Mapping | PatchTree[] = top;
   for (const [i, step] of steps.entries()) {
-    const known: PatchTree | undefined = Array.isArray(slot) ? slot[step as number] : slot.get(step as string);
+    const known: PatchTree | undefined = Array.isArray(container)
+      ? container[step as number]
+      : container.get(step as string);
     const next = (known ?? (typeof steps[i + 1] === "number" ? [] : new Map())) as Mapping | PatchTree[];
     if (isDotted && !known) inline.add(next);
-    if (Array.isArray(slot)) slot[step as number] = next;
-    else slot.set(step as string, next);
-    slot = next;
+    if (Array.isArray(container)) container[step as number] = next;
+    else container.set(step as string, next);
+    container = next;
   }
-  return slot as Mapping;
+  return container as Mapping;
 }
 
 function addPairs(table: Mapping, pairs: readonly AST.TOMLKeyValue[], text: string): Mapping {
