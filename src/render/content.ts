@@ -41,8 +41,8 @@ function renderMustache({ output, body, renderer, scope }: PendingFile, template
   const kind = settings.exists === "patch" ? "patch" : "file";
   const surroundings = renderer.surroundings({ via: entry.location, template, settings, file: output });
   const rendered = renderTemplate(template, scope, surroundings, { kind, settings, escaping: escapingOf(output) });
-  const hasBom = body.kind === "template" && body.file.source.bom;
-  setText(output, finish(output, { text: rendered.text, madeBy: "mustache", hasBom }));
+  const { source } = body.kind === "template" ? body.file : template;
+  setText(output, finish(output, { text: rendered.text, madeBy: "mustache", source }));
   raiseSecrecy(output, rendered.level);
   if (kind === "patch") {
     output.nullProbe = rendered.nullProbe;
@@ -64,7 +64,7 @@ async function runEngine(pending: PendingFile, file: TemplateFile, named: NamedE
     if (typeof result !== "string") throw new Error("an engine must return a string");
     return result;
   });
-  setText(output, finish(output, { text, madeBy: "engine", hasBom: file.source.bom }));
+  setText(output, finish(output, { text, madeBy: "engine", source: file.source }));
   raiseSecrecy(output, tracker.level);
 }
 

@@ -7,8 +7,8 @@ const BOM = "\uFEFF";
 export interface UnfinishedText {
   text: string;
   madeBy: "mustache" | "engine";
-  /** The template's file starts with a byte order mark. */
-  hasBom: boolean;
+  /** The template as it was written. The result keeps its byte order mark, and its line ends unless `eol` is set. */
+  source: { text: string; bom?: boolean };
 }
 
 /**
@@ -17,7 +17,7 @@ export interface UnfinishedText {
  */
 export function finishFile(unfinished: UnfinishedText, settings: Settings): string {
   const text = withLineEnds(unfinished, settings);
-  return unfinished.hasBom ? BOM + text : text;
+  return unfinished.source.bom ? BOM + text : text;
 }
 
 /**
@@ -27,7 +27,7 @@ export function finishFile(unfinished: UnfinishedText, settings: Settings): stri
 export function finishPart(unfinished: UnfinishedText, settings: Settings, part: "block" | "patch"): string {
   const text = withLineEnds(unfinished, settings);
   const dropsBom = part === "block" && unfinished.madeBy === "mustache";
-  return unfinished.hasBom && !dropsBom ? BOM + text : text;
+  return unfinished.source.bom && !dropsBom ? BOM + text : text;
 }
 
 /** The mustache renderer converts line ends itself, because it must leave those inside a quoted value alone. */

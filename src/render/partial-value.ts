@@ -89,6 +89,6 @@ export function renderPartialValue(
   });
   const purpose = { kind: "partial", settings, escaping, request, values } as const;
   const rendered = renderTemplate(template, scope, surroundings, purpose);
-  const text = finishFile({ text: rendered.text, madeBy: "mustache", hasBom: file.source.bom }, settings);
+  const text = finishFile({ text: rendered.text, madeBy: "mustache", source: file.source }, settings);
   return asPartialValue(text, rendered, template);
 }

@@ -1,6 +1,7 @@
 import { fail } from "../diagnostics/problem.js";
 import { commentSignsFor } from "../escape/comments.js";
-import { lineEndOf, linesOf, placeInUsersFile, toBytes, withLineEnd } from "./lines.js";
+import { lineEndOf } from "../escape/core/escaper.js";
+import { linesOf, placeInUsersFile, toBytes, withLineEnd } from "./lines.js";
 
 /** The byte order mark of UTF-8, as one character for each byte. */
 const BOM = "\xef\xbb\xbf";

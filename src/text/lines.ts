@@ -34,10 +34,6 @@ export function linesOf(text: string): string[] {
   return text.match(/[^\n]*\n|[^\n]+/g) ?? [];
 }
 
-export function lineEndOf(text: string): string {
-  return text[text.indexOf("\n") - 1] === "\r" ? "\r\n" : "\n";
-}
-
 export function withLineEnd(text: string, eol = "\n"): string {
   return text === "" || text.endsWith("\n") ? text : text + eol;
 }

@@ -1,5 +1,6 @@
+import { lineEndOf } from "../escape/core/escaper.js";
 import { type Edit, editsBetween } from "./diff.js";
-import { lineEndOf, linesOf, withLineEnd } from "./lines.js";
+import { linesOf, withLineEnd } from "./lines.js";
 
 const EDITED = "<<<<<<< edited";
 const GENERATED = ">>>>>>> generated";

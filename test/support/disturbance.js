@@ -19,6 +19,9 @@ const WITH_DESCRIPTORS = ["writeSync", "ftruncateSync", "fsyncSync"];
 /** About as many as a run makes that changes every file of the model. */
 const USUAL_CALLS = 110;
 
+// The first recursive `rmSync` makes Node keep the functions of `fs` for good. They must not be the disturbed ones.
+fs.rmSync(fs.mkdtempSync(path.join(os.tmpdir(), "tmpltr-test-")), { recursive: true });
+
 /**
  * Runs `work(signal)` on the project in `root`. The `fault` comes `at` that percentage of the usual calls:
  * - `kill`: this call and all later ones fail, which leaves the disk as a killed process does;

@@ -86,7 +86,7 @@ export function isNumber(value: Data): boolean {
   return typeof (value instanceof Typed ? value.value : value) === "number";
 }
 
-/** The line end that the template uses. */
+/** The line end that the text uses, going by its first. */
 export function lineEndOf(text: string): string {
   return text[text.indexOf("\n") - 1] === "\r" ? "\r\n" : "\n";
 }

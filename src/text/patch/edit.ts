@@ -1,6 +1,6 @@
 // Edits a text until it holds a wanted tree. Each pass parses the text once and makes all edits that do not touch each
 // other, so the number of passes does not grow with the number of keys. The last parse confirms the result.
-import { lineEndOf } from "../lines.js";
+import { lineEndOf } from "../../escape/core/escaper.js";
 import {
   differences,
   type Edit,
