@@ -21,18 +21,17 @@ export const PIPE = 0x7c;
 export const CLOSE_MAP = 0x7d;
 
 /** The characters that cannot start an unquoted value. */
-const INDICATORS = "\t\n ,[]{}#&*!|>'\"%@`?:\xa0";
+const INDICATORS = characterTable("\t\n ,[]{}#&*!|>'\"%@`?:\xa0");
+const FLOW_INDICATORS = characterTable(",[]{}");
 const ANCHOR_NAME = /[^\s,[\]{}:]+(?=[ \n,\]}])/y;
 const BLOCK_HEADER = /[|>](?:[-+]?([1-9])?|([1-9])[-+])(?= *\n| +#)/y;
 const RECENT_WORDS = 4096;
 
-function isFlowIndicator(code: number): boolean {
-  return code === COMMA || code === OPEN_LIST || code === CLOSE_LIST || code === OPEN_MAP || code === CLOSE_MAP;
-}
-
-/** Most words start with one of `a` to `z`, and this is quicker than a search. */
-function isLetter(code: number): boolean {
-  return code >= 0x61 && code <= 0x7a;
+/** Has a 1 at the code of each of the characters. The scanner looks there for each character of a word. */
+function characterTable(characters: string): Uint8Array {
+  const table = new Uint8Array(0x10000);
+  for (const character of characters) table[character.charCodeAt(0)] = 1;
+  return table;
 }
 
 function isBlank(code: number): boolean {
@@ -148,7 +147,7 @@ export class YamlScanner {
   plain(style: "block" | "flow"): string {
     const inFlow = style === "flow";
     const code = this.peek();
-    if (!isLetter(code) && INDICATORS.includes(this.text.charAt(this.at))) this.giveUp();
+    if (INDICATORS[code]) this.giveUp();
     if (code === DASH && this.endsPlain(this.at + 1, inFlow)) this.giveUp();
     return this.words(style);
   }
@@ -231,7 +230,7 @@ export class YamlScanner {
         if (code === HASH && at > end) break;
         if (code === SPACE || code === TAB) continue;
       }
-      if (inFlow && isFlowIndicator(code)) break;
+      if (inFlow && FLOW_INDICATORS[code]) break;
       hash = (hash * 31 + code) & (RECENT_WORDS - 1);
       end = at + 1;
     }
@@ -241,7 +240,7 @@ export class YamlScanner {
 
   private endsPlain(at: number, inFlow: boolean): boolean {
     const code = this.text.charCodeAt(at);
-    return isBlank(code) || (inFlow && isFlowIndicator(code));
+    return isBlank(code) || (inFlow && FLOW_INDICATORS[code] === 1);
   }
 
   private shared(start: number, end: number, hash: number): string {
