@@ -2,9 +2,10 @@
 import fs from "node:fs";
 import { fail, type Problem } from "../diagnostics/problem.js";
 import type { Report } from "../diagnostics/report.js";
-import { type Change, hasEffect, partOf } from "../plan/change.js";
+import { type Change, hasEffect } from "../plan/change.js";
 import { exposureOf } from "../plan/modes.js";
 import type { Changes } from "../plan/plan.js";
+import { partOf } from "../render/output.js";
 import type { Session } from "../session/session.js";
 import { statOf } from "../system/files.js";
 import { shownPath } from "../system/paths.js";

@@ -1,5 +1,6 @@
 import { inspect } from "node:util";
 import { type Diagnostic, TmpltrError } from "../diagnostics/error.js";
+import { unlessFailing } from "../diagnostics/problem.js";
 import { Report } from "../diagnostics/report.js";
 import { isPreview } from "../session/options.js";
 import { type Host, Session } from "../session/session.js";
@@ -95,7 +96,7 @@ export class Invocation {
       const has = (wanted: Diagnostic["code"]): boolean => diagnostics.some(({ code }) => code === wanted);
       this.log.diagnostics(diagnostics);
       if (!(error instanceof TmpltrError)) this.showIfDebugging(error);
-      if (this.flags.json) new Report().attempt(() => printJson(this.streams, diagnostics));
+      if (this.flags.json) unlessFailing(() => printJson(this.streams, diagnostics));
       return has("usage") ? EXIT.usage : EXIT.failed;
     }
   }

@@ -3,6 +3,8 @@ import type { Document, Path } from "./document.js";
 import { UNNAMED_DATA } from "./heap.js";
 import type { DataText } from "./text.js";
 
+const HEAP_COST = { note: 100 };
+
 type Key = string | number;
 export type Collection = Data[] | Map<string, Data>;
 type Offsets = [key: number, value: number];
@@ -17,7 +19,7 @@ export class Outline {
   private readonly indexes = new Map<Collection, Map<Key, Offsets>>();
 
   note(collection: Collection, key: Key, keyAt: number, valueAt: number = keyAt): void {
-    UNNAMED_DATA.countValue();
+    UNNAMED_DATA.reserve(HEAP_COST.note);
     const notes = this.notes.get(collection);
     if (notes) notes.push(key, keyAt, valueAt);
     else this.notes.set(collection, [key, keyAt, valueAt]);

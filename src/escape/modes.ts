@@ -44,7 +44,7 @@ export function escapingForText(setting: EscapeMode | undefined, text: string): 
 
 /** For `{{> name | filter}}` with no manifest. A format that the setting names is the outer text's, not the partial's. */
 export function escapingForPartial(setting: EscapeMode | undefined, name: string): Escaping {
-  const inherited = modeOf(setting).namedFormat ? "exact" : setting;
+  const inherited = modeOf(setting).namesFormat ? "exact" : setting;
   return escapingFor(inherited, name.replace(/\.mustache$/, ""), name);
 }
 

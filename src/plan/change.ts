@@ -89,12 +89,6 @@ function hasRightAttributes({ isMisnamed, owner, mode }: Change, existing: Exist
   return !isMisnamed && isOwnedBy(existing, owner) && (mode === undefined || mode === (existing.mode & 0o7777));
 }
 
-/** How much of its file an output makes. */
-export function partOf({ block, settings }: Output): "whole" | "block" | "patch" {
-  if (block) return "block";
-  return settings.exists === "patch" ? "patch" : "whole";
-}
-
 /** Whether apply has something to do for the change. */
 export function hasEffect({ effect }: Change): boolean {
   return effect !== "none";

@@ -1,12 +1,12 @@
 // Plans one file: from the output that owns it whole or from what is there, then its blocks, then its patches.
 import { fail, type Problem } from "../diagnostics/problem.js";
-import type { Output } from "../render/output.js";
+import { type Output, partOf } from "../render/output.js";
 import { validate } from "../render/validate.js";
 import { shownPath } from "../system/paths.js";
 import { asText, type Content, placeInUsersFile, toBytes } from "../text/lines.js";
 import { firstConflictIn } from "../text/merge.js";
 import { withBlocks } from "./blocks.js";
-import { type Change, hasEffect, partOf, setContent } from "./change.js";
+import { type Change, hasEffect, setContent } from "./change.js";
 import { decide } from "./decide.js";
 import type { DropBlocks } from "./former.js";
 import { modeOf, settleMode } from "./modes.js";

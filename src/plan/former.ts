@@ -1,8 +1,8 @@
 // Former outputs: the files and blocks that the lock lists, and that no manifest makes any more. One is removed only if
 // it is just as it was written. Otherwise it is kept, with a warning.
 import path from "node:path";
-import { Report } from "../diagnostics/report.js";
-import { shownPath } from "../system/paths.js";
+import { unlessFailing } from "../diagnostics/problem.js";
+import type { Report } from "../diagnostics/report.js";
 import type { BlockFile } from "../text/blocks.js";
 import { type Content, fromBytes } from "../text/lines.js";
 import { type Change, type Existing, newChange } from "./change.js";
@@ -11,6 +11,7 @@ import { foldName } from "./disk-traits.js";
 import { digest, keyOf, PATCH, type Written } from "./lock/format.js";
 import type { History } from "./lock/history.js";
 import { isOrdinaryPlace, type Placement, takeOverName } from "./placement.js";
+import { nameOfPart } from "./problems.js";
 
 const FORGOTTEN = "delete it yourself if it is not wanted; the lock no longer lists it";
 
@@ -53,7 +54,7 @@ export class FormerOutputs {
     const byInode = new Map(placed.map((change) => [change.existing?.identity, change]));
     for (const record of records) {
       // Something else may stand there now, such as a folder. That is no error.
-      const found = new Report().attempt(() => destinations.look(path.resolve(root, record.path)));
+      const found = unlessFailing(() => destinations.look(path.resolve(root, record.path)));
       if (found?.existing) {
         const change = placement.changes.get(found.target) ?? byInode.get(found.existing.identity);
         this.planOne({ ...found, existing: found.existing, record, change });
@@ -152,8 +153,7 @@ export class FormerOutputs {
 
   private keep({ path: file, block }: Written, reason: string, hint = FORGOTTEN): void {
     const { root, report } = this.pruning;
-    const name = shownPath(path.resolve(root, file));
-    const subject = block === undefined ? name : `block '${block}' of ${name}`;
+    const subject = nameOfPart(path.resolve(root, file), block);
     report.warn({ code: "kept", message: `${subject} is no longer generated, and is kept because ${reason}`, hint });
   }
 }

@@ -2,7 +2,7 @@
 import { passLimit } from "../diagnostics/limits.js";
 import { fail, type Problem } from "../diagnostics/problem.js";
 import { formatByPath, formatByTemplate, formatNamed } from "../escape/registry.js";
-import type { Output } from "../render/output.js";
+import { type Output, partOf } from "../render/output.js";
 import { shownPath } from "../system/paths.js";
 import { asText, type Content } from "../text/lines.js";
 import { hasConflictMarkers, markDifferences } from "../text/merge.js";
@@ -19,7 +19,7 @@ import {
 import type { Drop } from "../text/patch/merge.js";
 import type { WasClaimed } from "../text/patch/three-way.js";
 import { Mismatch, type Path, SyntaxFault } from "../text/patch/tree.js";
-import { type Change, partOf } from "./change.js";
+import { type Change } from "./change.js";
 import { type LastPatches, lastPatchesOf, recordPatches } from "./last-patches.js";
 import { PATCH } from "./lock/format.js";
 import { refuseTextReadAsNull } from "./patch-nulls.js";

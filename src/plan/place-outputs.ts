@@ -1,6 +1,5 @@
 // The first step of a plan: every output gets its file, and the history follows what has moved.
-import type { Output } from "../render/output.js";
-import { partOf } from "./change.js";
+import { type Output, partOf } from "../render/output.js";
 import type { Destinations } from "./destinations.js";
 import type { DiskTraits } from "./disk-traits.js";
 import { LOCK_NAME } from "./lock/format.js";

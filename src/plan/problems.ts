@@ -6,12 +6,17 @@ import { LOCK_NAME } from "./lock/format.js";
 
 const HAVE_IT_MADE = `take its entry out of "files" in ${LOCK_NAME}, and update again`;
 
+/** What a message calls a file, or a block of one. */
+export function nameOfPart(file: string, block: string | undefined): string {
+  return block === undefined ? shownPath(file) : `block '${block}' of ${shownPath(file)}`;
+}
+
 /** `fault` follows the name of the file or block, as "was edited by hand" does. */
 export function problemWith(
   { path, block, entry }: Output,
   { code, fault, hint }: { code: Problem["code"]; fault: string; hint: string },
 ): Problem {
-  const subject = block ? `block '${block.name}' of ${shownPath(path)}` : shownPath(path);
+  const subject = nameOfPart(path, block?.name);
   return { code, message: `${subject} ${fault}`, at: entry.location.at("destination"), hint, safe: true };
 }
 

@@ -2,13 +2,12 @@
 // lock leaves out more. The recorded commit is then rendered again, with the recorded answers: a replay.
 import { unlessFailing } from "../diagnostics/problem.js";
 import { holdsSecret, type Input, providerOf } from "../load/inputs/schema.js";
-import type { Output } from "../render/output.js";
+import { type Output, partOf } from "../render/output.js";
 import { type Content, withLineEnd } from "../text/lines.js";
 import { mergeLayers } from "../values/layer.js";
 import { secretFinder, SHORTEST_LINE } from "../values/leaks.js";
 import { conceal, secretTexts } from "../values/secrets.js";
 import type { Value } from "../values/value.js";
-import { partOf } from "./change.js";
 import { Destinations } from "./destinations.js";
 import { digest, isOfVersion1, keyOf, patchKeyOf } from "./lock/format.js";
 import { SensitiveDigests } from "./lock/sensitive-digests.js";

@@ -12,7 +12,7 @@ import { resolveDestination } from "./destination.js";
 import type { PendingFile } from "./expand.js";
 import { finishFile, finishPart, type UnfinishedText } from "./finish.js";
 import { escapingOf, isForeign } from "./format.js";
-import type { Output } from "./output.js";
+import { type Output, partOf } from "./output.js";
 
 type NamedEngine = NonNullable<ReturnType<typeof engineFor>>;
 
@@ -74,10 +74,9 @@ function asOneMap(scope: Scope): Dict {
   return contexts.some(isLazy) ? new ScopeView(scope) : new Map(contexts.reverse().flatMap(entriesOf));
 }
 
-function finish({ block, settings }: Output, unfinished: UnfinishedText): string {
-  if (block) return finishPart(unfinished, settings, "block");
-  if (settings.exists === "patch") return finishPart(unfinished, settings, "patch");
-  return finishFile(unfinished, settings);
+function finish(output: Output, unfinished: UnfinishedText): string {
+  const part = partOf(output);
+  return part === "whole" ? finishFile(unfinished, output.settings) : finishPart(unfinished, output.settings, part);
 }
 
 function setText(output: Output, text: string): void {

@@ -1,5 +1,5 @@
 // Renders the commands of hooks. apply/ runs them.
-import { Report } from "../diagnostics/report.js";
+import { unlessFailing } from "../diagnostics/problem.js";
 import type { Place } from "../diagnostics/source.js";
 import type { Entry, EntryHooks, Hooks, Located } from "../load/manifest/fields.js";
 import type { Manifest } from "../load/manifest/index.js";
@@ -115,12 +115,12 @@ function forFormerOutputs(entry: Located<Entry>, ofFiles: readonly string[], ren
   if (!hooks?.changed || !manifest.track) return [];
   const texts = listOf(hooks.changed);
   const values = { renderer, scope: { value: renderer.values({ entry: entry.values }) } };
-  const base = quietly(() => baseOf(renderer)) ?? "";
+  const base = unlessFailing(() => baseOf(renderer)) ?? "";
   const formerOutputs = patternOf(base, entry.destination);
   const hasItems = (entry.each ?? entry.with) !== undefined;
   return commandsIn(hooks, ["changed"]).flatMap((written): Hook[] => {
     const { index } = written;
-    const command = quietly(() => renderCommand(written, values));
+    const command = unlessFailing(() => renderCommand(written, values));
     if (command === undefined) return [];
     const ofItems = ofFiles.filter((_, i) => i % texts.length === index);
     const cannotVary = command === texts[index] || !hasItems;
@@ -128,11 +128,6 @@ function forFormerOutputs(entry: Located<Entry>, ofFiles: readonly string[], ren
     if (!isSameForAll) return [];
     return [{ kind: "changed", command, manifest, at: hooks.location.at("changed", index), formerOutputs }];
   });
-}
-
-/** Undefined if `work` fails. What it throws goes to a report that nobody reads. */
-function quietly<T>(work: () => T): T | undefined {
-  return new Report().attempt(work);
 }
 
 /** Matches what the destination could be with any values, and all below it. */

@@ -44,3 +44,9 @@ export interface Output extends Destination {
   /** It read a secret, so it gets mode 0600. */
   secret: boolean;
 }
+
+/** How much of its file an output makes. */
+export function partOf({ block, settings }: Output): "whole" | "block" | "patch" {
+  if (block) return "block";
+  return settings.exists === "patch" ? "patch" : "whole";
+}

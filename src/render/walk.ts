@@ -44,6 +44,7 @@ export class EntryWalk<State> {
 
   run(): void {
     const { entry, renderer } = this;
+    // The body is kept on its own, so that a broken destination does not have a folder read again for every item.
     let body: EntryContent | undefined;
     let start: Position | undefined;
     this.visitor.enterEntry((state) => {

@@ -1,7 +1,6 @@
 // A version 1 lock says neither which defaults were taken nor which secrets were given. A replay shows both.
 import path from "node:path";
 import { holdsSecret, type Input, providerOf } from "../load/inputs/schema.js";
-import { partOf } from "../plan/change.js";
 import { Destinations } from "../plan/destinations.js";
 import { decisionsOf } from "../plan/lock/answers.js";
 import { digest, type Fetched, isOfVersion1, keyOf, LOCK_NAME, patchKeyOf } from "../plan/lock/format.js";
@@ -10,7 +9,7 @@ import { SensitiveDigests } from "../plan/lock/sensitive-digests.js";
 import type { RenderedOrigin } from "../plan/rendered-origin.js";
 import { inputsNotGiven, Replay, textOnDisk, textsIn } from "../plan/replay.js";
 import { decoded, LINE_END, sharedStart } from "../plan/secret-lines.js";
-import type { Output } from "../render/output.js";
+import { type Output, partOf } from "../render/output.js";
 import { withoutQuoting } from "../values/leaks.js";
 
 /** What a version 1 record would say if it were written today. Undefined if that adds nothing. */

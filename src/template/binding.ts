@@ -5,18 +5,9 @@ import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail, type Problem } from "../diagnostics/problem.js";
 import type { Report } from "../diagnostics/report.js";
 import type { Place } from "../diagnostics/source.js";
-import {
-  type Dict,
-  entriesOf,
-  isDict,
-  isLazy,
-  LazyMap,
-  ObjectView,
-  replaceLazyMaps,
-  type Value,
-} from "../values/value.js";
+import { type Dict, entriesOf, isDict, LazyMap, ObjectView, replaceLazyMaps, type Value } from "../values/value.js";
 import { Computed, type Definition, Formula } from "./computed.js";
-import { rootOf, type Scope, withRoot } from "./scope.js";
+import { type Scope, withRoot } from "./scope.js";
 
 /** A layer other than `Computed` that needs to know its reader's scope. */
 export abstract class ScopedMap extends LazyMap {
@@ -24,10 +15,16 @@ export abstract class ScopedMap extends LazyMap {
   abstract boundTo(scope: () => Scope, report: Report): LazyMap;
 }
 
-/** `scope`, in which `workOut` gives the value of each formula. What an earlier binding remembered is dropped. */
-export function bindScope(scope: Scope, report: Report, workOut: (formula: Formula, bound: Scope) => Value): Scope {
-  const root = rootOf(scope);
-  if (!isLazy(root)) return scope;
+/**
+ * `scope`, in which `workOut` gives the value of each formula. `root` is the scope's outermost values. What an earlier
+ * binding remembered is dropped.
+ */
+export function bindScope(
+  scope: Scope,
+  root: Dict,
+  report: Report,
+  workOut: (formula: Formula, bound: Scope) => Value,
+): Scope {
   const binding = new Binding((formula) => workOut(formula, bound), "values");
   const values = replaceLazyMaps(root, (map) =>
     map instanceof ScopedMap ? map.boundTo(() => bound, report) : binding.bind(map),

@@ -134,9 +134,10 @@ export function testCondition(when: Expression, scope: Scope, surroundings: Surr
  * that reads values directly, such as a plugin's engine. All the formulas spend from one budget.
  */
 export function withComputed(scope: Scope, surroundings: Surroundings, givenBudget?: Budget): Scope {
-  if (!isLazy(rootOf(scope))) return scope;
+  const root = rootOf(scope);
+  if (!isLazy(root)) return scope;
   const budget = givenBudget ?? new Budget();
-  return bindScope(scope, surroundings.report, (formula, bound) => workOut(formula, bound, surroundings, budget));
+  return bindScope(scope, root, surroundings.report, (formula, bound) => workOut(formula, bound, surroundings, budget));
 }
 
 /** `layer`, with its formulas worked out in `scope`, and `fallback` for those that need a name which that lacks. */

@@ -40,16 +40,14 @@ export function mergeThreeWays(base: string, edited: string, generated: string):
   for (const region of regionsOf(edits)) {
     const ourEdits = region.members.filter((edit) => ours.has(edit));
     const theirEdits = region.members.filter((edit) => !ours.has(edit));
-    const ourText = applied(original, region, ourEdits);
-    const theirText = applied(original, region, theirEdits);
     text += original.slice(position, region.start).join("");
-    if (ourEdits.length === 0) {
-      text += theirText;
-    } else if (theirEdits.length === 0 || ourText === theirText) {
-      text += ourText;
+    if (ourEdits.length === 0 || theirEdits.length === 0) {
+      text += applied(original, region, region.members);
     } else {
-      text += marked(ourText, theirText, eol);
-      clean = false;
+      const ourText = applied(original, region, ourEdits);
+      const theirText = applied(original, region, theirEdits);
+      text += ourText === theirText ? ourText : marked(ourText, theirText, eol);
+      clean &&= ourText === theirText;
     }
     position = region.end;
   }

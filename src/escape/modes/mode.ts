@@ -27,8 +27,8 @@ export interface Mode {
   /** The mode finds a format for each file, so a partial of any format can inherit it. */
   readonly picksFormat: boolean;
   readonly validatesByDefault: boolean;
-  /** The format that the setting names for every file. */
-  readonly namedFormat?: Format;
-  /** Whether the file's name suggests another format than `namedFormat`. */
+  /** The setting names one format for every file. */
+  readonly namesFormat?: true;
+  /** Whether the file's name suggests another format than the named one. */
   readonly isForeignTo?: (path: string) => boolean;
 }

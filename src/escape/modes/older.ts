@@ -74,7 +74,7 @@ export function modeNaming(format: Format): Mode {
     ...DEFAULTS,
     forFile: () => escaper,
     formatOf: () => format,
-    namedFormat: format,
+    namesFormat: true,
     isForeignTo(path) {
       const suggested = autoFormatOf(path);
       return suggested !== undefined && suggested.name !== (format.dialectOf ?? format.name);
