@@ -174,7 +174,7 @@ function noticeRewrite(change: Change, file: string, hooks: HookRunner, report: 
     message: `this 'check' hook rewrote the new text of ${shownPath(change.target)}, so the file could never be up to date`,
     at: hooks.checksOf(change)[0]?.at,
     hint: "let the command only read {{@file}}, as with --check in place of --write, and mend the template",
-    safe: true,
+    quotesNothing: true,
   };
   if (change.outputs.some((output) => output.manifest.track && partOf(output) !== "patch")) fail(problem);
   report.warn(problem);

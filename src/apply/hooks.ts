@@ -64,7 +64,7 @@ export class HookRunner {
   checkShell(): void {
     const [hook] = this.hooks;
     const fault = hook && missingShell();
-    if (fault) fail({ code: "hook", message: `this '${hook.kind}' hook ${fault}`, at: hook.at, safe: true });
+    if (fault) fail({ code: "hook", message: `this '${hook.kind}' hook ${fault}`, at: hook.at, quotesNothing: true });
   }
 
   has(kind: Hook["kind"]): boolean {
@@ -158,7 +158,7 @@ export class HookRunner {
   skipAfter(due: Due): Problem[] {
     return [...this.ofKind("after"), ...this.schedule.commandsFor(due, "changed")].map(({ hook: { kind, at } }) => {
       const message = `this '${kind}' hook was not run, because a merge left conflicts`;
-      return { code: "hook", message, at, hint: "resolve them, and run again", safe: true };
+      return { code: "hook", message, at, hint: "resolve them, and run again", quotesNothing: true };
     });
   }
 
@@ -189,7 +189,8 @@ export class HookRunner {
         const output = isWithheld ? "ignore" : (session.host.hookOutput ?? "ignore");
         const { failure } = await runShell(command, { cwd: this.root, env, stdout: output, stderr: output }, session);
         const hint = [AFTER_FAILURE[kind], isWithheld && WITHHELD].filter(Boolean).join("; ") || undefined;
-        if (failure) fail({ code: "hook", message: `this '${kind}' hook ${failure}${subject}`, at, hint, safe: true });
+        if (failure)
+          fail({ code: "hook", message: `this '${kind}' hook ${failure}${subject}`, at, hint, quotesNothing: true });
         onSuccess?.();
       }
     } finally {

@@ -88,7 +88,7 @@ function warnOfUnfinishedWork({ hooks, survey, report }: Run): boolean {
   const overdue = hooks.overdue(survey.due);
   for (const { kind, at } of overdue) {
     const message = `this '${kind}' hook is still due, because it did not succeed in an earlier run`;
-    report.warn({ code: "still-due", message, at, hint: "the next real run tries it again", safe: true });
+    report.warn({ code: "still-due", message, at, hint: "the next real run tries it again", quotesNothing: true });
   }
   if (survey.isHalfDone) {
     const message = "an earlier run did not finish, so only some of its files may be in place";

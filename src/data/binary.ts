@@ -25,5 +25,10 @@ export function refuseBinary(bytes: Uint8Array, { hasParser }: { hasParser: bool
 }
 
 function refuse(kind: string, hint?: string): never {
-  fail({ code: "invalid-data", message: `found ${kind}, which is not a supported data format`, hint, safe: true });
+  fail({
+    code: "invalid-data",
+    message: `found ${kind}, which is not a supported data format`,
+    hint,
+    quotesNothing: true,
+  });
 }

@@ -67,7 +67,7 @@ function decoderFor(encoding: string): TextDecoder {
     return new TextDecoder(OTHER_LABELS.get(label) ?? label, { fatal: true });
   } catch {
     const hint = "use a name such as utf-8, utf-16le, windows-1250, iso-8859-2, shift_jis or gbk";
-    fail({ code: "encoding", message: `the encoding '${encoding}' is not known`, hint, safe: true });
+    fail({ code: "encoding", message: `the encoding '${encoding}' is not known`, hint, quotesNothing: true });
   }
 }
 
@@ -80,7 +80,7 @@ function fromStated(bytes: Buffer, decoder: TextDecoder): string {
     const lossy = new TextDecoder(encoding).decode(bytes);
     const line = lossy.slice(0, lossy.indexOf("\ufffd")).split("\n").length;
     const message = `line ${line} is not valid ${encoding}`;
-    fail({ code: "encoding", message, hint: "name the encoding that the file was saved in", safe: true });
+    fail({ code: "encoding", message, hint: "name the encoding that the file was saved in", quotesNothing: true });
   }
 }
 
@@ -138,5 +138,5 @@ function fromWindows1252(bytes: string): string {
 }
 
 function refuse(message: string): never {
-  fail({ code: "encoding", message, hint: "save the file as UTF-8", safe: true });
+  fail({ code: "encoding", message, hint: "save the file as UTF-8", quotesNothing: true });
 }

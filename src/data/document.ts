@@ -27,7 +27,7 @@ export function mergeDocuments(documents: readonly Document[], source: Source): 
       message,
       at: locate([]),
       hint: "dataFiles gives the documents as a list",
-      safe: true,
+      quotesNothing: true,
     });
   }
   const maps = documents.map(({ data }) => data);

@@ -25,7 +25,7 @@ export function guessDocuments(input: DataText): Document[] {
     code: "invalid-data",
     message: `found a .${extension} file, which is not a supported data format`,
     hint: "convert it to JSON or YAML; under dataFiles, {file: NAME, format: text} gives its text",
-    safe: true,
+    quotesNothing: true,
   });
 }
 

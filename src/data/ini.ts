@@ -64,7 +64,7 @@ class IniReader {
   private readHeader(text: string, at: number): void {
     const name = SECTION.exec(text)?.[1]?.trim();
     if (name === undefined) {
-      this.input.fail(at, { message: "found a broken section header, expected [name]", safe: true });
+      this.input.fail(at, { message: "found a broken section header, expected [name]", quotesNothing: true });
     }
     const section = this.top.get(name) ?? new Map<string, Data>();
     if (!(section instanceof Map)) this.input.fail(at, repeatedKey(name));
@@ -89,7 +89,7 @@ class IniReader {
   /** A name alone, such as MySQL's `skip-networking`, is true. */
   private readFlag(name: string, at: number): void {
     if (/^[=`]|\s/.test(name)) {
-      this.input.fail(at, { message: "found a line that sets nothing, expected name = value", safe: true });
+      this.input.fail(at, { message: "found a line that sets nothing, expected name = value", quotesNothing: true });
     }
     this.put(name, true, at, at);
   }

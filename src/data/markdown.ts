@@ -11,11 +11,11 @@ export function readMarkdown(input: DataText): Document[] {
   const keys = matter?.data ?? new Map<string, Data>();
   if (!(keys instanceof Map)) {
     const message = `found ${kindOf(keys)} as front matter, expected a map`;
-    fail({ code: "invalid-data", message, at: matter?.locate([]), safe: true });
+    fail({ code: "invalid-data", message, at: matter?.locate([]), quotesNothing: true });
   }
   if (keys.has("body")) {
     const message = "found the key 'body' in front matter, expected another name: it holds the text below";
-    fail({ code: "duplicate-key", message, at: matter?.locate(["body"], "key"), safe: true });
+    fail({ code: "duplicate-key", message, at: matter?.locate(["body"], "key"), quotesNothing: true });
   }
   const locate: Document["locate"] = (path, part) =>
     matter && path[0] !== "body" ? matter.locate(path, part) : input.place(bodyAt);
@@ -31,7 +31,7 @@ function split(input: DataText): { matter?: Document; bodyAt: number } {
   const closing = closer.exec(text);
   if (!closing) {
     const message = `found front matter that is not closed, expected a ${fence} line after it`;
-    input.fail(text.indexOf(fence), { message, safe: true });
+    input.fail(text.indexOf(fence), { message, quotesNothing: true });
   }
   // Blanking the fence keeps every offset as it is in the file.
   const head = new DataText(source, text.slice(0, closing.index + 1).replace(fence, "   "));

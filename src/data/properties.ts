@@ -26,7 +26,7 @@ function properties(input: DataText, outline?: Outline): Map<string, Data> {
     input.fail(offset + broken.index + broken[0].length - 2, {
       message,
       hint: "write a backslash as \\\\",
-      safe: true,
+      quotesNothing: true,
     });
   }
   const map = new Map<string, Data>();
@@ -47,6 +47,6 @@ function parse(input: DataText): readonly PropertiesNode[] {
   try {
     return new Properties(input.text).nodes;
   } catch {
-    return input.fail(0, { message: "found a malformed escape, expected a .properties file", safe: true });
+    return input.fail(0, { message: "found a malformed escape, expected a .properties file", quotesNothing: true });
   }
 }

@@ -44,7 +44,7 @@ export function withNullSecrets(document: Document): Value {
       message: `${subject} has no value`,
       at,
       hint: isStated ? GIVE_IT : QUOTE_IT,
-      safe: true,
+      quotesNothing: true,
     };
     if (isPiece) pieces.push({ ...problem, hint: "quote the value: unquoted, a comma or a brace cuts it into pieces" });
     return new UnusableSecret(problem, isStated);
@@ -82,7 +82,7 @@ function bareLines(document: Document, data: Data, path: Path): Problem[] {
     const at = document.locate([...path, key], "key");
     if (/^.*[=:]/.test(textFrom(at))) return [];
     const hint = "write name = value; a secret of several lines is safest in a file of its own";
-    return [{ code: "null-secret", message: "a secret has no value", at, hint, safe: true }];
+    return [{ code: "null-secret", message: "a secret has no value", at, hint, quotesNothing: true }];
   });
 }
 

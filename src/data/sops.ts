@@ -22,6 +22,6 @@ export function refuseEncrypted(source: Source): void {
     message: "this file is still encrypted with SOPS",
     at: { source, offset },
     hint: `decrypt it on the way in: --secrets <(sops -d ${file}), or in the manifest, command: sops -d ${file}`,
-    safe: true,
+    quotesNothing: true,
   });
 }

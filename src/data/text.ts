@@ -5,7 +5,7 @@ import { type Place, placeAt, positionOf, type Source } from "../diagnostics/sou
 import { HeapMeter, UNNAMED_DATA } from "./heap.js";
 
 /** A problem that has no place yet. Its code is "syntax" unless it says otherwise. */
-export type Complaint = Pick<Problem, "message" | "hint" | "safe"> & Partial<Pick<Problem, "code">>;
+export type Complaint = Pick<Problem, "message" | "hint" | "quotesNothing"> & Partial<Pick<Problem, "code">>;
 
 /** A source as the readers see it: every line ends in LF, so no format has to think about CRLF. */
 export class DataText {

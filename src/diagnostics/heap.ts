@@ -23,7 +23,7 @@ export function needHeap(bytes: number, subject: string): void {
   if (hasRoomFor(bytes)) return;
   const hint = "raise it with NODE_OPTIONS=--max-old-space-size=MB, or split the run with --shard";
   const message = `${subject} passes the limit of Node's heap, ${Math.round(capacity() / MIB)} MiB`;
-  fail({ code: "limit", message, hint, safe: true });
+  fail({ code: "limit", message, hint, quotesNothing: true });
 }
 
 /** Whether `bytes` would fit. Unlike `needHeap` it never fails, so a caller can try a rough upper bound first. */

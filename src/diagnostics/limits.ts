@@ -28,5 +28,5 @@ const WORDING: Record<keyof typeof LIMITS, string> = {
 
 /** `subject` may name files, and nothing else from the input. */
 export function passLimit(limit: keyof typeof LIMITS, subject: string, at?: Place): never {
-  fail({ code: "limit", message: `${subject} passes the limit of ${WORDING[limit]}`, at, safe: true });
+  fail({ code: "limit", message: `${subject} passes the limit of ${WORDING[limit]}`, at, quotesNothing: true });
 }

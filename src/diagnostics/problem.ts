@@ -15,7 +15,7 @@ export interface Problem {
    * The wording quotes nothing from `at`'s source but file names and keys. Without this mark, a problem in a secret
    * source is shown with its code's fixed wording, so forgetting the mark costs detail and never a secret.
    */
-  safe?: boolean;
+  quotesNothing?: boolean;
 }
 
 /** Abandons the piece of work at hand; `Report.attempt` collects it and goes on with the next. */

@@ -94,10 +94,10 @@ export class Report {
 }
 
 export function toDiagnostic(severity: Severity, problem: Problem): Diagnostic {
-  const { code, message, hint, safe } = problem;
+  const { code, message, hint, quotesNothing } = problem;
   // A source with no name, such as the manifest made up for a lone template, is no place to point at.
   const [at, via] = [problem.at, problem.via].map((place) => (place?.source.name ? place : undefined));
-  const withheld = at && !safe && (at.source.secret || outermost(at).source.secret);
+  const withheld = at && !quotesNothing && (at.source.secret || outermost(at).source.secret);
   const diagnostic: Diagnostic = { severity, code, message: withheld ? CODES[code] : message };
   if (at) Object.assign(diagnostic, positionOf(at));
   const advice = withheld ? hintForSecretText(code) : hint;

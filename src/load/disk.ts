@@ -98,7 +98,7 @@ export class Disk {
       needTrust(`read ${this.nameOf(file)}, which is outside its own tree`, at);
     }
     const flaw = this.fetched?.unusable.get(real);
-    if (flaw) fail({ ...flaw, message: `${this.nameOf(file)} ${flaw.message}`, at, safe: true });
+    if (flaw) fail({ ...flaw, message: `${this.nameOf(file)} ${flaw.message}`, at, quotesNothing: true });
     return real;
   }
 
@@ -177,9 +177,10 @@ export class Disk {
       return work();
     } catch (error) {
       const name = shownAs ?? this.nameOf(file);
-      if (codeOf(error) === "ENOENT") fail({ code: "not-found", message: `${name} does not exist`, at, safe: true });
+      if (codeOf(error) === "ENOENT")
+        fail({ code: "not-found", message: `${name} does not exist`, at, quotesNothing: true });
       const reason = codeOf(error) === "EISDIR" ? "it is a folder" : reasonOf(error);
-      fail({ code: "unreadable", message: `cannot read ${name}: ${reason}`, at, safe: true });
+      fail({ code: "unreadable", message: `cannot read ${name}: ${reason}`, at, quotesNothing: true });
     }
   }
 }
@@ -193,12 +194,12 @@ export function sourceOf(name: string, bytes: Uint8Array, report: Report, readin
     if (legacyAt !== undefined) {
       const message = "this is not UTF-8, so it was read as Windows-1252";
       const at = { source, offset: legacyAt };
-      report.warn({ code: "encoding", message, at, hint: "save the file as UTF-8", safe: true });
+      report.warn({ code: "encoding", message, at, hint: "save the file as UTF-8", quotesNothing: true });
     }
     return source;
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
-    fail({ ...error.problem, message: `${name}: ${error.problem.message}`, at: reading.at, safe: true });
+    fail({ ...error.problem, message: `${name}: ${error.problem.message}`, at: reading.at, quotesNothing: true });
   }
 }
 

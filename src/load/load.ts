@@ -156,6 +156,11 @@ class Loader {
     const real = disk.claim(included, { at });
     if (!chain.some((file) => file.path && disk.claim(file.path, { given: true }) === real)) return;
     const names = [...chain.map((file) => file.source.name), disk.nameOf(included)];
-    fail({ code: "include-cycle", message: `the includes form a cycle: ${names.join(" → ")}`, at, safe: true });
+    fail({
+      code: "include-cycle",
+      message: `the includes form a cycle: ${names.join(" → ")}`,
+      at,
+      quotesNothing: true,
+    });
   }
 }

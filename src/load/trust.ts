@@ -6,7 +6,13 @@ import type { EntryHooks, Hooks, Located, Settings } from "./manifest/fields.js"
 
 export function needTrust(what: string, at?: Place): never {
   const message = `a piped or fetched manifest needs --trust to ${what}`;
-  fail({ code: "untrusted", message, at, hint: "pass --trust if you would run its author's code", safe: true });
+  fail({
+    code: "untrusted",
+    message,
+    at,
+    hint: "pass --trust if you would run its author's code",
+    quotesNothing: true,
+  });
 }
 
 /** Fails if this top level, entry or header would run a hook or give a file away. */

@@ -30,14 +30,14 @@ export function withBlocks(
       message: "a block cannot be a patch",
       at,
       hint: "set another exists: on this entry",
-      safe: true,
+      quotesNothing: true,
     });
   }
   const rendered = change.outputs.filter((output): output is BlockOutput => output.block !== undefined);
   const text = toBytes(before ?? "");
   if (text.includes("\0")) {
     const message = `${shownPath(change.target)} cannot hold a block: it is binary or UTF-16`;
-    fail({ code: "bad-block", message, at: rendered[0]?.entry.location.at("block"), safe: true });
+    fail({ code: "bad-block", message, at: rendered[0]?.entry.location.at("block"), quotesNothing: true });
   }
   const file = new BlockFile({ path: change.target, shownName: shownPath(change.target) }, text);
   dropBlocks?.(file);
@@ -77,7 +77,7 @@ function planBlock(file: BlockFile, output: BlockOutput, planning: Planning): Ve
 
 function checkBlock({ block, path, settings, entry }: BlockOutput, body: string, { isNew }: { isNew: boolean }): void {
   const reject = (message: string, hint?: string): never =>
-    fail({ code: "bad-block", message, at: entry.location.at("block"), hint, safe: true });
+    fail({ code: "bad-block", message, at: entry.location.at("block"), hint, quotesNothing: true });
   if (holdsMarker(body)) reject(`the text of block '${block.name}' holds a line that reads as a block marker`);
   if (body.includes("\0")) reject(`the text of block '${block.name}' holds NUL`);
   if (isNew && settings.validate !== false && isStrictJson(path)) {
@@ -106,7 +106,7 @@ function fittedTo(file: BlockFile, outputs: BlockOutput[]): BlockOutput[] {
     if (text !== undefined && !block.transformed) return { ...output, content: text };
     if (text !== undefined && block.transformed && convert(text) !== convert(block.transformed.from)) {
       const message = `this block's values need other escaping where it stands, and plugin ${block.transformed.by} has changed it`;
-      fail({ code: "unspellable", message, at: entry.location.at("block"), safe: true });
+      fail({ code: "unspellable", message, at: entry.location.at("block"), quotesNothing: true });
     }
     return content === undefined ? output : { ...output, content: fromBytes(convert(toBytes(content))) };
   });

@@ -126,7 +126,13 @@ export function decide(
   const situation = new Situation(output, wanted, current, planning);
   if (situation.exists === "merge" && !situation.isTracked) {
     const message = "exists: merge needs the last rendered text, which the lock keeps";
-    fail({ code: "invalid-manifest", message, at: output.entry.location, hint: "set track: true", safe: true });
+    fail({
+      code: "invalid-manifest",
+      message,
+      at: output.entry.location,
+      hint: "set track: true",
+      quotesNothing: true,
+    });
   }
   const byRule = caseFor(situation).verdict(situation);
   const verdict = byRule.kind === "refuse" ? overrule(byRule, situation) : byRule;

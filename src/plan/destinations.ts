@@ -136,11 +136,11 @@ function lstat(file: string, wanted: string, at: Place | undefined): fs.Stats | 
     return fs.lstatSync(file, { throwIfNoEntry: false });
   } catch (error) {
     const reason = file.includes("\0") ? "the path holds NUL" : reasonOf(error);
-    fail({ code: "write-failed", message: `cannot write ${shownPath(wanted)}: ${reason}`, at, safe: true });
+    fail({ code: "write-failed", message: `cannot write ${shownPath(wanted)}: ${reason}`, at, quotesNothing: true });
   }
 }
 
 export function inTheWay(file: string, obstacle: string, what: string, at: Place | undefined): never {
   const message = `cannot write ${shownPath(file)}: ${obstacle === file ? "it" : shownPath(obstacle)} is ${what}`;
-  fail({ code: "in-the-way", message, at, hint: "move that away, or choose another destination", safe: true });
+  fail({ code: "in-the-way", message, at, hint: "move that away, or choose another destination", quotesNothing: true });
 }

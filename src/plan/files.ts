@@ -68,7 +68,7 @@ function textOnDisk({ existing, target, outputs }: Change): Content | undefined 
   const content = existing?.read();
   if (!existing || content) return content;
   const message = `${shownPath(target)} cannot be edited: it cannot be read, or is over 256 MiB`;
-  fail({ code: "unreadable", message, at: outputs[0]?.entry.location.at("destination"), safe: true });
+  fail({ code: "unreadable", message, at: outputs[0]?.entry.location.at("destination"), quotesNothing: true });
 }
 
 interface Outcome {

@@ -24,7 +24,7 @@ export class Owners {
     if (chown === undefined) return undefined;
     const at = placeOfChown(output);
     if (process.platform === "win32")
-      fail({ code: "unknown-owner", message: "chown does not work on Windows", at, safe: true });
+      fail({ code: "unknown-owner", message: "chown does not work on Windows", at, quotesNothing: true });
     const [user, group] = chown.split(":");
     return { uid: this.idOf("user", user, at), gid: this.idOf("group", group, at) };
   }

@@ -105,7 +105,7 @@ function update(text: string, patches: Patch[], file: PatchedFile, last: LastPat
   if (patchText(withSecrets, patches, file).merged !== withSecrets) {
     const message = `${file.name} keeps some values that differ from its patch, because they seem to be hand edits`;
     const hint = "if a secret has changed, see that the file has the new one";
-    report.warn({ code: "kept", message, at: file.first.entry.location.at("destination"), hint, safe: true });
+    report.warn({ code: "kept", message, at: file.first.entry.location.at("destination"), hint, quotesNothing: true });
   }
   return { ...result, merged: withSecrets };
 }
@@ -145,7 +145,7 @@ function patchText(text: string, patches: Patch[], file: PatchedFile, wasClaimed
     const at = { source: { name, text, secret: true }, offset: error.offset };
     const message = `this file cannot be patched: ${error.message}`;
     const hint = error.hint ?? "mend it, and run again";
-    fail({ code: "bad-patch", message, at, via: first.entry.location, hint, safe: true });
+    fail({ code: "bad-patch", message, at, via: first.entry.location, hint, quotesNothing: true });
   }
 }
 
@@ -164,7 +164,7 @@ function patchOf(output: Output, file: PatchedFile): Patch | undefined {
     const at = { source: { name, text, secret: sensitive }, offset: error.offset };
     const message = `the patch for this file is not valid: ${error.message}`;
     const hint = error.hint ?? "the position is in the rendered patch; fix the template";
-    fail({ code: "bad-patch", message, at, via: entry.location, hint, safe: true });
+    fail({ code: "bad-patch", message, at, via: entry.location, hint, quotesNothing: true });
   }
 }
 
@@ -192,7 +192,7 @@ function dropProblem({ path, from, to, count }: Drop, file: PatchedFile): Proble
     message: `in ${file.name}, the patch turns ${shownKey(path, file)} from ${from} into ${to}, which drops ${lost}`,
     at: file.first.entry.location.at("destination"),
     hint: `to keep what is there, write ${from === "a map" ? "a map in the patch" : "a list in the patch and set lists: add"}`,
-    safe: true,
+    quotesNothing: true,
   };
 }
 
@@ -211,5 +211,5 @@ function shownKey(path: Path, { isSensitive }: PatchedFile): string {
 }
 
 function reject({ entry }: Output, message: string, hint: string): never {
-  fail({ code: "bad-patch", message, at: entry.location.at("destination"), hint, safe: true });
+  fail({ code: "bad-patch", message, at: entry.location.at("destination"), hint, quotesNothing: true });
 }

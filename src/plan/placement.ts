@@ -116,7 +116,7 @@ export class Placement {
     const fault = this.traits.faultInName(origin.root, output.destination);
     if (fault) {
       const message = `cannot write ${output.destination}: this disk takes no name that ${fault}`;
-      fail({ code: "bad-destination", message, at, hint: "choose another name", safe: true });
+      fail({ code: "bad-destination", message, at, hint: "choose another name", quotesNothing: true });
     }
     // Removing a symlink removes the link, and not what it points to.
     const link = isRemoval(output) ? destinations.linkAt(output.path, at) : undefined;
@@ -175,7 +175,7 @@ export class Placement {
       hint: isTwin
         ? "give them names that differ by more than case"
         : "entries can share a file only if each has a block: of its own, or exists: patch",
-      safe: true,
+      quotesNothing: true,
     });
   }
 }
@@ -192,7 +192,7 @@ export function takeOverName(change: Change, destination: string): void {
 function refuseToReplace(output: Output, group: string, hint: string): never {
   const fate = isRemoval(output) ? "removed" : "overwritten";
   const message = `${shownPath(output.path)} is one of ${group}, and would be ${fate}`;
-  fail({ code: "overwrites-input", message, at: output.entry.location.at("destination"), hint, safe: true });
+  fail({ code: "overwrites-input", message, at: output.entry.location.at("destination"), hint, quotesNothing: true });
 }
 
 function isRemoval({ content, block }: Output): boolean {

@@ -24,7 +24,7 @@ export function refusePlantedLinks(output: Output, at: Place): void {
       message: `cannot write ${shownPath(output.path)} with ${setting}: the symlink ${shownPath(link)} belongs to user ${uid}, and what it leads to does not`,
       at,
       hint: "remove the link; or, if it is meant to be there, take it over with chown -h",
-      safe: true,
+      quotesNothing: true,
     });
   }
 }

@@ -17,7 +17,7 @@ export function problemWith(
   { code, fault, hint }: { code: Problem["code"]; fault: string; hint: string },
 ): Problem {
   const subject = nameOfPart(path, block?.name);
-  return { code, message: `${subject} ${fault}`, at: entry.location.at("destination"), hint, safe: true };
+  return { code, message: `${subject} ${fault}`, at: entry.location.at("destination"), hint, quotesNothing: true };
 }
 
 export function conflictIn(output: Output): Problem {

@@ -104,7 +104,7 @@ export async function transform(output: Output, named: NamedPlugin, root: string
   const changed = result ?? file;
   if (typeof changed.destination !== "string" || typeof changed.content !== "string") {
     const message = `plugin ${named.name} must return {destination, content} or null from transform()`;
-    fail({ code: "plugin", message, at: named.at, safe: true });
+    fail({ code: "plugin", message, at: named.at, quotesNothing: true });
   }
   Object.assign(output, resolveDestination(root, changed.destination, output.entry.location));
   setText(output, changed.content);

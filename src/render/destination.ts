@@ -25,7 +25,13 @@ export function checkRenderedPath(template: string, rendered: string, at: Place)
   if (fault === undefined) return;
   // The path is not shown: it is no file's name, and may hold a secret.
   const hint = "values may add folders and names, and nothing else; to leave a file out, use when:";
-  fail({ code: "bad-destination", message: `the values give this destination ${fault}`, at, hint, safe: true });
+  fail({
+    code: "bad-destination",
+    message: `the values give this destination ${fault}`,
+    at,
+    hint,
+    quotesNothing: true,
+  });
 }
 
 export function withoutLeadingSlash(text: string, at: Place, report: Report): string {
@@ -36,20 +42,27 @@ export function withoutLeadingSlash(text: string, at: Place, report: Report): st
     message,
     at,
     hint: "remove the /, and use --out to move the root",
-    safe: true,
+    quotesNothing: true,
   });
   return text.replace(/^\/+/, "");
 }
 
 export function resolveDestination(root: string, text: string, at: Place): Destination {
   if (text.startsWith("./")) text = text.slice(2);
-  if (text.includes("\0")) fail({ code: "bad-destination", message: "a path cannot hold NUL", at, safe: true });
+  if (text.includes("\0"))
+    fail({ code: "bad-destination", message: "a path cannot hold NUL", at, quotesNothing: true });
   // Most paths need no work, and `path.join` on each is a tenth of a large run.
   if (path.sep === "/" && root !== "/" && !NEEDS_RESOLVING.test(text))
     return { path: `${root}/${text}`, destination: text };
   if (/(^|\/)\.{0,2}$/.test(text)) {
     const hint = "end it with the file's name";
-    fail({ code: "bad-destination", message: "this destination names a folder, not a file", at, hint, safe: true });
+    fail({
+      code: "bad-destination",
+      message: "this destination names a folder, not a file",
+      at,
+      hint,
+      quotesNothing: true,
+    });
   }
   const absolute = path.join(root, text);
   return { path: absolute, destination: relativePath(root, absolute) };

@@ -153,7 +153,7 @@ export class Selection {
     requireSecretArrived(value);
     const message = `each needs a list or a map, found ${kindOf(value)}`;
     const hint = '| split "," makes a list of text';
-    fail({ code: "invalid-data", message, at: items.at, hint, safe: true });
+    fail({ code: "invalid-data", message, at: items.at, hint, quotesNothing: true });
   }
 
   private focused(focus: Expression, scope: Scope): Scope | undefined {

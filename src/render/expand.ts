@@ -173,7 +173,7 @@ class Expansion implements EntryVisitor<ItemState> {
     const { renderer, entry } = this;
     const { location } = entry;
     const reject = (message: string): never =>
-      fail({ code: "bad-block", message, at: location.at("block"), safe: true });
+      fail({ code: "bad-block", message, at: location.at("block"), quotesNothing: true });
     const render = (key: "block" | "after", text: string): string => {
       const parsed = renderer.manifest.syntax.template(text, location, [key]);
       const rendered = renderer.renderPath(parsed, scope, location, body.name);

@@ -168,7 +168,7 @@ function describe({ kind, subject, at }: Recipe, name = "NAME"): Mismatch {
   const hint =
     `move it and the entries that read it to part.yml, and include that once for each '${name}': ` +
     `include: [${includes.join(", ")}]`;
-  return { problem: { code: "command-mismatch", message, at, hint, safe: true }, isError: kind === "command" };
+  return { problem: { code: "command-mismatch", message, at, hint, quotesNothing: true }, isError: kind === "command" };
 }
 
 /** For comparing what two readers get for a name. Undefined if that cannot be worked out. */

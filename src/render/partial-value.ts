@@ -68,7 +68,7 @@ export function renderPartialValue(
   const { header } = file;
   if (engineFor(file.path, manifest.plugins)) {
     const message = `${file.source.name} is rendered by a plugin's engine, so it cannot be a value`;
-    fail({ code: "plugin", message, at: request.tag.at, hint: "make it a mustache template", safe: true });
+    fail({ code: "plugin", message, at: request.tag.at, hint: "make it a mustache template", quotesNothing: true });
   }
   const settings = settingsOfPartial(header ?? {}, outer.settings ?? {}, manifest.settings);
   const template = file.parsed(settings.delimiters);

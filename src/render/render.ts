@@ -89,7 +89,7 @@ function reportDuplicate(earlier: PendingFile, later: PendingFile, report: Repor
     message: `${makers} make the same file, ${destination}${isOverride ? "; this one wins" : ""}`,
     at: entry.location.at("destination"),
     hint: isOverride ? "remove one of them" : "put a value that tells them apart in the destination",
-    safe: true,
+    quotesNothing: true,
   });
 }
 

@@ -20,7 +20,7 @@ export function validate(output: Output, text: string, sensitive: boolean, repor
     at: { source: { name: shownPath(path), text, secret: sensitive }, offset: fault.offset },
     via: entry.location,
     hint: "the position is in the rendered text; fix the template, or set validate: false",
-    safe: true,
+    quotesNothing: true,
   };
   if (fault.isDoubt && report) report.warn(problem);
   else fail(problem);

@@ -119,7 +119,7 @@ function cycle(chain: readonly Formula[]): Problem {
     hint: readsItself
       ? "it hides any plain value of its name, so give one of them another"
       : "make one of them a plain value",
-    safe: true,
+    quotesNothing: true,
   };
 }
 

@@ -142,7 +142,13 @@ export class BlockFile {
 
   private reject(index: number, message: string): never {
     const hint = "each block needs one tmpltr:begin NAME line and then one tmpltr:end NAME line; mend them by hand";
-    fail({ code: "bad-block", message, at: placeInUsersFile(this.file.shownName, index + 1), hint, safe: true });
+    fail({
+      code: "bad-block",
+      message,
+      at: placeInUsersFile(this.file.shownName, index + 1),
+      hint,
+      quotesNothing: true,
+    });
   }
 }
 

@@ -178,7 +178,7 @@ for (const [name, sample] of Object.entries(SAMPLES)) {
       if (!problem) continue;
       assert.ok(problem.at.offset >= 0 && problem.at.offset <= text.length, JSON.stringify(text));
       assert.match(problem.message, /^[^A-Z\n][^\n]*$/, JSON.stringify(text));
-      if (problem.safe) assert.doesNotMatch(`${problem.message} ${problem.hint}`, /hunter/);
+      if (problem.quotesNothing) assert.doesNotMatch(`${problem.message} ${problem.hint}`, /hunter/);
     }
   });
 }

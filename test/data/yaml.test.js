@@ -153,10 +153,10 @@ test("a huge file with a mistake is refused where it is", () => {
   plain.refuses(`a: 1\nb: c: [${"1,".repeat(2 ** 20)}]`, /^2:5 syntax: .*this large/);
 });
 
-test("wording marked safe quotes nothing", () => {
+test("wording that is marked so quotes nothing", () => {
   for (const value of ["*hunter2", "!hunter2", "hunter2: x", '"hunter2', '"\\hunter2"', "@hunter2", "{{hunter2}}"]) {
-    const { message, hint, safe } = problemOf(() => read("a.yml", `pw: ${value}`));
-    assert.ok(safe);
+    const { message, hint, quotesNothing } = problemOf(() => read("a.yml", `pw: ${value}`));
+    assert.ok(quotesNothing);
     assert.doesNotMatch(`${message} ${hint}`, /hunter/);
   }
 });

@@ -55,7 +55,7 @@ export class Table {
       const message = grid.fault.isClosed
         ? "found text after this cell's closing quote, expected a separator"
         : "found a quote that is not closed, expected a closing quote";
-      input.fail(grid.fault.offset, { message, hint: 'write "" for a quote in a cell', safe: true });
+      input.fail(grid.fault.offset, { message, hint: 'write "" for a quote in a cell', quotesNothing: true });
     }
     input.heap.reserve(grid.rowCount * HEAP_COST.row);
     const header = headerIndex(grid, dialect);
@@ -113,7 +113,7 @@ export class Table {
         if (column >= names.length) this.failOnWidth(row, width, column);
         const message = `found no name for column ${column + 1}, expected one in the header`;
         const hint = `the header is one row that names every column; ${TITLE_HINT}`;
-        this.fail(header, column, { message, hint, safe: true });
+        this.fail(header, column, { message, hint, quotesNothing: true });
       }
     }
   }
@@ -122,7 +122,7 @@ export class Table {
     const found = this.grid.width(row);
     const message = `found ${found} ${found === 1 ? "cell" : "cells"} in this row, expected ${width} as in the header`;
     const advice = found < width ? "keep the separators of empty cells" : "quote a cell that holds the separator";
-    this.fail(row, column, { message, hint: width === 1 ? `${advice}; ${TITLE_HINT}` : advice, safe: true });
+    this.fail(row, column, { message, hint: width === 1 ? `${advice}; ${TITLE_HINT}` : advice, quotesNothing: true });
   }
 
   private fail(row: number, column: number, complaint: Complaint): never {

@@ -96,5 +96,5 @@ function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | n
 }
 
 function refuse(input: DataText, offset: number, message: string, hint?: string): never {
-  input.fail(offset, { message, hint, safe: true });
+  input.fail(offset, { message, hint, quotesNothing: true });
 }

@@ -101,7 +101,7 @@ export function readFullJson(input: DataText, outline?: Outline, start = 0, text
       },
       onError(code, offset) {
         const message = MESSAGES[printParseErrorCode(code)] ?? "found a mistake, expected JSON";
-        input.fail(start + offset, { message, safe: true });
+        input.fail(start + offset, { message, quotesNothing: true });
       },
     },
     { allowTrailingComma: true },

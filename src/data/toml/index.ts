@@ -66,7 +66,11 @@ function parse(input: DataText, text: string): unknown {
   const { offset, message } = result.fault;
   if (message.includes("excessively nested")) input.checkDepth(Infinity, offset);
   if (message.includes("redefine")) {
-    input.fail(offset, { code: "duplicate-key", message: "found this key again, expected each key once", safe: true });
+    input.fail(offset, {
+      code: "duplicate-key",
+      message: "found this key again, expected each key once",
+      quotesNothing: true,
+    });
   }
   const hint = message === "invalid value" ? "text needs quotes in TOML" : undefined;
   return input.fail(offset, { message: `expected TOML: ${message}`, hint });

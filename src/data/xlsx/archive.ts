@@ -108,5 +108,10 @@ function withoutPrefix(name: string): string {
 
 export function refuseDamaged(): never {
   const message = "found a damaged file or another format, expected an .xlsx workbook";
-  fail({ code: "invalid-data", message, hint: "open it in a spreadsheet program, and save it as .xlsx", safe: true });
+  fail({
+    code: "invalid-data",
+    message,
+    hint: "open it in a spreadsheet program, and save it as .xlsx",
+    quotesNothing: true,
+  });
 }

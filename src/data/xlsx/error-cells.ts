@@ -18,7 +18,7 @@ export class ErrorCells {
     return Array.from(this.byColumn.values(), ({ first, others }) => {
       const more = others > 0 ? `, like ${others} more in its column` : "";
       const message = `cell ${first} holds an error in place of a value${more}`;
-      return { code: "invalid-data", message, hint: HINT, safe: true };
+      return { code: "invalid-data", message, hint: HINT, quotesNothing: true };
     });
   }
 }

@@ -168,5 +168,10 @@ function columnOf(place: string): number {
 
 function refuseFormula({ name }: Cell): never {
   const message = `found a formula with no saved result in cell ${name}`;
-  fail({ code: "invalid-data", message, hint: "open the workbook in a spreadsheet program, and save it", safe: true });
+  fail({
+    code: "invalid-data",
+    message,
+    hint: "open the workbook in a spreadsheet program, and save it",
+    quotesNothing: true,
+  });
 }

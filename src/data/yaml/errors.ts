@@ -48,7 +48,7 @@ const REWORDED: Partial<Record<ErrorCode, Complaint>> = {
 };
 
 function fixed(message: string, hint?: string): Complaint {
-  return { message, hint, safe: true };
+  return { message, hint, quotesNothing: true };
 }
 
 export function failToParse(input: DataText, document: Document, error: YAMLError): never {

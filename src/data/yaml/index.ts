@@ -33,7 +33,7 @@ function readLarge(input: DataText, outline?: Outline): Data[] | undefined {
     input.fail(offset, {
       message: "found a mistake or rare syntax, expected plain YAML in a file this large",
       hint: "check the indentation, quotes, aliases and repeated keys here; tags and ? keys need a smaller file",
-      safe: true,
+      quotesNothing: true,
     });
   });
 }

@@ -31,7 +31,7 @@ export function missingInput(input: Input, near?: string): Problem {
   const { name, schema, location } = input;
   const message = `input '${name}' has no value${schema.description ? ` (${schema.description})` : ""}`;
   const hint = `${near ? `found '${near}' instead; ` : ""}${howToPass(input)}`;
-  return { code: "missing-input", message, at: location.key, hint, safe: !schema.description };
+  return { code: "missing-input", message, at: location.key, hint, quotesNothing: !schema.description };
 }
 
 /** `emptiness` says which file or command gave nothing. */
@@ -46,7 +46,7 @@ export function emptyInput(input: Input, emptiness: string): Problem {
     message: `input '${name}' has no value: ${emptiness}`,
     at: location.key,
     hint,
-    safe: true,
+    quotesNothing: true,
   };
 }
 

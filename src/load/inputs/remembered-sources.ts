@@ -113,7 +113,7 @@ function notGivenAgain({ schema, location }: Input, keys: SecretKeys): Problem {
     message: `input '${name}' has no value: it was given to an earlier run, and the lock keeps no secret`,
     at: location.key,
     hint: [ways, ...waysToDoWithout(schema)].join("; "),
-    safe: true,
+    quotesNothing: true,
   };
 }
 

@@ -68,7 +68,7 @@ function defaultOf({ name, schema, location, default: value }: Input): Value | u
   const hint = isStated
     ? `${howToPass({ name, schema })}; or print it only inside {{#${name}}}`
     : "quote the default: unquoted, one that starts with # is lost; for none, write null";
-  return new UnusableSecret({ code: "null-secret", message, at, hint, safe: true }, isStated);
+  return new UnusableSecret({ code: "null-secret", message, at, hint, quotesNothing: true }, isStated);
 }
 
 /** The values of the inputs' `env` variables. A replay reads none, since they may have changed since the last run. */

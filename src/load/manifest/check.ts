@@ -111,7 +111,7 @@ function checkInner(schema: KeySchema, data: Data, location: DocumentPath, repor
 /** Unknown keys are allowed, for anchors and notes, so only a likely mistake is worth a word. */
 function warnOfKey(key: string, part: Part, location: DocumentPath, report: Report): void {
   const warn = (message: string, hint: string): void =>
-    report.warn({ code: "unknown-key", message, at: location.at(key).key, hint, safe: true });
+    report.warn({ code: "unknown-key", message, at: location.at(key).key, hint, quotesNothing: true });
   const homes = PART_NAMES.filter((other) => Object.hasOwn(PARTS[other].properties, key));
   const slip = didYouMean(key, Object.keys(PARTS[part].properties));
   const places = homes.map((home) => ABOUT[home].place).join(" or ");
@@ -143,7 +143,7 @@ function describe(error: ErrorObject, data: Data, location: DocumentPath): Probl
   const subject = path.length > 0 ? `'${path.join(".")}'` : "this";
   const at = location.along(path);
   const problem = (message: string, hint = error.parentSchema?.description): Problem => {
-    return { code: "invalid-manifest", message, at, hint, safe: path.length < 2 };
+    return { code: "invalid-manifest", message, at, hint, quotesNothing: path.length < 2 };
   };
   const { type, missingProperty, property, allowedValues } = error.params;
   switch (error.keyword) {

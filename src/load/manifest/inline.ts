@@ -47,7 +47,7 @@ export class InlineRenderer {
   path(text: string, location: DocumentPath, scope: Scope): string {
     const rendered = this.render("file", this.parse("file", text, location), scope);
     const reject = (message: string): never =>
-      fail({ code: "invalid-data", message, at: location.at("file"), safe: true });
+      fail({ code: "invalid-data", message, at: location.at("file"), quotesNothing: true });
     // Errors show paths.
     if (rendered.level === "secret") reject("a file's path cannot come from a secret");
     if (rendered.text.includes("\0")) reject("a path cannot hold NUL");
@@ -85,5 +85,5 @@ export function textOfCommand({ text, level }: Rendered, at: Place): string {
   if (level === undefined) return text;
   const message = "this command uses a secret, which every user of the machine could see among its arguments";
   const hint = "write the secret to a file, or put it in an environment variable, and have the command read that";
-  fail({ code: "secret-in-hook", message, at, hint, safe: true });
+  fail({ code: "secret-in-hook", message, at, hint, quotesNothing: true });
 }

@@ -25,7 +25,7 @@ export function checkParts(data: Data, location: DocumentPath, report: Report): 
     // YAML reads nothing at all as null, and a forgotten name must not remove a file.
     if (at.offset !== at.key.offset) continue;
     const hint = "name a template; to remove the file, write remove: true";
-    report.error({ code: "invalid-manifest", message: "'template' has no value", at, hint, safe: true });
+    report.error({ code: "invalid-manifest", message: "'template' has no value", at, hint, quotesNothing: true });
   }
   const inputs = Object.entries(top.inputs ?? {}).map(([name, schema]) => {
     // These two are taken from the data, where a number still has its spelling.

@@ -32,7 +32,7 @@ export async function importPlugin(file: string, disk: Disk, at: Place): Promise
 
 export function checkPlugin(plugin: unknown, name: string, at?: Place): NamedPlugin {
   const reject = (fault: string, hint = `it may have: ${Object.keys(PARTS).join(", ")}`): never =>
-    fail({ code: "plugin", message: `plugin ${name} ${fault}`, at, hint, safe: true });
+    fail({ code: "plugin", message: `plugin ${name} ${fault}`, at, hint, quotesNothing: true });
   if (typeof plugin !== "object" || plugin === null || Array.isArray(plugin))
     return reject(at ? "must have an object as its default export" : "must be an object");
   for (const [key, part] of Object.entries(plugin).filter(([, part]) => part !== undefined)) {
@@ -59,7 +59,7 @@ export async function callPlugin<T>(
   } catch (error) {
     if (error instanceof Failure) throw error;
     const reason = tracker?.reads ? WITHHELD : messageOf(error);
-    fail({ code: "plugin", message: `plugin ${name} failed ${doing}: ${reason}`, at, safe: true });
+    fail({ code: "plugin", message: `plugin ${name} failed ${doing}: ${reason}`, at, quotesNothing: true });
   }
 }
 

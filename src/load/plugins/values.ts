@@ -25,7 +25,7 @@ export async function withPluginValues(named: NamedPlugin, { under, over }: Laye
   );
   const { level } = view.tracker;
   if (!isDict(after))
-    fail({ code: "plugin", message: `plugin ${origin} must return an object from values()`, at, safe: true });
+    fail({ code: "plugin", message: `plugin ${origin} must return an object from values()`, at, quotesNothing: true });
   const mark: Mark = (value) => {
     if (level === "secret") return secrecy.conceal(value);
     return level ? conceal(value, level) : value;

@@ -65,7 +65,12 @@ class Environment extends Map<string, Value> {
 function now(at: Place): string {
   const epoch = process.env.SOURCE_DATE_EPOCH;
   if (epoch && !/^\d{1,11}$/.test(epoch)) {
-    fail({ code: "invalid-data", message: "SOURCE_DATE_EPOCH must be whole seconds since 1970", at, safe: true });
+    fail({
+      code: "invalid-data",
+      message: "SOURCE_DATE_EPOCH must be whole seconds since 1970",
+      at,
+      quotesNothing: true,
+    });
   }
   return new Date(epoch ? Number(epoch) * 1000 : Date.now()).toISOString().replace(/\.\d+Z$/, "Z");
 }

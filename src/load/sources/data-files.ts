@@ -41,7 +41,7 @@ function manifestSource(file: string, fields: Located<SourceFields>, loading: Lo
   if (secret && loading.secrecy.wasReadAsPlain(source.real)) {
     const message = `${source.name} is secret here, but the run has already read it as plain values`;
     const hint = "add secret: true wherever else this file is read, and pass it with --secrets instead of --values";
-    fail({ code: "invalid-manifest", message, at, hint, safe: true });
+    fail({ code: "invalid-manifest", message, at, hint, quotesNothing: true });
   }
   return source;
 }
@@ -67,7 +67,7 @@ export function mapOf(document: Document): Map<string, Data> {
   if (document.data instanceof Map) return document.data;
   const message = `expected a map of names to values, found ${kindOf(document.data)}`;
   const hint = Array.isArray(document.data) ? "dataFiles gives a list a name" : "write name: value, or NAME=value";
-  fail({ code: "invalid-data", message, at: document.locate([]), hint, safe: true });
+  fail({ code: "invalid-data", message, at: document.locate([]), hint, quotesNothing: true });
 }
 
 /** Parses text that may hold any data. `keys` name the value that it gives, as `["db", "password"]`. */

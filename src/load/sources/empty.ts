@@ -82,7 +82,13 @@ export class EmptySources {
     const hint = `see that what writes it succeeds; if it is meant to be empty, ${remedy}`;
     // The run would go on to write empty passwords over good ones.
     if (purpose.isSecret)
-      fail({ code: "empty-source", message: `${emptiness}, so its secrets are missing`, at, hint, safe: true });
+      fail({
+        code: "empty-source",
+        message: `${emptiness}, so its secrets are missing`,
+        at,
+        hint,
+        quotesNothing: true,
+      });
     this.warn(emptiness, at, hint);
     return "usable";
   }
@@ -102,7 +108,7 @@ export class EmptySources {
   private warn(emptiness: string, at: Place | undefined, hint: string): void {
     this.wereFound = true;
     const message = `${emptiness}, so this run removes no former output`;
-    this.report.warn({ code: "empty-source", message, at, hint, safe: true });
+    this.report.warn({ code: "empty-source", message, at, hint, quotesNothing: true });
   }
 }
 

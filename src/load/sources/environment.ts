@@ -37,5 +37,5 @@ function hasDamagedEntry(list: "environ" | "cmdline", matches: (entry: string) =
 function notUtf8(subject: string, at?: Place): Problem {
   const message = `${subject} is not UTF-8, so some of its bytes are lost`;
   const hint = "convert it, as with iconv -f latin1 -t utf-8; pass bytes that are not text as base64";
-  return { code: "encoding", message, at, hint, safe: true };
+  return { code: "encoding", message, at, hint, quotesNothing: true };
 }

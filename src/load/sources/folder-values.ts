@@ -29,5 +29,5 @@ export class FolderValues {
 
 export function nameClash(file: string, keys: readonly string[]): Problem {
   const message = `${file} and another file or folder both give the name '${keys.join(".")}'`;
-  return { code: "duplicate-key", message, hint: "rename one of them", safe: true };
+  return { code: "duplicate-key", message, hint: "rename one of them", quotesNothing: true };
 }

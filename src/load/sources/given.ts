@@ -36,7 +36,7 @@ export async function readPiped(loading: LoadContext): Promise<Piped> {
     return { manifest: { source, documents, piped: true }, layers: [] };
   for (const document of documents.filter(({ data }) => isMisspeltManifest(data))) {
     const message = "standard input was taken as values, because no entry of its files has destination or template";
-    report.warn({ code: "unknown-key", message, at: document.locate(["files"]), safe: true });
+    report.warn({ code: "unknown-key", message, at: document.locate(["files"]), quotesNothing: true });
   }
   return {
     layers: documents.flatMap((document) => report.attempt(() => secretLayer(source, document, loading)) ?? []),

@@ -104,7 +104,7 @@ export class SourceReader {
     if (!failure) return stdout;
     const message = `the command for ${subject} ${failure}`;
     const hint = "what it printed on standard output is not shown; run it by hand to see more";
-    fail({ code: "command-failed", message, at: location.at("command"), hint, safe: true });
+    fail({ code: "command-failed", message, at: location.at("command"), hint, quotesNothing: true });
   }
 
   /** A run that loads again has another checkout of its git source, and must not run the commands twice for that. */

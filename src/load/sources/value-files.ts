@@ -47,7 +47,7 @@ export class ValueFiles {
     if (file === undefined) {
       const message = "an entry or an include takes only files";
       const hint = "put it under valueFiles or dataFiles at the top level";
-      fail({ code: "invalid-manifest", message, at: location, hint, safe: true });
+      fail({ code: "invalid-manifest", message, at: location, hint, quotesNothing: true });
     }
     const relative = reader.hasTags(file) ? reader.inline.path(file, location, scope) : file;
     const place = path.resolve(reader.folder, relative);

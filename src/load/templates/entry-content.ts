@@ -99,7 +99,13 @@ export class ContentReader {
     if (disk.stat(file)?.isDirectory()) {
       const hint =
         "name the folder under template:, which takes a list of folders too; links to folders are not followed";
-      fail({ code: "unreadable", message: `cannot copy ${disk.nameOf(file)}: it is a folder`, at, hint, safe: true });
+      fail({
+        code: "unreadable",
+        message: `cannot copy ${disk.nameOf(file)}: it is a folder`,
+        at,
+        hint,
+        quotesNothing: true,
+      });
     }
     let bytes: Uint8Array | undefined;
     const read = (): Uint8Array => {
@@ -114,7 +120,7 @@ export class ContentReader {
     const { disk, report } = this.loading;
     const root = path.resolve(this.folder, name);
     if (!disk.stat(root)?.isDirectory()) {
-      fail({ code: "not-found", message: `there is no template folder '${name}'`, at, safe: true });
+      fail({ code: "not-found", message: `there is no template folder '${name}'`, at, quotesNothing: true });
     }
     const globs = exclude.map((glob) => glob.replace(/\/$/, ""));
     const ignore = [...EVERY_FILE.ignore, ...globs, ...globs.map((glob) => glob + EXTENSION)];
@@ -129,7 +135,13 @@ export class ContentReader {
       report.attempt(() => {
         if (sources.has(output)) {
           const message = `${sources.get(output)} and ${relative} in '${name}' would both make ${output}`;
-          fail({ code: "duplicate-destination", message, at, hint: "remove or exclude one of them", safe: true });
+          fail({
+            code: "duplicate-destination",
+            message,
+            at,
+            hint: "remove or exclude one of them",
+            quotesNothing: true,
+          });
         }
         sources.set(output, relative);
         const shown = path.posix.join(name, relative);

@@ -64,7 +64,7 @@ export class Templates {
     if (found !== undefined) return found;
     const shown = this.loading.disk.nameOf(path.resolve(this.options.folder, name));
     const hint = this.suggestions.get(name, () => this.suggest(name)) ?? `looked for ${shown}${EXTENSION} and ${shown}`;
-    fail({ code: "not-found", message: `there is no template '${name}'`, at, hint, safe: true });
+    fail({ code: "not-found", message: `there is no template '${name}'`, at, hint, quotesNothing: true });
   }
 
   /** The file that a template's name stands for, as messages name it. */
