@@ -8,7 +8,7 @@ import { bundling, licenceNotices, sharedBuiltIns, virtual, visibleLibraries } f
 process.chdir(path.join(import.meta.dirname, ".."));
 
 /** Most runs need these, and one file loads in a fraction of the time that their many do. */
-const BUNDLED = ["change-case", "fast-glob", "mustache", "yaml", "yargs-parser"];
+const BUNDLED = ["change-case", "fast-glob", "mustache", "picomatch", "yaml", "yargs-parser"];
 
 const { dependencies } = JSON.parse(fs.readFileSync("package.json", "utf8"));
 const common = {

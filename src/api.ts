@@ -1,9 +1,10 @@
+import type { SafeSetting } from "./diagnostics/doubts.js";
 import type { Diagnostic } from "./diagnostics/error.js";
 import type { EscapeMode } from "./escape/modes.js";
 
 type OneOrMore<T> = T | readonly T[];
 
-export type { EscapeMode };
+export type { EscapeMode, SafeSetting };
 
 /** The command's flags in camelCase. Paths are relative to the current directory. */
 export interface Options {
@@ -22,8 +23,11 @@ export interface Options {
   secrets?: OneOrMore<string | object>;
   /** `a.b=VALUE` */
   set?: OneOrMore<string>;
+  /** `true`, or `{ allow: [CODE] }` to let some doubts pass. */
+  safe?: SafeSetting;
   strict?: boolean;
-  escape?: EscapeMode;
+  /** It may also name a format that the manifest describes. */
+  escape?: EscapeMode | (string & {});
   tag?: OneOrMore<string>;
   /** `I/N` */
   shard?: string;
@@ -80,6 +84,8 @@ export interface Plugin {
 }
 
 export interface RenderOptions {
+  /** With no file name to go by, it goes by the first line. Name any other format with `escape`. */
+  safe?: SafeSetting;
   /** With no file name to go by, `auto` is `none`, and `exact` goes by the first line. The default is `html`. */
   escape?: EscapeMode;
   strict?: boolean;

@@ -25,6 +25,7 @@ const OPTION_BY_FLAG: { [Name in keyof Flags]-?: OptionFor<NonNullable<Flags[Nam
   secrets: "secrets",
   set: "set",
   out: "out",
+  safe: "safe",
   escape: "escape",
   strict: "strict",
   force: "force",

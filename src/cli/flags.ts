@@ -37,7 +37,8 @@ export const FLAGS = {
   set: { group: VALUES, takes: "a.b=VALUE", repeats: true, describe: "one value, over all others" },
   "no-input": { group: VALUES, describe: "never ask a question" },
   out: { group: OUTPUT, alias: "o", takes: "DIR", describe: "write under this folder (for one template: this file)" },
-  escape: { group: OUTPUT, takes: "MODE", describe: "exact, auto, none, html, or a format's name" },
+  safe: { group: OUTPUT, describe: "escape each value for its file, and stop where that is in doubt" },
+  escape: { group: OUTPUT, takes: "FORMAT", describe: "name the files' format, such as yaml, shell, words or text" },
   strict: { group: OUTPUT, describe: "make a missing name an error (--no-strict: a warning)" },
   force: { group: OUTPUT, describe: "overwrite refused files, losing what they hold" },
   watch: { group: OUTPUT, describe: "run again whenever an input changes" },
@@ -78,5 +79,5 @@ export const EXAMPLES: [command: string, purpose: string][] = [
   ["sops -d secrets.yml | tmpltr --stdin", "pipe secrets in"],
   ["tmpltr --check --diff", "fail CI if the files have drifted"],
   ["tmpltr --secrets /run/secrets --exec nginx", "render, then start the server"],
-  ["tmpltr page.mustache --values data.json", "render one template"],
+  ["tmpltr app.json.tmpl --safe --values v.yml", "render one template"],
 ];

@@ -16,8 +16,7 @@ import { printJson } from "./json.js";
 
 const STARTER = {
   "manifest.yml": `# yaml-language-server: $schema=manifest.schema.json
-escape: exact # {{x}} is quoted as each file's format needs
-strict: true # a misspelt name is an error
+safe: true # {{x}} is quoted as each file's format needs, and a doubt stops the run
 
 values:
   name: my-app

@@ -1,42 +1,80 @@
 import { type Code, CODES } from "./codes.js";
+import { type SafeSetting, verdictOn } from "./doubts.js";
 import { type Diagnostic, TmpltrError } from "./error.js";
 import { Failure, isRecoverable, type Problem } from "./problem.js";
 import { describePlace, frameOf, outermost, type Place, positionOf } from "./source.js";
 
 type Severity = Diagnostic["severity"];
+type Outcome = Severity | "allowed";
+
+interface Found {
+  severity: Severity;
+  problem: Problem;
+  /** It is a warning that came before any manifest had said whether it is safe. */
+  awaitsVerdict: boolean;
+}
 
 /** Collects a run's problems, so that all errors of a stage are shown together. */
 export class Report {
-  private found: { severity: Severity; problem: Problem }[] = [];
-  private readonly subjects = { error: new Set<object>(), warning: new Set<object>() };
+  private found: Found[] = [];
+  /** What became of each subject of `addOnce`: as an error, and as a warning under each `safe` setting. */
+  private readonly outcomes = new Map<"error" | SafeSetting, Map<object, Outcome>>();
   /** How many errors there have been, counting those that `addOnce` left out as repeats. */
   errorsMet = 0;
   /** Names the file being made, while there is one. */
   making: ((problem: Problem) => string | undefined) | undefined;
+  /** The setting of the manifest, the entry or the file at work. It decides what becomes of a doubt. */
+  safe: SafeSetting | undefined;
 
   get failed(): boolean {
     return this.errorsMet > 0;
   }
 
-  add(severity: Severity, problem: Problem): void {
+  add(severity: Severity, problem: Problem, safe = this.safe): Outcome {
+    const outcome = severity === "error" ? severity : verdictOn(problem.code, safe);
+    if (outcome === "allowed") return outcome;
     const making = this.making?.(problem);
-    this.found.push({ severity, problem: making ? { making, ...problem } : problem });
-    if (severity === "error") this.errorsMet++;
+    const worded = outcome === severity ? problem : withWayToAllow(problem);
+    const awaitsVerdict = outcome === "warning" && safe === undefined;
+    this.found.push({ severity: outcome, problem: making ? { making, ...worded } : worded, awaitsVerdict });
+    if (outcome === "error") this.errorsMet++;
+    return outcome;
   }
 
   /** Adds one problem for each `subject`, such as a tag. Thousands of files may meet it, and describing it takes work. */
-  addOnce(subject: object, severity: Severity, describe: () => Problem): void {
-    if (!this.subjects[severity].has(subject)) this.add(severity, describe());
-    else if (severity === "error") this.errorsMet++;
-    this.subjects[severity].add(subject);
+  addOnce(subject: object, severity: Severity, describe: () => Problem, safe = this.safe): void {
+    const key = severity === "error" ? severity : (safe ?? false);
+    if (!this.outcomes.has(key)) this.outcomes.set(key, new Map());
+    const outcomes = this.outcomes.get(key)!;
+    if (!outcomes.has(subject)) outcomes.set(subject, this.add(severity, describe(), safe));
+    else if (outcomes.get(subject) === "error") this.errorsMet++;
+  }
+
+  /** Sets `safe` once the top manifests are read, and holds what was found until then to it too. */
+  setFirstSafe(safe: SafeSetting): void {
+    const waiting = this.found.filter(({ awaitsVerdict }) => awaitsVerdict);
+    this.found = this.found.filter(({ awaitsVerdict }) => !awaitsVerdict);
+    this.safe = safe;
+    for (const { problem } of waiting) this.warn(problem);
+  }
+
+  /** Runs `work` under the `safe` setting of one part of a manifest, if that has its own. */
+  under<T>(safe: SafeSetting | undefined, work: () => T): T {
+    const outer = this.safe;
+    this.safe = safe ?? outer;
+    try {
+      return work();
+    } finally {
+      this.safe = outer;
+    }
   }
 
   error(problem: Problem): void {
     this.add("error", problem);
   }
 
-  warn(problem: Problem): void {
-    this.add("warning", problem);
+  warn(problem: Problem, safe = this.safe): void {
+    this.add("warning", problem, safe);
   }
 
   withdrawWarnings(code: Code): void {
@@ -100,13 +138,32 @@ export function toDiagnostic(severity: Severity, problem: Problem): Diagnostic {
   const withheld = at && !quotesNothing && (at.source.secret || outermost(at).source.secret);
   const diagnostic: Diagnostic = { severity, code, message: withheld ? CODES[code] : message };
   if (at) Object.assign(diagnostic, positionOf(at));
-  const advice = withheld ? hintForSecretText(code) : hint;
+  const advice = withheld ? hintForSecretText(code) : hint && spelledFor(problem.at, hint);
   if (advice) diagnostic.hint = advice;
   const frame = at && frameOf(at);
   if (frame) diagnostic.frame = frame;
   if (via && !(at && onOneLine(at, via))) diagnostic.entry = describePlace(via);
   if (problem.making) diagnostic.making = problem.making;
   return diagnostic;
+}
+
+/** A value that may be misread has better ways out, and to allow its code would hide all other such values. */
+function withWayToAllow(problem: Problem): Problem {
+  if (problem.code === "misread") return problem;
+  const allowing = `if it is right as it is, write safe: {allow: [${problem.code}]}`;
+  return {
+    ...problem,
+    hint: problem.hint ? `${problem.hint}${problem.hint.endsWith("?") ? " Or" : "; or"} ${allowing}` : allowing,
+  };
+}
+
+/** Hints are written with `{{` and `}}`. Other delimiters have no triple form, so a raw tag gets `&`. */
+function spelledFor(at: Place | undefined, hint: string): string {
+  const [open, close] = at?.delimiters ?? [];
+  if (open === undefined) return hint;
+  const respell = (_: string, raw?: string, body?: string): string =>
+    `${open}${raw === undefined ? body : `& ${raw}`}${close}`;
+  return hint.replace(/\{\{\{(.*?)\}\}\}|\{\{(.*?)\}\}/g, respell);
 }
 
 /** The hint that stands in for a problem's own, where that might quote a secret. */

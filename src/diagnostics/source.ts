@@ -15,6 +15,8 @@ export interface Source {
 export interface Place {
   readonly source: Source;
   readonly offset: number;
+  /** For a tag that does not have the usual ones. A hint there is spelt in them. */
+  readonly delimiters?: readonly [open: string, close: string] | undefined;
 }
 
 export interface Position {

@@ -1,6 +1,7 @@
 // How a comment is written in a file, for the markers of a block.
 import path from "node:path";
-import { type CommentSigns, formatByPath } from "./registry.js";
+import type { CommentSigns } from "./core/format.js";
+import { formatByPath } from "./registry.js";
 
 /**
  * Comment signs by the last part of a file's name, as in `main.go`, `go.mod` and `Jenkinsfile`. Most of these languages

@@ -1,6 +1,8 @@
 // Every output format. A new one needs its file in formats/ and a row here: the values of the `escape` setting, their
 // type and the schema's list all follow from this table.
-import type { Escaper } from "./core/escaper.js";
+import type { CommentSigns, Format } from "./core/format.js";
+import type { Grammar } from "./described/description.js";
+import { describedBy } from "./described/index.js";
 import { caddy } from "./formats/caddy.js";
 import { javascript } from "./formats/code/javascript.js";
 import { php } from "./formats/code/php.js";
@@ -11,6 +13,7 @@ import { csv } from "./formats/csv.js";
 import { dockerfile } from "./formats/dockerfile.js";
 import { dotenv } from "./formats/dotenv.js";
 import { envFile } from "./formats/env-file.js";
+import { C, LINES, WORDS } from "./formats/families.js";
 import { gitconfig } from "./formats/gitconfig.js";
 import { hcl } from "./formats/hcl.js";
 import { ini } from "./formats/ini.js";
@@ -26,31 +29,17 @@ import { shell } from "./formats/shell/index.js";
 import { mysql, sql } from "./formats/sql.js";
 import { systemd } from "./formats/systemd.js";
 import { toml } from "./formats/toml.js";
+import { asItIs } from "./formats/unknown.js";
 import { compose } from "./formats/yaml/compose.js";
 import { yaml } from "./formats/yaml/index.js";
-import { validateJson, validateToml, validateYaml, type Validator } from "./validate.js";
-
-export type CommentSigns = readonly [open: string, close?: string];
-
-export interface Format<Name extends string = string> {
-  readonly name: Name;
-  /** The paths that `exact` picks it for. A path has forward slashes, and always one before the file's name. */
-  readonly paths?: readonly RegExp[];
-  /** Its paths allow any ending, but a file such as `Dockerfile.md` is prose about it. */
-  readonly yieldsToProse?: true;
-  /** It is picked for a file that starts so, if the file's names say nothing. */
-  readonly opening?: RegExp;
-  readonly escape: Escaper;
-  readonly validate?: Validator;
-  /** The markers of a block are written as such comments. */
-  readonly comment: CommentSigns;
-  /** The general format whose syntax it has, as Compose's files have YAML's. */
-  readonly dialectOf?: string;
-}
+import { validateJson, validateToml, validateYaml } from "./validate.js";
 
 const MARKUP_COMMENT: CommentSigns = ["<!--", "-->"];
 
-/** The first that matches is taken. So put a format above any that would claim its files, as `php-ini` is above `ini`. */
+/**
+ * The first that matches is taken, as `php-ini` is before `ini`. Released manifests rely on what `paths` and `opening`
+ * pick, so a new row has neither: what only `safe` picks is in picking.ts.
+ */
 export const FORMATS = table([
   {
     name: "compose",
@@ -140,7 +129,14 @@ export const FORMATS = table([
     comment: ["#"],
   },
   { name: "make", paths: [/\/(?:GNU)?makefile$|\.mk$/i], opening: /^#!.*\bmake\b/, escape: make, comment: ["#"] },
+  { name: "words", escape: describedBy("words", WORDS), comment: ["#"] },
+  { name: "lines", escape: describedBy("lines", LINES), comment: ["#"] },
+  { name: "c", escape: describedBy("c", C), comment: ["//"] },
+  { name: "text", escape: asItIs, comment: ["#"] },
 ]);
+
+/** The formats above that are descriptions. A manifest's format that is `like` one can add to its places. */
+export const GRAMMARS: Readonly<Record<string, Grammar>> = { words: WORDS, lines: LINES, c: C };
 
 export type FormatName = (typeof FORMATS)[number]["name"];
 

@@ -32,7 +32,7 @@ export function inspect(session: Session, subject: "values" | "names" | "faults"
       const values = renderers.flatMap(originsOf);
       return { manifests, names: new Map(), formats: [], values, diagnostics: report.diagnostics() };
     }
-    const findings: Findings = { names: new Map(), faults: new Map(), warnings: new Set(), formats: [] };
+    const findings: Findings = { names: new Map(), faults: new Map(), warnings: new Map(), formats: [] };
     for (const renderer of renderers) new ManifestChecker(renderer, findings).run();
     if (subject === "faults") reportFaults(findings, report);
     const { names, formats } = findings;
@@ -44,5 +44,7 @@ function reportFaults({ faults, warnings }: Findings, report: Report): void {
   for (const fault of faults.values()) {
     if (fault) report.error(fault);
   }
-  for (const warning of warnings) report.warn(warning);
+  for (const [warning, settings] of warnings) {
+    for (const safe of settings) report.warn(warning, safe);
+  }
 }

@@ -1,6 +1,6 @@
 // Leads to every template and expression of one manifest, with what could be in scope there instead of what is.
 import nodePath from "node:path";
-import { formatNamed } from "../escape/registry.js";
+import { isOn } from "../diagnostics/doubts.js";
 import { ANYTHING, samplesOf } from "../load/inputs/stand-ins.js";
 import type { Entry, EntryHooks, Hooks, Located, SourceFields } from "../load/manifest/fields.js";
 import { lineageOf, type Manifest } from "../load/manifest/index.js";
@@ -43,6 +43,7 @@ export class ManifestChecker {
     const { renderer, tags } = this;
     const { top, entries, includes, inputs, hooks } = renderer.manifest;
     const { report } = renderer.run;
+    report.safe = renderer.manifest.settings.safe;
     this.checkSources([...listOf(top.valueFiles), ...(top.dataFiles?.values() ?? [])], this.rootScope());
     for (const { schema, location } of inputs) {
       report.attempt(() => {
@@ -117,7 +118,8 @@ export class ManifestChecker {
     for (const { parsed } of names) tags.template(parsed, scope);
     if (entry.hooks) this.checkHooks(entry.hooks, scope, entry);
     const format = this.noteFormat(entry, file);
-    const hasFormat = format !== "html" && formatNamed(format) !== undefined;
+    const { safe, formats } = file.settings;
+    const hasFormat = (format !== "html" || isOn(safe)) && formats?.named(format) !== undefined;
     tags.unusedComputed(scope);
     for (const key of ["block", "after"] as const) {
       const text = entry[key];
@@ -125,12 +127,12 @@ export class ManifestChecker {
     }
     if (entry.content !== undefined) {
       const content = syntax.template(entry.content, entry.location, ["content"], delimiters);
-      tags.template(content, scope, { delimiters, hasFormat });
+      tags.template(content, scope, { delimiters, hasFormat, safe });
     }
     if (body.kind !== "template") return;
     tags.namesIn(body.file.source);
     if (!engineFor(body.file.path, plugins))
-      tags.template(body.file.parsed(delimiters), scope, { delimiters, hasFormat });
+      tags.template(body.file.parsed(delimiters), scope, { delimiters, hasFormat, safe });
   }
 
   /** Adds how the file is escaped to the findings, and gives the name of that. */
@@ -140,7 +142,7 @@ export class ManifestChecker {
     const destination = nodePath.posix.join(...names.map(({ text }) => text)).replace(/\/$/, "");
     const text = body.kind === "template" ? body.file.source.text.slice(body.file.start) : (entry.content ?? "");
     const path = nodePath.resolve(run.origin.root, destination);
-    const format = formatNameOf({ settings, manifest, template: body.name, path }, text);
+    const format = formatNameOf({ settings, manifest, template: body.name, path, destination, base: "" }, text);
     if (!manifest.file.piped) this.findings.formats.push({ destination, format });
     return format;
   }

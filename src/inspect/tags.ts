@@ -1,3 +1,4 @@
+import type { SafeSetting } from "../diagnostics/doubts.js";
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import type { Problem } from "../diagnostics/problem.js";
 import type { Source } from "../diagnostics/source.js";
@@ -32,7 +33,8 @@ export interface Findings {
   names: Map<string, Set<string>>;
   /** By the part of a tag that is at fault: null once some entry could satisfy it. */
   faults: Map<object, Problem | null>;
-  warnings: Set<Problem>;
+  /** Each with the `safe` settings of the files that meet it. */
+  warnings: Map<Problem, Set<SafeSetting>>;
   /** How each file is escaped. A destination still has its tags. */
   formats: { destination: string; format: string }[];
 }
@@ -42,6 +44,7 @@ interface TemplateOptions {
   delimiters?: Delimiters;
   /** The file's format may have a way to write a map. */
   hasFormat?: boolean;
+  safe?: SafeSetting | undefined;
 }
 
 /** A template being checked, and the partials on the way to the current one. */
@@ -127,8 +130,14 @@ export class TagChecker {
       else if (node.kind === "inclusion") this.inclusion(node, scope, trail);
       // What fills a block takes the place of its own text.
       else if (node.kind === "block") this.nodes(node.nodes, { ...scope, isConditional: true }, trail);
-      else this.findings.warnings.add(node.problem);
+      else if (node.kind === "format") this.nodes(node.nodes, scope, { ...trail, hasFormat: true });
+      else this.warning(node.problem, trail.safe ?? false);
     }
+  }
+
+  private warning(problem: Problem, safe: SafeSetting): void {
+    const { warnings } = this.findings;
+    warnings.set(problem, (warnings.get(problem) ?? new Set()).add(safe));
   }
 
   private print(node: Print, scope: ShapeScope, trail: Trail): void {
@@ -224,15 +233,15 @@ function readLazyParts(value: Value): void {
 }
 
 function hasBlockInSection(layout: Template): boolean {
-  return layout.nodes.some((node) => typeof node !== "string" && node.kind === "section" && holdsBlock([node]));
+  return layout.nodes.some((node) => typeof node !== "string" && node.kind !== "block" && holdsBlock([node]));
 }
 
 function holdsBlock(nodes: readonly Node[]): boolean {
-  return nodes.some(
-    (node) =>
-      typeof node !== "string" &&
-      (node.kind === "block" || (node.kind === "section" && node.branches.some((branch) => holdsBlock(branch.nodes)))),
-  );
+  return nodes.some((node) => {
+    if (typeof node === "string") return false;
+    if (node.kind === "section") return node.branches.some((branch) => holdsBlock(branch.nodes));
+    return node.kind === "format" ? holdsBlock(node.nodes) : node.kind === "block";
+  });
 }
 
 /** A few of the possible contexts, to take suggestions from. */

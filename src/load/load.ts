@@ -1,5 +1,6 @@
 // The first stage: finds the manifests, learns what is secret, reads what the caller gave, and loads each manifest.
 import path from "node:path";
+import { isOn } from "../diagnostics/doubts.js";
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail } from "../diagnostics/problem.js";
 import type { Place } from "../diagnostics/source.js";
@@ -12,7 +13,7 @@ import { STDIN } from "./disk.js";
 import { findDeclarations } from "./manifest/declarations.js";
 import type { Include, Located } from "./manifest/fields.js";
 import { findManifests, looksLikeManifest, type ManifestFile, readManifestFile } from "./manifest/find.js";
-import { type Inherited, lineageOf, loadManifest, type Manifest } from "./manifest/index.js";
+import { type Inherited, lineageOf, loadManifest, type Manifest, safeOf } from "./manifest/index.js";
 import { checkPlugin } from "./plugins/index.js";
 import { readGiven, readPiped } from "./sources/given.js";
 import { EXTENSION } from "./templates/index.js";
@@ -34,12 +35,16 @@ class Loader {
 
   async loadAll(): Promise<void> {
     const { origin, session, report, remembered } = this.loading;
+    report.safe = undefined;
     const piped = await readPiped(this.loading);
     const plugins = session.options.plugins.map((plugin, i) => checkPlugin(plugin, `plugins[${i}]`));
     const errorsBefore = report.errorsMet;
     if (origin.template === STDIN) await this.readPipedTemplate();
     const files = this.topFiles(piped.manifest);
     this.declareSecrets(files, errorsBefore);
+    // What the caller gives belongs to no one manifest, so it is held to the first that is safe.
+    const settings = files.flatMap(({ documents }) => documents.map((document) => safeOf(document, this.loading)));
+    report.setFirstSafe(settings.find(isOn) ?? false);
     const given = readGiven(piped, this.loading);
     const layers = remembered?.replayWith ?? given;
     for (const file of files) {
@@ -114,7 +119,8 @@ class Loader {
   }
 
   private async include(parent: Manifest, include: Located<Include>): Promise<void> {
-    const { disk } = this.loading;
+    const { disk, report } = this.loading;
+    report.safe = parent.settings.safe;
     const includeLayers = this.layersIfIncluded(parent, include);
     if (!includeLayers) return;
     const { owner, track, trusted, layers, plugins } = parent;

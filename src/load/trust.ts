@@ -2,7 +2,7 @@
 import { fail } from "../diagnostics/problem.js";
 import type { Place } from "../diagnostics/source.js";
 import { listOf } from "../values/list-of.js";
-import type { EntryHooks, Hooks, Located, Settings } from "./manifest/fields.js";
+import type { EntryHooks, Hooks, Located, SettingKeys } from "./manifest/fields.js";
 
 export function needTrust(what: string, at?: Place): never {
   const message = `a piped or fetched manifest needs --trust to ${what}`;
@@ -20,7 +20,7 @@ export function refusePowers({
   hooks,
   chown,
   location,
-}: Located<Settings & { hooks?: Located<Hooks & EntryHooks> }>): void {
+}: Located<SettingKeys & { hooks?: Located<Hooks & EntryHooks> }>): void {
   const { location: _, ...commands } = hooks ?? {};
   if (Object.values(commands).some((hook) => listOf(hook).length > 0)) needTrust("run hooks", location.at("hooks").key);
   if (chown !== undefined) needTrust("change who owns a file", location.at("chown").key);

@@ -1,10 +1,11 @@
 // Plans the blocks of a file.
 import { fail } from "../diagnostics/problem.js";
+import { commentSignsFor } from "../escape/comments.js";
 import { isStrictJson } from "../escape/validate.js";
-import { isForeign } from "../render/format.js";
+import { isForeign, ownCommentSignsOf } from "../render/format.js";
 import type { Output, OutputBlock } from "../render/output.js";
 import { shownPath } from "../system/paths.js";
-import { escapeAlone, escapeTogether, type PendingText } from "../template/escape.js";
+import { escapeAlone, escapeTogether, type PendingText, withOwnLineEnd } from "../template/escape.js";
 import { BlockFile, holdsMarker } from "../text/blocks.js";
 import { type Content, fromBytes, toBytes, withLineEnd } from "../text/lines.js";
 import type { Change } from "./change.js";
@@ -39,7 +40,8 @@ export function withBlocks(
     const message = `${shownPath(change.target)} cannot hold a block: it is binary or UTF-16`;
     fail({ code: "bad-block", message, at: rendered[0]?.entry.location.at("block"), quotesNothing: true });
   }
-  const file = new BlockFile({ path: change.target, shownName: shownPath(change.target) }, text);
+  const commentSigns = rendered.map(ownCommentSignsOf).find(Boolean) ?? commentSignsFor(change.target);
+  const file = new BlockFile({ commentSigns, shownName: shownPath(change.target) }, text);
   dropBlocks?.(file);
   // A block from another run may hold a secret, and unless the lock knows it there is no telling.
   const ours = new Set(rendered.map(({ block }) => block.name));
@@ -68,7 +70,10 @@ function planBlock(file: BlockFile, output: BlockOutput, planning: Planning): Ve
   if (body !== undefined && present === undefined && after !== undefined && !file.holds(after)) {
     const message = `no line of ${shownPath(output.path)} holds '${output.entry.after}', so the block goes at the end`;
     const hint = "mend after:, or move the block with its two marker lines; it stays where you put it";
-    planning.report.warn({ code: "missing-anchor", message, at: output.entry.location.at("after"), hint });
+    planning.report.warn(
+      { code: "missing-anchor", message, at: output.entry.location.at("after"), hint },
+      output.settings.safe,
+    );
   }
   if (verdict.content === undefined) file.remove(name);
   else file.set(name, toBytes(verdict.content), after);
@@ -97,7 +102,7 @@ function fittedTo(file: BlockFile, outputs: BlockOutput[]): BlockOutput[] {
   const drafts = new Map<BlockOutput, PendingText>();
   for (const output of outputs) {
     const { draft, transformed } = output.block;
-    if (draft) drafts.set(output, transformed ? draft : { ...draft, texts: draft.texts.map(convert) });
+    if (draft) drafts.set(output, transformed ? draft : withOwnLineEnd(draft, eol));
   }
   const escaped = escapeInPlace(file, outputs, drafts);
   return outputs.map((output) => {

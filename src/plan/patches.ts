@@ -2,6 +2,7 @@
 import { passLimit } from "../diagnostics/limits.js";
 import { fail, type Problem } from "../diagnostics/problem.js";
 import { formatByPath, formatByTemplate, formatNamed } from "../escape/registry.js";
+import { formatOf as formatOfOutput } from "../render/format.js";
 import { type Output, partOf } from "../render/output.js";
 import { shownPath } from "../system/paths.js";
 import { asText, type Content } from "../text/lines.js";
@@ -65,7 +66,7 @@ export function withPatches(
     ? update(old, patches, file, lastPatchesOf(outputs, file.format, planning), planning)
     : patchText(old, patches, file);
   if (history) recordPatches(patchesByOutput, history);
-  for (const drop of drops) report.warn(dropProblem(drop, file));
+  for (const drop of drops) report.warn(dropProblem(drop, file), first.settings.safe);
   const text = contested === undefined ? merged : markDifferences(merged, contested);
   const content = text === old ? before : bom + text;
   if (text !== merged) verdicts.push(conflictOver(first, content));
@@ -171,7 +172,8 @@ function patchOf(output: Output, file: PatchedFile): Patch | undefined {
 function formatOf(output: Output): PatchFormat {
   const { path, settings, template, content } = output;
   if (content === undefined) reject(output, "a patch cannot remove its file", "set exists: overwrite on this entry");
-  const named = formatNamed(settings.escape);
+  const own = formatOfOutput(output, "")?.builtOn;
+  const named = own ?? formatNamed(settings.escape);
   const formats = [named?.dialectOf ? named : undefined, formatByPath(path), named, formatByTemplate(template ?? "")];
   const found = formats.map((format) => format && PATCH_FORMATS[format.name]).find(Boolean);
   const hint = "if it is one of these, say which with escape:; for any other file, use block:";

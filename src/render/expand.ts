@@ -99,6 +99,7 @@ class Expansion implements EntryVisitor<ItemState> {
       manifest: renderer.manifest,
       entry,
       settings,
+      base: this.base,
       template: body.name,
       entryValues,
       block: entry.block === undefined ? undefined : this.block(entry.block, scope, body),

@@ -90,7 +90,10 @@ function renderCommand(written: WrittenCommand, { renderer, scope, output }: Hoo
   const at = written.hooks.location.at(written.kind, written.index);
   const template = parseCommand(written, manifest, output?.entry);
   const surroundings = renderer.surroundings({ via: at, template, file: output ?? { template: null }, stagedFile });
-  const rendered = renderTemplate(template, scope, surroundings, { kind: "command", escape: manifest.settings.escape });
+  // An entry's `escape` is about its files, and its `safe` is about its commands too.
+  const { safe } = output?.settings ?? manifest.settings;
+  const purpose = { kind: "command", settings: { ...manifest.settings, safe } } as const;
+  const rendered = renderer.run.report.under(safe, () => renderTemplate(template, scope, surroundings, purpose));
   return textOfCommand(rendered, at);
 }
 

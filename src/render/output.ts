@@ -26,6 +26,8 @@ export interface Output extends Destination {
   manifest: Manifest;
   entry: Located<Entry>;
   settings: Settings;
+  /** Where its manifest's destinations start, from the output root. */
+  base: string;
   /** The name of its template or copied file, as the manifest spells it. Null for inline content, and for a removal. */
   template: string | null;
   /** Its entry's `values`, over those of the entry's `valueFiles`. */

@@ -2,7 +2,7 @@
 import path from "node:path";
 import { fail } from "../diagnostics/problem.js";
 import { escapeInheritedByPartial, escapingFor } from "../escape/modes.js";
-import { SETTING_NAMES, type Settings } from "../load/manifest/fields.js";
+import { SETTING_NAMES, type SettingKeys, type Settings } from "../load/manifest/fields.js";
 import { engineFor } from "../load/plugins/index.js";
 import { EXTENSION, type TemplateFile } from "../load/templates/index.js";
 import { asPartialValue, renderTemplate } from "../template/index.js";
@@ -18,10 +18,11 @@ interface Candidates<T> {
   outerFile: T;
 }
 
-type Inheritance = { [Name in keyof Required<Settings>]: (from: Candidates<Settings[Name]>) => Settings[Name] };
+type Inheritance = { [Name in keyof Required<SettingKeys>]: (from: Candidates<Settings[Name]>) => Settings[Name] };
 
 /** Where the partial gets each setting that its own header does not have. The type asks for a line for every one. */
 const INHERITANCE: Inheritance = {
+  safe: fromOuterFile,
   escape: escapeInheritedByPartial,
   // The partial is as strict as the tag that asks for it, which the request says.
   strict: notInherited,
@@ -48,9 +49,9 @@ function notInherited(): undefined {
   return undefined;
 }
 
-function settingsOfPartial(header: Settings, outerFile: Settings, manifest: Settings): Settings {
-  const settings: Settings = {};
-  function settle<Name extends keyof Settings>(name: Name): void {
+function settingsOfPartial(header: SettingKeys, outerFile: Settings, manifest: Settings): Settings {
+  const settings: Settings = { formats: manifest.formats };
+  function settle<Name extends keyof SettingKeys>(name: Name): void {
     settings[name] = header[name] ?? INHERITANCE[name]({ manifest: manifest[name], outerFile: outerFile[name] });
   }
   for (const name of SETTING_NAMES) settle(name);
@@ -74,7 +75,7 @@ export function renderPartialValue(
   const template = file.parsed(settings.delimiters);
   const destination = header?.destination ?? path.basename(file.path, EXTENSION);
   const wouldBeAt = path.resolve(path.dirname(file.path), destination);
-  const escaping = escapingFor(settings.escape, path.relative(manifest.folder, wouldBeAt), request.name);
+  const escaping = escapingFor(settings, { path: path.relative(manifest.folder, wouldBeAt), template: request.name });
 
   const entryValues = outer.file?.entryValues;
   const { scope } = request;
@@ -88,7 +89,9 @@ export function renderPartialValue(
     file: { template: request.name, destination, entryValues },
   });
   const purpose = { kind: "partial", settings, escaping, request, values } as const;
-  const rendered = renderTemplate(template, scope, surroundings, purpose);
+  const rendered = surroundings.report.under(settings.safe, () =>
+    renderTemplate(template, scope, surroundings, purpose),
+  );
   const text = finishFile({ text: rendered.text, madeBy: "mustache", source: file.source }, settings);
   return asPartialValue(text, rendered, template);
 }

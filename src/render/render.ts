@@ -43,9 +43,12 @@ function expand(renderers: readonly ManifestRenderer[], { session, report }: Run
   const knownTags = new Set<string>();
   const files: PendingFile[] = [];
   for (const renderer of renderers) {
+    const { safe } = renderer.manifest.settings;
+    report.safe = safe;
     const base = report.attempt(() => baseOf(renderer));
     if (base === undefined) continue;
     for (const entry of renderer.manifest.entries) {
+      report.safe = entry.safe ?? safe;
       const tags = listOf(entry.tags);
       for (const tag of tags) knownTags.add(tag);
       if (subset.takesEntry(tags)) report.attempt(() => expandEntry(entry, base, renderer, files), entry.location);
@@ -84,6 +87,7 @@ function reportDuplicate(earlier: PendingFile, later: PendingFile, report: Repor
   const isOverride = earlier.hasFixedPath && later.hasFixedPath && other !== entry;
   const makers =
     other === entry ? "two items of this entry" : `this entry and the one at ${describePlace(other.location)}`;
+  report.safe = later.output.settings.safe;
   report.add(isOverride ? "warning" : "error", {
     code: "duplicate-destination",
     message: `${makers} make the same file, ${destination}${isOverride ? "; this one wins" : ""}`,
@@ -100,6 +104,7 @@ async function fillAll(files: readonly PendingFile[], { session, report }: RunSe
     const { output } = file;
     const via = output.entry.location;
     const errorsBefore = report.errorsMet;
+    report.safe = output.settings.safe;
     report.making = (problem) => describeFile(file, problem);
     if (output.manifest.plugins.length === 0) {
       report.attempt(() => fill(file), via);

@@ -1,7 +1,10 @@
 import type { RenderOptions } from "../api.js";
+import { isOn } from "../diagnostics/doubts.js";
 import { fail } from "../diagnostics/problem.js";
 import type { Report } from "../diagnostics/report.js";
 import { escapingFor, escapingForPartial } from "../escape/modes.js";
+import { BUILT_IN_FORMATS } from "../escape/own-formats.js";
+import { checkEscapeName } from "../load/manifest/formats.js";
 import { Memo } from "../load/manifest/syntax.js";
 import { BuiltIns } from "../load/sources/built-ins.js";
 import { checkOptions } from "../session/options.js";
@@ -14,9 +17,11 @@ import { fromPlain } from "../values/plain.js";
 
 /** The library's `render`: a template with no manifest and no files around it. */
 export function renderText(text: string, values: object, options: RenderOptions, report: Report): string {
-  const { escape = "html", strict = false, partials = {} } = options;
-  checkOptions({ escape, strict });
-  const settings = { strict };
+  const { safe = false, strict, partials = {} } = options;
+  checkOptions({ safe, escape: options.escape, strict });
+  checkEscapeName(options.escape, BUILT_IN_FORMATS);
+  const settings = { safe, strict, escape: options.escape ?? (isOn(safe) ? undefined : "html") };
+  report.safe = safe;
   const parsed = new Memo<Template>();
   const builtIns = new BuiltIns(false, report);
   const partial = (name: string): Template | undefined =>
@@ -31,7 +36,7 @@ export function renderText(text: string, values: object, options: RenderOptions,
       const purpose = {
         kind: "partial",
         settings,
-        escaping: escapingForPartial(escape, request.name),
+        escaping: escapingForPartial(settings, request.name),
         request,
       } as const;
       const rendered = renderTemplate(found, request.scope, surroundings, purpose);
@@ -40,7 +45,7 @@ export function renderText(text: string, values: object, options: RenderOptions,
   };
   const template = parse("<template>", text);
   const scope = { value: fromPlain(values) ?? null };
-  const escaping = escapingFor(escape, "");
+  const escaping = escapingFor(settings, { path: "", template: "" });
   const rendered = renderTemplate(template, scope, surroundings, { kind: "file", settings, escaping });
   report.stopOnErrors();
   return rendered.text;

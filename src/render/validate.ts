@@ -8,7 +8,7 @@ import type { Output } from "./output.js";
 /** Parses `text`, the whole of the output's file, if its settings ask for that. A mere doubt goes to `report`. */
 export function validate(output: Output, text: string, sensitive: boolean, report?: Report): void {
   const { settings, template, path, entry } = output;
-  if (!(settings.validate ?? isValidatedByDefault(settings.escape))) return;
+  if (!(settings.validate ?? isValidatedByDefault(settings))) return;
   const fault = formatOf(output, text)?.validate?.(text, path);
   if (!fault) return;
   const { templates } = output.manifest;

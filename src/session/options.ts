@@ -1,8 +1,8 @@
 // What a run's options mean. The stages read `RunOptions`, and never the options as the caller gave them.
 import type { Options, Plugin } from "../api.js";
+import { DOUBTS, type SafeSetting } from "../diagnostics/doubts.js";
 import { fail } from "../diagnostics/problem.js";
 import { didYouMean } from "../diagnostics/suggest.js";
-import { ESCAPE_MODES, type EscapeMode } from "../escape/modes.js";
 import { listOf } from "../values/list-of.js";
 
 import { Subset } from "./subset.js";
@@ -22,7 +22,7 @@ export interface RunOptions {
   readonly secrets: readonly (string | object)[];
   readonly set: readonly string[];
   /** Those that are given win over the manifest's top level. */
-  readonly settings: { readonly strict?: boolean; readonly escape?: EscapeMode };
+  readonly settings: { readonly safe?: SafeSetting; readonly strict?: boolean; readonly escape?: string };
   readonly subset: Subset;
   readonly force: boolean;
   readonly trust: boolean;
@@ -33,7 +33,7 @@ export function resolveOptions(given: Options): RunOptions {
   checkOptions(given);
   const options: ToResolve = given;
   const { workingDirectory, manifest, generator, stdin, update, out, ...afterSources } = options;
-  const { values, secrets, set, strict, escape, tag, shard, force, trust, plugins, ...unused } = afterSources;
+  const { values, secrets, set, safe, strict, escape, tag, shard, force, trust, plugins, ...unused } = afterSources;
   // The type checker stops here at an option that was added to the API and is not taken up above.
   unused satisfies Record<string, never>;
   return {
@@ -47,7 +47,7 @@ export function resolveOptions(given: Options): RunOptions {
     values: listOf(values),
     secrets: listOf(secrets),
     set: listOf(set),
-    settings: { strict, escape },
+    settings: { safe, strict, escape },
     subset: new Subset({ tag, shard }),
     force: force ?? false,
     // A caller without types may pass a list, and `[false]` is truthy.
@@ -77,6 +77,7 @@ const KINDS: Record<keyof Options, Kind[]> = {
   values: ["string", "object"],
   secrets: ["string", "object"],
   set: ["string"],
+  safe: ["boolean", "object"],
   strict: ["boolean"],
   escape: ["string"],
   tag: ["string"],
@@ -109,9 +110,15 @@ export function checkOptions(options: Options): void {
       fail({ code: "usage", message: `the option '${name}' must be of type ${kinds.join(" or ")}` });
     }
   }
-  const { escape } = options;
-  if (escape !== undefined && !ESCAPE_MODES.includes(escape)) {
-    const hint = didYouMean(String(escape), ESCAPE_MODES) ?? `the modes are ${ESCAPE_MODES.join(", ")}`;
-    fail({ code: "usage", message: `there is no escape mode '${escape}'`, hint });
-  }
+  // A name for `escape` may be a manifest's own, so loading checks that.
+  if (Array.isArray(options.escape)) fail({ code: "usage", message: "the option 'escape' takes one name" });
+  if (typeof options.safe === "object") checkAllowed(options.safe);
+}
+
+function checkAllowed(safe: SafeSetting & object): void {
+  const { allow = [], ...others } = safe;
+  const isSound = !Array.isArray(safe) && Object.keys(others).length === 0 && Array.isArray(allow);
+  if (isSound && allow.every((code) => DOUBTS.includes(code))) return;
+  const message = "the option 'safe' must be true, false or {allow: [CODE]}";
+  fail({ code: "usage", message, hint: `the codes are ${DOUBTS.join(", ")}` });
 }

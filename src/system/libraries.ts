@@ -18,6 +18,8 @@ interface Libraries {
   "node:vm": typeof import("node:vm");
   "node:zlib": typeof import("node:zlib");
   numfmt: typeof import("numfmt");
+  /** It has no types of its own. */
+  picomatch: (glob: string, options: { dot: boolean }) => (path: string) => boolean;
   "properties-file/parser": typeof import("properties-file/parser");
   re2js: typeof import("re2js");
   /** It has no types of its own. */

@@ -1,11 +1,14 @@
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import type { Place } from "../diagnostics/source.js";
-import type { PartialText, ValueOrigin } from "../escape/core/escaper.js";
+import type { ValueOrigin } from "../escape/core/escaper.js";
 import type { Escaping } from "../escape/modes.js";
-import { type Data, Serialized, textOf } from "../values/value.js";
-import { escapeAlone, type PendingText } from "./escape.js";
+import type { Maker } from "../escape/nesting/marked-text.js";
+import { type Data, type Serialized, textOf } from "../values/value.js";
+import { escapeAlone, type Mark, type Marked, type PendingText, withOwnLineEnd } from "./escape.js";
 import type { Expression } from "./expression.js";
 import type { Faults } from "./faults.js";
+import { escaperOfSections } from "./html-escaping.js";
+import { originOf } from "./origin.js";
 
 export type LineEnd = "lf" | "crlf";
 
@@ -13,8 +16,6 @@ const LINE_ENDS = { lf: "\n", crlf: "\r\n" };
 
 /** Joining now and then keeps a large output from being millions of small strings. */
 const PIECES_PER_JOIN = 8192;
-
-const ORDINARY: ValueOrigin = { isSecret: false, isUrlEncoded: false, partial: undefined };
 
 /** Collects one render's text, and the values that a format escapes once it can see what surrounds them. */
 export class OutputBuffer {
@@ -25,8 +26,7 @@ export class OutputBuffer {
   private readonly values: Data[] = [];
   private readonly tags: Expression[] = [];
   private readonly origins: ValueOrigin[] = [];
-  /** Each with the number of values before it, and the length of the text since the last of those. */
-  private readonly openPartials: { partial: PartialText; values: number; start: number }[] = [];
+  private readonly marked: Marked[] = [];
   /** The text since the last deferred value is `joined + recent`. */
   private joined = "";
   private recent = "";
@@ -54,34 +54,42 @@ export class OutputBuffer {
     this.texts.push(this.joined + this.recent);
     this.joined = "";
     this.recent = "";
-    const isUrlEncoded = value instanceof Serialized && value.syntax === "url";
-    const partial = this.openPartials.at(-1)?.partial;
-    this.values.push(isUrlEncoded ? value.text : value);
-    this.origins.push(isSecret || isUrlEncoded || partial ? { isSecret, isUrlEncoded, partial } : ORDINARY);
+    const origin = originOf(value, tag, isSecret);
+    this.values.push(origin.isUrlEncoded ? (value as Serialized).text : value);
+    this.origins.push(origin);
     this.tags.push(tag);
   }
 
-  openPartial(name: string): void {
-    const partial = { name, outer: this.openPartials.at(-1)?.partial, lead: "", trail: "" };
-    this.openPartials.push({ partial, values: this.values.length, start: this.joined.length + this.recent.length });
+  /** Says that a section or a partial starts here. Pass the result to `close` where it ends. */
+  open(maker: Maker): Marked {
+    const { here } = this;
+    const marked = { maker, start: here, end: here };
+    this.marked.push(marked);
+    return marked;
   }
 
-  closePartial(): void {
-    const open = this.openPartials.pop();
-    if (!open || open.values === this.values.length) return;
-    open.partial.lead = this.texts[open.values]?.slice(open.start) ?? "";
-    open.partial.trail = this.joined + this.recent;
+  close(marked: Marked): void {
+    marked.end = this.here;
+    // One that printed no value is of no account. Nor is any inside it, so it is the last of the list.
+    if (marked.end[0] === marked.start[0]) this.marked.pop();
   }
 
   /** The whole text, with the deferred values escaped. */
   finish(escaping: Escaping, eol: LineEnd | undefined): string {
-    const { values, origins, tags, at, faults } = this;
-    this.texts.push(this.joined + this.recent);
+    const { texts, values, origins, tags, marked, at, faults } = this;
+    const last = this.joined + this.recent;
+    if (values.length === 0) return flatten(eol ? convertLineEnds(last, eol) : last);
+    texts.push(last);
+    const format = typeof escaping === "function" ? escaping : escaperOfSections(escaping);
+    const lineEnd = eol && LINE_ENDS[eol];
+    const pending = { format, texts, values, origins, tags, marked, at, faultsAt: () => faults, eol: lineEnd };
     // Line ends are converted before values are escaped, since one inside a quoted value is part of that value.
-    const texts = eol ? this.texts.map((text) => convertLineEnds(text, eol)) : this.texts;
-    if (typeof escaping !== "function" || values.length === 0) return flatten(texts[0] ?? "");
-    this.draft = { format: escaping, texts, values, origins, tags, at, faults, eol: eol && LINE_ENDS[eol] };
+    this.draft = lineEnd ? withOwnLineEnd(pending, lineEnd) : pending;
     return flatten(escapeAlone(this.draft));
+  }
+
+  private get here(): Mark {
+    return [this.values.length, this.joined.length + this.recent.length];
   }
 
   private grow(length: number): void {

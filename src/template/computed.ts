@@ -1,8 +1,9 @@
 // `computed:`, values that are templates, as they are parsed. They lie among the layers of values like any others.
 // What they come to depends on who reads them: binding.ts gives them a scope, and index.ts works them out.
+import { isOn, type SafeSetting } from "../diagnostics/doubts.js";
 import { Failure, isRecoverable, type Problem } from "../diagnostics/problem.js";
 import type { Place, Source } from "../diagnostics/source.js";
-import { type EscapeMode, type Escaping, escapingForText } from "../escape/modes.js";
+import { type EscapeSettings, type Escaping, escapingForText } from "../escape/modes.js";
 import { type Dict, entriesOf, isDict, LazyMap, replaceLazyMaps, type Value } from "../values/value.js";
 import type { Expression } from "./expression.js";
 import { parseTemplate, type Syntax } from "./parse.js";
@@ -24,11 +25,17 @@ export class Formula {
     readonly name: string,
     readonly template: Template,
     readonly at: Place,
-    /** A formula is in no file's format yet, so all that can be escaped is the password in a URL. */
-    readonly escaping: Escaping,
+    private readonly settings: EscapeSettings,
   ) {
     const [first, second] = template.nodes;
     this.onlyTag = typeof first === "object" && first.kind === "print" && !second ? first.expression : undefined;
+  }
+
+  /** A file that is safe gets a safe value, even from a manifest that is not. */
+  escapingUnder(safeOfReader: SafeSetting | undefined): Escaping {
+    const { settings, template } = this;
+    const becomesSafe = isOn(safeOfReader) && !isOn(settings.safe);
+    return escapingForText(becomesSafe ? { ...settings, safe: true } : settings, template.source.text);
   }
 }
 
@@ -73,7 +80,7 @@ export function compileComputed(
   tree: Dict,
   location: TreePlace,
   { filters, delimiters }: Syntax,
-  escape: EscapeMode | undefined,
+  settings: EscapeSettings,
 ): Computed {
   const faults: Problem[] = [];
 
@@ -89,8 +96,8 @@ export function compileComputed(
     const usedDelimiters = delimiters && value.includes(delimiters[0]) ? delimiters : undefined;
     try {
       const source = at.embed(value);
-      const nodes = parseTemplate(source, { filters, delimiters: usedDelimiters });
-      return new Formula(name, { source, nodes }, at, escapingForText(escape, value));
+      const nodes = parseTemplate(source, { filters, formats: settings.formats, delimiters: usedDelimiters });
+      return new Formula(name, { source, nodes }, at, settings);
     } catch (error) {
       if (!isRecoverable(error)) throw error;
       faults.push(error.problem, ...error.others);

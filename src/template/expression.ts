@@ -58,6 +58,8 @@ export class Expression {
     readonly calls: readonly Call[],
     readonly at: Place,
     headText: string,
+    /** All of it, as it was written. */
+    readonly text = headText,
   ) {
     const inner = head instanceof Expression ? head : undefined;
     this.name = head instanceof Name ? head : (inner?.name ?? new Name(headText, [], false));
@@ -125,7 +127,7 @@ class Parser {
     if (calls.length > MOST_CALLS) this.reject(`an expression has a limit of ${MOST_CALLS} filters`);
     const lastFallback = calls.findLastIndex(expectsMissing);
     for (let i = 0; i < lastFallback; i++) calls[i]!.hasFallback = true;
-    return new Expression(head, calls, this.at, headText);
+    return new Expression(head, calls, this.at, headText, this.text.slice(start, this.offset).trimEnd());
   }
 
   private head(): Term {

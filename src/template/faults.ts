@@ -1,5 +1,6 @@
 // What happens when a tag goes wrong, and above all when a name has no value. That depends on two things: how the
 // expression uses the name (`Use`), and what the text is for (`Strictness`).
+import type { SafeSetting } from "../diagnostics/doubts.js";
 import { fail, type Problem } from "../diagnostics/problem.js";
 import type { Place } from "../diagnostics/source.js";
 import { type Call, type Expression, Name } from "./expression.js";
@@ -65,15 +66,19 @@ export class Faults {
   missingCount = 0;
   /** The first name that was missing and had no fallback. */
   firstMissing: Name | undefined;
+  /** It is kept, since a block's values are escaped once more when other work has begun. */
+  readonly safe: SafeSetting | undefined;
 
   constructor(
     private readonly surroundings: Surroundings,
     readonly strictness: Strictness,
-  ) {}
+  ) {
+    this.safe = surroundings.report.safe;
+  }
 
   warn(subject: object, describe: () => Problem): void {
     const { report, via } = this.surroundings;
-    report.addOnce(subject, "warning", () => ({ via, ...describe() }));
+    report.addOnce(subject, "warning", () => ({ via, ...describe() }), this.safe);
   }
 
   error(subject: object, describe: () => Problem): void {

@@ -1,7 +1,8 @@
 // The one way to render a template or to evaluate an expression. A caller says what the text is for, and this file
 // decides how strict that is, and gives the computed values their scope.
+import { isOn, type SafeSetting } from "../diagnostics/doubts.js";
 import { Failure } from "../diagnostics/problem.js";
-import { type EscapeMode, type Escaping, escapingForCommand } from "../escape/modes.js";
+import { type EscapeSettings, type Escaping, escapingForCommand } from "../escape/modes.js";
 import { type Dict, isLazy, Secret, type Value } from "../values/value.js";
 import { bindScope, bindStandIns, checkSize } from "./binding.js";
 import { Budget } from "./budget.js";
@@ -20,6 +21,7 @@ import type { PartialRequest, Surroundings } from "./surroundings.js";
 /** The settings that act while a template is rendered. Those that act on its finished text are in render/finish.ts. */
 interface RenderSettings {
   readonly strict?: boolean | undefined;
+  readonly safe?: SafeSetting | undefined;
   readonly eol?: LineEnd | undefined;
 }
 
@@ -33,7 +35,7 @@ export type Purpose =
   /** A destination, a block's name, or the path of a file to read. */
   | { kind: "path" }
   /** A hook, or a command that gives values. */
-  | { kind: "command"; escape: EscapeMode | undefined }
+  | { kind: "command"; settings: EscapeSettings }
   /** A formula under `computed:`. */
   | { kind: "computed"; escaping: Escaping; budget: Budget };
 
@@ -65,7 +67,8 @@ function optionsFor(purpose: Purpose): RendererOptions {
   switch (purpose.kind) {
     case "file": {
       const { settings, escaping } = purpose;
-      return { strictness: settings.strict ? STRICT : LENIENT, escaping, eol: settings.eol };
+      const isStrict = settings.strict ?? isOn(settings.safe);
+      return { strictness: isStrict ? STRICT : LENIENT, escaping, eol: settings.eol };
     }
     case "patch":
       return { strictness: PATCH, escaping: purpose.escaping, eol: purpose.settings.eol };
@@ -80,7 +83,7 @@ function optionsFor(purpose: Purpose): RendererOptions {
     case "path":
       return { strictness: ALL_OR_NOTHING, escaping: "none" };
     case "command":
-      return { strictness: ALL_OR_NOTHING, escaping: escapingForCommand(purpose.escape) };
+      return { strictness: ALL_OR_NOTHING, escaping: escapingForCommand(purpose.settings) };
     case "computed":
       return { strictness: ALL_OR_NOTHING, escaping: purpose.escaping, budget: purpose.budget };
   }
@@ -154,7 +157,7 @@ export function previewComputed(layer: Dict, scope: Scope, surroundings: Surroun
 }
 
 function workOut(formula: Formula, scope: Scope, surroundings: Surroundings, budget: Budget): Value {
-  const { onlyTag, template, escaping, at } = formula;
+  const { onlyTag, template, at } = formula;
   let value: Value;
   let level: Rendered["level"];
   if (onlyTag) {
@@ -163,6 +166,7 @@ function workOut(formula: Formula, scope: Scope, surroundings: Surroundings, bud
     checkSize(value, at);
     level = evaluator.tracker.level;
   } else {
+    const escaping = formula.escapingUnder(surroundings.report.safe);
     const rendered = renderTemplate(template, scope, surroundings, { kind: "computed", escaping, budget });
     value = rendered.text;
     level = rendered.level;

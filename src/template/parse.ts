@@ -1,13 +1,16 @@
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { fail, Failure, isRecoverable, type Problem } from "../diagnostics/problem.js";
 import { type Place, positionOf, type Source } from "../diagnostics/source.js";
+import { didYouMean } from "../diagnostics/suggest.js";
+import type { Format } from "../escape/core/format.js";
+import { BUILT_IN_FORMATS, type Formats } from "../escape/own-formats.js";
 import { type Expression, parseExpression } from "./expression.js";
 import type { Filters } from "./filters/index.js";
 import { adviceOnForeignSyntax, ELSE, FOREIGN_TAG, statementIn } from "./foreign-syntax.js";
 import { DEFAULT_DELIMITERS, type Delimiters, readTags } from "./tags.js";
 import { Lines, type PlacedTag, unindent } from "./whitespace.js";
 
-export type Node = string | Print | Section | Inclusion | LayoutBlock | Notice;
+export type Node = string | Print | Section | FormatSection | Inclusion | LayoutBlock | Notice;
 
 export interface Print {
   kind: "print";
@@ -32,6 +35,14 @@ export interface Branch {
   expression: Expression | undefined;
   inverted: boolean;
   nodes: Node[];
+}
+
+/** `{{#format "shell"}}…{{/format}}`: text that another program reads. */
+export interface FormatSection {
+  kind: "format";
+  format: Format;
+  nodes: Node[];
+  at: Place;
 }
 
 /** A warning for whoever renders or checks the template. */
@@ -63,13 +74,17 @@ export interface LayoutBlock {
 
 export interface Syntax {
   filters: Filters;
+  /** What a `format` section may name. The default is the built-in formats. */
+  formats?: Formats | undefined;
   delimiters?: Delimiters;
 }
 
 const MOST_FAULTS = 100;
+const FORMAT_SECTION = /^format\s+(?:"([^"]*)"|'([^']*)')$/;
 
 /** Parses the source's text from `from` on. */
-export function parseTemplate(source: Source, { filters, delimiters }: Syntax, from = 0): Node[] {
+export function parseTemplate(source: Source, syntax: Syntax, from = 0): Node[] {
+  const { filters, delimiters } = syntax;
   const tags: PlacedTag[] = readTags(source, from, delimiters ?? DEFAULT_DELIMITERS);
   for (const tag of tags) {
     if (!isPartialValue(tag, filters)) continue;
@@ -77,7 +92,7 @@ export function parseTemplate(source: Source, { filters, delimiters }: Syntax, f
     tag.body = `> ${tag.body}`;
   }
   pairUp(tags, source);
-  return new TreeBuilder(source, from, tags, { filters, delimiters }).build();
+  return new TreeBuilder(source, from, tags, syntax).build();
 }
 
 /** Makes nodes of paired tags and the texts between them. `dedent` is the indentation to take off each line. */
@@ -135,13 +150,27 @@ class TreeBuilder {
 
   private nodeOf(tag: PlacedTag, dedent: string): Node {
     const { kind, body, closer } = tag;
-    const at = { source: this.source, offset: tag.start };
+    const at = placeOf(tag, this.source);
     if (kind === "$") return this.block(tag, dedent, at);
     if (kind === ">" || kind === "<") return this.inclusion(tag, dedent, at);
+    if (isFormatSection(tag)) return this.formatSection(tag, dedent, at);
     const expression = this.expression(body, at);
     if (!closer) return { kind: "print", expression, raw: kind === "&", at };
     const first = { expression, inverted: kind === "^", nodes: this.nodesUntil(closer, dedent) };
     return this.section(first, closer, dedent, at);
+  }
+
+  private formatSection({ body, closer }: PlacedTag, dedent: string, at: Place): FormatSection {
+    const { formats = BUILT_IN_FORMATS } = this.syntax;
+    const [, double, single] = FORMAT_SECTION.exec(body)!;
+    const name = double ?? single!;
+    const format = formats.named(name);
+    if (!format) {
+      const hint =
+        didYouMean(name, formats.names) ?? `describe it under formats:, or name one of ${formats.names.join(", ")}`;
+      this.faults.push({ code: "template-syntax", message: `there is no format '${name}'`, at, hint });
+    }
+    return { kind: "format", format: format!, nodes: this.nodesUntil(closer, dedent), at };
   }
 
   private block(tag: PlacedTag, dedent: string, at: Place): LayoutBlock {
@@ -167,7 +196,7 @@ class TreeBuilder {
     const unsplit = [first.nodes];
     while (this.lastTag !== closer) {
       const elseTag = this.lastTag!;
-      const place = { source: this.source, offset: elseTag.start };
+      const place = placeOf(elseTag, this.source);
       const condition = elseTag.body.slice("@else".length).trim();
       const followsPlainElse = !branches.at(-1)!.expression;
       if (followsPlainElse || /^if\s/.test(condition)) this.faults.push(misplacedElse(condition, place));
@@ -205,6 +234,19 @@ class TreeBuilder {
   }
 }
 
+function placeOf({ start, delimiters }: PlacedTag, source: Source): Place {
+  return { source, offset: start, delimiters };
+}
+
+function isFormatSection({ kind, body }: PlacedTag): boolean {
+  return kind === "#" && FORMAT_SECTION.test(body);
+}
+
+function adviceOnFormatName(body: string): string | undefined {
+  const name = /^format\s+([\w-]+)$/.exec(body)?.[1];
+  return name && `put the format's name in quotes: {{#format "${name}"}}…{{/format}}`;
+}
+
 /** `{{> name | filter}}`. In `{{>*name | filter}}` the filter makes the name, and a file may be called `a|b`. */
 function isPartialValue({ kind, body }: PlacedTag, filters: Filters): boolean {
   if (kind !== ">" || body.startsWith("*") || !body.includes("|")) return false;
@@ -225,27 +267,28 @@ function isElse(node: Node): node is Print {
 /** Gives each opening tag its `closer`, and marks each `@else` that stands directly inside a section. */
 function pairUp(tags: readonly PlacedTag[], source: Source): void {
   const open: PlacedTag[] = [];
-  const placeOf = (tag: PlacedTag): Place => ({ source, offset: tag.start });
   const unclosed = (tag: PlacedTag, found: string): never => {
     const message = `section '${tag.body}' is never closed: found ${found}`;
     const advice = `close it with a /${tag.body} tag${tag.kind === "$" ? `; ${FOREIGN_TAG}` : ""}`;
-    fail({ code: "template-syntax", message, at: placeOf(tag), hint: adviceOnForeignSyntax(tag.body) ?? advice });
+    const hint = adviceOnFormatName(tag.body) ?? adviceOnForeignSyntax(tag.body) ?? advice;
+    fail({ code: "template-syntax", message, at: placeOf(tag, source), hint });
   };
   for (const tag of tags) {
     if ("#^<$".includes(tag.kind)) {
       tag.isArgument = tag.kind === "$" && open.at(-1)?.kind === "<";
       open.push(tag);
-      if (open.length > LIMITS.depth) passLimit("depth", "this section", placeOf(tag));
+      if (open.length > LIMITS.depth) passLimit("depth", "this section", placeOf(tag, source));
     } else if (tag.kind === "name" && /^@else(?:\s|$)/.test(tag.body)) {
-      const kind = open.at(-1)?.kind;
-      if (kind === "#" || kind === "^") tag.kind = "else";
+      const around = open.at(-1);
+      if (around && "#^".includes(around.kind) && !isFormatSection(around)) tag.kind = "else";
     } else if (tag.kind === "/") {
       const opener = open.pop();
       if (!opener) {
         const message = `'${tag.body}' is closed here, but no section is open`;
-        fail({ code: "template-syntax", message, at: placeOf(tag), hint: `open it with a #${tag.body} tag` });
+        fail({ code: "template-syntax", message, at: placeOf(tag, source), hint: `open it with a #${tag.body} tag` });
       }
-      if (!closes(tag.body, opener.body)) unclosed(opener, `/${tag.body} on line ${positionOf(placeOf(tag)).line}`);
+      const isPair = closes(tag.body, opener.body) || (tag.body === "format" && isFormatSection(opener));
+      if (!isPair) unclosed(opener, `/${tag.body} on line ${positionOf(placeOf(tag, source)).line}`);
       opener.closer = tag;
     }
   }

@@ -3,6 +3,7 @@ import { SecretTracker } from "../values/secrets.js";
 import type { Value } from "../values/value.js";
 import type { Expression } from "./expression.js";
 import { missingName } from "./missing.js";
+import { isWrittenIn } from "./origin.js";
 import { type Rendered, Renderer, type RendererOptions, type Template } from "./render.js";
 import type { Scope } from "./scope.js";
 import type { Surroundings } from "./surroundings.js";
@@ -46,13 +47,9 @@ class PatchRenderer extends Renderer {
     // `@template` is null in a file that has no template.
     if (opened === null && expression.name.text === "@template")
       this.faults.error(expression, () => missingName(expression.name, scope, expression.at));
+    // With `| default "null"`, the template's author asks for it.
     if (typeof opened !== "string" || !LOOKS_NULL.test(opened) || isWrittenIn(expression, opened)) return value;
     this.suspects.push(expression);
     return this.numbersSuspects ? this.suspects.length - 1 : value;
   }
-}
-
-/** As in `| default "null"`, where the template's author asks for it. */
-function isWrittenIn({ head, calls }: Expression, text: string): boolean {
-  return head === text || calls.some(({ args }) => args.includes(text));
 }

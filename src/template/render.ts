@@ -1,16 +1,20 @@
-import Mustache from "mustache";
+import { isOn } from "../diagnostics/doubts.js";
 import { fail, isRecoverable, type Problem } from "../diagnostics/problem.js";
 import type { Place, Source } from "../diagnostics/source.js";
 import type { Escaping } from "../escape/modes.js";
+import type { Maker } from "../escape/nesting/marked-text.js";
+import { isInert } from "../escape/safe/allow-list.js";
 import { requireSecretArrived, secretTexts } from "../values/secrets.js";
-import { type SecrecyLevel, Serialized, type Value } from "../values/value.js";
+import { type Data, type SecrecyLevel, Serialized, type Value } from "../values/value.js";
 import type { Budget } from "./budget.js";
 import { type LineEnd, OutputBuffer } from "./buffer.js";
 import type { PendingText } from "./escape.js";
 import { Evaluator, printable } from "./evaluate.js";
 import { type Expression, Name } from "./expression.js";
 import type { Strictness } from "./faults.js";
-import type { Branch, Inclusion, LayoutBlock, Node, Notice, Print, Section } from "./parse.js";
+import { escapeHtml, htmlEscaped } from "./html-escaping.js";
+import { isWrittenIn } from "./origin.js";
+import type { Branch, FormatSection, Inclusion, LayoutBlock, Node, Notice, Print, Section } from "./parse.js";
 import type { NullProbe } from "./patch.js";
 import { itemScope, member, type Scope } from "./scope.js";
 import type { Surroundings } from "./surroundings.js";
@@ -18,6 +22,8 @@ import type { Surroundings } from "./surroundings.js";
 export interface Template {
   source: Source;
   nodes: Node[];
+  /** The `escape` of its header. Where it is a partial, that names its format. */
+  escape?: string | undefined;
 }
 
 export interface RendererOptions {
@@ -40,11 +46,6 @@ export interface Rendered {
   nullProbe: NullProbe | undefined;
 }
 
-// Taken once, since other code in the process may replace the package's own.
-const escapeHtml = Mustache.escape;
-/** Most values have no such character, and looking is cheaper than escaping. */
-const UNUSUAL = /[^\w .-]/;
-
 const LINE_FEED = 10;
 const ELSE_KEY = new Name("@else", ["@else"], false);
 
@@ -59,6 +60,7 @@ export class Renderer extends Evaluator {
   /** What the standalone partials and blocks around the current node add to each of its lines. */
   private indent = "";
   private atLineStart = true;
+  private isInFormatSection = false;
 
   constructor(
     private readonly template: Template,
@@ -86,6 +88,7 @@ export class Renderer extends Evaluator {
         else if (node.kind === "section") this.section(node, scope);
         else if (node.kind === "inclusion") this.include(node, scope);
         else if (node.kind === "block") this.block(node, scope);
+        else if (node.kind === "format") this.formatSection(node, scope);
         else this.notice(node);
       } catch (error) {
         this.recover(error, node);
@@ -142,12 +145,21 @@ export class Renderer extends Evaluator {
     const isSecret = this.tracker.levelSince(reads) === "secret";
     if (isSecret) this.notePrinted(value);
     this.openLine();
-    if (typeof escaping === "function" && !raw) return this.output.defer(data, expression, isSecret);
+    const hasEscaper = typeof escaping === "function";
+    if (!raw && (hasEscaper || this.isInFormatSection)) return this.output.defer(data, expression, isSecret);
     const text = printable(data, expression);
-    const isKept = raw || escaping === "none" || data instanceof Serialized || !UNUSUAL.test(text);
+    if (hasEscaper && isSecret) this.doubtRawSecret(node, data, text);
+    const isKept = raw || escaping === "none" || data instanceof Serialized;
     const escaped = isKept ? text : escapeHtml(text);
     if (escaping === "unchosen" && escaped !== text) this.reportHtmlEscaping(node, isSecret);
     this.output.write(escaped);
+  }
+
+  /** Templates from before `safe` have a raw tag for every password, and must not pass for safe as they are. */
+  private doubtRawSecret(node: Print, data: Data, text: string): void {
+    const { expression } = node;
+    const isVouchedFor = data instanceof Serialized || isInert(text) || isWrittenIn(expression, text);
+    if (isOn(this.faults.safe) && !isVouchedFor) this.faults.warn(node, () => rawSecret(expression));
   }
 
   private notePrinted(secret: Value): void {
@@ -158,7 +170,7 @@ export class Renderer extends Evaluator {
   }
 
   private reportHtmlEscaping(node: Print, isSecret: boolean): void {
-    const describe = (): Problem => htmlEscaped(node.expression);
+    const describe = (): Problem => htmlEscaped(node.expression, isSecret);
     if (isSecret) this.faults.error(node, describe);
     else this.faults.warn(node, describe);
   }
@@ -211,12 +223,23 @@ export class Renderer extends Evaluator {
     if (standalone) this.atLineStart = true;
     else this.openLine();
     this.indent = standalone ? indent + node.indent : "";
-    this.output.openPartial(wanted.name);
-    this.descend(partial.nodes, scope, at);
-    this.output.closePartial();
+    this.descendMarked({ kind: "partial", name: wanted.name, escape: partial.escape }, partial.nodes, scope, at);
     this.atLineStart &&= standalone;
     this.indent = indent;
     this.blocks = blocks;
+  }
+
+  private formatSection({ format, nodes, at }: FormatSection, scope: Scope): void {
+    const { isInFormatSection } = this;
+    this.isInFormatSection = true;
+    this.descendMarked({ kind: "section", format }, nodes, scope, at);
+    this.isInFormatSection = isInFormatSection;
+  }
+
+  private descendMarked(maker: Maker, nodes: readonly Node[], scope: Scope, at: Place): void {
+    const marked = this.output.open(maker);
+    this.descend(nodes, scope, at);
+    this.output.close(marked);
   }
 
   private partialFor(node: Inclusion, name: string): Template | undefined {
@@ -245,11 +268,10 @@ export class Renderer extends Evaluator {
   }
 }
 
-function htmlEscaped({ name, at }: Expression): Problem {
-  const message = `HTML escaping changes the value of '${name.text}', and this file is not HTML or XML`;
-  const raw = at.source.text.startsWith("{{", at.offset) ? `write {{{${name.text}}}}` : "make the tag raw with &";
-  const hint = `set escape: exact (or --escape exact), or ${raw}; if it is wanted, say so with escape: html`;
-  return { code: "html-escaped", message, at, hint };
+function rawSecret({ name, text, at }: Expression): Problem {
+  const message = `the value of '${name.text}' is a secret with more than letters, digits and . _ -, and a raw tag does not escape it`;
+  const hint = `write {{${text}}}, which is escaped for its place; if the secret is meant as syntax, give its entry safe: {allow: [misread]}`;
+  return { code: "misread", message, at, hint };
 }
 
 function halfCharacter({ name, at }: Expression): Problem {

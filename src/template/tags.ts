@@ -11,6 +11,8 @@ export interface Tag {
   body: string;
   start: number;
   end: number;
+  /** Undefined for the usual ones. */
+  delimiters: Delimiters | undefined;
 }
 
 // A writer of our own with no cache, so that the package's shared state stays as other code left it.
@@ -61,7 +63,13 @@ function tagBetween(source: Source, start: number, end: number, [open, close]: D
   const sigil = /^[#^/<$]/.test(inner) && !inner.startsWith(close) ? inner[0] : undefined;
   try {
     const [[kind, body]] = writer.parse(open + (sigil ? `!${inner.slice(1)}` : ` ${inner}`), [open, close]);
-    return { kind: sigil ?? kind, body, start, end };
+    return {
+      kind: sigil ?? kind,
+      body,
+      start,
+      end,
+      delimiters: open === "{{" && close === "}}" ? undefined : [open, close],
+    };
   } catch (error) {
     if (!String(error).includes("Invalid tags")) return undefined;
     const hint = `write two, with a space between: ${open}=<% %>=${close}`;

@@ -1,6 +1,6 @@
 import { fail } from "../diagnostics/problem.js";
-import { commentSignsFor } from "../escape/comments.js";
 import { lineEndOf } from "../escape/core/escaper.js";
+import type { CommentSigns } from "../escape/core/format.js";
 import { linesOf, placeInUsersFile, toBytes, withLineEnd } from "./lines.js";
 
 /** The byte order mark of UTF-8, as one character for each byte. */
@@ -25,8 +25,8 @@ export class BlockFile {
   private eol: string | undefined;
 
   constructor(
-    /** `path` decides the comment signs, and messages give `shownName`. */
-    private readonly file: { path: string; shownName: string },
+    /** New markers get `commentSigns`, and messages give `shownName`. */
+    private readonly file: { commentSigns: CommentSigns; shownName: string },
     text: string,
   ) {
     this.bom = text.startsWith(BOM) ? BOM : "";
@@ -79,7 +79,7 @@ export class BlockFile {
       block.body = body;
       return;
     }
-    const [open, close] = commentSignsFor(this.file.path);
+    const [open, close] = this.file.commentSigns;
     const marker = (kind: string): string =>
       toBytes(`${open} tmpltr:${kind} ${name}${close ? ` ${close}` : ""}${this.lineEndFor(body)}`);
     const found = after === undefined ? -1 : this.indexOf(after);

@@ -8,7 +8,7 @@ export { Refusal };
 
 /** The escaper that this value of the `escape` setting gives a file of this name. */
 export function escaperFor(escape, destination) {
-  return escapingFor(escape, destination);
+  return escapingFor({ escape }, { path: destination, template: "" });
 }
 
 /** The file that `template` gives. Each `§` is a tag, and takes the next value; the values start over if they run out. */

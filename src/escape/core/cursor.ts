@@ -2,13 +2,14 @@
 import { textOf } from "../../values/value.js";
 import { type Escaped, type Explanation, lineEndOf, refuse, type UnescapedText } from "./escaper.js";
 import { type Rule, type ScanState, Span, TAG } from "./span.js";
+import type { StringSyntax } from "./strings.js";
 
 export { TAG };
 
 /** Runs `read`, which goes over the text and escapes each value in turn. A value that it passes over is refused. */
 export function scan(input: UnescapedText, read: (cursor: Cursor) => void): Escaped[] {
   if (input.values.length === 0) return [];
-  const source = input.texts.map((text) => text.replaceAll(TAG, "\ufffd")).join(TAG);
+  const source = sourceOf(input);
   const state: ScanState = { input, results: [], rewrites: [], eol: lineEndOf(source) };
   read(new Cursor(source, state));
   return input.values.map((_, index) => {
@@ -18,6 +19,16 @@ export function scan(input: UnescapedText, read: (cursor: Cursor) => void): Esca
     const rewrite = state.rewrites[index];
     return rewrite ? { ...rewrite, text } : text;
   });
+}
+
+/** The text with `TAG` for each value, and with no other. */
+export function sourceOf({ texts }: Pick<UnescapedText, "texts">): string {
+  return texts.map((text) => text.replaceAll(TAG, "\ufffd")).join(TAG);
+}
+
+interface StringEnds {
+  readonly closer?: string;
+  readonly commandLead?: number;
 }
 
 /** Every piece taken that holds a tag must be escaped before the next one is. */
@@ -133,6 +144,19 @@ export class Cursor {
 
   escape(piece: string, rule: Rule): void {
     if (piece.includes(TAG)) this.span(piece).escape(rule);
+  }
+
+  /** Like `escape`, for a piece that is one string to the reader. */
+  escapeString(piece: string, rule: Rule, syntax: StringSyntax): void {
+    if (piece.includes(TAG)) this.span(piece).noteString(syntax).escape(rule);
+  }
+
+  /** Says that what was read and escaped from `start` on is one string, less the `closer` that ends it. */
+  noteStringSince(start: number, syntax: StringSyntax, { closer = "", commandLead }: StringEnds = {}): void {
+    if (!this.state.input.onString) return;
+    const span = this.spanSince(start);
+    const own = closer && span.own.endsWith(closer) ? span.own.slice(0, -closer.length) : span.own;
+    span.over(own).noteString(syntax, commandLead);
   }
 
   /** Escapes the tag that the cursor is at. */

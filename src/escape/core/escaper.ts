@@ -1,5 +1,6 @@
 // What every format's escaper is given, and how it says no.
 import { type Data, textOf, Typed } from "../../values/value.js";
+import type { FileString, Unescape } from "./strings.js";
 
 /**
  * A rendered file whose `{{x}}` values are not escaped yet: `texts[0]`, `values[0]`, `texts[1]`, and so on, with one
@@ -15,38 +16,48 @@ export interface UnescapedText {
   /** The `eol` setting, which the texts already follow. */
   readonly eol?: string;
   readonly warn?: (index: number, explanation: Explanation) => void;
+  /** Is told of each string that holds a value. Where one lies inside another, the inner one comes first. */
+  readonly onString?: (string: FileString) => void;
 }
 
 /**
- * Something that a format does unless its caller withholds it. The older modes withhold some, so as to keep their
- * bytes. Those modes use no new format, so a new format need not ask.
+ * Something that a format does unless its caller withholds it. The older modes withhold the first four, so as to keep
+ * their bytes. Those modes use no new format, so a new format need not ask.
  *
  * - `requote`: put other quotes around the template's own text, as in `"port {{x}}"`, where it would else refuse.
  * - `listsAsWords`: write a word for each item of a list that stands alone, as in `echo {{names}}`.
  * - `qualifiedNames`: take `shop.orders` for a name in SQL, where it would else refuse.
  * - `dottedHeaders`: take `tool.ruff` for a path in a TOML `[header]`, where it would else quote it as one key.
+ * - `doubtSigns`: doubt a sign that the format's dialects read differently. `safe` has its allow-list for that.
  */
-export type Ability = "requote" | "listsAsWords" | "qualifiedNames" | "dottedHeaders";
+export type Ability = "requote" | "listsAsWords" | "qualifiedNames" | "dottedHeaders" | "doubtSigns";
 
 export function allows(input: UnescapedText, ability: Ability): boolean {
   return !input.withheld?.includes(ability);
 }
 
+/** For a reader that parses a file as another format does, and then fills in `variables` in every string. */
+export function withLastUnescape(input: UnescapedText, unescape: Unescape, variables: RegExp): UnescapedText {
+  const { onString } = input;
+  if (!onString) return input;
+  return {
+    ...input,
+    onString({ syntax, ...string }) {
+      onString({ ...string, syntax: { ...syntax, unescapes: [...syntax.unescapes, unescape], variables } });
+    },
+  };
+}
+
 export interface ValueOrigin {
   readonly isSecret: boolean;
   readonly isUrlEncoded: boolean;
-  /** The innermost partial that printed the value. */
-  readonly partial: PartialText | undefined;
+  /** The tag printed one of its own literals, as `{{free | then "NOPASSWD: " ""}}` does. */
+  readonly isLiteral?: boolean;
+  /** The literal that the tag joined a list with, as in `{{hosts | join " "}}`. */
+  readonly separator?: string | undefined;
 }
 
-/** One use of a partial that printed values. */
-export interface PartialText {
-  readonly name: string;
-  readonly outer: PartialText | undefined;
-  /** What it wrote before its first value, and after its last. */
-  lead: string;
-  trail: string;
-}
+export const ORDINARY: ValueOrigin = { isSecret: false, isUrlEncoded: false };
 
 /** Text that replaces a value, and also `before` and `after` characters of the template's own text around it. */
 export interface Rewrite {
@@ -60,22 +71,31 @@ export type Escaped = string | Rewrite;
 /** Gives what to write for each value, or calls `refuse`. */
 export type Escaper = (input: UnescapedText) => Escaped[];
 
-/** The reason completes "this value cannot …", and the hint says what to write. Neither may quote the value. */
-export type Explanation = readonly [reason: string, hint: string];
+/**
+ * The reason completes "this value cannot …", and the hint says what to write, with `{{name}}` for the tag. Where a raw
+ * tag is a way out, `ifRaw` completes "or write {{{name}}} …"; a secret is never offered one. None may quote the value.
+ */
+export type Explanation = readonly [reason: string, hint: string, ifRaw?: string];
 
 /** There is no way to write `values[index]` where it stands. */
 export class Refusal extends Error {
   constructor(
-    readonly index: number,
+    /** It counts within the text that was given. Whoever gave only a piece of a file corrects it. */
+    public index: number,
     readonly reason: string,
     readonly hint: string,
+    readonly ifRaw?: string,
   ) {
     super(reason);
   }
+
+  get explanation(): Explanation {
+    return [this.reason, this.hint, this.ifRaw];
+  }
 }
 
-export function refuse(index: number, reason: string, hint: string): never {
-  throw new Refusal(index, reason, hint);
+export function refuse(index: number, reason: string, hint: string, ifRaw?: string): never {
+  throw new Refusal(index, reason, hint, ifRaw);
 }
 
 export function textOrRefuse(value: Data, index: number): string {

@@ -81,7 +81,8 @@ export const SEVERAL_LINES: Explanation = [
 
 export const NOT_A_NAME: Explanation = [
   "be part of a name here, which has no escapes",
-  "put it after the `=`, or write `{{{name}}}` for whole lines that you trust",
+  "put it after the `=`",
+  "for whole lines that you trust",
 ];
 
 /** Like `commented("#")`, for a format in which a backslash at the end would join the next line to the comment. */

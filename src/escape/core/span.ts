@@ -11,6 +11,7 @@ import {
   textOrRefuse,
   type UnescapedText,
 } from "./escaper.js";
+import type { StringSyntax } from "./strings.js";
 
 /** Stands for a value in the text that a cursor reads, so that patterns can see across values. */
 export const TAG = "\0";
@@ -98,9 +99,15 @@ export class Span {
     return this.tagCount > 0 && this.parts[0] === "" && this.parts.at(-1) === "";
   }
 
-  /** Gives a span with the same values in other text, which must have as many tags. */
-  over(own: string): Span {
-    return new Span(own, this.first, this.state);
+  /** Gives a span over other text, whose tags stand for the same values, or for those from `first` on. */
+  over(own: string, first = this.first): Span {
+    return new Span(own, first, this.state);
+  }
+
+  /** Says that the span is one string to the reader. */
+  noteString(syntax: StringSyntax, commandLead?: number): this {
+    if (this.tagCount > 0) this.state.input.onString?.({ first: this.first, own: this.own, syntax, commandLead });
+    return this;
   }
 
   /** The pieces that the global `pattern` matches. Together they must hold every tag. */
@@ -209,13 +216,19 @@ export class Span {
 
   /** Warns of each value that `pattern` matches. A secret is refused instead, since nobody will look at the result. */
   doubt(pattern: RegExp, explanation: Explanation): this {
+    if (!this.allows("doubtSigns")) return this.keep();
     const { origins, warn } = this.state.input;
     return this.escape(({ index, text }) => {
-      if (!pattern.test(text) || origins?.[index]?.isUrlEncoded) return text;
+      if (!pattern.test(text) || origins?.[index]?.isUrlEncoded || origins?.[index]?.isLiteral) return text;
       if (origins?.[index]?.isSecret) refuse(index, ...explanation);
       warn?.(index, explanation);
       return text;
     });
+  }
+
+  /** Whether its first value is a secret. */
+  get isSecret(): boolean {
+    return this.state.input.origins?.[this.first]?.isSecret === true;
   }
 
   /** Warns of its first value. */

@@ -4,7 +4,8 @@ import { TAG } from "./span.js";
 
 const AFTER_DOLLAR: Explanation = [
   "follow a $, which would make a variable of it",
-  "escape the dollar sign, or write `{{{name}}}` if the value names a variable",
+  "escape the dollar sign",
+  "if the value names a variable",
 ];
 const LENGTHENS_NAME: Explanation = [
   "follow this variable, whose name it would lengthen",

@@ -3,13 +3,15 @@ import { type Cursor, scan, TAG } from "../core/cursor.js";
 import type { Escaper, Explanation } from "../core/escaper.js";
 import { commented, HOLDS_NUL, unless } from "../core/rules.js";
 import type { Span } from "../core/span.js";
+import { dedenting, droppingFirst } from "../core/strings.js";
 import { escapeWord, type Quoting } from "../core/words.js";
 
 const TOKEN = /#[^\n]*|"(?:[^"\\]+|\\[^]?)*"?|`[^`]*`?|[^\s\x85]+/y;
 
 const BRACES: Explanation = [
   "stand in a Caddyfile, where braces make a placeholder and only some directives have an escape for them",
-  "write `{{{name}}}` if it holds placeholders; else pass it in the environment, as {env.NAME}",
+  "pass it in the environment, as {env.NAME}",
+  "if it holds placeholders",
 ];
 const IN_PLACEHOLDER: Explanation = [
   "be part of a placeholder, unless it is a plain word",
@@ -21,7 +23,8 @@ const IN_HEREDOC: Explanation = [
 ];
 const NOT_A_DIRECTIVE: Explanation = [
   "be a whole line of several words",
-  "write the directive in the template, or write `{{{name}}}` for lines that you trust",
+  "write the directive in the template",
+  "for lines that you trust",
 ];
 
 // In double quotes a backslash stays, unless a quote follows. So no quote can follow a backslash that is meant.
@@ -32,6 +35,7 @@ const WORD: Quoting = {
     '"': {
       cannotHold: /(?<!\\)(?:\\\\)*\\(?=")/g,
       escape: ({ text }) => text.replaceAll('"', '\\"'),
+      unescape: droppingFirst(/\\"/g),
       adopt: (own) => (own.includes('\\"') ? undefined : own.replaceAll('"', '\\"')),
     },
     "`": {
@@ -87,6 +91,7 @@ function readHeredoc(cursor: Cursor, marker: string): void {
   const body = cursor.takeUntil(marker);
   const margin = /[ \t]*$/.exec(body.slice(-200))?.[0] ?? "";
   withoutPlaceholders(cursor.span(body), { isPattern: false })
+    .noteString({ kind: "block", unescapes: [dedenting(margin.length)], variables: /\{/ })
     .forbid(new RegExp(`${marker}|\r`, "g"), IN_HEREDOC)
     .escape(({ text }) => text.replaceAll("\n", `\n${margin}`));
 }

@@ -1,6 +1,7 @@
 // A .env file that Docker Compose alone reads, as dotenv/parser.go in compose-go has it.
 import { byLines, each, refusing } from "../core/lines.js";
 import { backslashing, commented, NO_NUL, NOT_A_NAME } from "../core/rules.js";
+import { droppingFirst } from "../core/strings.js";
 import { escapeWord, type Quoting } from "../core/words.js";
 
 const VALUE: Quoting = {
@@ -12,6 +13,7 @@ const VALUE: Quoting = {
     '"': { escape: backslashing(/["$\\\n\r]/g), literalDollar: /\$\$|\\[^\0]/g, adopt: intoDoubleQuotes },
   },
   otherwise: ["stand in this value", "put the whole value in double quotes"],
+  unescape: droppingFirst(/\$\$/g),
 };
 
 const comment = each(commented("#"));

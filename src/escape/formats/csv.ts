@@ -3,10 +3,13 @@
 import { type Cursor, scan, TAG } from "../core/cursor.js";
 import type { Escaper, Explanation } from "../core/escaper.js";
 import type { Span } from "../core/span.js";
+import { droppingFirst, PLAIN_STRING, type StringSyntax } from "../core/strings.js";
 
 const SEPARATORS = [",", ";", "\t"];
 const FORMULA = /^(?:[=+@\t\r]|-[^])/;
 const NUMBER = /^[+-]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
+
+const QUOTED_CELL: StringSyntax = { kind: "string", unescapes: [droppingFirst(/""/g)] };
 
 const PART_OF_CELL: Explanation = [
   "be part of an unquoted cell, because it holds a separator, a quote or a line break",
@@ -28,7 +31,7 @@ export const csv: Escaper = (input) =>
       } else {
         const cell = cursor.takeUntil(cellEnd);
         const isWholeRow = startsRow && cursor.next !== separators[0];
-        if (cell.includes(TAG)) escapeBare(cursor.span(cell), needsQuotes, isWholeRow);
+        if (cell.includes(TAG)) escapeBare(cursor.span(cell).noteString(PLAIN_STRING), needsQuotes, isWholeRow);
       }
       const afterCell = cursor.take(/[^]/y);
       startsRow = afterCell !== separators[0];
@@ -51,10 +54,12 @@ function likelySeparators(source: string): string[] {
 }
 
 function readQuoted(cursor: Cursor): void {
+  const start = cursor.at + 1;
   const pieces = [];
   while (cursor.skip('"')) pieces.push(cursor.takeQuoted('"'));
   const cell = pieces.join('"');
   if (cell.includes(TAG)) doubleQuotes(disarm(cursor.span(cell)));
+  cursor.noteStringSince(start, QUOTED_CELL, { closer: '"' });
 }
 
 function escapeBare(cell: Span, needsQuotes: RegExp, isWholeRow: boolean): void {

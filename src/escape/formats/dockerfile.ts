@@ -5,6 +5,7 @@ import { type Escaper, type Explanation, textOrRefuse } from "../core/escaper.js
 import { quote } from "../core/quoting.js";
 import { backslashing, commented, HOLDS_NUL, inJsonString, NOT_A_NAME, SEVERAL_LINES, unless } from "../core/rules.js";
 import type { Span } from "../core/span.js";
+import { BACKSLASHED_STRING, droppingFirst, INTERPOLATED_STRING } from "../core/strings.js";
 import { checkVariables } from "../core/variables.js";
 import { escapeWord, type Quoting } from "../core/words.js";
 import { readShell } from "./shell/index.js";
@@ -118,6 +119,9 @@ function escapeShellForm(cursor: Cursor, line: Span, heredocs: readonly Heredoc[
 
 function escapeExecForm(list: Span, { expands }: { expands: boolean }): void {
   for (const item of list.split(/"(?:[^"\\]|\\.)*"|\0/g)) {
+    item
+      .over(item.isLoneTag ? item.own : item.own.slice(1, -1))
+      .noteString(expands ? INTERPOLATED_STRING : BACKSLASHED_STRING);
     if (expands) checkVariables(item, /\\\\./g);
     item.escapeWords((word) => {
       if (expands) word.escape(({ text }) => text.replace(/["'$\\]/g, "\\$&"));
@@ -195,6 +199,7 @@ function escapeScript(body: Span, { harm }: Heredoc): void {
 }
 
 function escapeFile(body: Span, { harm, expands }: Heredoc): void {
+  body.noteString({ kind: "block", unescapes: expands ? [droppingFirst(/\\[$\\]/g)] : [], variables: /\$/ });
   if (expands) {
     checkVariables(body, /\\[^\0]/g);
     body.escape(backslashing(/[$\\]/g));

@@ -4,6 +4,7 @@ import { type Cursor, scan, TAG } from "../core/cursor.js";
 import { type Escaper, type Explanation, refuse } from "../core/escaper.js";
 import { commented, HOLDS_NUL, unless } from "../core/rules.js";
 import type { Span } from "../core/span.js";
+import { INTERPOLATED_STRING, type StringSyntax } from "../core/strings.js";
 
 // The three share no escape at all, so a value is written as it is, and only the quotes around it can be chosen. These
 // patterns match what one of them would read differently.
@@ -40,12 +41,15 @@ const NOT_A_KEY: Explanation = [
 ];
 const NOT_AN_ENTRY: Explanation = [
   "stand on a line that the dotenv package, Docker Compose and sh read differently",
-  "write KEY={{name}}, with no space around `=` and nothing after a closing quote; for whole lines use `{{{name}}}`",
+  "write KEY={{name}}, with no space around `=` and nothing after a closing quote",
+  "for whole lines",
 ];
 const AFTER_BOM: Explanation = [
   "stand in a comment after a byte order mark, which sh would run",
   "save the template without a byte order mark",
 ];
+
+const WITHOUT_ESCAPES: StringSyntax = { ...INTERPOLATED_STRING, unescapes: [] };
 
 // The dotenv package also starts a line after the two Unicode separators.
 const inComment = commented("#", /\r\n?|[\n\u2028\u2029]/g);
@@ -83,6 +87,7 @@ function readEntry(cursor: Cursor): void {
   if (!(quoted + bare).includes(TAG)) return;
 
   const value = cursor.span(quoted + bare);
+  value.over(quote ? quoted.slice(1, -1) : bare).noteString(quote === '"' ? INTERPOLATED_STRING : WITHOUT_ESCAPES);
   if (quote !== "'" && holdsTagInExpansion(quoted + bare)) value.escape(unless(/[^\w.,:/@%+=-]/, IN_EXPANSION));
   const unfit = quote === "'" ? NOT_IN_SINGLE_QUOTES : NOT_IN_DOUBLE_QUOTES;
   if (!quote) escapeBare(value, { exported, hasComment: /[ \t]/.test(cursor.next) });

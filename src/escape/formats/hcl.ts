@@ -1,18 +1,28 @@
 // HCL's native syntax, as hclsyntax/spec.md in hashicorp/hcl has it.
 import { type Cursor, scan, TAG } from "../core/cursor.js";
 import { type Escaper, type Explanation, refuse } from "../core/escaper.js";
+import { withTypeDoubts } from "../core/intent.js";
 import { JSON_NUMBER } from "../core/json.js";
 import { literalOf, type Literals } from "../core/literals.js";
 import { MAX_DEPTH, TOO_DEEP } from "../core/nesting.js";
 import { afterNoEscape, inBlockComment, printableComment, unicodeEscape } from "../core/rules.js";
 import type { Rule, Span } from "../core/span.js";
+import {
+  ANY_VARIABLE,
+  BACKSLASHES,
+  dedenting,
+  droppingFirst,
+  PLAIN_STRING,
+  type StringSyntax,
+} from "../core/strings.js";
 
 const TOKEN =
   /(?:#|\/\/)[^\r\n]*|\/\*[^]*?(?:\*\/|$)|<<-?[\w-]+\r?\n|[\w\0\x80-\ufefe][\w\0\x80-\ufefe.-]*|[ \t\r]+|[^]/y;
 
 const IN_EXPRESSION: Explanation = [
   "be part of a name or a number, unless it is letters, digits, _ and -",
-  'put the whole text in "double quotes", or write `{{{name}}}` for an expression that you trust',
+  'put the whole text in "double quotes"',
+  "for an expression that you trust",
 ];
 const OPENS_EXPRESSION: Explanation = ["be empty between $ or % and a brace", "move one of them into the value"];
 const ENDS_HEREDOC: Explanation = [
@@ -27,7 +37,10 @@ const LITERALS: Literals = {
   string: (text) => `"${doubleOpeners(backslashed(text))}"`,
 };
 
-export const hcl: Escaper = (input) => scan(input, (cursor) => readExpressions(cursor, 0));
+const OPENERS = droppingFirst(/\$\$(?=\{)|%%(?=\{)/g);
+const STRING: StringSyntax = { kind: "string", unescapes: [BACKSLASHES, OPENERS], variables: ANY_VARIABLE };
+
+export const hcl: Escaper = withTypeDoubts((input) => scan(input, (cursor) => readExpressions(cursor, 0)));
 
 /** Reads a file, or at a `depth` the inside of `${…}`. */
 function readExpressions(cursor: Cursor, depth: number): void {
@@ -44,7 +57,7 @@ function readExpressions(cursor: Cursor, depth: number): void {
       else if (token.startsWith("<<")) readHeredoc(cursor, token, depth);
       else if (token.includes(TAG)) {
         const startsEntry = /^[\n{,]$/.test(previous) && (open.at(-1) ?? "{") === "{";
-        escapeWord(cursor.span(token), placeOf(cursor, previous, startsEntry));
+        escapeWord(cursor.span(token).noteString(PLAIN_STRING), placeOf(cursor, previous, startsEntry));
       } else if ("([{".includes(token)) open.push(token);
       else if (")]}".includes(token)) {
         if (open.length === 0 && depth > 0) return;
@@ -81,12 +94,14 @@ function isName(text: string): boolean {
 }
 
 function readString(cursor: Cursor, depth: number): void {
+  const start = cursor.at;
   while (!cursor.done && !cursor.skip('"')) {
     const text = cursor.take(/(?:[^"\\$%]+|\\[^]?|\$\$+\{|%%+\{|[$%](?!\{))*/y);
     const next = cursor.peek(/[$%]\{/y);
     cursor.span(text + next).escapeGroups(afterNoEscape(inTemplate(backslashed, unicodeEscape)));
     if (cursor.take(/[$%]\{/y)) readExpressions(cursor, depth + 1);
   }
+  cursor.noteStringSince(start, STRING, { closer: '"' });
 }
 
 function readHeredoc(cursor: Cursor, opener: string, depth: number): void {
@@ -108,6 +123,7 @@ function readHeredoc(cursor: Cursor, opener: string, depth: number): void {
     });
     if (inner.take(/[$%]\{/y)) readExpressions(inner, depth + 1);
   }
+  body.noteString({ kind: "block", unescapes: [dedenting(margin), OPENERS], variables: ANY_VARIABLE });
   body.forbid(endWord, ENDS_HEREDOC);
   if (!opener.startsWith("<<-")) return;
   if (marginOf(body.text) !== margin && /\S/.test(body.text)) body.refuseAt(0, LOSES_BLANKS);

@@ -4,15 +4,19 @@ import type { Explanation } from "../core/escaper.js";
 import { byLines, refusing } from "../core/lines.js";
 import { commented, NO_NUL, NOT_A_NAME } from "../core/rules.js";
 import type { Span } from "../core/span.js";
+import { PLAIN_STRING } from "../core/strings.js";
 
-const HINT = "name the reader's format with `escape:`, or write `{{{name}}}` with the quoting that it takes";
+const HINT = "name the reader's format with `escape:`, or describe it under `formats:`";
+const IF_RAW = "with the quoting that the reader takes";
 const LOST: Explanation = [
   "stand in an INI file, which has no escape for a line break, a blank at either end, a final backslash or a closing quote",
   HINT,
+  IF_RAW,
 ];
 const DIALECTS: Explanation = [
   "be written so that every INI reader takes it the same way: it holds # ; % $ \\ or a quote",
   HINT,
+  IF_RAW,
 ];
 
 export const ini = byLines(
@@ -29,6 +33,7 @@ export const ini = byLines(
 
 function checkValue(value: Span): void {
   const quote = /^(["']).*\1\s*$/.exec(value.own)?.[1];
+  value.over(quote ? value.own.trimEnd().slice(1, -1) : value.own).noteString(PLAIN_STRING);
   value.forbid(/[\0-\x08\n-\x1f\x7f\x85\u2028\u2029]|^\s|\s$|\\$/g, LOST);
   if (quote) value.forbid(quote === '"' ? /"/g : /'/g, LOST);
   value.doubt(quote ? /[%$\\`]/ : /[#;%$\\"'`]/, DIALECTS);

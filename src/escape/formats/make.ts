@@ -4,15 +4,18 @@ import { type Escaper, type Explanation, refuse } from "../core/escaper.js";
 import { MAX_DEPTH, TOO_DEEP } from "../core/nesting.js";
 import { HOLDS_NUL, inJoiningComment, SEVERAL_LINES, unless } from "../core/rules.js";
 import type { Rule, Span } from "../core/span.js";
+import { droppingFirst, type StringSyntax } from "../core/strings.js";
 import { readShell } from "./shell/index.js";
 
 const LINE = /(?:[^\\\r\n]+|\\\r?\n|\\.?|\r(?!\n))*/y;
 /** Expands to nothing, and so parts two things that must not touch. */
 const NOTHING = "$()";
+const VARIABLE: StringSyntax = { kind: "string", unescapes: [droppingFirst(/\$\$|\\#/g)], variables: /\$/ };
 
 const NOT_A_NAME: Explanation = [
   "be part of a target, a prerequisite or a variable's name, unless it is a plain word or path",
-  "give a list for several names, or write `{{{name}}}` for make syntax that you trust",
+  "give a list for several names",
+  "for make syntax that you trust",
 ];
 const IN_FUNCTION: Explanation = [
   "stand in $(…) or a condition, unless it is a plain word or path",
@@ -82,10 +85,15 @@ function readLine(cursor: Cursor, line: string): boolean | undefined {
     const operator = rest.take(/[:?+!]*=[ \t]*/y);
     if (operator) isRule = false;
     if (operator.startsWith("!")) escapeCommand(upTo(comment), cursor).escape(noComment);
-    else if (operator) escapeAround(upTo(comment), cursor, (text) => escapeText(text).escape(inVariable));
+    else if (operator) escapeVariable(upTo(comment), cursor);
   }
   rest.escape(rest.takeRest(), inJoiningComment);
   return isRule;
+}
+
+function escapeVariable(value: Span, cursor: Cursor): void {
+  escapeAround(value, cursor, (text) => escapeText(text).escape(inVariable));
+  value.noteString(VARIABLE);
 }
 
 /** Splits a text into its references, such as `$(…)`, `${…}` and `$x`, and the text between them. */
@@ -181,7 +189,7 @@ function escapeDefinition(cursor: Cursor): void {
   escapeAround(body, cursor, (text) => {
     escapeText(text).escape(({ text: value }) => value.replace(/[\\\r](?=\r?\n|$)/g, `$&${NOTHING}`));
   });
-  body.forbid(/\n[ \t]*(?:define|endef)(?!\S)/g, ENDS_DEFINE);
+  body.noteString({ ...VARIABLE, kind: "block" }).forbid(/\n[ \t]*(?:define|endef)(?!\S)/g, ENDS_DEFINE);
 }
 
 function escapeRecipe(line: Span, cursor: Cursor): void {

@@ -10,12 +10,14 @@ const TOKEN = /#[^\n]*|[;{}]|"(?:[^"\\]+|\\[^]?)*"?|'(?:[^'\\]+|\\[^]?)*'?|(?:[^
 
 const DOLLAR: Explanation = [
   "stand in an nginx file, where $ starts a variable and has no escape",
-  "write `{{{name}}}` if it holds variables; for a password or hash, use a file that nginx reads, or one with no $",
+  "for a password or hash, use a file that nginx reads, or one with no $",
+  "if it holds variables",
 ];
 const NOT_A_NAME: Explanation = ["be part of a variable's name, which is letters, digits and _", "add `| snake`"];
 const NOT_A_DIRECTIVE: Explanation = [
   "be a whole directive",
-  "write the directive in the template, or write `{{{name}}}` for lines that you trust",
+  "write the directive in the template",
+  "for lines that you trust",
 ];
 const IN_LUA: Explanation = [
   "stand in Lua code, unless it is a plain word or path",

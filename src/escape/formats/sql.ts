@@ -1,12 +1,15 @@
 // SQL as PostgreSQL's manual has it under "Lexical Structure", and MySQL's under "Language Structure".
 import { type Cursor, scan, TAG } from "../core/cursor.js";
 import { type Escaper, type Explanation, refuse } from "../core/escaper.js";
+import { doubtSecretInCode } from "../core/intent.js";
 import { AFTER_BACKSLASH, commented, endsInBackslash, endsInEscape, HOLDS_NUL, unless } from "../core/rules.js";
 import type { Rule } from "../core/span.js";
+import { BACKSLASHES, droppingFirst, PLAIN_STRING, type StringSyntax } from "../core/strings.js";
 
 const WORD = /[\w$\0\x80-\ufefe\uff00-\uffff]+/y;
 const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const DOLLAR_QUOTE = /\$(?:[A-Za-z_\x80-\uffff][\w\x80-\uffff]*)?\$/y;
+const DOUBLED_QUOTES: Record<string, RegExp> = { "'": /''/g, '"': /""/g, "`": /``/g };
 const MAX_BODY_DEPTH = 8;
 const MYSQL_ESCAPES: Record<string, string> = { "\\": "\\\\", "\0": "\\0", "\r": "\\r", "\x1a": "\\Z" };
 
@@ -22,7 +25,8 @@ const ENDS_DOLLAR_QUOTE: Explanation = [
 ];
 const MAYBE_CODE: Explanation = [
   "hold an apostrophe in dollar-quoted text that has quotes of its own, and so may be a statement",
-  "pass it as an argument in '…', or write `{{{name}}}` if the text is never run",
+  "pass it as an argument in '…'",
+  "if the text is never run",
 ];
 const IN_META_COMMAND: Explanation = [
   "stand in a backslash command, unless it is a plain word or path",
@@ -70,6 +74,7 @@ function readStandard(cursor: Cursor, depth: number): void {
 function readQuoted(cursor: Cursor): void {
   const prefix = cursor.take(/e|u&/iy).toUpperCase();
   const quote = cursor.take(/["'`]/y);
+  const start = cursor.at;
   if (prefix === "E") {
     // The escapes still hold after a doubled quote, and in a string on the next line.
     do cursor.escape(cursor.takeQuoted("'", { backslashes: true }), inEscapeString);
@@ -78,8 +83,15 @@ function readQuoted(cursor: Cursor): void {
     do cursor.escape(cursor.takeQuoted(quote), inUnicodeString(quote));
     while (cursor.skip(quote));
   } else {
-    cursor.escape(cursor.takeQuoted(quote), doubling(quote));
+    do cursor.escape(cursor.takeQuoted(quote), doubling(quote));
+    while (cursor.skip(quote));
   }
+  cursor.noteStringSince(start, syntaxOf(quote, { backslashes: prefix === "E" }), { closer: quote });
+}
+
+function syntaxOf(quote: string, { backslashes }: { backslashes: boolean }): StringSyntax {
+  const doubled = droppingFirst(DOUBLED_QUOTES[quote]!);
+  return { kind: "string", unescapes: backslashes ? [doubled, BACKSLASHES] : [doubled] };
 }
 
 function readMysql(cursor: Cursor): void {
@@ -91,7 +103,10 @@ function readMysql(cursor: Cursor): void {
       readBlockComment(cursor);
     } else if (cursor.peek(/["']/y)) {
       const quote = cursor.take(/["']/y);
-      cursor.escape(cursor.takeQuoted(quote, { backslashes: true }), inMysqlString(quote));
+      const start = cursor.at;
+      do cursor.escape(cursor.takeQuoted(quote, { backslashes: true }), inMysqlString(quote));
+      while (cursor.skip(quote));
+      cursor.noteStringSince(start, syntaxOf(quote, { backslashes: true }), { closer: quote });
     } else if (cursor.skip("`")) {
       cursor.escape(cursor.takeQuoted("`"), doubling("`"));
     } else {
@@ -158,6 +173,7 @@ function readDollarQuoted(cursor: Cursor, codeDepth: number | undefined): void {
   if (codeDepth !== undefined) readStandard(cursor.over(body), codeDepth);
   else if (body.includes("'")) span.forbid(/'/g, MAYBE_CODE);
   else span.keep();
+  if (codeDepth === undefined) span.noteString(PLAIN_STRING);
   const { text } = span;
   const end = (text + delimiter).indexOf(delimiter);
   if (end < text.length) span.refuseAt(end + 1, ENDS_DOLLAR_QUOTE);
@@ -178,6 +194,7 @@ function readWord(cursor: Cursor, opensQuote?: RegExp): string {
     span.escape(({ index, text }) => (fitsIdentifier(text) ? text : refuse(index, ...NOT_BARE)));
     if (span.text === "" || opensQuote?.test(span.text)) span.refuseAt(0, NOT_BARE);
   }
+  if (span.isLoneTag) doubtSecretInCode(span, "write '{{name}}' in quotes");
   return word;
 }
 

@@ -1,9 +1,11 @@
 // Unit files, as systemd.syntax(7) has them, with the "Specifiers" of systemd.unit(5) and the "Command lines" of
 // systemd.service(5). Whether quotes and escapes count depends on the directive.
 import { type Explanation, refuse } from "../core/escaper.js";
+import { doubtProgram } from "../core/intent.js";
 import { byLines, each, refusing } from "../core/lines.js";
 import { backslashing, endsInBackslash, hexEscape, inJoiningComment, NOT_A_NAME, unless } from "../core/rules.js";
 import { type Rule, type Span, TAG } from "../core/span.js";
+import { droppingFirst, type StringSyntax } from "../core/strings.js";
 import { checkVariables } from "../core/variables.js";
 import { escapeDoubleQuotes, escapeWord, type Quoting } from "../core/words.js";
 
@@ -35,10 +37,6 @@ const AS_PREFIX: Explanation = [
   "start a command with @, -, :, +, ! or |, which change how it is run",
   "write the prefix in the template",
 ];
-const ONE_WORD: Explanation = [
-  "be split into words, so all of it is taken for the program's path",
-  "give a list of words, or write `{{{name}}}` for a command line that you trust",
-];
 const NOT_IN_UNIT: Explanation = [
   "be written in a unit, because it holds NUL or a noncharacter",
   "encode it with `| base64`",
@@ -52,6 +50,7 @@ const WORD: Quoting = {
     '"': { escape: cEscapes(/["\\\n\r\t]/g), adopt: escapeDoubleQuotes },
   },
   otherwise: NO_ESCAPES,
+  unescape: droppingFirst(/%%|\$\$/g),
 };
 
 /** Lists of paths have quotes, and differ on backslashes. */
@@ -67,6 +66,8 @@ const PATH: Quoting = {
     "rename the path",
   ],
 };
+
+const TEXT: StringSyntax = { kind: "string", unescapes: [droppingFirst(/%%/g)], variables: /%/ };
 
 export const systemd = byLines(
   [
@@ -85,7 +86,7 @@ function escapeValue(value: Span, [, key = ""]: RegExpExecArray): void {
   const command: CommandLine = { isAtStart: true, expands: true };
   for (const piece of pieces) {
     if (/^\\\r?\n/.test(piece.own)) piece.escape(inJoiningComment);
-    else if (COMMAND.test(directive)) escapeArgument(piece, command, value.isLoneTag);
+    else if (COMMAND.test(directive)) escapeArgument(piece, command);
     else if (piece.tagCount === 0) continue;
     else if (ASSIGNMENTS.test(directive)) piece.escapeWords(escapeAssignment);
     else if (hasWords) piece.escapeWords((path) => escapeWord(path.escape(noSpecifier), PATH));
@@ -109,9 +110,9 @@ interface CommandLine {
   expands: boolean;
 }
 
-function escapeArgument(argument: Span, command: CommandLine, isWholeValue: boolean): void {
-  if (isWholeValue && typeof argument.value === "string" && argument.value.includes(" ")) argument.warn(ONE_WORD);
+function escapeArgument(argument: Span, command: CommandLine): void {
   const prefix = /^["']?([-@:+!|]*)/.exec(argument.own)?.[1] ?? "";
+  if (command.isAtStart) doubtProgram(argument.over(argument.own.slice(prefix.length)));
   argument.escapeWords((word) => {
     if (command.isAtStart) {
       command.expands = !prefix.includes(":");
@@ -132,6 +133,7 @@ function escapeAssignment(word: Span): void {
 }
 
 function escapeText(text: Span, directive: string, startsLine: boolean): void {
+  text.noteString(TEXT);
   for (const word of text.split(/[^ \t]+/g)) {
     word.escapeWords((item) => (NO_SPECIFIERS.test(directive) ? item.keep() : item.escape(noSpecifier)));
   }

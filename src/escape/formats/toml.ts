@@ -2,10 +2,12 @@
 import { type Data, scalarText, Serialized, Typed } from "../../values/value.js";
 import { type Cursor, scan, TAG } from "../core/cursor.js";
 import { type Escaper, type Explanation, refuse } from "../core/escaper.js";
+import { withTypeDoubts } from "../core/intent.js";
 import { decimalOf } from "../core/json.js";
 import { closingQuote, escapeText, escapeUnprintable, quote } from "../core/quoting.js";
 import { forbidOpenEscape, inJsonString, printableComment, unless } from "../core/rules.js";
 import type { PlacedValue, Span } from "../core/span.js";
+import { BACKSLASHED_STRING, PLAIN_STRING } from "../core/strings.js";
 
 const KEY_TOKEN = /#[^\r\n]*|[^\s"'#=,.[\]{}]+|[^]/y;
 const VALUE_TOKEN = /#[^\r\n]*|[^\s"'#=,[\]{}]+|[^]/y;
@@ -20,7 +22,7 @@ const CONTROL_IN_LITERAL: Explanation = ["stand in a literal string: it has a co
 const ENDS_LITERAL: Explanation = ["stand in 'single quotes': it has an apostrophe or a line break", USE_BASIC];
 const TOUCHES_STRING: Explanation = ["touch the outside of a TOML string", "move the tag inside the quotes"];
 
-export const toml: Escaper = (input) => scan(input, readToml);
+export const toml: Escaper = withTypeDoubts((input) => scan(input, readToml));
 
 function readToml(cursor: Cursor): void {
   const position = new Position();
@@ -61,7 +63,7 @@ function escapeBare(cursor: Cursor, start: number, { expected }: Position): void
   const { source } = cursor;
   const word = source.slice(start, cursor.at);
   if (/["']/.test(source.charAt(start - 1) + cursor.next)) cursor.reject(word, TOUCHES_STRING);
-  if (expected === "value") return escapeValue(cursor.span(word), cursor.eol);
+  if (expected === "value") return escapeValue(cursor.span(word).noteString(PLAIN_STRING), cursor.eol);
   const startsHeader = /\[[ \t]*$/.test(source.slice(Math.max(0, start - 8), start));
   escapeKey(cursor.span(word), startsHeader);
 }
@@ -70,7 +72,10 @@ function readString(cursor: Cursor): void {
   const delimiter = cursor.take(/"""|'{3}|["']/y);
   const inside = cursor.takeTo(closingDelimiter(cursor.source, cursor.at, delimiter));
   const closer = cursor.skip(delimiter) ? delimiter : "";
-  if (inside.includes(TAG)) escapeString(cursor.span(inside), delimiter, closer, cursor.eol);
+  if (!inside.includes(TAG)) return;
+  const syntax = delimiter[0] === '"' ? BACKSLASHED_STRING : PLAIN_STRING;
+  const string = cursor.span(inside).noteString(delimiter.length === 3 ? { ...syntax, kind: "block" } : syntax);
+  escapeString(string, delimiter, closer, cursor.eol);
 }
 
 function closingDelimiter(text: string, from: number, delimiter: string): number {

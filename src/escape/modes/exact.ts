@@ -1,73 +1,89 @@
-// `escape: exact`: each file is escaped for the format that its names or its first line suggest.
-import type { Escaped, Escaper, UnescapedText } from "../core/escaper.js";
-import { asItIs, unknown } from "../formats/unknown.js";
-import { escapeWithPartials } from "../partials.js";
-import { type Format, formatByOpening, formatByPath, formatByTemplate, isProse, requireFormat } from "../registry.js";
-import { encodeCredentials } from "../urls.js";
-import type { FileNames, Mode } from "./mode.js";
+// `escape: exact` without `safe`. It writes the bytes that were released, and warns where `safe` would do otherwise.
+import { type Escaped, type Explanation, textOfEscaped } from "../core/escaper.js";
+import { familyOf, type Format } from "../core/format.js";
+import { escapePastRefusals } from "../core/refusals.js";
+import { escapeNested, type Nesting } from "../nesting/index.js";
+import type { FileEscaper, MarkedText, Reader } from "../nesting/marked-text.js";
+import { cluesIn, pickAsReleased, PROSE, UNCHECKED, UNKNOWN } from "../picking.js";
+import { formatByTemplate, requireFormat } from "../registry.js";
+import { encodeValues, findCredentials } from "../urls.js";
+import { type Mode, oncePerClues } from "./mode.js";
+import { COMPUTED, type SafeEscaping } from "./safe.js";
 
-export const UNKNOWN: Format = { name: "unknown", escape: unknown, comment: ["#"] };
-export const PROSE: Format = { name: "prose", escape: asItIs, comment: ["#"] };
-
-/** What a file's names say about its format, before its text is known. */
-export interface Clues {
-  readonly format: Format | undefined;
-  /** The names give no format, but one ends in `.conf`. Such a file is INI if it opens with a section. */
-  readonly isConf: boolean;
-}
-
-const escapers = new Map<string, Escaper>();
-
-export const EXACT: Mode = {
-  forFile(file) {
-    const clues = cluesIn(file);
-    if (clues.format === PROSE) return "none";
-    const key = keyOf(clues);
-    let escaper = escapers.get(key);
-    if (!escaper) {
-      escaper = (input) => escapeExactly(pickFormat(clues, input.texts[0] ?? ""), input);
-      escapers.set(key, escaper);
-    }
-    return escaper;
+/** A partial is a file of its own only in a block of YAML, and only by its name. */
+export const PARTIALS_IN_YAML: Nesting = {
+  readerOfPartial({ name }, outer) {
+    const format = familyOf(outer.format) === "yaml" ? formatByTemplate(name) : undefined;
+    return format && { format, isGuess: true };
   },
-  forCommand: (input) => escapeExactly(requireFormat("shell"), input),
-  forComputedUrl: (input) => asItIs(encodeCredentials(input)),
-  formatOf: (file, text) => pickFormat(cluesIn(file), text),
-  picksFormat: true,
-  validatesByDefault: true,
+  takesOnlyYamlBlocks: true,
 };
 
-/** Applies the format, and the rules that hold in every format: those for a URL's password and for files in files. */
-export function escapeExactly(format: Format, input: UnescapedText): Escaped[] {
-  return escapeWithPartials(format, encodeCredentials(input));
+const SAFE_DIFFERS: Explanation = [
+  "be read back as it stands, and safe: true would write it differently or refuse it",
+  "set safe: true",
+  "if it is meant as syntax",
+];
+
+/** `named` is the format that the setting names, for the names that came with `exact` or later. */
+export function exactMode(safely: SafeEscaping, named?: Format): Mode {
+  const { formats } = safely;
+  const forClues = oncePerClues((clues) => (input) => {
+    const text = input.texts[0] ?? "";
+    const format = named ?? pickAsReleased(clues, text);
+    const written = escapeExactly(format, input, { encodesUrls: format !== PROSE });
+    warnWhereSafeDiffers(input, written, { format, safely, reader: safely.readerFor(clues, text, named) });
+    return written;
+  });
+  const computed =
+    (encodesUrls: boolean): FileEscaper =>
+    (input) => {
+      const written = escapeExactly(COMPUTED, input, { encodesUrls });
+      warnWhereSafeDiffers(input, written, { format: COMPUTED, safely, reader: { format: COMPUTED } });
+      return written;
+    };
+  return {
+    forFile: (file) => forClues(cluesIn(file, formats)),
+    forCommand: (input) => escapeExactly(requireFormat("shell"), input, { encodesUrls: true }),
+    forComputed: (text) => computed(mayHoldCredentials(text)),
+    formatOf: (file, text) => pickAsReleased(cluesIn(file, formats), text),
+    picksFormat: true,
+    validatesByDefault: true,
+    isForeignTo: (file) => cluesIn(file, formats).format === PROSE,
+  };
 }
 
-export function cluesIn(file: FileNames): Clues {
-  const format = formatByNames(file);
-  const isConf = !format && (file.path.endsWith(".conf") || /\.conf(?:\.mustache)?$/.test(file.template));
-  return { format, isConf };
+export function mayHoldCredentials(template: string): boolean {
+  return /:\/\/.*@/.test(template);
 }
 
-/** Equal clues have equal keys. */
-export function keyOf({ format, isConf }: Clues): string {
-  return `${format?.name} ${isConf}`;
+function escapeExactly(format: Format, input: MarkedText, { encodesUrls }: { encodesUrls: boolean }): Escaped[] {
+  return escapeNested({ format }, encodesUrls ? encodeValues(input, findCredentials(input)) : input, PARTIALS_IN_YAML);
 }
 
-/** The names decide. If they say nothing, the start of `text` does. */
-export function pickFormat({ format, isConf }: Clues, text: string): Format {
-  if (format) return format;
-  if (isConf && opensWithSection(text)) return requireFormat("ini");
-  return formatByOpening(text) ?? UNKNOWN;
+interface Comparison {
+  /** The format that wrote the values. */
+  readonly format: Format;
+  readonly safely: SafeEscaping;
+  /** The one that `safe` would take. */
+  readonly reader: Reader;
 }
 
-function formatByNames({ path, template }: FileNames): Format | undefined {
-  const byPath = formatByPath(path);
-  if (byPath && !byPath.yieldsToProse) return byPath;
-  if (isProse(path)) return PROSE;
-  return byPath ?? formatByTemplate(template) ?? (isProse(template) ? PROSE : undefined);
-}
-
-/** Whether the first line that is no comment is a `[section]`. The text may stop at a tag inside the brackets. */
-function opensWithSection(text: string): boolean {
-  return /^(?:\s|[#;].*\n|[#;].*\r)*\[(?:[^\n\]]*\]\s*?(?:[#;\n]|$)|[^\n\]]*$)/.test(text);
+function warnWhereSafeDiffers(input: MarkedText, written: Escaped[], { format, safely, reader }: Comparison): void {
+  const isSameFormat = reader.format === format || (format === UNKNOWN && reader.format === UNCHECKED);
+  if (!input.warn || (isSameFormat && !safely.hasWorkIn(reader, input))) return;
+  const { warn, origins } = input;
+  const warnOfSecret = (index: number, [reason]: Explanation): void => {
+    if (origins?.[index]?.isSecret) warn(index, [reason, "set safe: true, which says how to settle it"]);
+  };
+  const results = escapePastRefusals(
+    (text) => safely.escape(reader, text),
+    { ...input, warn: warnOfSecret },
+    {
+      onRefusal: (index) => warn(index, SAFE_DIFFERS),
+    },
+  );
+  results.forEach((result, index) => {
+    if (result !== undefined && textOfEscaped(result) !== textOfEscaped(written[index]!)) warn(index, SAFE_DIFFERS);
+  });
 }

@@ -1,21 +1,18 @@
 // All that the other values of `escape` do differently from `exact`. Released manifests rely on their bytes, so the
 // tables here are closed: a new format or file name belongs in the registry alone.
 import { type Data, textOf } from "../../values/value.js";
-import {
-  type Ability,
-  type Escaped,
-  type Escaper,
-  type Explanation,
-  Refusal,
-  textOfEscaped,
-  type UnescapedText,
-} from "../core/escaper.js";
-import { asItIs } from "../formats/unknown.js";
-import { escapeWithPartials, mayHoldFiles } from "../partials.js";
-import { type Format, type FormatName, requireFormat, withSlashes } from "../registry.js";
+import { type Ability, type Escaped, type Explanation, textOfEscaped, type UnescapedText } from "../core/escaper.js";
+import { familyOf, type Format } from "../core/format.js";
+import { escapePastRefusals } from "../core/refusals.js";
+import { escapeNested } from "../nesting/index.js";
+import type { FileEscaper, MarkedText } from "../nesting/marked-text.js";
+import { BUILT_IN_FORMATS } from "../own-formats.js";
+import { cluesIn, type FileNames, keyOf, pickAsReleased, PROSE, UNKNOWN } from "../picking.js";
+import { type FormatName, requireFormat, withSlashes } from "../registry.js";
 import { findCredentials } from "../urls.js";
-import { cluesIn, escapeExactly, keyOf, pickFormat, PROSE, UNKNOWN } from "./exact.js";
-import type { Escaping, FileNames, Mode } from "./mode.js";
+import { exactMode, mayHoldCredentials, PARTIALS_IN_YAML } from "./exact.js";
+import type { Escaping, Mode } from "./mode.js";
+import type { SafeEscaping } from "./safe.js";
 
 /** The only files that `auto` escapes. The first that matches is taken. */
 const AUTO_PATHS: readonly { name: FormatName; paths: RegExp }[] = [
@@ -43,8 +40,8 @@ const MARKUP_PATHS = /\.(x?html?|xml|svg|xslt?|xsd|rss|atom|plist|xaml|\w+proj)$
 
 /** What holds in each older mode, unless that says otherwise. */
 const DEFAULTS: Omit<Mode, "forFile"> = {
-  forCommand: (input) => requireFormat("shell").escape({ ...input, withheld: WITHHELD_BY_AUTO }),
-  forComputedUrl: "none",
+  forCommand: (input) => escapeOlder(requireFormat("shell"), input, WITHHELD_BY_AUTO),
+  forComputed: () => "none",
   formatOf: ({ path }) => autoFormatOf(path),
   picksFormat: false,
   validatesByDefault: false,
@@ -57,27 +54,27 @@ export const NONE: Mode = { ...DEFAULTS, forFile: () => "none" };
 export const AUTO: Mode = {
   ...DEFAULTS,
   forFile: autoEscapingFor,
-  forComputedUrl(input) {
-    warnOfCredentials(input);
-    return asItIs(input);
-  },
+  forComputed: (text) => (mayHoldCredentials(text) ? leaveAndWarn : "none"),
   picksFormat: true,
   validatesByDefault: true,
 };
 
 /** The mode of a setting such as `escape: yaml`. */
-export function modeNaming(format: Format): Mode {
-  const escaper: Escaper = OLDER_NAMES.includes(format.name)
-    ? (input) => escapeAndWarn(input, { used: format, withheld: WITHHELD_BY_OLDER_NAMES, likely: format })
-    : (input) => escapeExactly(format, input);
+export function modeNaming(format: Format, safely: SafeEscaping): Mode {
+  const older: FileEscaper = (input) =>
+    escapeAndWarn(input, { used: format, withheld: WITHHELD_BY_OLDER_NAMES, likely: format });
+  const isOlder = OLDER_NAMES.includes(format.name) && !safely.formats.ownNamed(format.name);
+  const forFile = isOlder ? () => older : exactMode(safely, format).forFile;
+  return { ...DEFAULTS, ...naming(format), forFile, formatOf: () => format };
+}
+
+/** What holds for a setting that names a format, with `safe` or without. */
+export function naming(format: Format): Pick<Mode, "namesFormat" | "isForeignTo"> {
   return {
-    ...DEFAULTS,
-    forFile: () => escaper,
-    formatOf: () => format,
     namesFormat: true,
-    isForeignTo(path) {
+    isForeignTo({ path }) {
       const suggested = autoFormatOf(path);
-      return suggested !== undefined && suggested.name !== (format.dialectOf ?? format.name);
+      return suggested !== undefined && suggested.name !== familyOf(format);
     },
   };
 }
@@ -88,17 +85,17 @@ function autoFormatOf(path: string): Format | undefined {
   return found && requireFormat(found.name);
 }
 
-const autoEscapers = new Map<string, Escaper>();
+const autoEscapers = new Map<string, FileEscaper>();
 
 function autoEscapingFor(file: FileNames): Escaping {
-  const clues = cluesIn(file);
+  const clues = cluesIn(file, BUILT_IN_FORMATS);
   if (clues.format === PROSE) return "none";
   const used = autoFormatOf(file.path);
   const key = `${used?.name} ${keyOf(clues)}`;
   let escaper = autoEscapers.get(key);
   if (!escaper) {
     escaper = (input) => {
-      const likely = pickFormat(clues, input.texts[0] ?? "");
+      const likely = pickAsReleased(clues, input.texts[0] ?? "");
       return escapeAndWarn(input, { used, withheld: WITHHELD_BY_AUTO, likely });
     };
     autoEscapers.set(key, escaper);
@@ -115,21 +112,31 @@ interface OlderEscaping {
 }
 
 /** Writes the bytes of the older modes, and warns where `exact` would have protected a value that they do not. */
-function escapeAndWarn(input: UnescapedText, { used, withheld, likely }: OlderEscaping): Escaped[] {
-  const written = used ? used.escape({ ...input, withheld }) : asItIs(input);
+function escapeAndWarn(input: MarkedText, { used, withheld, likely }: OlderEscaping): Escaped[] {
+  const written = escapeOlder(used ?? PROSE, input, withheld);
   warnOfCredentials(input);
-  const mayDiffer = likely !== UNKNOWN && (likely !== used || mayHoldFiles(likely, input));
+  const mayHoldFiles = familyOf(likely) === "yaml" && input.stretches !== undefined;
+  const mayDiffer = likely !== UNKNOWN && (likely !== used || mayHoldFiles);
   if (mayDiffer && !input.values.every(isPlainWords)) warnOfMisreads(input, written, likely);
   return written;
 }
 
+/** Only a `format` section is text inside text. */
+function escapeOlder(format: Format, input: MarkedText, withheld: readonly Ability[]): Escaped[] {
+  const outer = { ...format, escape: (text: UnescapedText) => format.escape({ ...text, withheld }) };
+  return input.stretches ? escapeNested({ format: outer }, input, {}) : outer.escape(input);
+}
+
+function leaveAndWarn(input: MarkedText): Escaped[] {
+  warnOfCredentials(input);
+  return escapeOlder(PROSE, input, []);
+}
+
 const IN_URL: Explanation = [
   "be read back from this URL, because it is not percent-encoded",
-  "add `| urlencode` or set escape: exact; write `{{{name}}}` if it is encoded already",
+  "add `| urlencode`, or set safe: true",
+  "if it is encoded already",
 ];
-const MISREAD_HINT = "set escape: exact to have it escaped, or write `{{{name}}}` if it is meant as syntax";
-/** Each refusal takes another pass over the file. */
-const MAX_PASSES = 50;
 
 function warnOfCredentials(input: UnescapedText): void {
   for (const index of findCredentials(input)) {
@@ -140,28 +147,16 @@ function warnOfCredentials(input: UnescapedText): void {
 }
 
 /** Warns of each value that `exact` would refuse in `format`, or would write otherwise than it was `written`. */
-function warnOfMisreads(input: UnescapedText, written: readonly Escaped[], format: Format): void {
+function warnOfMisreads(input: MarkedText, written: readonly Escaped[], format: Format): void {
+  const reason = `be read back as it stands, in a file that looks like ${format.name}`;
   const warn = (index: number): void => {
     if (isPlainWords(input.values[index] ?? null)) return;
-    input.warn?.(index, [`be read back as it stands, in a file that looks like ${format.name}`, MISREAD_HINT]);
+    input.warn?.(index, [reason, "set safe: true to have it escaped", "if it is meant as syntax"]);
   };
-  const values = [...input.values];
-  for (let pass = 0; pass < MAX_PASSES; pass++) {
-    try {
-      const results = escapeWithPartials(format, { ...input, values, warn });
-      for (const [index, result] of results.entries()) {
-        if (textOfEscaped(result) !== textOfEscaped(written[index] ?? "")) warn(index);
-      }
-      return;
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      // The place takes no value at all, so the rest of the file cannot be judged.
-      if (values[error.index] === "") return;
-      warn(error.index);
-      // A harmless stand-in lets the next pass get further: first a letter, and if that is refused too, nothing.
-      values[error.index] = values[error.index] === "x" ? "" : "x";
-    }
-  }
+  const escape = (text: MarkedText): Escaped[] => escapeNested({ format }, text, PARTIALS_IN_YAML);
+  escapePastRefusals(escape, { ...input, warn }, { onRefusal: warn }).forEach((result, index) => {
+    if (result !== undefined && textOfEscaped(result) !== textOfEscaped(written[index] ?? "")) warn(index);
+  });
 }
 
 /** Such a value gets no warning, because people print `ExecStart={{command}}` and mean several words. */

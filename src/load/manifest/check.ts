@@ -1,13 +1,16 @@
 import type { ErrorObject } from "ajv";
+import { isOn } from "../../diagnostics/doubts.js";
 import type { Problem } from "../../diagnostics/problem.js";
 import type { Report } from "../../diagnostics/report.js";
 import { didYouMean, nearest } from "../../diagnostics/suggest.js";
-import { memberAt } from "../../template/scope.js";
+import { member, memberAt } from "../../template/scope.js";
+import { listOf } from "../../values/list-of.js";
 import { PlainView } from "../../values/plain.js";
 import { type Data, kindOf, Typed } from "../../values/value.js";
 import * as validators from "./compiled-schema.js";
 import type { DocumentPath } from "./document-path.js";
 import type { FieldsByPart, Located } from "./fields.js";
+import { holdsDescriptions, looksLikeSafe, safeIn } from "./later-keys.js";
 import { PARTS } from "./schema.js";
 
 type Part = keyof typeof PARTS;
@@ -18,8 +21,8 @@ interface KeySchema {
   additionalProperties?: object;
 }
 
-/** How messages name each part, and the key that a bare text stands for. */
-const ABOUT: Record<Part, { place: string; shorthand?: string }> = {
+/** How messages name each part, and the key that a bare text stands for. A closed part has no keys of the user's own. */
+const ABOUT: Record<Part, { place: string; shorthand?: string; isClosed?: true }> = {
   manifest: { place: "at the top level" },
   entry: { place: "on an entry" },
   header: { place: "in a header" },
@@ -27,6 +30,9 @@ const ABOUT: Record<Part, { place: string; shorthand?: string }> = {
   hooks: { place: "in the top-level hooks" },
   entryHooks: { place: "in an entry's hooks" },
   source: { place: "on an item of dataFiles or valueFiles", shorthand: "file" },
+  format: { place: "in a format", isClosed: true },
+  bare: { place: "under bare", isClosed: true },
+  quote: { place: "under a quote", isClosed: true },
 };
 
 const PART_NAMES = Object.keys(PARTS) as Part[];
@@ -45,7 +51,8 @@ export function check<Name extends Part>(
 ): Located<FieldsByPart[Name]> | undefined {
   const { shorthand } = ABOUT[part];
   if (shorthand && typeof simplify(data) === "string") data = new Map([[shorthand, data]]);
-  const { fields, nested } = fieldsOf(part, data, location, report);
+  const safe = "safe" in PARTS[part].properties && part !== "manifest" ? safeIn(data) : undefined;
+  const { fields, nested } = report.under(safe, () => fieldsOf(part, data, location, report));
   const validate = validators[part];
   const valid = validate(data instanceof Map ? fields : simplify(data));
   const errors = validate.errors?.filter((error) => !/\/(anyOf|oneOf|propertyNames)\//.test(error.schemaPath)) ?? [];
@@ -74,8 +81,10 @@ function fieldsOf(
   const nested: [string, KeySchema, Data][] = [];
   for (const [key, value] of data instanceof Map ? data : []) {
     const schema = Object.hasOwn(known, key) ? known[key] : undefined;
+    if (isUsersOwn(key, data, location, report)) continue;
     if (!schema) {
-      warnOfKey(key, part, location, report);
+      if (ABOUT[part].isClosed) report.error(strangeKey(key, part, location));
+      else warnOfKey(key, part, location, report);
     } else if (innerPartOf(schema)) {
       nested.push([key, schema, value]);
       fields[key] = emptied(value);
@@ -84,6 +93,18 @@ function fieldsOf(
     }
   }
   return { fields, nested };
+}
+
+function isUsersOwn(key: string, part: Data, location: DocumentPath, report: Report): boolean {
+  if (key !== "safe" && key !== "formats") return false;
+  const value = member(part, key) as Data;
+  if (key === "formats") return !holdsDescriptions(value, { isSafe: isOn(report.safe) });
+  if (safeIn(part) !== undefined) return false;
+  if (looksLikeSafe(value)) {
+    const message = "'safe' has no effect, because it is not true, false or {allow: [CODE]}";
+    report.warn({ code: "unknown-key", message, at: location.at(key), hint: "write safe: true", quotesNothing: true });
+  }
+  return true;
 }
 
 /** Keeps only the kind of a list or a map, since its content is checked on its own. */
@@ -102,6 +123,7 @@ function checkInner(schema: KeySchema, data: Data, location: DocumentPath, repor
   const one = (item: Data, at: DocumentPath): object | undefined => check(innerPartOf(schema)!, item, at, report);
   if (Array.isArray(data)) return data.flatMap((item, i) => one(item, location.at(i)) ?? []);
   if (schema.items) return [one(data, location) ?? []].flat();
+  if (typeof simplify(data) === "boolean") return simplify(data);
   if (!schema.additionalProperties || !(data instanceof Map)) return one(data, location);
   return new Map(
     [...data].map(([name, item]) => [name, one(item, location.at(name))] as const).filter(([, item]) => item),
@@ -112,7 +134,7 @@ function checkInner(schema: KeySchema, data: Data, location: DocumentPath, repor
 function warnOfKey(key: string, part: Part, location: DocumentPath, report: Report): void {
   const warn = (message: string, hint: string): void =>
     report.warn({ code: "unknown-key", message, at: location.at(key).key, hint, quotesNothing: true });
-  const homes = PART_NAMES.filter((other) => Object.hasOwn(PARTS[other].properties, key));
+  const homes = PART_NAMES.filter((other) => !ABOUT[other].isClosed && Object.hasOwn(PARTS[other].properties, key));
   const slip = didYouMean(key, Object.keys(PARTS[part].properties));
   const places = homes.map((home) => ABOUT[home].place).join(" or ");
   if (places) {
@@ -123,10 +145,19 @@ function warnOfKey(key: string, part: Part, location: DocumentPath, report: Repo
   }
 }
 
+/** A rule that is misspelt would leave values unescaped. */
+function strangeKey(key: string, part: Part, location: DocumentPath): Problem {
+  const keys = Object.keys(PARTS[part].properties);
+  const hint = didYouMean(key, keys) ?? `the keys are ${keys.join(", ")}`;
+  const message = `'${key}' is not a key that tmpltr knows ${ABOUT[part].place}`;
+  return { code: "invalid-manifest", message, at: location.at(key).key, hint, quotesNothing: true };
+}
+
 /** Values stay as they are: they can be large, and the schema does not look into them. */
 function fieldOf(key: string, data: Data): unknown {
   if (Array.isArray(data)) return key === "each" ? data : data.map(simplify);
   if (!(data instanceof Map) || key === "values" || key === "computed") return simplify(data);
+  if (key === "safe") return { allow: listOf(data.get("allow") ?? []).map(simplify) };
   if (key === "inputs") return new PlainView({ keepTyping: false }).of(data);
   return Object.fromEntries([...data].map(([name, item]) => [name, simplify(item)]));
 }

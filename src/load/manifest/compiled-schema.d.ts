@@ -8,5 +8,8 @@ export const include: ValidateFunction;
 export const hooks: ValidateFunction;
 export const entryHooks: ValidateFunction;
 export const source: ValidateFunction;
+export const format: ValidateFunction;
+export const bare: ValidateFunction;
+export const quote: ValidateFunction;
 /** The schema of schemas, for inputs. */
 export const jsonSchema: ValidateFunction;

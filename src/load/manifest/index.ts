@@ -1,5 +1,7 @@
 import path from "node:path";
 import type { Document } from "../../data/document.js";
+import { isOn, type SafeSetting } from "../../diagnostics/doubts.js";
+import { BUILT_IN_FORMATS, type Formats } from "../../escape/own-formats.js";
 import type { Layer, Layers } from "../../values/layer.js";
 import { listOf } from "../../values/list-of.js";
 import type { LoadContext } from "../context.js";
@@ -24,7 +26,9 @@ import {
   type TopLevel,
 } from "./fields.js";
 import type { ManifestFile } from "./find.js";
+import { checkEscapeName, withOwnFormats } from "./formats.js";
 import { InlineRenderer } from "./inline.js";
+import { safeIn } from "./later-keys.js";
 import { layersOf, LocalValues } from "./local-values.js";
 import { checkParts, concealValues, type Parts } from "./parts.js";
 import { warnOfStrayTags, warnOfStrayTagsIn } from "./stray-tags.js";
@@ -73,8 +77,11 @@ export async function loadManifest(
 
   // Check the document, and do what secrecy and trust demand before any of it runs.
   const location = new DocumentPath(file.source, document);
+  const safe = safeOf(document, loading, includedBy?.parent);
+  report.safe = safe;
   const parts = checkParts(document.data, location, report);
-  if (!parts) return undefined;
+  const formats = parts && checkFormats(parts, location, includedBy?.parent, loading);
+  if (!parts || !formats) return undefined;
   if (file.piped) concealValues(parts);
   for (const include of parts.includes) include.values &&= loading.secrecy.protect(include.values);
   const top = { ...parts.top, location };
@@ -88,8 +95,8 @@ export async function loadManifest(
   const plugins = includedBy ? [...inherited.plugins, ...ownPlugins] : [...ownPlugins, ...inherited.plugins];
   const filters = filtersWith(plugins);
   const track = top.track ?? inherited.track;
-  const settings = settingsOf(top, track, loading);
-  const syntax = new InlineSyntax(filters);
+  const settings = { ...settingsOf(top, track, loading), safe, formats };
+  const syntax = new InlineSyntax(filters, formats);
   const inline = new InlineRenderer(syntax, settings, loading);
 
   // Read the top-level values. This runs commands and asks for inputs.
@@ -110,11 +117,12 @@ export async function loadManifest(
   // inputs then.
   const valueFiles = new ValueFiles(reader, (layer, at) => localValues.conformAndCheck(layer, () => at));
   const onHeader = (header: Located<Header>): void => {
+    checkEscapeName(header.escape, formats, header.location);
     warnOfStrayTagsIn(header, layers, report);
     localValues.prepare(header, "this header");
   };
   const partialFolders = listOf(top.partials).map((name) => path.resolve(folder, name));
-  const templates = new Templates({ folder, partialFolders, filters, trusted, onHeader }, loading);
+  const templates = new Templates({ folder, partialFolders, filters, formats, trusted, onHeader }, loading);
   const contents = new ContentReader(folder, templates, plugins, loading);
 
   return {
@@ -133,6 +141,31 @@ export async function loadManifest(
     templates,
     contents,
   };
+}
+
+/** An included manifest is safe if its parent is, unless it says otherwise. `--safe` keeps what a manifest allows. */
+export function safeOf({ data }: Document, { session }: LoadContext, parent?: Manifest): SafeSetting {
+  const own = safeIn(data) ?? parent?.settings.safe ?? false;
+  const given = session.options.settings.safe;
+  return given === true && isOn(own) ? own : (given ?? own);
+}
+
+/** The formats that the manifest can name. Undefined if one has a fault, or if a setting names one that there is not. */
+function checkFormats(
+  { top, entries }: Parts,
+  location: DocumentPath,
+  parent: Manifest | undefined,
+  { report, session }: LoadContext,
+): Formats | undefined {
+  const errorsBefore = report.errorsMet;
+  const formats = withOwnFormats(parent?.settings.formats ?? BUILT_IN_FORMATS, top.formats, report);
+  // A description that is left out for its faults would only add errors about its name.
+  if (report.errorsMet > errorsBefore || (top.formats && report.failed)) return undefined;
+  report.attempt(() => checkEscapeName(session.options.settings.escape, formats));
+  for (const part of [{ ...top, location }, ...entries]) {
+    if (part.escape !== undefined) report.attempt(() => checkEscapeName(part.escape, formats, part.location));
+  }
+  return report.errorsMet > errorsBefore ? undefined : formats;
 }
 
 async function importPlugins(

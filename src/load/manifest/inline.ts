@@ -75,7 +75,7 @@ export class InlineRenderer {
   }
 
   private render(key: SourceKey, template: Template, scope: Scope): Rendered {
-    const purpose: Purpose = key === "file" ? { kind: "path" } : { kind: "command", escape: this.settings.escape };
+    const purpose: Purpose = key === "file" ? { kind: "path" } : { kind: "command", settings: this.settings };
     return renderTemplate(template, scope, this.surroundings, purpose);
   }
 }

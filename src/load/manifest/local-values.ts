@@ -14,8 +14,8 @@ import { type Header, type Located, overlaySettings, type Settings } from "./fie
 export function layersOf(part: Located<Header>, origin: string, settings: Settings, filters: Filters): Layer[] {
   const layers: Layer[] = part.values ? [{ origin, values: part.values }] : [];
   if (!part.computed) return layers;
-  const { delimiters, escape } = settings;
-  const values = compileComputed(part.computed, part.location.at("computed"), { filters, delimiters }, escape);
+  const { delimiters } = settings;
+  const values = compileComputed(part.computed, part.location.at("computed"), { filters, delimiters }, settings);
   return [...layers, { origin: `computed in ${origin}`, values }];
 }
 

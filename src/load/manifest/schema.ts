@@ -1,6 +1,8 @@
 // What a manifest may hold. The types in fields.ts, the compiled checks and schema/manifest.schema.json follow from it.
 import { DATA_FORMAT_NAMES } from "../../data/formats.js";
+import { DOUBTS } from "../../diagnostics/doubts.js";
 import { ESCAPE_MODES } from "../../escape/modes.js";
+import { FORMATS } from "../../escape/registry.js";
 
 const TEXT = { type: "string", minLength: 1 } as const;
 
@@ -13,12 +15,25 @@ const flag = (description: string) => ({ description, type: "boolean" }) as cons
  * new one also needs a line in render/partial-value.ts. If it changes a file's text, apply it in render/finish.ts.
  */
 const settings = {
-  escape: {
-    description: "How {{x}} is escaped. exact fits the destination's format; the default is HTML escaping.",
-    enum: ESCAPE_MODES,
+  safe: {
+    description:
+      "true escapes each value for its file, and stops the run where that is in doubt. {allow: [CODE]} lets a doubt pass.",
+    type: ["boolean", "object"],
+    properties: {
+      allow: { description: "The codes of the doubts to let pass.", type: "array", items: { enum: DOUBTS } },
+    },
   },
-  strict: flag("Whether a missing name or partial is an error instead of a warning."),
-  validate: flag("Whether rendered JSON, YAML and TOML are parsed before writing. On under escape: exact and auto."),
+  escape: {
+    description:
+      "The format that {{x}} is escaped for: a built-in one, or one under formats. exact picks one for each file.",
+    type: "string",
+    // Any name may be one of the manifest's own. The list is for an editor to offer.
+    anyOf: [{ enum: ESCAPE_MODES }, { type: "string" }],
+  },
+  strict: flag("Whether a missing name or partial is an error instead of a warning. On under safe."),
+  validate: flag(
+    "Whether rendered JSON, YAML and TOML are parsed before writing. On under safe, and escape: exact and auto.",
+  ),
   delimiters: {
     description: 'The two tag delimiters, without spaces or =, such as ["<%", "%>"].',
     type: "array",
@@ -197,6 +212,66 @@ const input = {
   },
 } as const;
 
+/** These may stand at the top of a format's description, under `bare`, and under each quote. */
+const ruleKeys = {
+  replace: {
+    description: "A map of characters to what is written for them.",
+    type: "object",
+    propertyNames: { minLength: 1 },
+    additionalProperties: { description: "Put the text in quotes.", type: "string" },
+  },
+  refuse: {
+    description: "The characters that have no spelling, as one text. Under bare, they also part words.",
+    type: "string",
+  },
+  refuseMatching: texts("Patterns in RE2's syntax for other text that has no spelling."),
+} as const;
+
+const quote = {
+  description: "The rules for a value in this quote: a map of replace, refuse and refuseMatching, or {}.",
+  type: "object",
+  properties: ruleKeys,
+} as const;
+
+const bare = {
+  description:
+    "The rules for a value outside quotes: a map of replace, refuse and refuseMatching. false always quotes.",
+  type: ["object", "boolean"],
+  properties: ruleKeys,
+} as const;
+
+const COMMENT_SIGNS = { type: "string", pattern: "^\\S+( +\\S+)?$" } as const;
+
+const format = {
+  description: "A format is a map of files, like, comment, bare, quotes, replace, refuse and refuseMatching.",
+  type: "object",
+  properties: {
+    files: texts(
+      "Globs for the destinations that have this format under safe. One with no slash matches in any folder.",
+    ),
+    like: {
+      description: "The format that this one adds to.",
+      type: "string",
+      anyOf: [{ enum: FORMATS.map(({ name }) => name) }, { type: "string" }],
+    },
+    comment: {
+      ...COMMENT_SIGNS,
+      description:
+        'What starts a comment, in quotes, such as "#"; or its two ends, such as "/* */"; or a list of these.',
+      type: ["string", "array"],
+      items: COMMENT_SIGNS,
+    },
+    bare,
+    quotes: {
+      description: "A map of each quote to its rules, in the order of preference. A quote is one to three signs.",
+      type: "object",
+      propertyNames: { pattern: "^[^\\w\\s\\x00]{1,3}$" },
+      additionalProperties: quote,
+    },
+    ...ruleKeys,
+  },
+} as const;
+
 const manifest = {
   description: "A manifest is a map with files, include or both.",
   type: "object",
@@ -218,6 +293,12 @@ const manifest = {
       additionalProperties: input,
     },
     computed,
+    formats: {
+      description:
+        "A map of names to descriptions of formats, for escape, for format sections, and for included manifests.",
+      type: "object",
+      additionalProperties: format,
+    },
     partials: texts("Folders in which to look for partials."),
     track: flag("Whether to keep tmpltr.lock, which protects hand edits and removes former outputs."),
     hooks,
@@ -227,7 +308,7 @@ const manifest = {
 } as const;
 
 /** The maps that are checked one by one, each against its own keys. */
-export const PARTS = { manifest, entry, header, include, hooks, entryHooks, source };
+export const PARTS = { manifest, entry, header, include, hooks, entryHooks, source, format, bare, quote };
 export const SETTINGS = settings;
 
 /** What the JSON file gives a name under `definitions`, and refers to by it. */
@@ -239,6 +320,10 @@ export const DEFINITIONS = {
   hooks,
   entryHooks,
   source,
+  format,
+  bare,
+  quote,
+  ...ruleKeys,
   valueFiles,
   ...shared,
   ...settings,

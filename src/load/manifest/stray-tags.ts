@@ -17,11 +17,13 @@ export function warnOfStrayTags(
   if (!hasTag(location.source.text)) return;
   const isKnown = (name: string): boolean => inputs.some((input) => input.name === name) || hasLayer(name, layers);
   for (const input of inputs) visitTexts(input.default ?? null, input.location.at("default"), isKnown, report);
-  for (const part of [{ ...top, location }, ...entries, ...includes]) warnOfStrayTagsIn(part, layers, report, isKnown);
+  // The report has the top level's setting already, as the flags leave it.
+  for (const part of [{ ...top, location, safe: undefined }, ...entries, ...includes])
+    warnOfStrayTagsIn(part, layers, report, isKnown);
 }
 
 export function warnOfStrayTagsIn(
-  { values, computed, as, each, location }: Located<Header>,
+  { values, computed, as, each, safe, location }: Located<Header>,
   layers: Layers,
   report: Report,
   isKnownAbove = (name: string): boolean => hasLayer(name, layers),
@@ -31,7 +33,7 @@ export function warnOfStrayTagsIn(
     (typeof each === "object" && Object.hasOwn(each, name)) ||
     (values?.get(name) ?? computed?.get(name)) !== undefined ||
     isKnownAbove(name);
-  if (values) visitTexts(values, location.at("values"), isKnown, report);
+  if (values) report.under(safe, () => visitTexts(values, location.at("values"), isKnown, report));
 }
 
 function hasLayer(name: string, { under, over }: Layers): boolean {

@@ -1,4 +1,5 @@
 import { fail, Failure } from "../../diagnostics/problem.js";
+import type { Formats } from "../../escape/own-formats.js";
 import { type Expression, parseExpression } from "../../template/expression.js";
 import type { Filters } from "../../template/filters/index.js";
 import { parseTemplate } from "../../template/parse.js";
@@ -31,7 +32,10 @@ export class InlineSyntax {
   private readonly templates = new WeakMap<DocumentPath, Memo<Template>>();
   private readonly fileNames = new Memo<Template>();
 
-  constructor(readonly filters: Filters) {}
+  constructor(
+    readonly filters: Filters,
+    readonly formats: Formats,
+  ) {}
 
   /** `text` stands under `key` in the map at `location`, and at `index` in the list there. */
   template(
@@ -44,7 +48,7 @@ export class InlineSyntax {
     const memoKey = delimiters || index ? `${key} ${index} ${delimiters}` : key;
     return this.templates.get(location)!.get(memoKey, () => {
       const source = location.at(key, index).embed(text);
-      return { source, nodes: parseTemplate(source, { filters: this.filters, delimiters }) };
+      return { source, nodes: parseTemplate(source, { filters: this.filters, formats: this.formats, delimiters }) };
     });
   }
 

@@ -3,6 +3,7 @@ import { readYaml } from "../../data/yaml/index.js";
 import { fail } from "../../diagnostics/problem.js";
 import type { Place, Source } from "../../diagnostics/source.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
+import type { Formats } from "../../escape/own-formats.js";
 import { isWithin } from "../../system/paths.js";
 import { findFiles } from "../../system/search.js";
 import type { Filters } from "../../template/filters/index.js";
@@ -34,6 +35,7 @@ interface TemplateOptions {
   folder: string;
   partialFolders: readonly string[];
   filters: Filters;
+  formats: Formats;
   trusted: boolean;
   /** Is called for each header as it is read, which is only when an entry needs its template. */
   onHeader(header: Located<Header>): void;
@@ -81,7 +83,12 @@ export class Templates {
       const trees = new Memo<Template>();
       const parsed = (delimiters: Delimiters | undefined): Template =>
         trees.get(delimiters?.join(" ") ?? "", () => {
-          return { source, nodes: parseTemplate(source, { filters: this.options.filters, delimiters }, start) };
+          const { filters, formats } = this.options;
+          return {
+            source,
+            nodes: parseTemplate(source, { filters, formats, delimiters }, start),
+            escape: header?.escape,
+          };
         });
       this.folders.set(source, path.dirname(file));
       return { path: file, source, header, start, executable: isExecutable(disk.stat(file)), parsed };

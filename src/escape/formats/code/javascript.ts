@@ -1,10 +1,12 @@
 // JavaScript and TypeScript files, with JSX. script.ts has the grammar.
 import { type Cursor, scan, TAG } from "../../core/cursor.js";
 import type { Escaper, Explanation } from "../../core/escaper.js";
+import { withTypeDoubts } from "../../core/intent.js";
 import { quote } from "../../core/quoting.js";
 import { reference } from "../../core/references.js";
 import { afterNoEscape, hexEscape, inBlockComment, printableComment, unicodeEscape, unless } from "../../core/rules.js";
 import type { Rule } from "../../core/span.js";
+import { PLAIN_STRING } from "../../core/strings.js";
 import { escapeCode, type Language } from "./language.js";
 import { inString, readScript, type ScriptRules } from "./script.js";
 
@@ -24,7 +26,7 @@ const JAVASCRIPT: Language = {
   string: (text) => JSON.stringify(text),
 };
 
-export const javascript: Escaper = (input) =>
+export const javascript: Escaper = withTypeDoubts((input) =>
   scan(input, (cursor) => {
     const closed = new Set(cursor.source.match(/(?<=<\/)[\w\0.:-]*(?=\s*>)/g));
     const rules: ScriptRules = {
@@ -42,7 +44,8 @@ export const javascript: Escaper = (input) =>
     };
     cursor.escape(cursor.take(/#!.*/y), rules.lineComment);
     readScript(cursor, rules);
-  });
+  }),
+);
 
 /** The value is text to match, and no pattern. An empty one must not make `//` of the slashes. */
 const inRegex: Rule = ({ text, before, after }) =>
@@ -68,7 +71,7 @@ function readElement(cursor: Cursor, rules: ScriptRules, depth: number): void {
     else if (!isEmpty) open++;
     if (open <= 0) break;
     while (!cursor.done && !cursor.skip("<")) {
-      cursor.escape(cursor.takeUntil(/[<{]/g), inText);
+      cursor.escapeString(cursor.takeUntil(/[<{]/g), inText, PLAIN_STRING);
       if (cursor.skip("{")) readScript(cursor, rules, depth + 1);
     }
   }
@@ -81,7 +84,8 @@ function readAttributes(cursor: Cursor, rules: ScriptRules, depth: number): bool
     if (token === ">" || token === "/>") return token === "/>";
     if (token === "{") readScript(cursor, rules, depth + 1);
     else if (token === `=${TAG}`) cursor.escape(token, (placed) => `"${inAttribute(placed)}"`);
-    else cursor.escape(token, /^["']/.test(token) ? inAttribute : unless(/[^\w.:-]/, NOT_A_NAME));
+    else if (/^["']/.test(token)) cursor.escapeString(token.replace(/^.|["']$/g, ""), inAttribute, PLAIN_STRING);
+    else cursor.escape(token, unless(/[^\w.:-]/, NOT_A_NAME));
   }
   return false;
 }

@@ -1,11 +1,13 @@
 // PHP, as "Strings", "Comments" and "Escaping from HTML" in its manual have it.
 import { type Cursor, scan, TAG } from "../../core/cursor.js";
 import { type Escaper, type Explanation, refuse } from "../../core/escaper.js";
+import { withTypeDoubts } from "../../core/intent.js";
 import { MAX_DEPTH, TOO_DEEP } from "../../core/nesting.js";
 import { reference } from "../../core/references.js";
 import { backslashing, commentText, hexEscape, inBlockComment, unless } from "../../core/rules.js";
 import type { Rule } from "../../core/span.js";
-import { disguiseStart, escapeCode, escapeLiterally, IN_COMMAND, type Language } from "./language.js";
+import { BACKSLASHES, dedenting, INTERPOLATED_STRING } from "../../core/strings.js";
+import { disguiseStart, escapeCode, escapeLiterally, IN_COMMAND, type Language, SINGLE_QUOTED } from "./language.js";
 
 const TOKEN = /(?:\/\/|#(?!\[))(?:[^\r\n?]+|\?(?!>))*|\/\*[^]*?(?:\*\/|$)|\?>|<<<[ \t]*(["']?)\w+\1\r?\n|[^]/y;
 /** What ends a stretch of text in a string, by the string's closer. A heredoc has none. */
@@ -28,13 +30,14 @@ const PHP: Language = {
   string: (text) => `'${escapeLiterally(text, "", "'")}'`,
 };
 
-export const php: Escaper = (input) =>
+export const php: Escaper = withTypeDoubts((input) =>
   scan(input, (cursor) => {
     while (!cursor.done) {
       cursor.escape(cursor.takeUntil(/<\?(?!xml)/g), inPage);
       readCode(cursor, 0);
     }
-  });
+  }),
+);
 
 /** Outside `<?php`, text goes to a browser. */
 const inPage: Rule = ({ index, text, preceding }) =>
@@ -51,7 +54,8 @@ function readCode(cursor: Cursor, depth: number): void {
     if (token === "{") braces++;
     else if (token === "}") braces--;
     else if (token === TAG) escapeCode(cursor, PHP);
-    else if (token === "'") cursor.escape(cursor.takeQuoted("'", { backslashes: true }), inSingleQuotes);
+    else if (token === "'")
+      cursor.escapeString(cursor.takeQuoted("'", { backslashes: true }), inSingleQuotes, SINGLE_QUOTED);
     else if (token === '"') readInterpolated(cursor, '"', inDoubleQuotes(/["$\\\n\r\t]/g), depth);
     else if (token === "`") readInterpolated(cursor, "`", unless(/[^\w.,:/@=+-]/, IN_COMMAND), depth);
     else if (token.startsWith("<<<")) readHeredoc(cursor, token, depth);
@@ -74,8 +78,9 @@ function inLineComment(eol: string): Rule {
 
 /** With no `closer`, reads to the end. */
 function readInterpolated(cursor: Cursor, closer: keyof typeof TEXT_ENDS, rule: Rule, depth: number): void {
+  const start = cursor.at;
   while (!cursor.done) {
-    if (closer && cursor.skip(closer)) return;
+    if (closer && cursor.skip(closer)) return cursor.noteStringSince(start, INTERPOLATED_STRING, { closer });
     const text = cursor.takeUntilUnescaped(TEXT_ENDS[closer]);
     if (text.includes(TAG)) cursor.span(text).escapeGroups(rule);
     if (cursor.take(/\{(?=\$)|\$\{/y)) readCode(cursor, depth + 1);
@@ -115,5 +120,6 @@ function readHeredoc(cursor: Cursor, opener: string, depth: number): void {
     };
     readInterpolated(cursor.over(body.own), "", rule, depth);
   }
-  body.forbid(endWord, ENDS_NOWDOC);
+  const unescapes = [dedenting(margin.length), ...(opener.includes("'") ? [] : [BACKSLASHES])];
+  body.noteString({ kind: "block", unescapes, variables: /\$/ }).forbid(endWord, ENDS_NOWDOC);
 }

@@ -1,15 +1,19 @@
 // Python 3, as "Lexical analysis" in its Language Reference has it.
 import { type Cursor, scan, TAG } from "../../core/cursor.js";
 import { type Escaper, type Explanation, refuse } from "../../core/escaper.js";
+import { withTypeDoubts } from "../../core/intent.js";
 import { MAX_DEPTH, TOO_DEEP } from "../../core/nesting.js";
 import { AFTER_BACKSLASH, afterNoEscape, endsInBackslash, printableComment, unless } from "../../core/rules.js";
 import type { Rule } from "../../core/span.js";
+import { BACKSLASHES, droppingFirst } from "../../core/strings.js";
 import { escapeCode, type Language } from "./language.js";
 
 const IN_FIELD: Explanation = [
   "stand in a string inside an f-string's braces, unless it is plain text",
   "set a variable first, and use that here",
 ];
+
+const DOUBLED_BRACES = droppingFirst(/\{\{|\}\}/g);
 
 const PYTHON: Language = {
   isName: (text) => /^\.*[\p{L}_][\p{L}\p{M}\p{N}_]*(?:\.[\p{L}_][\p{L}\p{M}\p{N}_]*)*$/u.test(text),
@@ -18,7 +22,7 @@ const PYTHON: Language = {
   string: (text) => `"${escapeText(text, '"', "")}"`,
 };
 
-export const python: Escaper = (input) => scan(input, (cursor) => readCode(cursor, 0));
+export const python: Escaper = withTypeDoubts((input) => scan(input, (cursor) => readCode(cursor, 0)));
 
 /** Reads a file, or at a `depth` one field of an f-string. */
 function readCode(cursor: Cursor, depth: number): void {
@@ -42,6 +46,7 @@ function readCode(cursor: Cursor, depth: number): void {
 function readString(cursor: Cursor, quotes: string, prefix: string, depth: number): void {
   const hasFields = /[ft]/.test(prefix);
   const rule = depth > 0 ? unless(/["'\\{}#\0-\x1f]/, IN_FIELD) : inString(quotes, prefix);
+  const opened = cursor.at;
   while (!cursor.done && !cursor.skip(quotes)) {
     const start = cursor.at;
     do cursor.takeUntil(hasFields ? /["'\\{]/g : /["'\\]/g);
@@ -50,6 +55,9 @@ function readString(cursor: Cursor, quotes: string, prefix: string, depth: numbe
     if (text.includes(TAG)) cursor.span(text).escapeGroups(rule);
     if (cursor.skip("{")) readCode(cursor, depth + 1);
   }
+  const unescapes = [...(prefix.includes("r") ? [] : [BACKSLASHES]), ...(hasFields ? [DOUBLED_BRACES] : [])];
+  const kind = quotes.length === 3 ? "block" : "string";
+  cursor.noteStringSince(opened, { kind, unescapes, variables: hasFields ? /\{/ : undefined }, { closer: quotes });
 }
 
 function inString(quotes: string, prefix: string): Rule {

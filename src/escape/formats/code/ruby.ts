@@ -2,10 +2,12 @@
 // literal depends on what stands before them, which is judged as an editor judges it.
 import { type Cursor, scan, TAG } from "../../core/cursor.js";
 import { type Escaper, type Explanation, refuse } from "../../core/escaper.js";
+import { doubtExpression, withTypeDoubts } from "../../core/intent.js";
 import { MAX_DEPTH, TOO_DEEP } from "../../core/nesting.js";
 import { afterNoEscape, endsInBackslash, hexEscape, printableComment, unless } from "../../core/rules.js";
 import type { PlacedValue, Rule, Span } from "../../core/span.js";
-import { disguiseStart, escapeCode, escapeLiterally, IN_COMMAND, type Language } from "./language.js";
+import { BACKSLASHES, dedenting, INTERPOLATED_STRING, type StringSyntax } from "../../core/strings.js";
+import { disguiseStart, escapeCode, escapeLiterally, IN_COMMAND, type Language, SINGLE_QUOTED } from "./language.js";
 
 const TOKEN = /[ \t\r]+|\\\r?\n|#[^\r\n]*|\$[^\w\0\s]|[@$.]*[\w\x80-\uffff]+(?:[?!](?!=))?|[^]/y;
 const QUOTE = /["'`]/y;
@@ -14,6 +16,8 @@ const OPENER = /\/|%[qQwWiIrsx]?[^\w\0\s]|<<[-~]?(?:(["'`])[^\n\0]*?\1|[A-Za-z_]
 const BEFORE_VALUE =
   /^(?:[^\w\0\x80-\uffff)\]}"]|if|elsif|unless|when|while|until|and|or|not|then|else|do|in|return|)$/;
 const CLOSERS: Record<string, string> = { "(": ")", "[": "]", "{": "}", "<": ">" };
+/** By the letter of their percent literal. */
+const STRINGS: Record<string, StringSyntax> = { q: SINGLE_QUOTED, Q: INTERPOLATED_STRING };
 
 const ENDS_TEXT: Explanation = ["stand here, because one of its lines would end the text", "choose another end word"];
 const NO_ESCAPES: Explanation = [
@@ -29,7 +33,7 @@ const RUBY: Language = {
   string: (text) => `"${escapeText(text, '"')}"`,
 };
 
-export const ruby: Escaper = (input) => scan(input, (cursor) => readCode(cursor, 0));
+export const ruby: Escaper = withTypeDoubts((input) => scan(input, (cursor) => readCode(cursor, 0)));
 
 /** Reads a file, or at a `depth` the inside of `#{…}`. */
 function readCode(cursor: Cursor, depth: number): void {
@@ -84,6 +88,8 @@ function readLiteral(cursor: Cursor, opener: string, depth: number): void {
   const kind = { "'": "q", '"': "Q", "`": "x", "/": "r" }[opener] ?? (opener.slice(1, -1) || "Q");
   const interpolates = /[QWIrx]/.test(kind);
   const pieces = interpolates && close !== "#" ? /\\[^]?|#\{|[\w\s]+|[^]/y : /\\[^]?|[\w\s]+|[^]/y;
+  const opened = cursor.at;
+  if (kind === "r" && cursor.source.startsWith(TAG + close, opened)) doubtExpression(cursor.span(TAG));
   let unclosed = 1;
   while (unclosed > 0 && !cursor.done) {
     const start = cursor.at;
@@ -97,6 +103,8 @@ function readLiteral(cursor: Cursor, opener: string, depth: number): void {
     if (text.tagCount > 0) escapeLiteral(text, { kind, delimiters: open + close, mayBeJoined: opener === "'" });
     if (piece === "#{") readCode(cursor, depth + 1);
   }
+  const syntax = STRINGS[kind];
+  if (syntax) cursor.noteStringSince(opened, syntax, { closer: close });
 }
 
 interface Literal {
@@ -193,7 +201,8 @@ function readHeredoc(cursor: Cursor, opener: string, depth: number): void {
       if (inner.skip("#{")) readCode(inner, depth + 1);
     }
   }
-  body.forbid(endWord, ENDS_TEXT);
+  const unescapes = [dedenting(margin.length), ...(quote === "'" ? [] : [BACKSLASHES])];
+  body.noteString({ kind: "block", unescapes, variables: /#/ }).forbid(endWord, ENDS_TEXT);
 }
 
 /** What `<<~` takes off each line. */

@@ -2,9 +2,11 @@
 // the elements of JSX (facebook.github.io/jsx). What is written in them differs between a file and a web page.
 import { type Cursor, TAG } from "../../core/cursor.js";
 import { refuse } from "../../core/escaper.js";
+import { doubtExpression } from "../../core/intent.js";
 import { MAX_DEPTH, TOO_DEEP } from "../../core/nesting.js";
 import { AFTER_BACKSLASH, endsInEscape, unicodeEscape } from "../../core/rules.js";
 import type { Rule, Span } from "../../core/span.js";
+import { BACKSLASHED_STRING, INTERPOLATED_STRING } from "../../core/strings.js";
 
 const TOKEN = /\s+|\/[/*]|<!--|\+\+|--|\.?[\w$\x80-\u2027\u202a-\uffff]+|[^]/y;
 const BEFORE_VALUE = /^(?:[^\w$\0\x80-\uffff.\])'"`]|return|typeof|case|do|else|in|of|void|delete|throw|yield|await|)$/;
@@ -33,12 +35,11 @@ export function readScript(cursor: Cursor, rules: ScriptRules, depth = 0): void 
     if (isCloser && depth > 0 && brackets.length === 0) return;
 
     if (token === "`") {
-      previous = readTemplateText(cursor, previous, brackets, rules);
-    } else if (token === "}" && brackets.at(-1)?.isInTemplate) {
-      const { after: tag } = brackets.pop()!;
-      previous = readTemplateText(cursor, tag, brackets, rules);
+      previous = readTemplateText(cursor, { tag: previous, start: cursor.at }, brackets, rules);
+    } else if (token === "}" && brackets.at(-1)?.template) {
+      previous = readTemplateText(cursor, brackets.pop()!.template!, brackets, rules);
     } else if (token === "(" || token === "{") {
-      brackets.push({ after: previous, isInTemplate: false });
+      brackets.push({ after: previous });
       previous = token;
     } else if (isCloser) {
       const bracket = brackets.pop();
@@ -52,13 +53,21 @@ export function readScript(cursor: Cursor, rules: ScriptRules, depth = 0): void 
 
 /** A `(`, `{` or `${` that is not closed yet. */
 interface Bracket {
-  /** The token before it, or before the template literal that it is in. */
-  readonly after: string;
-  readonly isInTemplate: boolean;
+  /** The token before a `(` or `{`. */
+  readonly after?: string;
+  /** The literal that a `${` is in. */
+  readonly template?: TemplateLiteral;
+}
+
+interface TemplateLiteral {
+  /** The token before it. */
+  readonly tag: string;
+  /** Where its text starts. */
+  readonly start: number;
 }
 
 function endsCondition(bracket: Bracket | undefined): boolean {
-  return bracket !== undefined && !bracket.isInTemplate && /^(?:if|while|for|with)$/.test(bracket.after);
+  return /^(?:if|while|for|with)$/.test(bracket?.after ?? "");
 }
 
 /** Reads the comment that `token` opens, and says whether it opens one. */
@@ -74,10 +83,11 @@ function readComment(cursor: Cursor, token: string, rules: ScriptRules): boolean
 }
 
 /** Reads a template literal up to its end or its next `${`, and gives the last character of that. */
-function readTemplateText(cursor: Cursor, tag: string, brackets: Bracket[], rules: ScriptRules): string {
-  cursor.escape(cursor.takeUntilUnescaped(/[`\\]|\$\{/g), rules.string("`", tag));
+function readTemplateText(cursor: Cursor, template: TemplateLiteral, brackets: Bracket[], rules: ScriptRules): string {
+  cursor.escape(cursor.takeUntilUnescaped(/[`\\]|\$\{/g), rules.string("`", template.tag));
   const end = cursor.take(/`|\$\{/y);
-  if (end === "${") brackets.push({ after: tag, isInTemplate: true });
+  if (end === "${") brackets.push({ template });
+  else cursor.noteStringSince(template.start, INTERPOLATED_STRING, { closer: "`" });
   return end.slice(-1);
 }
 
@@ -90,9 +100,11 @@ function readValue(
   if (token === TAG) {
     rules.code(cursor, previous);
   } else if (token === '"' || token === "'") {
-    cursor.escape(cursor.takeQuoted(token, { backslashes: true }), rules.string(token, ""));
+    cursor.escapeString(cursor.takeQuoted(token, { backslashes: true }), rules.string(token, ""), BACKSLASHED_STRING);
   } else if (token === "/" && BEFORE_VALUE.test(previous)) {
-    cursor.escape(takeRegex(cursor), rules.regex);
+    const regex = takeRegex(cursor);
+    if (regex === `${TAG}/`) doubtExpression(cursor.span(TAG));
+    cursor.escape(regex, rules.regex);
     return ")";
   } else if (token === "<" && previous !== "<" && (BEFORE_VALUE.test(previous) || previous === "default")) {
     const isElement = rules.element?.(cursor, depth);

@@ -3,6 +3,7 @@ import { type Cursor, TAG } from "../../core/cursor.js";
 import type { Explanation } from "../../core/escaper.js";
 import { unless } from "../../core/rules.js";
 import type { PlacedValue, Rule, Span } from "../../core/span.js";
+import { applyEdits, replacing, type StringSyntax } from "../../core/strings.js";
 import { readPageScript } from "./script.js";
 
 /** How XML and HTML differ inside a tag. */
@@ -32,12 +33,14 @@ const DECODED: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"',
 
 const NOT_A_NAME: Explanation = [
   "be part of the name of an element or attribute here",
-  "put it in text or in a quoted attribute, or write `{{{name}}}` for markup that you trust",
+  "put it in text or in a quoted attribute",
+  "for markup that you trust",
 ];
 const UNQUOTED: Explanation = ["be part of this unquoted attribute", "put the attribute's value in double quotes"];
 const RUNS_AS_CODE: Explanation = [
   "stand in this attribute, where a browser would run it",
-  "pass it in a data- attribute, or write `{{{name}}}` for code that you trust",
+  "pass it in a data- attribute",
+  "for code that you trust",
 ];
 
 export const inDeclaration = unless(/["'<>&%[\]\r]|\?$/, [
@@ -45,11 +48,18 @@ export const inDeclaration = unless(/["'<>&%[\]\r]|\?$/, [
   "move it into an element",
 ]);
 
+const REFERENCES = replacing(/&(?:#\d+|#x[\da-f]+|[a-z]+);/gi, (reference) => {
+  const name = reference.slice(1, -1);
+  if (!name.startsWith("#")) return Object.hasOwn(DECODED, name) ? DECODED[name]! : reference;
+  return String.fromCharCode(Number(name.replace("#", "0")) & 0xffff || 0xfffd);
+});
+
+/** An element's text, or an attribute's value. */
+export const MARKUP_TEXT: StringSyntax = { kind: "string", unescapes: [REFERENCES] };
+
 /** Turns the references in a script into the characters that its parser will see. */
 export function decodeReferences(text: string): string {
-  return text.replace(/&(?:#(\d+)|#x([\da-f]+)|([a-z]+));/gi, (whole, decimal?: string, hex?: string, name?: string) =>
-    name ? (DECODED[name] ?? whole) : String.fromCharCode(Number(decimal ?? `0x${hex}`) & 0xffff || 0xfffd),
-  );
+  return applyEdits(text, REFERENCES(text));
 }
 
 /** Reads a start or end tag, after its `<`. */
@@ -90,6 +100,7 @@ function readAttribute(cursor: Cursor, dialect: Dialect): [name: string, value: 
   if (dialect.isWeb && name.startsWith("on"))
     readPageScript(cursor.over(decodeReferences(text)), { decodesReferences: false });
   else if (dialect.isWeb) keepCodeOut(name, value);
+  value.noteString(MARKUP_TEXT);
   if (quote) value.escape(inQuotes(quote, dialect));
   else escapeUnquoted(value, dialect);
   return [name, plain];

@@ -4,7 +4,7 @@ import type { Escaper, Explanation } from "../../core/escaper.js";
 import { reference } from "../../core/references.js";
 import { HOLDS_NUL, unless } from "../../core/rules.js";
 import type { PlacedValue, Rule } from "../../core/span.js";
-import { type Dialect, type Element, inDeclaration, readElement } from "./element.js";
+import { type Dialect, type Element, inDeclaration, MARKUP_TEXT, readElement } from "./element.js";
 import { readPageScript, readStyle } from "./script.js";
 
 const SCRIPT_TYPE =
@@ -32,7 +32,7 @@ export const html: Escaper = (input) =>
     let foreignDepth = 0;
     let opened = "";
     while (!cursor.done) {
-      cursor.escape(cursor.takeUntil(/<[a-z\0/!?]/gi), inText(opened));
+      cursor.escapeString(cursor.takeUntil(/<[a-z\0/!?]/gi), inText(opened), MARKUP_TEXT);
       opened = "";
       if (cursor.peek(/<!--/y)) {
         readComment(cursor);
@@ -64,7 +64,7 @@ function readContent(cursor: Cursor, { name, type }: Element, { isForeign }: { i
   if (!content.includes(TAG)) return;
 
   const span = cursor.span(content);
-  if (isText) span.escape(inText(name));
+  if (isText) span.noteString(MARKUP_TEXT).escape(inText(name));
   else if (name === "style") readStyle(cursor.over(content), { decodesReferences: isForeign });
   else if (name === "script" && SCRIPT_TYPE.test(type.split(";")[0]!.trim()))
     readPageScript(cursor.over(content), { decodesReferences: isForeign });

@@ -18,7 +18,8 @@ const IN_REGEX: Explanation = [
 const IN_COMMENT: Explanation = ["stand in this comment, which it could end", "move the tag out of the comment"];
 const IN_STYLE: Explanation = [
   "stand in a style sheet outside a string, unless it is a plain value such as a colour, a size or a font",
-  "put the tag in a string, or write `{{{name}}}` for CSS that you trust",
+  "put the tag in a string",
+  "for CSS that you trust",
 ];
 
 interface Surroundings {

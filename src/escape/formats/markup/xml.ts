@@ -3,7 +3,8 @@ import { type Cursor, scan, TAG } from "../../core/cursor.js";
 import { type Escaper, type Explanation, refuse } from "../../core/escaper.js";
 import { reference } from "../../core/references.js";
 import type { PlacedValue, Rule } from "../../core/span.js";
-import { decodeReferences, type Dialect, inDeclaration, readElement } from "./element.js";
+import { PLAIN_STRING } from "../../core/strings.js";
+import { decodeReferences, type Dialect, inDeclaration, MARKUP_TEXT, readElement } from "./element.js";
 import { readPageScript, readStyle } from "./script.js";
 
 const NOT_XML = /[\0-\x08\v\f\x0e-\x1f\ufffe\uffff]/;
@@ -26,7 +27,7 @@ export const xml: Escaper = (input) =>
     const dialect: Dialect = { isHtml: false, isWeb: /<(?:svg|html)[\s>]/.test(cursor.source), escape };
     while (!cursor.done) {
       const text = cursor.takeUntil("<");
-      if (text.includes(TAG)) cursor.span(text).escape(inText).forbid(/\]\]>/g, ENDS_SECTION);
+      if (text.includes(TAG)) cursor.span(text).noteString(MARKUP_TEXT).escape(inText).forbid(/\]\]>/g, ENDS_SECTION);
       if (cursor.skip("<")) readMarkup(cursor, dialect);
     }
   });
@@ -35,7 +36,7 @@ function readMarkup(cursor: Cursor, dialect: Dialect): void {
   if (cursor.skip("!--")) {
     cursor.span(`${cursor.takeUntil("-->")}-`).forbid(/--/g, IN_COMMENT);
   } else if (cursor.skip("![CDATA[")) {
-    cursor.escape(cursor.takeUntil("]]>"), inCdata);
+    cursor.escapeString(cursor.takeUntil("]]>"), inCdata, PLAIN_STRING);
     cursor.skip("]]>");
   } else if (cursor.skip("?")) {
     cursor.span(cursor.takeUntil("?>")).escape(inDeclaration).forbid(/\?>/g, IN_DECLARATION);

@@ -1,12 +1,14 @@
 // The "Shell Command Language" of POSIX, and what the Bash Reference Manual adds to it.
 import { type Cursor, scan, TAG } from "../../core/cursor.js";
 import type { Escaper, Explanation } from "../../core/escaper.js";
+import { doubtProgram, LITERAL_PATTERN } from "../../core/intent.js";
 import { MAX_DEPTH } from "../../core/nesting.js";
 import { AFTER_BACKSLASH, HOLDS_NUL, unless } from "../../core/rules.js";
-import type { Rule } from "../../core/span.js";
+import type { Rule, Span } from "../../core/span.js";
 import { checkEnd, type HereDocument, inExpandingBody, inLiteralBody, takeBody, takeOpener } from "./here-document.js";
 import { isSyntax, Position, type Role } from "./position.js";
 import * as rules from "./quoting.js";
+import { syntaxOfBody, WORD } from "./strings.js";
 
 const BLANKS = /[ \t]+|\\\n/y;
 const HERE_DOCUMENT = /<<(?!<)/y;
@@ -17,11 +19,13 @@ const WORD_END = /^[ \t\n;&|()<>]?$/;
 const BEFORE_COMPARISON = /[ \t]+-(?:eq|ne|lt|le|gt|ge)\s/y;
 const ELEMENT_ASSIGNMENT = /\w*\[(["']?)[^[\]\s"'`\\();&|<>#]*\1\]\+?=/y;
 const PARAMETER = /[#!]?(?:[\w\0]+|[@*#?$!-])?(?:\[[^[\]{}()`]*\])?/y;
+const LONE_TAG = /\0(?![^\s;&|()<>])/y;
 const CLOSERS = { "((": ")", "[": "]", "{": "}" };
 
 const AFTER_DOLLAR: Explanation = [
   "follow a $, which would expand it",
-  "write \\$ for a dollar sign, or `{{{name}}}` if the value names a variable",
+  "write \\$ for a dollar sign",
+  "if the value names a variable",
 ];
 const NOT_A_NAME: Explanation = [
   "be part of a variable's name, which is letters, digits and _ and does not start with a digit",
@@ -40,6 +44,13 @@ export function readShell(cursor: Cursor): void {
   new Reader(cursor, 0).commands();
 }
 
+/** Quotes make one word of a command with its arguments, and plain text of a pattern. */
+function doubtLoneTag(tag: Span, position: Position): void {
+  if (position.namesProgram) doubtProgram(tag);
+  const signs = position.signsOfPattern;
+  if (signs && !tag.isSecret && typeof tag.value === "string" && signs.test(tag.value)) tag.warn(LITERAL_PATTERN);
+}
+
 /** Follows the shell's grammar just far enough to know what quoting each value stands in. */
 class Reader {
   /** Where the last `$NAME` ended, which a value must not lengthen. */
@@ -56,9 +67,8 @@ class Reader {
    * Reads a list of commands, to the `)` that closes it or to the end. `pending` has the here-documents that were opened
    * on this line, whose bodies start on the next.
    */
-  commands(pending: HereDocument[] = []): void {
+  commands(pending: HereDocument[] = [], position = new Position()): void {
     const { cursor } = this;
-    const position = new Position();
     while (!cursor.done) {
       if (cursor.take(BLANKS)) continue;
       if (cursor.next === "#") {
@@ -98,7 +108,9 @@ class Reader {
   private commandWord(position: Position): void {
     const { cursor } = this;
     const start = cursor.at;
-    const list = position.takesSeveralWords ? this.list(position.role) : undefined;
+    if (position.role === "command") position.commandStart = start;
+    if (cursor.peek(LONE_TAG)) doubtLoneTag(cursor.span(TAG), position);
+    const list = position.takesSeveralWords ? this.list(position) : undefined;
     const word = list ?? this.word(position.role, position);
     const isCompared = position.inTest && (position.followsComparison || cursor.peek(BEFORE_COMPARISON));
     if (isCompared) cursor.spanSince(start).escape(rules.inComparison);
@@ -106,12 +118,13 @@ class Reader {
   }
 
   /** Reads a word that is a list and nothing else, if one is next. */
-  private list(role: Role): string | undefined {
+  private list({ role, commandStart }: Position): string | undefined {
     const { cursor } = this;
     const next = cursor.source.charAt(cursor.at + 1).trim();
     if (cursor.next !== TAG || !WORD_END.test(next)) return undefined;
     const span = cursor.span(TAG);
     if (!span.isListOfWords) return undefined;
+    span.noteString(WORD, cursor.at - commandStart);
     span.escapeWords((item) => {
       const mustQuote = /[<>]/.test(next) || (role === "command" && isSyntax(item.text));
       item.escape(rules.bare({ previous: "", next: "", mustQuote, isPattern: false, afterName: false }));
@@ -120,10 +133,12 @@ class Reader {
   }
 
   /** Reads one word, and gives it as the template has it. */
-  private word(role: Role, { inTest }: Position): string {
+  private word(role: Role, { inTest, commandStart }: Position): string {
     const { cursor } = this;
     const start = cursor.at;
     const mustQuote = this.wordStart(role);
+    // In `NAME=value`, only the value is handed on.
+    const valueStart = cursor.at > start ? cursor.at + cursor.peek(/\+?=/y).length : start;
     let isPattern = inTest;
     if (cursor.take(/[<>]\(/y)) this.substitution();
     while (!WORD_END.test(cursor.next)) {
@@ -135,9 +150,10 @@ class Reader {
         const text = cursor.take(/[^][^ \t\n;&|()<>\0'"\\$`]*/y);
         isPattern ||= /[[{]/.test(text);
         // This opens an array, as in `a=(…)`, or an extended glob, as in `@(…)`.
-        if (/[=?*+@!]$/.test(text) && cursor.skip("(")) this.nested(() => this.commands());
+        if (/[=?*+@!]$/.test(text) && cursor.skip("(")) this.nested(() => this.commands([], Position.ofItems()));
       }
     }
+    cursor.noteStringSince(valueStart, WORD, { commandLead: valueStart - commandStart });
     return cursor.source.slice(start, cursor.at);
   }
 
@@ -265,7 +281,7 @@ class Reader {
     } else {
       span.escape(inLiteralBody(document));
     }
-    checkEnd(span, document);
+    checkEnd(span.noteString(syntaxOfBody(document)), document);
   }
 
   private expandingBody(document: HereDocument): void {

@@ -27,8 +27,31 @@ export class Position {
   inCasePattern = false;
   /** The next word follows a `>` or the like. */
   isRedirectionTarget = false;
+  /** The offset of the current command's name. */
+  commandStart = 0;
   private lastWord = "";
   private wordsAfterCase = Infinity;
+  private wordsAfterFor = Infinity;
+  private holdsCommands = true;
+
+  /** Inside `a=( … )` or `@( … )`, where the first word names no program. */
+  static ofItems(): Position {
+    const position = new Position();
+    position.holdsCommands = false;
+    return position;
+  }
+
+  get namesProgram(): boolean {
+    return this.role === "command" && this.holdsCommands && !this.inTest && !this.inCasePattern;
+  }
+
+  /** What would make a pattern of the next word, if it had no quotes and one is to be expected there. */
+  get signsOfPattern(): RegExp | undefined {
+    if (this.inTest && this.lastWord === "=~") return /[\\^$*+?([|]/;
+    if (this.inCasePattern) return /[*?[|]/;
+    const isCompared = this.inTest && /^[=!]?=$/.test(this.lastWord);
+    return isCompared || this.wordsAfterFor === 2 ? /[*?[]/ : undefined;
+  }
 
   /** A test, a pattern and the subject of a `case` must each be one word, so a list cannot be spread there. */
   get takesSeveralWords(): boolean {
@@ -50,6 +73,7 @@ export class Position {
   /** `next` is the character after the word. */
   passWord(word: string, next: string): void {
     this.lastWord = word;
+    this.wordsAfterFor = word === "for" && this.role === "command" ? 0 : this.wordsAfterFor + 1;
     this.followCase(word);
     if (word === "[[") this.inTest = true;
     if (word === "]]") this.inTest = false;

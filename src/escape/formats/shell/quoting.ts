@@ -15,7 +15,8 @@ const IN_INNER_QUOTES: Explanation = [
 export const TOO_DEEP: Explanation = ["be placed, because the script is nested too deeply", USE_A_VARIABLE];
 export const NOT_AN_INTEGER: Explanation = [
   "stand in shell arithmetic, unless it is a whole number with no leading zero",
-  "write `{{{name}}}` if it is an expression that you trust",
+  "give it a whole number",
+  "if it is an expression that you trust",
 ];
 
 export const inComment = commented("#", /\n/g);

@@ -1,13 +1,17 @@
 // A Compose file: YAML in whose values `$` starts a variable. See "Interpolation" in the Compose Specification, and
 // template/template.go in compose-go, which is followed where the two implementations differ.
 import { type Data, Serialized, textOf } from "../../../values/value.js";
-import type { Escaper, UnescapedText } from "../../core/escaper.js";
+import { type Escaper, type UnescapedText, withLastUnescape } from "../../core/escaper.js";
+import { droppingFirst } from "../../core/strings.js";
 import { checkVariables } from "../../core/variables.js";
 import { yaml } from "./index.js";
 import { findTokens, type PlacedToken } from "./scan.js";
 import { isWhole, MaskedText, textsOf } from "./tokens.js";
 
-export const compose: Escaper = (input) => {
+const DOUBLED_DOLLARS = droppingFirst(/\$\$/g);
+
+export const compose: Escaper = (given) => {
+  const input = withLastUnescape(given, DOUBLED_DOLLARS, /\$/);
   const touchesVariable = input.texts.some((text) => /\$(?:\w*|\{[^}]*)$/.test(text.slice(-200)));
   if (!touchesVariable && !input.values.some(holdsDollar)) return yaml(input);
   const values = [...input.values];

@@ -1,6 +1,16 @@
 // YAML as yaml.org/spec/1.2.2 has it, written so that readers of YAML 1.1 take it the same way.
 import { type Data, Serialized } from "../../../values/value.js";
-import { allows, type Escaped, type Escaper, isNumber, Refusal, refuse, rewriteAs } from "../../core/escaper.js";
+import {
+  allows,
+  type Escaped,
+  type Escaper,
+  type Explanation,
+  isNumber,
+  Refusal,
+  refuse,
+  rewriteAs,
+} from "../../core/escaper.js";
+import { withTypeDoubts } from "../../core/intent.js";
 import { escapeText, escapeUnprintable, quote, UNPRINTABLE } from "../../core/quoting.js";
 import { commentText, forbidOpenEscape } from "../../core/rules.js";
 import { isYamlCollection, marginOf, withMargin } from "../../serialize.js";
@@ -15,6 +25,7 @@ import {
   yamlInline,
 } from "./scalar.js";
 import { type CollectionPlace, findTokens, type PlacedToken, type ScalarPlace } from "./scan.js";
+import { stringOf } from "./strings.js";
 import {
   enclose,
   escapeGroups,
@@ -29,17 +40,35 @@ import {
 
 const ADD_QUOTES = 'put the whole text in "double quotes"';
 const USE_DOUBLE = 'use "double quotes" around the tag';
+const ENTRY_AS_TEXT: Explanation = [
+  "give a key and its value, so all of it would be one string",
+  'give a map and write {{name | yaml}}; if it is text, write "{{name}}" in quotes',
+  "for YAML that you trust",
+];
 
-export const yaml: Escaper = (input) => {
+export const yaml: Escaper = withTypeDoubts((input) => {
   const masked = new MaskedText(input);
   const mayRequote = allows(input, "requote");
   const results: Escaped[] = [];
   for (const placed of findTokens(masked)) {
-    if (typeof placed === "string") results.push(placed);
-    else for (const result of escapeToken(placed, masked.eol, mayRequote)) results.push(result);
+    const string = input.onString && stringOf(placed, results.length);
+    if (string) input.onString?.(string);
+    if (typeof placed === "string") {
+      results.push(placed);
+      continue;
+    }
+    for (const result of escapeToken(placed, masked.eol, mayRequote)) results.push(result);
+    if (looksLikeEntry(placed)) input.warn?.(placed.token.first, ENTRY_AS_TEXT);
   }
   return results;
-};
+});
+
+/** A tag alone on its line, with a value such as `disk: ssd`. */
+function looksLikeEntry(placed: PlacedToken): boolean {
+  if (placed.style !== "plain" || !placed.isFirstOnLine || placed.keyRoom !== undefined) return false;
+  const [value] = placed.token.values;
+  return isWhole(placed.token) && typeof value === "string" && /^[^\s:]+:(?:\s|$)/.test(value);
+}
 
 function escapeToken(placed: PlacedToken, eol: string, mayRequote: boolean): Escaped[] {
   const { token } = placed;
@@ -61,7 +90,7 @@ function escapeName(token: Token): string[] {
   const texts = textsOf(token);
   const reason = "be part of an anchor, an alias, a tag or a header: it is not a simple name";
   const isHeader = /^[|>%]/.test(token.literals[0]!);
-  forbid(token, texts, isHeader ? /^/ : /^$|[^\w-]/, reason, `if this is text, ${ADD_QUOTES}; else write {{{name}}}`);
+  forbid(token, texts, isHeader ? /^/ : /^$|[^\w-]/, reason, `if this is text, ${ADD_QUOTES}`, "if it is syntax");
   return texts;
 }
 
@@ -72,7 +101,8 @@ function escapeScalar(token: Token, place: ScalarPlace, eol: string, mayRequote:
     refuse(
       first,
       "stand here: YAML expects a key or a dash first",
-      "write 'key: {{name}}', add '| yaml' to insert entries, or write {{{name}}} for raw text",
+      "write 'key: {{name}}', or add '| yaml' to insert entries",
+      "for raw text",
     );
   }
   if (style === "double") return checked(token, escapeDouble(token, textsOf(token)), place);

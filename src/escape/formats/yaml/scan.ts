@@ -17,6 +17,8 @@ export interface ScalarPlace extends Context {
   /** The grammar allows a scalar here. */
   isExpected: boolean;
   isTagged: boolean;
+  /** Only indentation stands before it, and it is in no `[ ]` or `{ }`. */
+  isFirstOnLine: boolean;
   /** For a key, the length that it may have. */
   keyRoom: number | undefined;
 }
@@ -43,6 +45,15 @@ export interface CollectionPlace {
   hasSiblings: boolean;
 }
 
+/** Is told of all that gives the text its structure. A scalar has a `token` if it holds values. */
+export interface StructureListener {
+  document(): void;
+  dash(column: number): void;
+  key(text: string, token: Token | undefined, column: number): void;
+  value(text: string, token: Token | undefined, isBlock: boolean): void;
+  flowSign(sign: string): void;
+}
+
 // Each of these matches one character: the first that is past the token.
 const LINE_END = /[\r\n]/g;
 const PLAIN_END = /[\r\n]|:(?![^ \t\r\n])|[ \t](?=#)/g;
@@ -57,8 +68,8 @@ const SIMPLE_LINES = /(?: *(?:- )?\w[\w./-]*:(?: \w[\w./-]*)?\n(?= *(?:- )?\w[\w
 const SPACE = 32;
 
 /** Gives the tokens that hold values, in order. For a value that needs no closer look, it gives the text to write. */
-export function findTokens(masked: MaskedText): (PlacedToken | string)[] {
-  return new Scanner(masked).scan();
+export function findTokens(masked: MaskedText, listener?: StructureListener): (PlacedToken | string)[] {
+  return new Scanner(masked, listener).scan();
 }
 
 function isBreak(char: string | undefined): boolean {
@@ -86,7 +97,11 @@ class Scanner {
   private lead: "indentation" | "key" = "indentation";
   private isInNode = false;
 
-  constructor(private readonly masked: MaskedText) {
+  constructor(
+    private readonly masked: MaskedText,
+    /** With one, no short cut passes over a line or a key. */
+    private readonly listener: StructureListener | undefined,
+  ) {
     this.text = masked.text;
   }
 
@@ -111,6 +126,7 @@ class Scanner {
     if (this.flowDepth > 0) return at;
     this.lead = "indentation";
     this.isInNode = false;
+    if (this.listener) return at;
     // The text is cut at the next value, whose stand-in would pass for a word.
     SIMPLE_LINES.lastIndex = 0;
     if (SIMPLE_LINES.test(this.text.slice(at, this.masked.offset))) this.lineStart += SIMPLE_LINES.lastIndex;
@@ -125,7 +141,8 @@ class Scanner {
     if (at === masked.offset) return this.startingWithValue(at);
     // Most tokens are such keys, and need no closer look.
     SIMPLE_KEY.lastIndex = at;
-    if (SIMPLE_KEY.test(text) && SIMPLE_KEY.lastIndex <= masked.offset) return this.indicator(SIMPLE_KEY.lastIndex - 1);
+    const isSimpleKey = !this.listener && SIMPLE_KEY.test(text) && SIMPLE_KEY.lastIndex <= masked.offset;
+    if (isSimpleKey) return this.indicator(SIMPLE_KEY.lastIndex - 1);
     const char = text[at]!;
     if ("[]{},".includes(char)) return this.flowSign(at);
     if ("&*!".includes(char)) return this.anchorOrTag(at);
@@ -140,12 +157,13 @@ class Scanner {
   private startingWithValue(at: number): number {
     if (this.flowDepth > 0) return this.plain(at);
     if (isYamlCollection(this.masked.value)) return this.collection(at);
-    return this.loneWord(at) ?? this.plain(at);
+    return this.listener ? this.plain(at) : (this.loneWord(at) ?? this.plain(at));
   }
 
   /** Reads a bracket or a comma. */
   private flowSign(at: number): number {
-    const char = this.text[at];
+    const char = this.text[at]!;
+    this.listener?.flowSign(char);
     if (char === "]" || char === "}") {
       if (this.flowDepth > 0) this.flowDepth--;
       this.isAwaited = false;
@@ -201,6 +219,7 @@ class Scanner {
     this.awaitNode();
     if (this.flowDepth > 0) return at + 1;
     this.parent = Math.max(0, this.nodeStart - this.lineStart);
+    if (this.text[at] === "-") this.listener?.dash(this.parent);
     if (this.nodeStart < at) this.lead = "key";
     this.isInNode = false;
     return at + 1;
@@ -208,6 +227,7 @@ class Scanner {
 
   private marker(at: number): number {
     this.awaitNode();
+    this.listener?.document();
     this.flowDepth = 0;
     this.parent = -1;
     this.lead = "key";
@@ -261,16 +281,20 @@ class Scanner {
     const { text, parent, isTagged, isAwaited } = this;
     this.isAwaited = false;
     const token = this.masked.take(start, end);
-    if (!token) return;
+    if (!token && !this.listener) return;
     const inFlow = this.flowDepth > 0;
     let colon = end + quoteLength;
     while (text[colon] === " " || text[colon] === "\t") colon++;
     const isKey = text[colon] === ":";
+    if (isKey) this.listener?.key(text.slice(start, end), token, this.nodeStart - this.lineStart);
+    else this.listener?.value(text.slice(start, end), token, false);
+    if (!token) return;
     const keyRoom = isKey ? LONGEST_KEY - (colon - end) - (inFlow ? quoteLength : start - this.nodeStart) : undefined;
     const isInside = inFlow || !this.canBeEntry || this.nodeStart - this.lineStart > parent;
     const isExpected = isKey && !inFlow ? this.canBeEntry : isAwaited && isInside;
     const startsLine = start === this.lineStart;
-    this.found.push({ token, style, inFlow, startsLine, parent, isExpected, isTagged, keyRoom });
+    const isFirstOnLine = !inFlow && start === this.lineStart + this.spacesAt(this.lineStart);
+    this.found.push({ token, style, inFlow, startsLine, isFirstOnLine, parent, isExpected, isTagged, keyRoom });
   }
 
   private blockScalar(start: number): number {
@@ -295,6 +319,7 @@ class Scanner {
       end = this.find(LINE_END, content);
     }
     const token = this.masked.take(bodyStart, Math.min(end + 1, text.length));
+    this.listener?.value(text.slice(bodyStart, end), token, true);
     const isFollowedDeeper = !stated && nextIndent > parent;
     if (token) this.found.push({ token, style: "block", header, indent: indent!, isFollowedDeeper });
     this.isAwaited = false;

@@ -1,6 +1,6 @@
 // YAML's own toolkit. Its scanner looks ahead and back across lines, which the shared cursor does not offer.
 import type { Data } from "../../../values/value.js";
-import { lineEndOf, refuse, textOrRefuse, type UnescapedText } from "../../core/escaper.js";
+import { type Explanation, lineEndOf, refuse, textOrRefuse, type UnescapedText } from "../../core/escaper.js";
 
 /** A token that holds values: `literals[0]`, `values[0]`, `literals[1]`, and so on. */
 export interface Token {
@@ -78,9 +78,9 @@ export function fillIn({ literals }: Token, texts: readonly string[]): string {
 }
 
 /** Refuses the first value whose text has a match. */
-export function forbid(token: Token, texts: string[], pattern: RegExp, reason: string, hint: string): void {
+export function forbid(token: Token, texts: string[], pattern: RegExp, ...explanation: Explanation): void {
   const at = texts.findIndex((text) => pattern.test(text));
-  if (at >= 0) refuse(token.first + at, reason, hint);
+  if (at >= 0) refuse(token.first + at, ...explanation);
 }
 
 /** One result for each value: the first value of a group gets the result of the whole group. */

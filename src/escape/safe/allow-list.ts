@@ -1,0 +1,127 @@
+// All that `safe` lets pass where no format vouches for a value. Whatever is not allowed here is a doubt.
+import { type Data, Serialized, textOf } from "../../values/value.js";
+import { TAG } from "../core/cursor.js";
+import { type Explanation, ORDINARY, refuse, type UnescapedText, type ValueOrigin } from "../core/escaper.js";
+import { type FileString, handedOn } from "../core/strings.js";
+import { isOneTag } from "../formats/unknown.js";
+import type { Layer } from "../nesting/index.js";
+import { PROSE, UNCHECKED } from "../picking.js";
+import * as doubts from "./doubts.js";
+
+/** How far to look along a value's line. */
+const LINE_REACH = 300;
+
+/** One value, as the layer's own format gets it. */
+interface Judged {
+  readonly index: number;
+  readonly value: Data;
+  readonly text: string;
+  readonly origin: ValueOrigin;
+}
+
+/** The template's own text on each side of a value, as far as its line goes. `TAG` stands for other values. */
+interface Line {
+  readonly before: string;
+  readonly after: string;
+}
+
+/** No reader that is known gives any of these characters a meaning inside a word. */
+export function isInert(text: string): boolean {
+  return !/[^\w.-]/.test(text);
+}
+
+export function holdsSecretNotInert({ values, origins }: UnescapedText): boolean {
+  return origins?.some(({ isSecret }, index) => isSecret && !isInert(textOf(values[index]!) ?? " ")) ?? false;
+}
+
+/** The dialects of these formats read some characters differently. */
+const FAMILIES: Record<string, (judged: Judged, layer: Layer) => Explanation | undefined> = {
+  ini: inIni,
+  dotenv: ({ text }, layer) => (/[$\\\n]/.test(text) ? doubts.dotenvDialects(layer) : undefined),
+  sql: ({ text }, layer) => (/[\\\r]|\$[({]/.test(text) ? doubts.sqlDialects(layer) : undefined),
+};
+
+export function checkLayer(layer: Layer): void {
+  const { reader, input, owners } = layer;
+  const { format } = reader;
+  // `ini` names no one reader, so naming it settles nothing.
+  const inFamily = reader.isGuess || format.name === "ini" ? FAMILIES[format.name] : undefined;
+  const isUnread = format === UNCHECKED || format === PROSE;
+  if (isUnread ? isOneTag(input) : !inFamily && owners.length === 0) return;
+  input.values.forEach((value, index) => {
+    const judged = { index, value, text: textOf(value) ?? "", origin: input.origins?.[index] ?? ORDINARY };
+    if (isInert(judged.text) || judged.origin.isLiteral) return;
+    const doubt = isUnread ? inUnreadFile(judged, layer) : (inFamily?.(judged, layer) ?? inString(judged, layer));
+    if (doubt) input.warn?.(index, doubt);
+  });
+}
+
+function inUnreadFile(judged: Judged, layer: Layer): Explanation | undefined {
+  const nested = layer.nested[judged.index];
+  if (layer.reader.format === UNCHECKED) return nested === "all" ? undefined : inUnknownFormat(judged, layer);
+  return judged.origin.isSecret && !nested ? doubts.inProse(layer) : undefined;
+}
+
+function inUnknownFormat({ index, value, text, origin }: Judged, layer: Layer): Explanation | undefined {
+  const line = lineAround(layer.input.texts, index);
+  const pieces = origin.separator && !origin.isSecret ? text.split(origin.separator) : [text];
+  if (pieces.some((piece) => /[\0-\x08\n-\x1f\x7f-\x9f\u2028\u2029]/.test(piece)) && !(value instanceof Serialized)) {
+    refuse(index, ...doubts.inUnknownFormat("lines", layer, line));
+  }
+  if (origin.isSecret) return doubts.inUnknownFormat("secret", layer, line);
+  if (Array.isArray(value) && value.length > 1) return doubts.inUnknownFormat("list", layer, line);
+  const unsafe = quoteAround(line) ? /[^\p{L}\p{M}\p{N}_.+/=:,@ -]/u : /[^\p{L}\p{M}\p{N}_.+/=:,@-]/u;
+  return pieces.some((piece) => unsafe.test(piece)) ? doubts.inUnknownFormat("value", layer, line) : undefined;
+}
+
+/**
+ * To PHP, most signs are operators outside quotes, and a secret is likely to hold one by chance. Other values are seen
+ * by whoever writes them, and are doubted only for what most dialects treat specially.
+ */
+function inIni(judged: Judged, layer: Layer): Explanation | undefined {
+  const { text, origin, index } = judged;
+  const line = lineAround(layer.input.texts, index);
+  if (/^\s*[#;]/.test(line.before)) return undefined;
+  // HAProxy's `.cfg` and its like have words where INI has `key = value`.
+  if (/^\s*[^\s=:[][^=:]*\s$/.test(line.before) && !/^\s*[=:]/.test(line.after)) return inUnknownFormat(judged, layer);
+  const isQuoted = quoteAround(line) !== undefined;
+  const forAnyValue = isQuoted ? /[%$\\`]/ : /[#;%$\\"'`]/;
+  const forSecret = isQuoted ? /[#;"']/ : /[^\p{L}\p{M}\p{N}_.@+/:*? -]| {2}/u;
+  const isDoubtful = forAnyValue.test(text) || (origin.isSecret && forSecret.test(text));
+  return isDoubtful ? doubts.iniDialects(layer) : undefined;
+}
+
+/** The format gets the string to its reader intact. What that reader then makes of the string's parts is unknown. */
+function inString({ index, origin }: Judged, layer: Layer): Explanation | undefined {
+  const string = layer.owners[index];
+  if (!origin.isSecret || origin.isUrlEncoded || layer.nested[index] || !string) return undefined;
+  if (string.syntax.kind === "line") return undefined;
+  const text = handedOn(string);
+  return hasNoParts(text) || followsName(text, string, index) ? undefined : doubts.inSharedString(text, string);
+}
+
+/** The string is values and nothing else: side by side, or each on a line of its own. */
+function hasNoParts(text: string): boolean {
+  return !/[^\s\0]|\0[ \t]+\0/.test(text);
+}
+
+/** As in `PW={{pw}}`, `--token={{t}}`, `Bearer {{t}}` and `{{user}}:{{pw}}`. The reader takes all the rest for the value. */
+function followsName(text: string, { first, syntax }: FileString, index: number): boolean {
+  const name = /^[\w.\0-]+(?:[ \t]*[=:][ \t]*|[ \t]+)(?=\0$)/.exec(text)?.[0];
+  return syntax.kind !== "block" && name !== undefined && index === first + name.split(TAG).length - 1;
+}
+
+function lineAround(texts: readonly string[], index: number): Line {
+  const near = (from: number, to: number): readonly string[] => texts.slice(Math.max(0, from), to);
+  const before = near(index - 20, index + 1).map((text) => text.slice(-LINE_REACH));
+  const after = near(index + 1, index + 22).map((text) => text.slice(0, LINE_REACH));
+  const lead = before.join(TAG);
+  return { before: lead.slice(lead.lastIndexOf("\n") + 1), after: after.join(TAG).split(/\r?\n/, 1)[0]! };
+}
+
+/** The quote of the template's that the value stands in. The apostrophe of `don't` opens none. */
+function quoteAround({ before, after }: Line): string | undefined {
+  const outside = before.replace(/"(?:[^"\\]|\\.)*"|(?<!\w)'[^']*'/g, "x");
+  const quote = /"|(?<!\w)'/.exec(outside)?.[0];
+  return quote && after.includes(quote) ? quote : undefined;
+}

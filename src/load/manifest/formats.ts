@@ -1,0 +1,135 @@
+// Turns the descriptions under a manifest's `formats` into formats, and checks the names that settings give.
+import type { RE2JS } from "re2js";
+import { fail } from "../../diagnostics/problem.js";
+import type { Report } from "../../diagnostics/report.js";
+import type { Place } from "../../diagnostics/source.js";
+import { didYouMean } from "../../diagnostics/suggest.js";
+import type { Format } from "../../escape/core/format.js";
+import type { Grammar, Matcher, Rules } from "../../escape/described/description.js";
+import { MODE_NAMES } from "../../escape/modes.js";
+import { formatOfDescription, type Formats, isDescribed } from "../../escape/own-formats.js";
+import { library } from "../../system/libraries.js";
+import { listOf } from "../../values/list-of.js";
+import type { DocumentPath } from "./document-path.js";
+import type { FormatFields, Located, RulesFields } from "./fields.js";
+
+const LONGEST_PATTERN = 1000;
+
+/** The inherited formats, under those that `described` adds. One with a fault is reported. */
+export function withOwnFormats(
+  inherited: Formats,
+  described: ReadonlyMap<string, Located<FormatFields>> | undefined,
+  report: Report,
+): Formats {
+  if (!described) return inherited;
+  const made = new Map<string, Format>();
+
+  /** `waiting` are the names that are `like` this one, each like the next. */
+  function make(name: string, waiting: readonly string[]): Format {
+    const fields = described!.get(name)!;
+    if (!made.has(name)) made.set(name, formatOf(name, fields, baseOf(name, fields, waiting)));
+    return made.get(name)!;
+  }
+
+  function baseOf(
+    name: string,
+    { like, location }: Located<FormatFields>,
+    waiting: readonly string[],
+  ): Format | undefined {
+    if (like === undefined) return undefined;
+    const at = location.at("like");
+    if (waiting.includes(like)) reject(`formats are like each other: ${[...waiting, name, like].join(" → ")}`, at);
+    // A format that takes a built-in name may be like the one whose place it takes.
+    if (like !== name && described!.has(like)) return make(like, [...waiting, name]);
+    const names = [...described!.keys(), ...inherited.names];
+    const hint = didYouMean(like, names) ?? `the formats are ${names.join(", ")}`;
+    return inherited.named(like) ?? reject(`there is no format '${like}'`, at, hint);
+  }
+
+  return inherited.with([...described.keys()].flatMap((name) => report.attempt(() => make(name, [])) ?? []));
+}
+
+function formatOf(name: string, fields: Located<FormatFields>, like: Format | undefined): Format {
+  const { location } = fields;
+  if (MODE_NAMES.some((mode) => mode === name)) {
+    reject(`'${name}' is a value of escape already, so it cannot name a format`, location.key, "choose another name");
+  }
+  const grammarKey = (["comment", "bare", "quotes"] as const).find((key) => fields[key] !== undefined);
+  if (grammarKey && like && !isDescribed(like)) {
+    const hint =
+      "beside it, only replace, refuse and refuseMatching apply; or describe all of the format, without like";
+    reject(`'${grammarKey}' cannot change the grammar of ${like.name}`, location.at(grammarKey).key, hint);
+  }
+  const grammar = grammarKey && grammarOf(fields);
+  if (fields.bare === false && !fields.quotes?.size && !like) {
+    reject("'bare: false' needs quotes", location.at("bare"), `list them, as in quotes: {'"': {}}`);
+  }
+  const hasFirstRules = (fields.replace ?? fields.refuse ?? fields.refuseMatching) !== undefined;
+  const first = hasFirstRules ? rulesOf(fields) : undefined;
+  return formatOfDescription({ name, like, first, grammar, claims: matcherOfFiles(fields) });
+}
+
+function grammarOf({ comment, bare, quotes }: Located<FormatFields>): Grammar {
+  const ends = (signs: string): [string, string?] => signs.split(/ +/) as [string, string?];
+  return {
+    comments: comment === undefined ? undefined : listOf(comment).map(ends),
+    bare: typeof bare === "object" ? rulesOf(bare) : bare && {},
+    quotes: quotes && new Map(Array.from(quotes, ([quote, rules]) => [quote, rulesOf(rules)])),
+  };
+}
+
+function rulesOf({ replace, refuse, refuseMatching, location }: Located<RulesFields>): Rules {
+  const matchers = listOf(refuseMatching).map((pattern, i) =>
+    matcherOf(
+      pattern,
+      Array.isArray(refuseMatching) ? location.at("refuseMatching", i) : location.at("refuseMatching"),
+    ),
+  );
+  return { replace, refuse, refuseMatching: matchers };
+}
+
+/** A manifest needs no trust to describe a format, so its patterns get the engine that takes linear time. */
+function matcherOf(source: string, at: Place): Matcher {
+  if (source.length > LONGEST_PATTERN) reject(`a pattern has a limit of ${LONGEST_PATTERN} characters`, at);
+  const { RE2JS, RE2JSSyntaxException } = library("re2js");
+  let pattern: RE2JS;
+  try {
+    pattern = RE2JS.compile(source);
+  } catch (error) {
+    if (!(error instanceof RE2JSSyntaxException)) throw error;
+    const hint = "patterns are in RE2's syntax, which has no lookahead, lookbehind or back-references";
+    reject(`the pattern is not valid: ${error.getDescription()}`, at, hint);
+  }
+  return function* matches(text) {
+    const matcher = pattern.matcher(text);
+    while (matcher.find()) yield [matcher.start(), matcher.end()];
+  };
+}
+
+/** A glob with no slash matches in any folder. */
+function matcherOfFiles({ files }: FormatFields): (path: string) => boolean {
+  const globs = listOf(files).map((glob) => (glob.includes("/") ? glob.replace(/^\.\//, "") : glob));
+  if (globs.length === 0) return () => false;
+  const matchers = globs.map((glob) => ({
+    isName: !glob.includes("/"),
+    test: library("picomatch")(glob, { dot: true }),
+  }));
+  return (path) => matchers.some(({ isName, test }) => test(isName ? path.slice(path.lastIndexOf("/") + 1) : path));
+}
+
+/** Fails if `escape` names neither a mode nor a format. Without a `location`, it is the caller's option. */
+export function checkEscapeName(escape: string | undefined, formats: Formats, location?: DocumentPath): void {
+  if (escape === undefined || formats.named(escape) || MODE_NAMES.some((mode) => mode === escape)) return;
+  const names = [...MODE_NAMES, ...formats.names];
+  const slip = didYouMean(escape, names);
+  if (location) reject(`'escape' must be one of ${names.join(", ")}`, location.at("escape"), slip);
+  fail({
+    code: "usage",
+    message: `there is no escape mode '${escape}'`,
+    hint: slip ?? `the modes are ${names.join(", ")}`,
+  });
+}
+
+function reject(message: string, at: Place, hint?: string): never {
+  fail({ code: "invalid-manifest", message, at, hint, quotesNothing: true });
+}
