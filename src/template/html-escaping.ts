@@ -33,6 +33,6 @@ export function escaperOfSections(escaping: Escaping & string): FileEscaper {
 export function htmlEscaped({ name, text, at }: Expression, isSecret: boolean): Problem {
   const message = `HTML escaping changes the value of '${name.text}', and this file is not HTML or XML`;
   const raw = isSecret ? "" : `, or write {{{${text}}}}`;
-  const hint = `set safe: true (or --safe) to have it escaped for the file's format${raw}; if it is wanted, say so with escape: html`;
+  const hint = `set safe: true (--safe) or escape: exact to have it escaped for the file's format${raw}; if it is wanted, say so with escape: html`;
   return { code: "html-escaped", message, at, hint };
 }

@@ -134,7 +134,7 @@ function leaveAndWarn(input: MarkedText): Escaped[] {
 
 const IN_URL: Explanation = [
   "be read back from this URL, because it is not percent-encoded",
-  "add `| urlencode`, or set safe: true",
+  "add `| urlencode`, or set safe: true (or escape: exact)",
   "if it is encoded already",
 ];
 
@@ -151,7 +151,7 @@ function warnOfMisreads(input: MarkedText, written: readonly Escaped[], format: 
   const reason = `be read back as it stands, in a file that looks like ${format.name}`;
   const warn = (index: number): void => {
     if (isPlainWords(input.values[index] ?? null)) return;
-    input.warn?.(index, [reason, "set safe: true to have it escaped", "if it is meant as syntax"]);
+    input.warn?.(index, [reason, "set safe: true (or escape: exact) to have it escaped", "if it is meant as syntax"]);
   };
   const escape = (text: MarkedText): Escaped[] => escapeNested({ format }, text, PARTIALS_IN_YAML);
   escapePastRefusals(escape, { ...input, warn }, { onRefusal: warn }).forEach((result, index) => {
