@@ -57,8 +57,8 @@ const entry = ({ name, team, replicas, debug, image, ports, env }) => `  - desti
 ${env.map(({ key, value }) => `        - key: ${key}\n          value: ${value}\n`).join("")}`;
 
 /** Kubernetes deployments, one manifest entry for each. */
-export const listed = (count) => ({
-  "manifest.yml": `files:\n${times(count, service).map(entry).join("")}`,
+export const listed = (count, settings = "") => ({
+  "manifest.yml": `${settings}\nfiles:\n${times(count, service).map(entry).join("")}`,
   "svc.mustache": DEPLOYMENT,
 });
 
@@ -69,6 +69,28 @@ dataFiles: {services: services.json}
 files: [{each: services, destination: "out/{{team}}/{{name}}.yaml", template: svc}]`,
   "services.json": JSON.stringify(times(count, service)),
   "svc.mustache": DEPLOYMENT,
+});
+
+/**
+ * Compose files with a secret that is not inert, in a command. The template quotes it, so that a mode that does not look
+ * into commands writes the same bytes.
+ */
+export const composeCommands = (count, settings) => ({
+  "manifest.yml": `${settings}
+inputs: {password: {type: string, secret: true, file: password}}
+dataFiles: {services: services.json}
+files: [{each: services, destination: "out/{{team}}/compose.{{name}}.yaml", template: compose}]`,
+  "services.json": JSON.stringify(times(count, service)),
+  password: "red fox & 100$",
+  "compose.mustache": `services:
+  {{name}}:
+    image: {{image.repo}}:{{image.tag}}
+    command: serve --port {{ports.0}} --password '{{password}}'
+    environment:
+      {{#env}}
+      {{key}}: {{value}}
+      {{/env}}
+`,
 });
 
 /** The listed job for plop, whose templates are Handlebars. */
@@ -108,10 +130,10 @@ export const largeOutput = (megabytes) =>
     "{{#rows}}{{#columns}}{{.}}: {{text}} and {{text}}\\n{{/columns}}{{/rows}}",
   );
 
-/** The listed job, with what a real one has too: declared inputs, a glob and `exact`. */
+/** The listed job, with what a real one has too: declared inputs, a glob and `safe`. */
 export const withInputs = (count) => ({
   ...listed(count),
-  "manifest.yml": `escape: exact
+  "manifest.yml": `safe: true
 inputs:
   stage: {type: string, enum: [dev, prod], default: dev}
   port: {type: integer, minimum: 1, default: 80}

@@ -8,6 +8,7 @@ import {
   anchorUses,
   blocks,
   changedLines,
+  composeCommands,
   forEnvsubst,
   forPlop,
   largeOutput,
@@ -69,7 +70,7 @@ const GROUPS = {
     assertSameOutputs(plain(3), ...ours, ...fuller);
     race(41, ...ours, ...fuller, bare);
     rows("3 files", ours, "bare Node", bare, [2, 1.3]);
-    rows("3 files with `inputs`, a glob and `exact`", fuller, "without", ours, [1.25, 1.25]);
+    rows("3 files with `inputs`, a glob and `safe`", fuller, "without", ours, [1.25, 1.25]);
   },
   large() {
     const script = plain(10_000);
@@ -91,6 +92,19 @@ const GROUPS = {
     row("that `each` with `escape: auto`, validated", auto, "without", unescaped);
     row("with `escape: exact`", exact, "`auto`", auto, 1.1);
     row("with five computed values for each file", computed, "plain values", given, 1.2);
+  },
+  safe() {
+    const jobs = [
+      { name: "10,000 listed entries", make: listed, count: 10_000, rounds: 21, target: 1.1 },
+      { name: "3 files", make: listed, count: 3, rounds: 41 },
+      { name: "10,000 Compose files with a secret in a command", make: composeCommands, count: 10_000, rounds: 21 },
+    ];
+    for (const { name, make, count, rounds, target } of jobs) {
+      const [safe, exact] = ["safe: true", "escape: exact\nstrict: true"].map((text) => tmpltr(make(count, text)));
+      assertSameOutputs(safe, exact);
+      race(rounds, safe, exact);
+      row(`${name}, under \`safe\``, safe, "`exact` and `strict`", exact, target);
+    }
   },
   huge() {
     const large = both(listed(100_000));
