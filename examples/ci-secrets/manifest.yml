@@ -1,5 +1,4 @@
-escape: exact
-strict: true
+safe: true
 
 # Safe to commit: it names the secrets and holds none. CI pipes them in, or sets the variables.
 inputs:

@@ -1,5 +1,4 @@
-escape: exact
-strict: true
+safe: true
 
 dataFiles:
   products: products.csv

@@ -1,5 +1,4 @@
-escape: exact
-strict: true
+safe: true
 
 inputs:
   version: { type: string, description: The image tag to deploy }

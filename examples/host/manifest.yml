@@ -1,5 +1,4 @@
-escape: exact
-strict: true
+safe: true
 
 inputs:
   password: { type: string, secret: true, env: PASSWORD, file: sample-password }

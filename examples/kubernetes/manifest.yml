@@ -1,5 +1,4 @@
-escape: exact
-strict: true
+safe: true
 
 inputs:
   # Made on the first run and then kept. A real job would keep one for each stage, outside the outputs.

@@ -1,5 +1,4 @@
-escape: exact
-strict: true
+safe: true
 
 inputs:
   listen: { type: string, env: LISTEN, default: "127.0.0.1:8080" }

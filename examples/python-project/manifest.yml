@@ -1,5 +1,4 @@
-escape: exact
-strict: true
+safe: true
 track: true
 exists: merge
 

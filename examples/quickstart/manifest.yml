@@ -1,6 +1,5 @@
 # yaml-language-server: $schema=../../schema/manifest.schema.json
-escape: exact # {{x}} is quoted as each file's format needs
-strict: true # a misspelt name is an error
+safe: true # {{x}} is quoted as each file's format needs, or the run stops and says why
 
 values:
   app: shop

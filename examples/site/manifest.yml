@@ -1,5 +1,4 @@
-escape: exact
-strict: true
+safe: true
 
 plugins: [./markdown.mjs]
 dataFiles:

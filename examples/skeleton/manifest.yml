@@ -1,5 +1,4 @@
-escape: exact
-strict: true
+safe: true
 
 # At a terminal, an input with no default is asked for.
 inputs:

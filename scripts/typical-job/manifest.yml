@@ -1,4 +1,5 @@
 # The build runs this job and saves the code that V8 compiled for it. What it uses starts fast, at a small cost to all runs.
+safe: true
 inputs:
   name: { type: string, pattern: "^[a-z-]+$", default: my-app }
   port: { type: integer, minimum: 1, maximum: 65535, default: 8080 }
@@ -10,8 +11,6 @@ values:
 files:
   - destination: app.yaml
     template: app.yaml
-    escape: exact
-    strict: true
     values:
       image:
         repo: registry.example/app
@@ -19,6 +18,7 @@ files:
       ports: [80, 443]
   - destination: plain/app.txt
     template: app.yaml
+    safe: false
     values:
       debug: true
       ports:

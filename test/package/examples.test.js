@@ -1,10 +1,13 @@
 import assert from "node:assert/strict";
-import { execFileSync, spawn } from "node:child_process";
+import { execFile, execFileSync, spawn } from "node:child_process";
 import { hash } from "node:crypto";
 import { once } from "node:events";
 import fs from "node:fs";
+import http from "node:http";
 import path from "node:path";
+import { text as readText } from "node:stream/consumers";
 import { test } from "node:test";
+import { promisify } from "node:util";
 import dotenv from "dotenv";
 import yaml from "js-yaml";
 import { parse } from "parse5";
@@ -50,6 +53,7 @@ async function shell(p, command) {
 const OPTIONS = {
   host: needs("docker-compose-go", "systemd-analyze", "nginx", "my_print_defaults"),
   "nginx-entrypoint": needs("nginx"),
+  "own-format": needs("curl"),
   "python-project": needs("python3"),
   gitops: needs("gh"),
 };
@@ -67,6 +71,23 @@ async function standInForGitHub(p, t) {
     cluster,
     env: { ...env, ...redirect, GIT_CONFIG_COUNT: "1", GIT_ALLOW_PROTOCOL: "file" },
   });
+}
+
+/** Gives a function that runs curl on a config file, and gives the request that a server on a Unix socket got. */
+async function curlAgainstEcho(p, t) {
+  const server = http.createServer(async (request, response) => {
+    const { url, headers } = request;
+    const login = Buffer.from(headers.authorization.replace("Basic ", ""), "base64").toString();
+    response.end(JSON.stringify({ url, login, body: await readText(request) }));
+  });
+  await once(server.listen(p.path("s")), "listening");
+  t.after(() => server.close());
+  return async (config) => {
+    const args = ["--disable", "--silent", "--show-error", "--unix-socket", p.path("s"), "--config", p.path(config)];
+    const { stdout, stderr } = await promisify(execFile)("curl", args, { env: { PATH: process.env.PATH } });
+    assert.equal(stderr, "");
+    return JSON.parse(stdout);
+  };
 }
 
 function elements(html, tag) {
@@ -115,6 +136,27 @@ const CHECKS = {
     return withNginx(p, site + app, async () =>
       assert.equal(await get(p.path("s")), `Basic ${btoa(`shop:${password}`)}`),
     );
+  },
+  async "own-format"(p, _log, t) {
+    const curl = await curlAgainstEcho(p, t);
+    async function assertSends(password, newPassword) {
+      const { url, login, body } = await curl("out/change-password.curlrc");
+      assert.deepEqual([url, login, JSON.parse(body)], ["/password", `shop:${password}`, { password: newPassword }]);
+    }
+    await assertSends(p.read("sample-password").trimEnd(), p.read("sample-new-password").trimEnd());
+    const hostile = [
+      "!\"#$%&'()*+,-./:;<=>?@[\\]^_`{|}~",
+      '"\nheader = "Authorization: Basic eDp5',
+      " blanks at  both ends ",
+      "tab\t, return\r and \\t",
+      "ends in \\",
+      "= # pässwörd 🔑",
+      "true",
+    ];
+    for (const password of hostile) {
+      p.ok("", { env: { PASSWORD: password, NEW_PASSWORD: password } });
+      await assertSends(password, password);
+    }
   },
   async "nginx-entrypoint"(p, _log, t) {
     const socket = p.path("s");
@@ -225,6 +267,15 @@ test("every example is in the table and has a check", () => {
   const folders = fs.readdirSync(EXAMPLES).filter((name) => name !== "README.md");
   assert.deepEqual([...new Set(rows.map(({ name }) => name))].sort(), folders.sort());
   assert.deepEqual(Object.keys(CHECKS).sort(), folders);
+});
+
+test("every example says safe: true, and neither allows a doubt nor names a mode", () => {
+  for (const name of Object.keys(CHECKS)) {
+    const folder = name === "component" ? "component/.tmpltr/component" : name;
+    const manifest = fs.readFileSync(path.join(EXAMPLES, folder, "manifest.yml"), "utf8");
+    assert.match(manifest, /^safe: true\b/m, name);
+    assert.doesNotMatch(manifest, /\b(allow|strict):|\bescape: (auto|exact|none)/, name);
+  }
 });
 
 for (const { name, command } of rows) {

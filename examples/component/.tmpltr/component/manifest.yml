@@ -1,5 +1,4 @@
-escape: exact
-strict: true
+safe: true
 
 inputs:
   name: { type: string, pattern: "^[A-Za-z][A-Za-z0-9 -]*$", description: The component's name }
