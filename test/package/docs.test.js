@@ -6,6 +6,7 @@ import { render } from "../../dist/index.js";
 import { FLAGS } from "../../src/cli/flags.js";
 import { DATA_FORMAT_NAMES } from "../../src/data/formats.js";
 import { CODES } from "../../src/diagnostics/codes.js";
+import { DOUBTS } from "../../src/diagnostics/doubts.js";
 import { ESCAPE_MODES } from "../../src/escape/modes.js";
 import { BUILT_IN_FILTERS } from "../../src/template/filters/index.js";
 import { BUILT_IN_NAMES } from "../../src/template/missing.js";
@@ -65,11 +66,11 @@ test("the docs list every filter, built-in name, escape mode and code, and no ot
   assertLists("docs/templates.md", [...names, "@else"], BUILT_IN_NAMES);
   assertLists(
     "docs/escaping.md",
-    [...listed("docs/escaping.md", "Modes"), ...listed("docs/escaping.md", "Formats")],
+    [...listed("docs/older-manifests.md", "Manifests without `safe`"), ...listed("docs/escaping.md", "Formats")],
     ["escape", ...ESCAPE_MODES],
   );
   assertLists("docs/values.md", listed("docs/values.md", "Formats"), DATA_FORMAT_NAMES);
-  assertLists("schema/manifest.schema.json", schema.definitions.escape.enum, ESCAPE_MODES);
+  assertLists("schema/manifest.schema.json", schema.definitions.escape.anyOf[0].enum, ESCAPE_MODES);
   assertLists("docs/errors.md", listed("docs/errors.md", "Errors"), Object.keys(CODES));
 });
 
@@ -139,11 +140,35 @@ test("the results that open the page on escaping are real", () => {
       .matchAll(/^\| `(.*?)` \| `(.*?)` \| `(.*?)` \|$/gm),
   ];
   const files = rows.map(([, destination, content]) => ({ destination, content }));
-  const p = project({ "manifest.yml": JSON.stringify({ escape: "exact", values: { v: "a$b #1" }, files }) });
+  const p = project({ "manifest.yml": JSON.stringify({ safe: true, values: { v: "a$b #1" }, files }) });
   p.ok();
   assert.deepEqual(
     rows.map(([, name]) => p.read(name)),
     rows.map((row) => row[3]),
+  );
+});
+
+test("the page on escaping lists every doubt", () => {
+  const [section] = /### Letting a doubt pass[^]*?```/.exec(read("docs/escaping.md"));
+  assertLists("docs/escaping.md", section.match(/(?<=`)[a-z-]+(?=`)/g), ["safe", ...DOUBTS]);
+});
+
+test("the results on the page about formats are real", () => {
+  const page = read("docs/formats.md");
+  for (const [, escape, template, result] of page.matchAll(/^\| `(\w+)` \|.*\| `(.*\{\{v\}\}.*?)` \| `(.*?)` \|/gm)) {
+    assert.equal(render(template, { v: 'a "b"' }, { safe: true, escape }), result);
+  }
+  const [, section, result] = /```\n(\{"run".*)\n```\n\n.*gives `(.*?)`/.exec(page);
+  assert.equal(render(section, { pw: `it's "on"` }, { safe: true, escape: "json" }), result);
+  const [, manifest, password, word] = /```yaml\n([^]*?)```\n\nWith the password `(.*?)`, that writes `(.*?)`/.exec(
+    page,
+  );
+  const p = project({ "manifest.yml": manifest, "secrets.json": { password } });
+  assert.equal(p.made("proxy.rules", "--set user=ann --secrets secrets.json"), `login user=ann ${word}\n`);
+  assertLists(
+    "docs/formats.md",
+    listed("docs/formats.md", "Describing a format"),
+    Object.keys(schema.definitions.format.properties),
   );
 });
 
