@@ -16,7 +16,7 @@ const LINE_HEIGHT = 19;
 
 const p = project({
   "manifest.yml":
-    "escape: exact\nstrict: true\nvalues: {port: 443, hosts: [a.test, b.test]}\nfiles: [{destination: nginx.conf, template: site}]\n",
+    "safe: true\nvalues: {port: 443, hosts: [a.test, b.test]}\nfiles: [{destination: nginx.conf, template: site}]\n",
   "site.mustache": "listen {{prot}};\nserver_name {{hosts}};\n",
   "nginx.conf": "listen 80;\nserver_name a.test b.test;\n",
 });

@@ -26,8 +26,7 @@ export interface Options {
   /** `true`, or `{ allow: [CODE] }` to let some doubts pass. */
   safe?: SafeSetting;
   strict?: boolean;
-  /** It may also name a format that the manifest describes. */
-  escape?: EscapeMode | (string & {});
+  escape?: EscapeMode;
   tag?: OneOrMore<string>;
   /** `I/N` */
   shard?: string;

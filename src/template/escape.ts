@@ -18,6 +18,9 @@ import { kindOf, type Value } from "../values/value.js";
 import type { Expression } from "./expression.js";
 import type { Faults } from "./faults.js";
 
+/** A template that is rendered on its own has no entry to set anything on. */
+const ON_THE_ENTRY = /set escape: (\S+) on the entry/g;
+
 /** A point in a pending text: which of its `texts`, and how far into that. */
 export type Mark = readonly [text: number, offset: number];
 
@@ -141,7 +144,8 @@ function problemAt(pending: PendingText, index: number, code: Problem["code"], e
   const { name, text, at } = pending.tags[index]!;
   // A raw secret is the commonest way to a broken login.
   const offersRaw = ifRaw !== undefined && !pending.origins[index]?.isSecret;
-  const hint = offersRaw ? `${advice}; or write {{{name}}} ${ifRaw}` : advice;
+  const worded = pending.faultsAt(index).hasEntry ? advice : advice.replace(ON_THE_ENTRY, "pass --escape $1");
+  const hint = offersRaw ? `${worded}; or write {{{name}}} ${ifRaw}` : worded;
   const message = `the value of '${name.text}' cannot ${reason}`;
   return { code, message, at, hint: hint.replace(/\{\{name\b/g, () => `{{${text}`) };
 }

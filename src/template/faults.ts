@@ -76,6 +76,11 @@ export class Faults {
     this.safe = surroundings.report.safe;
   }
 
+  /** False for a template on its own, whose manifest is made up and has no name. */
+  get hasEntry(): boolean {
+    return this.surroundings.via?.source.name !== "";
+  }
+
   warn(subject: object, describe: () => Problem): void {
     const { report, via } = this.surroundings;
     report.addOnce(subject, "warning", () => ({ via, ...describe() }), this.safe);

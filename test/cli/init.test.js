@@ -21,7 +21,7 @@ describe("--init", () => {
   test("can be previewed, and refuses what it would have to ignore", () => {
     const p = project();
     p.ok("--init --dryrun");
-    assert.match(p.ok("--init --diff").stdout, /^\+escape: exact/m);
+    assert.match(p.ok("--init --diff").stdout, /^\+safe: true/m);
     p.exits(3, "--init --check");
     assert.match(p.exits(2, "--init -g page").stderr, /tmpltr \.tmpltr\/page --init/);
     p.exits(2, ["--init", `file://${p.path("repo")}`]);

@@ -51,7 +51,7 @@ export function table(name, format, rows) {
     for (const [template, values, expected] of rows) {
       const run = () => fill(format, template, ...[values].flat());
       if (typeof expected === "string") assert.equal(run(), expected);
-      else assert.throws(run, (error) => expected.test(`${error.reason}; ${error.hint}`), template);
+      else assert.throws(run, (error) => expected.test(error.explanation.join("; ")), template);
     }
   });
 }

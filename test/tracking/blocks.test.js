@@ -160,7 +160,7 @@ test("any text is refused, or comes back byte for byte and takes a block", () =>
   for (const text of fc.sample(texts, campaign(5000))) {
     let file;
     try {
-      file = new BlockFile({ path: "a", shownName: "a" }, text);
+      file = new BlockFile({ commentSigns: ["#"], shownName: "a" }, text);
     } catch (error) {
       assert.ok(error instanceof Failure && error.problem.code === "bad-block", error);
       seen.refused++;
@@ -170,7 +170,7 @@ test("any text is refused, or comes back byte for byte and takes a block", () =>
     const [old, body] = [file.get("x"), `NEW${file.lineEndFor("\n")}`];
     seen[old === undefined ? "added" : "replaced"]++;
     file.set("x", body, "\xe9");
-    const again = new BlockFile({ path: "a", shownName: "a" }, file.toString());
+    const again = new BlockFile({ commentSigns: ["#"], shownName: "a" }, file.toString());
     assert.deepEqual([again.get("x"), again.get("y")], [body, file.get("y")], JSON.stringify(text));
     if (old === undefined) again.remove("x");
     else again.set("x", old);

@@ -2,6 +2,7 @@
 // must not make the run remove its former outputs.
 import path from "node:path";
 import { type DataFormatName, formatOfName } from "../../data/index.js";
+import { verdictOn } from "../../diagnostics/doubts.js";
 import { fail } from "../../diagnostics/problem.js";
 import type { Report } from "../../diagnostics/report.js";
 import type { Place, Source } from "../../diagnostics/source.js";
@@ -107,7 +108,8 @@ export class EmptySources {
 
   private warn(emptiness: string, at: Place | undefined, hint: string): void {
     this.wereFound = true;
-    const message = `${emptiness}, so this run removes no former output`;
+    const goesOn = verdictOn("empty-source", this.report.safe) !== "error";
+    const message = goesOn ? `${emptiness}, so this run removes no former output` : emptiness;
     this.report.warn({ code: "empty-source", message, at, hint, quotesNothing: true });
   }
 }

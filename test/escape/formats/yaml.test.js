@@ -184,7 +184,7 @@ test("refusals point at the value and say what to write", () => {
     ["a: 1\n§\n", ["b: 2"], 0, /\| yaml/],
     ['a: "b"§\n', ["c"], 0, /key: /],
     ["a:\n  §\n  b: 1\n", ["c"], 0, /\| yaml/],
-    ["a: &§ 1", ["x y"], 0, /\{\{\{/],
+    ["a: &§ 1", ["x y"], 0, /double quotes/],
     ["k: |\n  §\n", [" a"], 0, /\|2/],
     ["k: |\n  §\n    a\n  b\n", [""], 0, /\|2/],
     ["k: |\n    §\n  # note\n", [""], 0, /\|2/],
