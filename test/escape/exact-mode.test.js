@@ -80,5 +80,5 @@ test("what a partial's own format refuses in a YAML block is an error at the par
 test("a word of several lines is not quoted afresh in a partial in a YAML block", () => {
   const files = [{ destination: "a.yml", content: "conf: |\n  {{> inner.yml}}\n" }];
   const p = job({ escape: "exact", values: { v: "a: b" }, files }, { "inner.yml.mustache": "k: one\n  two {{v}}\n" });
-  p.fails(/cannot be part of text that goes over several lines/);
+  p.fails(/cannot be quoted together with the text beside it, which goes over several lines/);
 });

@@ -78,7 +78,9 @@ describe("any text gives a result or a refusal", () => {
           try {
             render(template, { v, w: "w", list: [v, 1], map: { a: v } }, { escape });
           } catch (error) {
-            assert.match(error.diagnostics[0].code, /^(unspellable|unprintable)$/, error.cause?.stack);
+            // A warning may stand before it.
+            const { code } = error.diagnostics.find(({ severity }) => severity === "error");
+            assert.match(code, /^(unspellable|unprintable)$/, error.cause?.stack);
           }
         }),
         campaign(400),

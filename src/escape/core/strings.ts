@@ -4,7 +4,7 @@
 /** The reader takes `length` characters of the template's text, from `at` on, for `replacement`. */
 export type Edit = readonly [at: number, length: number, replacement: string];
 
-/** Gives the edits, in order, that the reader makes to the template's own text. None may cover a tag. */
+/** Gives the edits, in order, that the reader makes to the template's own text. None may take a tag away. */
 export type Unescape = (own: string) => Edit[];
 
 export interface StringSyntax {
@@ -61,18 +61,31 @@ export function dedenting(width: number, blanks = " \t"): Unescape {
 }
 
 const LETTER_ESCAPES: Record<string, string> = { n: "\n", r: "\r", t: "\t" };
+const ESCAPE = /\\(?:\r?\n|u[\da-fA-F]{4}|u\{[\da-fA-F]{1,5}\}|U000[\da-fA-F]{5}|x[\da-fA-F]{2}|[0-3][0-7]{2}|[^\0])/g;
 
-/** The escapes that C, JSON and most others share. A backslash before any other letter stays. */
-export const BACKSLASHES = replacing(/\\(?:\r?\n[ \t]*|u[\da-fA-F]{4}|x[\da-fA-F]{2}|[nrt]|[^\w\0])/g, (found) => {
-  const escaped = found.slice(1);
-  if (/^[\r\n]/.test(escaped)) return "";
+/** What one of the escapes that C, JSON and most others share stands for. The backslash goes only before `signs`. */
+export function unescaped(escape: string, signs = /\W/): string {
+  const rest = escape.slice(1);
+  if (/^[\r\n]/.test(rest)) return "";
+  if (rest.length === 1) return LETTER_ESCAPES[rest] ?? (signs.test(rest) ? rest : escape);
+  const code = /^\d/.test(rest) ? Number.parseInt(rest, 8) : Number.parseInt(rest.replace(/^.\{?/, ""), 16);
   // NUL would be taken for a tag.
-  if (escaped.length > 2) return String.fromCharCode(Number.parseInt(escaped.slice(1), 16) || 0xfffd);
-  return LETTER_ESCAPES[escaped] ?? escaped;
-});
+  return String.fromCodePoint(code || 0xfffd);
+}
+
+/** For a reader that keeps the backslash before any other sign, as Python does in `"\$"`. */
+export function backslashesBefore(signs: RegExp): Unescape {
+  return replacing(ESCAPE, (escape) => unescaped(escape, signs));
+}
+
+export const BACKSLASHES = backslashesBefore(/\W/);
+
+/** For a reader that also drops the indentation of a line that a backslash joins to the one before. */
+export const JOINING_BACKSLASHES = replacing(new RegExp(`\\\\\\r?\\n\\s*|${ESCAPE.source}`, "g"), unescaped);
 
 export const BACKSLASHED_STRING: StringSyntax = { kind: "string", unescapes: [BACKSLASHES] };
-/** The same in a language whose strings may have variables or expressions in them. */
+export const JOINED_STRING: StringSyntax = { kind: "string", unescapes: [JOINING_BACKSLASHES] };
+/** For a language whose strings may have variables or expressions in them. */
 export const INTERPOLATED_STRING: StringSyntax = { ...BACKSLASHED_STRING, variables: ANY_VARIABLE };
 
 /** One piece of a word: its text with the quotes, how long those are, and what the reader does between them. */

@@ -1,17 +1,20 @@
 // Dockerfiles, as the Dockerfile reference has them, and frontend/dockerfile/{parser,shell} in BuildKit.
 import { Serialized } from "../../values/value.js";
 import { Cursor, scan } from "../core/cursor.js";
+import { cursorAfter } from "../core/edited.js";
 import { type Escaper, type Explanation, textOrRefuse } from "../core/escaper.js";
 import { quote } from "../core/quoting.js";
 import { backslashing, commented, HOLDS_NUL, inJsonString, NOT_A_NAME, SEVERAL_LINES, unless } from "../core/rules.js";
 import type { Span } from "../core/span.js";
-import { BACKSLASHED_STRING, droppingFirst, INTERPOLATED_STRING } from "../core/strings.js";
+import { applyEdits, BACKSLASHED_STRING, droppingFirst, INTERPOLATED_STRING, replacing } from "../core/strings.js";
 import { checkVariables } from "../core/variables.js";
 import { escapeWord, type Quoting } from "../core/words.js";
 import { readShell } from "./shell/index.js";
 
 /** A backslash joins the next line that is neither empty nor a comment. */
 const JOINT = /\\[ \t]*\r?\n(?:[ \t]*(?:#[^\n]*)?\r?\n)*/g;
+/** A tag in a comment between two lines keeps its place in the count. */
+const JOINTS = replacing(JOINT, (joint) => joint.replace(/[^\0]/g, "").replace(/\0/g, " \0 "));
 const ARGUMENTS = /(?:[^\\\r\n]+|\\[ \t]*\r?\n(?:[ \t]*(?:#[^\n]*)?\r?\n)*|\\)*/y;
 const JOINT_OR_WORD =
   /\\[ \t]*\r?\n(?:[ \t]*(?:#[^\n]*)?\r?\n)*|(?:[^ \t\r\n"'\\]+|\\(?![ \t]*\r?\n).?|"(?:[^"\\]+|\\[^]?)*"?|'[^']*'?)+/g;
@@ -37,9 +40,15 @@ const WORD: Quoting = {
       cannotStart: /^(?:$|#)/,
       literalDollar: /\\[^\0]/g,
       escape: backslashing(/\\/g),
+      unescape: droppingFirst(/\\[^\0]/g),
     },
     "'": { cannotHold: /'|\\(?=')/g },
-    '"': { escape: backslashing(/["$\\]/g), literalDollar: /\\[^\0]/g, adopt: intoDoubleQuotes },
+    '"': {
+      escape: backslashing(/["$\\]/g),
+      unescape: droppingFirst(/\\["$\\]/g),
+      literalDollar: /\\[^\0]/g,
+      adopt: intoDoubleQuotes,
+    },
   },
   otherwise: ONLY_PLAIN,
 };
@@ -84,8 +93,7 @@ function escapeComments(line: Span): void {
 function readInstruction(cursor: Cursor, keyword: string, own: string, hasPosixShell: boolean): void {
   const isCommand = /^(?:RUN|CMD|ENTRYPOINT|HEALTHCHECK|SHELL)$/.test(keyword);
   const takesList = isCommand || /^(?:COPY|ADD|VOLUME)$/.test(keyword);
-  // A tag in a comment between two lines keeps its place in the count.
-  const joined = own.replace(JOINT, (joint) => joint.replace(/[^\0]/g, "").replace(/\0/g, " \0 "));
+  const joined = applyEdits(own, JOINTS(own));
   const line = cursor.span(joined);
   const openers = /^(?:RUN|COPY|ADD)$/.test(keyword) ? [...joined.matchAll(HEREDOC)] : [];
   const heredocs = openers.map((opener) => takeHeredoc(cursor, opener));
@@ -97,7 +105,7 @@ function readInstruction(cursor: Cursor, keyword: string, own: string, hasPosixS
   } else if (!isCommand) {
     escapeArguments(cursor.span(own), keyword);
   } else if (hasPosixShell) {
-    return escapeShellForm(cursor, line, heredocs);
+    return escapeShellForm(cursor, own, line, heredocs);
   } else {
     line.escape(onlyPlain);
   }
@@ -106,13 +114,13 @@ function readInstruction(cursor: Cursor, keyword: string, own: string, hasPosixS
 }
 
 /** In `RUN <<END` the here-document is the script. In `RUN cat <<END` the shell gets it with the line. */
-function escapeShellForm(cursor: Cursor, line: Span, heredocs: readonly Heredoc[]): void {
+function escapeShellForm(cursor: Cursor, own: string, line: Span, heredocs: readonly Heredoc[]): void {
   const [first] = heredocs;
   if (first && heredocs.length === 1 && line.own.trim() === first.opener) {
     escapeScript(cursor.span(first.text), first);
   } else {
     const bodies = heredocs.map(({ text, end }) => text + end).join("");
-    readShell(cursor.over(line.own + bodies));
+    readShell(cursorAfter(JOINTS(own), cursor.span(own + bodies)));
   }
   line.forbid(/[\r\n]/g, SEVERAL_LINES);
 }

@@ -1,10 +1,11 @@
 // Makefiles, as the GNU make manual has them: "What Makefiles Contain", "Setting Variables" and "Recipe Syntax".
 import { type Cursor, scan, TAG } from "../core/cursor.js";
+import { cursorAfter } from "../core/edited.js";
 import { type Escaper, type Explanation, refuse } from "../core/escaper.js";
 import { MAX_DEPTH, TOO_DEEP } from "../core/nesting.js";
 import { HOLDS_NUL, inJoiningComment, SEVERAL_LINES, unless } from "../core/rules.js";
 import type { Rule, Span } from "../core/span.js";
-import { droppingFirst, type StringSyntax } from "../core/strings.js";
+import { droppingFirst, type Edit, type StringSyntax } from "../core/strings.js";
 import { readShell } from "./shell/index.js";
 
 const LINE = /(?:[^\\\r\n]+|\\\r?\n|\\.?|\r(?!\n))*/y;
@@ -46,7 +47,7 @@ export const make: Escaper = (input) =>
     while (cursor.hasValuesLeft) {
       cursor.take(/(?:\r?\n)*/y);
       if (isInRule && cursor.skip(recipePrefix)) {
-        escapeRecipe(cursor.span(cursor.take(LINE)), cursor);
+        escapeRecipe(cursor.span(cursor.take(LINE)));
         continue;
       }
       const line = cursor.take(LINE);
@@ -80,11 +81,11 @@ function readLine(cursor: Cursor, line: string): boolean | undefined {
     if (rest.take(/::?(?![:=])/y)) {
       isRule = true;
       escapeNames(upTo(/[:?+!]*=|;|(?<!\\)#/), cursor);
-      if (rest.skip(";")) escapeRecipe(rest.span(rest.takeRest()), cursor);
+      if (rest.skip(";")) escapeRecipe(rest.span(rest.takeRest()));
     }
     const operator = rest.take(/[:?+!]*=[ \t]*/y);
     if (operator) isRule = false;
-    if (operator.startsWith("!")) escapeCommand(upTo(comment), cursor).escape(noComment);
+    if (operator.startsWith("!")) escapeCommand(upTo(comment)).escape(noComment);
     else if (operator) escapeVariable(upTo(comment), cursor);
   }
   rest.escape(rest.takeRest(), inJoiningComment);
@@ -136,7 +137,7 @@ function escapeAround(span: Span, cursor: Cursor, escape: (text: Span) => void, 
     if (!isReference(piece)) escape(cursor.span(piece));
     else if (piece === `$${TAG}`) cursor.reject(piece, AFTER_DOLLAR);
     else if (/^\$[({]shell\s/.test(piece)) {
-      escapeCommand(cursor.span(piece.slice("$(shell".length, -1)), cursor).escape(unless(/[(){}#]/, IN_FUNCTION));
+      escapeCommand(cursor.span(piece.slice("$(shell".length, -1))).escape(unless(/[(){}#]/, IN_FUNCTION));
     } else {
       const takesText = /^\$[({](?:info|warning|error)\s/.test(piece);
       const rule = takesText ? unless(/[(){}$#\\\r\n]|^\s/, IN_FUNCTION) : inFunction;
@@ -192,27 +193,32 @@ function escapeDefinition(cursor: Cursor): void {
   body.noteString({ ...VARIABLE, kind: "block" }).forbid(/\n[ \t]*(?:define|endef)(?!\S)/g, ENDS_DEFINE);
 }
 
-function escapeRecipe(line: Span, cursor: Cursor): void {
+function escapeRecipe(line: Span): void {
   if (line.tagCount === 0) return;
-  escapeCommand(line.over(line.own.replace(/^[\s@+-]*/, "")), cursor).forbid(/^[@+-]/g, AS_PREFIX);
+  escapeCommand(line.over(line.own.replace(/^[\s@+-]*/, ""))).forbid(/^[@+-]/g, AS_PREFIX);
   if (/(?<!\\)\\$/.test(line.text)) line.refuseAt(Infinity, SEVERAL_LINES);
 }
 
 /** The shell gets the command once make has put something in place of each reference. */
-function escapeCommand(command: Span, cursor: Cursor): Span {
-  let position = 0;
+function escapeCommand(command: Span): Span {
   const { texts } = command;
-  const script = piecesOf(command.own).map((piece) => {
+  const edits: Edit[] = [];
+  let position = 0;
+  let at = 0;
+  for (const piece of piecesOf(command.own)) {
     const count = piece.split(TAG).length - 1;
-    const first = position;
+    if (piece === `$${TAG}`) refuse(command.first + position, ...AFTER_DOLLAR);
+    if (isReference(piece)) {
+      // What is plain comes through the shell's rules unchanged.
+      const unsafe = texts.slice(position, position + count).findIndex((text) => /[^\w./@+-]/.test(text));
+      if (unsafe >= 0) refuse(command.first + position + unsafe, ...IN_FUNCTION);
+      edits.push([at, piece.length, `/${TAG.repeat(count)}/`]);
+    } else {
+      for (const { index } of piece.matchAll(/^\$|(?<=\\)\r(?=\n)/g)) edits.push([at + index, 1, ""]);
+    }
     position += count;
-    if (!isReference(piece)) return piece === "$$" ? "$" : piece.replaceAll("\\\r\n", "\\\n");
-    if (piece === `$${TAG}`) refuse(command.first + first, ...AFTER_DOLLAR);
-    // What is plain comes through the shell's rules unchanged.
-    const unsafe = texts.slice(first, position).findIndex((text) => /[^\w./@+-]/.test(text));
-    if (unsafe >= 0) refuse(command.first + first + unsafe, ...IN_FUNCTION);
-    return `/${TAG.repeat(count)}/`;
-  });
-  readShell(cursor.over(script.join("")));
+    at += piece.length;
+  }
+  readShell(cursorAfter(edits, command));
   return command.escape(unless(/[\r\n]/, SEVERAL_LINES)).escape(noVariable);
 }

@@ -3,6 +3,7 @@ import { type Cursor, scan, TAG } from "../core/cursor.js";
 import { type Escaper, type Explanation, refuse } from "../core/escaper.js";
 import { backslashing, commented, HOLDS_NUL, unless } from "../core/rules.js";
 import type { Span } from "../core/span.js";
+import { replacing, unescaped } from "../core/strings.js";
 import { checkVariables } from "../core/variables.js";
 import { escapeDoubleQuotes, escapeWord, type Quoting } from "../core/words.js";
 
@@ -24,13 +25,20 @@ const IN_LUA: Explanation = [
   "pass it in with `set $name {{name}};`",
 ];
 
+const unescape = replacing(/\\["'\\trn]/g, unescaped);
+
 // A backslash is an escape only before these characters, so that most regular expressions need no change.
 const WORD: Quoting = {
   pieces: /[^]+/g,
   styles: {
-    "": { cannotHold: /[ \t\r\n;{]/g, cannotStart: /^(?:$|["'#}])/, escape: backslashing(/\\(?=["'\\trn]|$)/g) },
-    "'": { escape: backslashing(/\\(?=["'\\trn\n\r]|$)|['\n\r]/g) },
-    '"': { escape: backslashing(/\\(?=["'\\trn\n\r]|$)|["\n\r]/g), adopt: escapeDoubleQuotes },
+    "": {
+      cannotHold: /[ \t\r\n;{]/g,
+      cannotStart: /^(?:$|["'#}])/,
+      escape: backslashing(/\\(?=["'\\trn]|$)/g),
+      unescape,
+    },
+    "'": { escape: backslashing(/\\(?=["'\\trn\n\r]|$)|['\n\r]/g), unescape },
+    '"': { escape: backslashing(/\\(?=["'\\trn\n\r]|$)|["\n\r]/g), unescape, adopt: escapeDoubleQuotes },
   },
   otherwise: DOLLAR,
 };

@@ -4,7 +4,7 @@ import { type Explanation, refuse } from "../core/escaper.js";
 import { byLines, each, type Part } from "../core/lines.js";
 import { AFTER_BACKSLASH, commented, endsInBackslash, unicodeEscape } from "../core/rules.js";
 import type { PlacedValue, Span } from "../core/span.js";
-import { BACKSLASHED_STRING } from "../core/strings.js";
+import { JOINED_STRING } from "../core/strings.js";
 
 const COMMENT = /[ \t\f]*([#!][^\r\n]*)/y;
 /** A key, its separator and a value. A backslash takes the next character, or joins the next line. */
@@ -29,7 +29,7 @@ function escapeKey(key: Span, [, , separator = "", value]: RegExpExecArray): voi
 }
 
 function escapeValue(value: Span, [, , separator = ""]: RegExpExecArray): void {
-  value.noteString(BACKSLASHED_STRING).escape((placed) => {
+  value.noteString(JOINED_STRING).escape((placed) => {
     const lead = placed.preceding.replace(/\\(?:\r\n?|\n)/g, "");
     // After a blank alone, one = or : would still count as the separator.
     if (/^[ \t\f]*$/.test(lead)) return inAscii(placed).replace(/[=:]/.test(separator) ? /^ / : /^[ =:]/, "\\$&");

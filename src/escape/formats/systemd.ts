@@ -5,7 +5,7 @@ import { doubtProgram } from "../core/intent.js";
 import { byLines, each, refusing } from "../core/lines.js";
 import { backslashing, endsInBackslash, hexEscape, inJoiningComment, NOT_A_NAME, unless } from "../core/rules.js";
 import { type Rule, type Span, TAG } from "../core/span.js";
-import { droppingFirst, type StringSyntax } from "../core/strings.js";
+import { BACKSLASHES, droppingFirst, type StringSyntax } from "../core/strings.js";
 import { checkVariables } from "../core/variables.js";
 import { escapeDoubleQuotes, escapeWord, type Quoting } from "../core/words.js";
 
@@ -133,7 +133,7 @@ function escapeAssignment(word: Span): void {
 }
 
 function escapeText(text: Span, directive: string, startsLine: boolean): void {
-  text.noteString(TEXT);
+  text.noteString(ESCAPED_TEXT.test(directive) ? { ...TEXT, unescapes: [BACKSLASHES, ...TEXT.unescapes] } : TEXT);
   for (const word of text.split(/[^ \t]+/g)) {
     word.escapeWords((item) => (NO_SPECIFIERS.test(directive) ? item.keep() : item.escape(noSpecifier)));
   }

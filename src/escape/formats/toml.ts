@@ -7,7 +7,7 @@ import { decimalOf } from "../core/json.js";
 import { closingQuote, escapeText, escapeUnprintable, quote } from "../core/quoting.js";
 import { forbidOpenEscape, inJsonString, printableComment, unless } from "../core/rules.js";
 import type { PlacedValue, Span } from "../core/span.js";
-import { BACKSLASHED_STRING, PLAIN_STRING } from "../core/strings.js";
+import { JOINED_STRING, PLAIN_STRING } from "../core/strings.js";
 
 const KEY_TOKEN = /#[^\r\n]*|[^\s"'#=,.[\]{}]+|[^]/y;
 const VALUE_TOKEN = /#[^\r\n]*|[^\s"'#=,[\]{}]+|[^]/y;
@@ -73,7 +73,7 @@ function readString(cursor: Cursor): void {
   const inside = cursor.takeTo(closingDelimiter(cursor.source, cursor.at, delimiter));
   const closer = cursor.skip(delimiter) ? delimiter : "";
   if (!inside.includes(TAG)) return;
-  const syntax = delimiter[0] === '"' ? BACKSLASHED_STRING : PLAIN_STRING;
+  const syntax = delimiter[0] === '"' ? JOINED_STRING : PLAIN_STRING;
   const string = cursor.span(inside).noteString(delimiter.length === 3 ? { ...syntax, kind: "block" } : syntax);
   escapeString(string, delimiter, closer, cursor.eol);
 }

@@ -1,6 +1,7 @@
 // Text inside text. A value in a region is escaped for the region's format first, and then for what lies around it. The
 // inner format reads the template's own text as the outer reader will hand it on.
-import { TAG } from "../core/cursor.js";
+import { sourceOf, TAG } from "../core/cursor.js";
+import { tagOffsets } from "../core/edited.js";
 import {
   type Escaped,
   type Explanation,
@@ -11,12 +12,16 @@ import {
   type UnescapedText,
 } from "../core/escaper.js";
 import { familyOf } from "../core/format.js";
-import { MAX_DEPTH, TOO_DEEP } from "../core/nesting.js";
-import { tagOffsets } from "./inner-text.js";
 import type { Maker, MarkedText, Reader } from "./marked-text.js";
-import { type Claim, type PartialRules, type Region, RegionFinder, saysNoSyntax } from "./regions.js";
+import { addsNothing, type Claim, type PartialRules, type Region, RegionFinder, saysNoSyntax } from "./regions.js";
 import { noteOwners, type Owners, survey } from "./survey.js";
 
+/** Each layer may double a value's backslashes, and triple its quotes. */
+const MOST_LAYERS = 8;
+const TOO_MANY_LAYERS: Explanation = [
+  `be escaped for more than ${MOST_LAYERS} formats, one inside the other`,
+  "put the innermost text in a file of its own",
+];
 const CANNOT_REQUOTE: Explanation = [
   "be quoted together with the text beside it, which goes over several lines or has a meaning to the outer file",
   'put that text and the tag in "double quotes"',
@@ -46,10 +51,15 @@ export interface Layer {
 const NO_PLACES: ReadonlyMap<number, Reader> = new Map();
 
 export function escapeNested(reader: Reader, input: MarkedText, nesting: Nesting, depth = 0): Escaped[] {
-  if (depth > MAX_DEPTH) refuse(0, ...TOO_DEEP);
+  if (depth > MOST_LAYERS) refuse(0, ...TOO_MANY_LAYERS);
   const claims = claimsIn(input, reader, nesting);
-  const places = nesting.findPlaces?.(reader, input) ?? NO_PLACES;
   const isInner = depth > 0;
+  const naming = claims.find(({ maker }) => maker.kind === "section");
+  if (naming && namesWholeText(naming, reader, input, isInner)) {
+    const stretches = input.stretches!.slice(input.stretches!.findIndex(({ maker }) => maker === naming.maker) + 1);
+    return escapeNested({ ...reader, ...naming.reader, isGuess: false }, { ...input, stretches }, nesting, depth);
+  }
+  const places = nesting.findPlaces?.(reader, input) ?? NO_PLACES;
   if (claims.length === 0 && places.size === 0) return escapeLayer({ reader, input, isInner, nested: [] }, nesting);
 
   const finder = new RegionFinder(reader.format, input, nesting);
@@ -83,6 +93,17 @@ function claimsIn({ stretches = [] }: MarkedText, outer: Reader, { readerOfParti
     if (reader) claims.push({ ...stretch, reader });
   }
   return claims;
+}
+
+/** A section around all of a text names its dialect. It names any format, for an inner text of which only a name was known. */
+function namesWholeText(claim: Claim, reader: Reader, input: MarkedText, isInner: boolean): boolean {
+  const isDialect = familyOf(claim.reader.format) === familyOf(reader.format);
+  const mayName = isDialect
+    ? claim.reader.format.name !== reader.format.name || reader.isGuess
+    : isInner && reader.isGuess;
+  if (!mayName || addsNothing(claim.reader, reader)) return false;
+  const source = sourceOf(input);
+  return source.slice(0, claim.start).trim() === "" && source.slice(claim.end).trim() === "";
 }
 
 function escapeLayer(layer: Omit<Layer, "owners">, { check }: Nesting): Escaped[] {

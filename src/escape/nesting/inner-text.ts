@@ -1,12 +1,8 @@
 // A string of the outer file as its reader hands it on, and the way back from there to the template's own text.
-import { TAG } from "../core/span.js";
-import { type Edit, type FileString, handedOn, applyEdits } from "../core/strings.js";
+import { afterEdits, countWhile, type Origins, unedited } from "../core/edited.js";
+import { applyEdits, type FileString, handedOn } from "../core/strings.js";
 
-/** For each character that is handed on: where it starts and ends in the string as the template has it. */
-interface Origins {
-  readonly starts: readonly number[];
-  readonly ends: readonly number[];
-}
+export { tagOffsets } from "../core/edited.js";
 
 export class InnerText {
   readonly text: string;
@@ -26,8 +22,8 @@ export class InnerText {
 
   /**
    * How many characters of the template stand for `text` from `start` to `end`, which lies beside the tag at `tag`. It is
-   * undefined if they cannot become part of that tag's value: a quote or a line's indentation lies among them, or one is
-   * a variable that the outer reader fills in.
+   * undefined if they cannot become part of that tag's value: a quote or a line's indentation lies among them, one is an
+   * escape that readers take differently, or one may be a variable that the outer reader fills in.
    */
   ownLength(start: number, end: number, tag: number): number | undefined {
     if (start === end) return 0;
@@ -37,8 +33,7 @@ export class InnerText {
       if (ends[at] !== starts[at + 1]) return undefined;
     }
     for (let at = start; at < end; at++) {
-      const character = own.slice(starts[at], ends[at]);
-      if (character === "\n" || (character.length === 1 && syntax.variables?.test(character))) return undefined;
+      if (own.slice(starts[at], ends[at]) === "\n" || syntax.variables?.test(this.text[at]!)) return undefined;
     }
     return ends[end - 1]! - starts[start]!;
   }
@@ -46,8 +41,7 @@ export class InnerText {
   private get origins(): Origins {
     if (this.#origins) return this.#origins;
     let text = this.string.own;
-    const starts = Array.from(text.split(""), (_, at) => at);
-    let origins: Origins = { starts, ends: starts.map((at) => at + 1) };
+    let origins = unedited(text);
     for (const unescape of this.string.syntax.unescapes) {
       const edits = unescape(text);
       origins = afterEdits(origins, edits);
@@ -56,40 +50,4 @@ export class InnerText {
     this.#origins = origins;
     return origins;
   }
-}
-
-function afterEdits(before: Origins, edits: readonly Edit[]): Origins {
-  const starts: number[] = [];
-  const ends: number[] = [];
-  let next = 0;
-  const add = (from: number, to: number): void => {
-    starts.push(before.starts[from]!);
-    ends.push(before.ends[to]!);
-  };
-  for (const [at, length, replacement] of edits) {
-    for (; next < at; next++) add(next, next);
-    for (let count = replacement.length; count > 0; count--) add(at, at + length - 1);
-    next = at + length;
-  }
-  for (; next < before.starts.length; next++) add(next, next);
-  return { starts, ends };
-}
-
-/** The offset of each tag. */
-export function tagOffsets(source: string): number[] {
-  const offsets: number[] = [];
-  for (let at = source.indexOf(TAG); at >= 0; at = source.indexOf(TAG, at + 1)) offsets.push(at);
-  return offsets;
-}
-
-/** How many of the first positions pass the test, where none passes after one has failed. */
-export function countWhile(length: number, passes: (position: number) => boolean): number {
-  let low = 0;
-  let high = length;
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (passes(middle)) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }

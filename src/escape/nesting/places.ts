@@ -1,10 +1,11 @@
 // The places of a YAML file that another program reads, and that need no section. They are found by their keys.
+import { textOf } from "../../values/value.js";
 import type { UnescapedText } from "../core/escaper.js";
 import { familyOf, type Format } from "../core/format.js";
 import { commandWords } from "../formats/shell/arguments.js";
 import { ciScript } from "../formats/shell/ci-script.js";
 import { ITEM, type OutlineNode, outlineOf, type OutlineScalar } from "../formats/yaml/outline.js";
-import type { Formats } from "../own-formats.js";
+import { BUILT_IN_FORMATS, type Formats } from "../own-formats.js";
 import { readerOfFile, UNCHECKED } from "../picking.js";
 import { requireFormat } from "../registry.js";
 import type { Reader } from "./marked-text.js";
@@ -12,8 +13,9 @@ import type { Reader } from "./marked-text.js";
 const COMMAND_WORDS: Format = { name: "command", escape: commandWords, comment: ["#"], dialectOf: "shell" };
 const CI_SCRIPT: Format = { name: "script", escape: ciScript, comment: ["#"], dialectOf: "shell" };
 
-/** A text with no match has none of the places. Most files are spared a closer look so. */
-const MENTION = /(?:command|entrypoint|test|run|script|bash|install|cmd|content|file|\.\w+)["']?[ \t]*:|^["']?:\s+[|>]/;
+/** The header of a block, or the colon after a key that may lead to a place or be a file's name. */
+const MENTION =
+  /[|>][-+\d]*(?:[ \t]+#|[ \t]*[\r\n])|:(?=[\s"'[{])(?<=(?:command|entrypoint|\btest|\brun|script|bash|install|cmd|content|file[\w-]{0,40}|\.[\w-]{1,40}|\/config|-(?:available|enabled)\/[\w-]{1,80})["']?[ \t]{0,80}:)/i;
 
 interface Site extends OutlineScalar {
   /** Its keys, with a blank before each and `-` for an item: ` jobs test steps - run`. */
@@ -27,7 +29,7 @@ const PLACES: readonly ((site: Site) => Reader | undefined)[] = [inCompose, inCi
 
 /** Gives the readers by the first value of their string. */
 export function findPlaces(host: Reader, input: UnescapedText, formats: Formats): Map<number, Reader> | undefined {
-  if (familyOf(host.format) !== "yaml" || !input.texts.some((text) => MENTION.test(text))) return undefined;
+  if (familyOf(host.format) !== "yaml" || !mayHavePlaces(input, formats)) return undefined;
   const places = new Map<number, Reader>();
   for (const scalar of outlineOf(input)) {
     // A value that is all of a string is the whole command or file, and no part of one.
@@ -40,6 +42,12 @@ export function findPlaces(host: Reader, input: UnescapedText, formats: Formats)
   return places;
 }
 
+/** Spares most files a closer look. A key may be a value, and a manifest's own `files` may match any key. */
+export function mayHavePlaces({ texts, values }: UnescapedText, formats: Formats): boolean {
+  if (formats !== BUILT_IN_FORMATS) return true;
+  return MENTION.test(texts.reduce((whole, text, i) => whole + (textOf(values[i - 1]!) ?? "") + text));
+}
+
 function isOneOnEachLine({ token }: OutlineScalar): boolean {
   return token.literals.slice(1, -1).every((between) => between === "" || between.includes("\n"));
 }
@@ -48,7 +56,7 @@ function isOneOnEachLine({ token }: OutlineScalar): boolean {
 function inCompose({ path, node, host }: Site): Reader | undefined {
   if ((host.format.builtOn ?? host.format).name !== "compose") return undefined;
   const [, keys] =
-    /^ (?:services \S+|x-\S+(?: (?!environment|labels|args)\S+)??) (?:(?:post_start|pre_stop) - )?((?:command|entrypoint|(?:healthcheck )?test(?: -)?))$/.exec(
+    /^ (?:services \S+|x-\S+(?: (?!environment|labels|args)\S+)??) (?:(?:post_start|pre_stop) - |develop watch - exec )?((?:command|entrypoint|(?:healthcheck )?test(?: -)?))$/.exec(
       path,
     ) ?? [];
   if (keys === "command" || keys === "entrypoint") return { format: COMMAND_WORDS };
@@ -58,29 +66,43 @@ function inCompose({ path, node, host }: Site): Reader | undefined {
 
 /** The steps of GitHub Actions and CircleCI can be told by their keys. `script` is too common for that. */
 function inCiJob({ path, node, host }: Site): Reader | undefined {
-  const isStep = /^ (?:(?:jobs|commands) \S+|runs) steps - run(?: command)?$/.test(path);
-  const isScript = / (?:(?:before[_-]|after[_-]|pre_get_sources_)?script|bash|(?:before_)?install)(?: -)*$/.test(path);
-  const hasStages = ancestorsOf(node).some((above) => above.at("stages") ?? above.at("stage"));
-  const isCiFile = host.isCiFile === true || (hasStages && /^ \S+ \S*script(?: -)*$/.test(path));
-  if (!isStep && !(isScript && isCiFile && !/ (?:variables|env|inputs|parameters) /.test(path))) return undefined;
-  const shell = shellOf(node);
-  if (/^(?:\S*\/)?(?:ba|da|a)?sh\b/.test(shell)) return { format: CI_SCRIPT };
+  const isStep = /^ (?:(?:jobs|commands) \S+|runs) steps -(?: (?:when|unless) steps -)* run(?: command)?$/.test(path);
+  if (!isStep && !isScript({ path, node, host })) return undefined;
+  const shell = shellOf(node).trim();
+  if (/^(?:\S*\/)?(?:env +)?(?:ba|da|a)?sh\b/.test(shell)) return { format: CI_SCRIPT };
   return { format: shell.startsWith("python") ? requireFormat("python") : UNCHECKED };
+}
+
+function isScript({ path, node, host }: Pick<Site, "path" | "node" | "host">): boolean {
+  if (!/ (?:(?:before[_-]|after[_-]|pre_get_sources_)?script|bash|(?:before_)?install)(?: -)*$/.test(path))
+    return false;
+  // A job may have any name but the first of these.
+  if (/ variables |. (?:env|environment|with|inputs|parameters) /.test(path)) return false;
+  const hasStages = ancestorsOf(node).some((above) => above.at("stages") ?? above.at("stage"));
+  return host.isCiFile === true || (hasStages && /^ \S+ \S*script(?: -)*$/.test(path));
 }
 
 /** The nearest `shell` that is stated, or else what the job's system runs. */
 function shellOf(script: OutlineNode): string {
   const ancestors = ancestorsOf(script);
-  const stated = ancestors.map((node) => node.at("shell") ?? node.at("defaults", "run", "shell")).find(Boolean);
-  if (stated || script.key === "bash") return stated?.text ?? "bash";
-  const systems = ancestors.flatMap(({ children }) => children.filter(({ key }) => NAMES_SYSTEM.test(key)));
-  return systems.some(mentionsWindows) ? "powershell" : "sh";
+  if (script.key === "bash") return "bash";
+  const stated = ancestors
+    .map((node) => node.at("shell")?.text ?? node.at("defaults", "run", "shell")?.text)
+    .find(Boolean);
+  return stated ?? (ancestors.some(mayRunOnWindows) ? "powershell" : "sh");
 }
 
-const NAMES_SYSTEM = /^(?:runs-on|strategy|pool|tags|executor|os)$/;
+const SYSTEM_KEYS = ["runs-on", "pool", "tags", "executor", "machine", "resource_class", "os"];
 
-function mentionsWindows({ text = "", children }: OutlineNode): boolean {
-  return /windows|\bwin\//i.test(text) || children.some(mentionsWindows);
+function mayRunOnWindows(job: OutlineNode): boolean {
+  const systems = SYSTEM_KEYS.flatMap((key) => job.at(key) ?? []);
+  // Where no variable names the system, `windows` in a matrix is only something to build for.
+  const matrix = systems.some((system) => mentions(system, /\$/)) ? (job.at("strategy") ?? []) : [];
+  return systems.concat(matrix).some((system) => mentions(system, /windows|\bwin\//i));
+}
+
+function mentions({ text = "", children }: OutlineNode, pattern: RegExp): boolean {
+  return pattern.test(text) || children.some((child) => mentions(child, pattern));
 }
 
 /** The nearest first. */
@@ -105,8 +127,15 @@ function inCloudInit({ path, node, token, formats }: Site): Reader | undefined {
 function underFileName({ node, token, isBlock, formats }: Site): Reader | undefined {
   const { key } = node;
   if (key === ITEM || /\s/.test(key)) return undefined;
-  const reader = readerOfFile(key, token.literals[0]!.trimStart(), formats);
-  const isNamed = readerOfFile(key, "", formats).format !== UNCHECKED;
-  if (isBlock) return isNamed || /\.[a-z]\w*$/i.test(key) ? reader : undefined;
-  return isNamed && /["'=<{[]|: /.test(token.literals.join("")) ? reader : undefined;
+  const own = token.literals.join("");
+  if (!isBlock && !/["'=<{[\s]/.test(own)) return undefined;
+  const { format } = readerOfFile(key, "", formats);
+  const isFile = isBlock ? format !== UNCHECKED || /\.[a-z]\w*$/i.test(key) : hasSyntaxOf(format, own);
+  return isFile ? readerOfFile(key, token.literals[0]!.trimStart(), formats) : undefined;
+}
+
+function hasSyntaxOf(format: Format, own: string): boolean {
+  // A unit's endings are everyday words, as in `oauth.scope` and `server.path`.
+  if (format.name === "systemd") return /\[[A-Z]\w+\]/.test(own);
+  return format !== UNCHECKED && (familyOf(format) === "shell" || /["'=<{[]|: /.test(own));
 }

@@ -1,16 +1,29 @@
 // Decides which parts of a text another format reads. A section, a partial and a place that the outer format knows all
 // come to the same thing: a region inside one of the outer format's strings.
 import { sourceOf, TAG } from "../core/cursor.js";
-import { type Explanation, refuse } from "../core/escaper.js";
+import { countWhile, tagOffsets } from "../core/edited.js";
+import { type Explanation, Refusal, refuse } from "../core/escaper.js";
 import { familyOf, type Format } from "../core/format.js";
-import type { FileString } from "../core/strings.js";
-import { countWhile, InnerText, tagOffsets } from "./inner-text.js";
+import { type FileString, handedOn } from "../core/strings.js";
+import { InnerText } from "./inner-text.js";
 import type { MarkedText, Reader, Stretch } from "./marked-text.js";
-import type { Owners } from "./survey.js";
+import { type Owners, survey } from "./survey.js";
 
 const NOT_ONE_TEXT: Explanation = [
   "be escaped for this section, because the file's reader puts the text around it together from pieces",
   "put all that the other program reads in one pair of quotes, with no variable or $(…) in it, and the section inside those",
+];
+const OWN_SYNTAX: Explanation = [
+  "be escaped for this section, because the file's own reader takes the section's text apart, and hands on only pieces of it",
+  "put all that the other program reads in one string or block, and the section inside that; to name the file's own format, set escape: and take the section out",
+];
+const OUTSIDE_STRINGS: Explanation = [
+  "be escaped for this section, because it stands in none of the file's strings",
+  "put the section inside one string or block, or take it out",
+];
+const OTHER_DIALECT: Explanation = [
+  "be escaped for this section's dialect, because the section is part of this file's own syntax here",
+  "put the section around all of the text, or set escape: on the entry",
 ];
 const HEADER_WITHOUT_EFFECT: Explanation = [
   "be escaped as its partial's header says, because the partial is part of this file's own syntax here",
@@ -51,6 +64,15 @@ export function saysNoSyntax({ format }: Reader): boolean {
   return format.name === "text" && !format.builtOn;
 }
 
+/**
+ * Whether a stretch around all of a text says no more than is known of it: `shell` for a CI job's script, or a partial's
+ * name that gives the same family. Any other names the text's format instead.
+ */
+export function addsNothing({ format, isGuess }: Reader, known: Reader): boolean {
+  if (isGuess) return familyOf(format) === familyOf(known.format);
+  return format.name !== known.format.name && format.name === familyOf(known.format);
+}
+
 function once<T>(make: () => T): () => T {
   let made: T | undefined;
   return () => {
@@ -62,6 +84,7 @@ function once<T>(make: () => T): () => T {
 export class RegionFinder {
   readonly source: string;
   private readonly tags: number[];
+  private readonly ownersAsWritten = new Map<Claim, Owners>();
 
   constructor(
     private readonly outer: Format,
@@ -88,9 +111,11 @@ export class RegionFinder {
   find(owners: Owners, claims: readonly Claim[], places: ReadonlyMap<number, Reader>): Region[] {
     const claimsByString = new Map<FileString, Claim[]>();
     for (const claim of claims) {
-      for (const string of new Set(owners.slice(...this.valuesOf(claim)))) {
-        if (string && !claimsByString.has(string)) claimsByString.set(string, []);
-        if (string) claimsByString.get(string)!.push(claim);
+      const strings = new Set(owners.slice(...this.valuesOf(claim)).filter((owner) => owner !== undefined));
+      if (strings.size === 0) this.doubtOutsideStrings(claim);
+      for (const string of strings) {
+        if (!claimsByString.has(string)) claimsByString.set(string, []);
+        claimsByString.get(string)!.push(claim);
       }
     }
     const regions = [...new Set(owners)].flatMap((string) => {
@@ -107,6 +132,14 @@ export class RegionFinder {
     return regions;
   }
 
+  /** As in a comment, a name or a pattern, where the outer format has no way to hand on what the inner one writes. */
+  private doubtOutsideStrings(claim: Claim): void {
+    const { maker, reader } = claim;
+    if (maker.kind !== "section" || saysNoSyntax(reader) || familyOf(reader.format) === familyOf(this.outer)) return;
+    const [first, end] = this.valuesOf(claim);
+    if (first < end) this.input.warn?.(first, OUTSIDE_STRINGS);
+  }
+
   private locate(string: FileString): Located {
     const start = this.tags[string.first]! - string.own.indexOf(TAG);
     return { string, start, end: start + string.own.length };
@@ -120,17 +153,22 @@ export class RegionFinder {
     );
     const applying = touching.filter((claim) => this.applies(claim, located, place));
     const covering = applying.find((claim) => this.covers(claim, located));
-    // What covers a known place names its format instead, unless it only says what is known already.
-    if (place && (!covering || familyOf(covering.reader.format) === familyOf(place.format))) {
-      return [this.region(place, located, located, inner(), covering)];
+    // These open before the string, but lie inside the stretch that a region is made for.
+    const early = applying.filter((claim) => claim.start < located.start);
+    const earlyAfter = (claim: Claim): Claim[] => (early.includes(claim) ? early.slice(early.indexOf(claim) + 1) : []);
+    if (place && (!covering || addsNothing(covering.reader, place))) {
+      return [this.region(place, located, located, inner(), covering, covering ? earlyAfter(covering) : early)];
     }
     const regions: Region[] = [];
     let end = -1;
     for (const claim of applying) {
       if (claim.start < end || saysNoSyntax(claim.reader)) continue;
       this.checkIsOneText(claim, located);
+      if (this.readsOuterSyntax(claim, located)) refuse(Math.max(string.first, this.valuesOf(claim)[0]), ...OWN_SYNTAX);
       const isAsWritten = claim.maker.kind === "partial" && this.rules.takesOnlyYamlBlocks;
-      regions.push(this.region(claim.reader, claim, located, isAsWritten ? dedented() : inner(), claim));
+      regions.push(
+        this.region(claim.reader, claim, located, isAsWritten ? dedented() : inner(), claim, earlyAfter(claim)),
+      );
       end = claim.end;
     }
     return regions;
@@ -139,18 +177,28 @@ export class RegionFinder {
   /** Whether the stretch is text inside this string, and not a piece of the outer file that has the string in it. */
   private applies(claim: Claim, located: Located, place: Reader | undefined): boolean {
     const { syntax, commandLead } = located.string;
-    const isSameFormat = familyOf(claim.reader.format) === (syntax.language ?? familyOf(this.outer));
+    const family = syntax.language ?? familyOf(this.outer);
+    const isSameFormat = familyOf(claim.reader.format) === family;
     const isInside = this.liesIn(claim, located);
     if (claim.maker.kind === "section") {
       // A section from the start of a command on, or around a whole string, only says again what the file is.
       const restates = commandLead === undefined ? !isInside : claim.start <= located.start - commandLead;
-      return !(isSameFormat && restates);
+      if (!isSameFormat || !restates) return true;
+      const isOtherDialect = ![this.outer.name, family].includes(claim.reader.format.name);
+      if (isOtherDialect) this.input.warn?.(Math.max(located.string.first, this.valuesOf(claim)[0]), OTHER_DIALECT);
+      return false;
     }
     if (this.rules.takesOnlyYamlBlocks && !syntax.dedents) return false;
     if (syntax.kind === "block") return claim.start >= located.start || this.declines(claim, isSameFormat);
     const hasOwnText = /[^\s\0]/.test(this.source.slice(claim.start, claim.end));
     const isNamed = claim.maker.escape !== undefined || place !== undefined;
-    return isInside && (hasOwnText || isNamed) ? !isSameFormat : this.declines(claim, isSameFormat);
+    if (!isInside || !(hasOwnText || isNamed)) return this.declines(claim, isSameFormat);
+    // One of the file's own format is a piece of the file, unless it has quotes to itself, as in `sh -c '{{> a.sh}}'`.
+    return !isSameFormat || (syntax.kind !== "line" && this.isQuoted(claim));
+  }
+
+  private isQuoted({ start, end }: Stretch): boolean {
+    return /["']/.test(this.source.charAt(start - 1)) && this.source[end] === this.source[start - 1];
   }
 
   /** Gives false, for a partial that is no text inside a string. One whose header says otherwise gets a doubt. */
@@ -167,13 +215,35 @@ export class RegionFinder {
 
   private checkIsOneText(claim: Claim, { string, start, end }: Located): void {
     const { source } = this;
-    // A Makefile's `$(NAME)` is taken out before the shell's words are found, so the offsets would be wrong.
+    // In backticks, escapes are undone before the words are found, so the offsets would be wrong.
     const isAsWritten = source.startsWith(string.own, start);
     // Each word is read alone, so the inner format would not see a quote that another word opens.
     const beside =
       source.slice(claim.start, Math.max(claim.start, start)) + source.slice(end, Math.max(end, claim.end));
     if (!isAsWritten || (string.syntax.kind === "word" && /["'\\]/.test(beside))) {
       refuse(Math.max(string.first, this.valuesOf(claim)[0]), ...NOT_ONE_TEXT);
+    }
+  }
+
+  /**
+   * Whether the section holds more than the string and its quotes, and its format finds the same string there, as JSON
+   * does in YAML's `{"a": "{{x}}"}`. The value would be quoted twice, where once may have been meant.
+   */
+  private readsOuterSyntax(claim: Claim, { string, start, end }: Located): boolean {
+    const isMore = (from: number, to: number): boolean => from < to && /[^\s"'`]/.test(this.source.slice(from, to));
+    if (string.syntax.kind === "word" || !(isMore(claim.start, start) || isMore(end, claim.end))) return false;
+    if (!this.ownersAsWritten.has(claim)) this.ownersAsWritten.set(claim, this.surveyAsWritten(claim));
+    const found = this.ownersAsWritten.get(claim)![string.first - this.valuesOf(claim)[0]];
+    return found !== undefined && handedOn(found) === handedOn(string);
+  }
+
+  private surveyAsWritten(claim: Claim): Owners {
+    const texts = this.source.slice(claim.start, claim.end).split(TAG);
+    try {
+      return survey(claim.reader.format, { texts, values: this.input.values.slice(...this.valuesOf(claim)) });
+    } catch (error) {
+      if (error instanceof Refusal) return [];
+      throw error;
     }
   }
 
@@ -184,12 +254,13 @@ export class RegionFinder {
     located: Located,
     inner: InnerText,
     maker: Stretch | undefined,
+    early: readonly Stretch[],
   ): Region {
     const from = Math.max(extent.start, located.start);
     const to = Math.min(extent.end, located.end);
     const offsetOf = (offset: number): number => inner.offsetOf(Math.min(Math.max(offset, from), to) - located.start);
     const start = offsetOf(from);
-    const stretches = this.stretchesIn(from, to, maker).map((stretch) => {
+    const stretches = [...early, ...this.stretchesIn(from, to, maker)].map((stretch) => {
       return { maker: stretch.maker, start: offsetOf(stretch.start) - start, end: offsetOf(stretch.end) - start };
     });
     const [first] = this.valuesOf({ start: from, end: to });

@@ -6,7 +6,7 @@ import { quote } from "../../core/quoting.js";
 import { reference } from "../../core/references.js";
 import { afterNoEscape, hexEscape, inBlockComment, printableComment, unicodeEscape, unless } from "../../core/rules.js";
 import type { Rule } from "../../core/span.js";
-import { PLAIN_STRING } from "../../core/strings.js";
+import { MARKUP_TEXT } from "../markup/element.js";
 import { escapeCode, type Language } from "./language.js";
 import { inString, readScript, type ScriptRules } from "./script.js";
 
@@ -71,7 +71,7 @@ function readElement(cursor: Cursor, rules: ScriptRules, depth: number): void {
     else if (!isEmpty) open++;
     if (open <= 0) break;
     while (!cursor.done && !cursor.skip("<")) {
-      cursor.escapeString(cursor.takeUntil(/[<{]/g), inText, PLAIN_STRING);
+      cursor.escapeString(cursor.takeUntil(/[<{]/g), inText, MARKUP_TEXT);
       if (cursor.skip("{")) readScript(cursor, rules, depth + 1);
     }
   }
@@ -84,7 +84,7 @@ function readAttributes(cursor: Cursor, rules: ScriptRules, depth: number): bool
     if (token === ">" || token === "/>") return token === "/>";
     if (token === "{") readScript(cursor, rules, depth + 1);
     else if (token === `=${TAG}`) cursor.escape(token, (placed) => `"${inAttribute(placed)}"`);
-    else if (/^["']/.test(token)) cursor.escapeString(token.replace(/^.|["']$/g, ""), inAttribute, PLAIN_STRING);
+    else if (/^["']/.test(token)) cursor.escapeString(token.replace(/^.|["']$/g, ""), inAttribute, MARKUP_TEXT);
     else cursor.escape(token, unless(/[^\w.:-]/, NOT_A_NAME));
   }
   return false;

@@ -6,12 +6,15 @@ import { MAX_DEPTH, TOO_DEEP } from "../../core/nesting.js";
 import { reference } from "../../core/references.js";
 import { backslashing, commentText, hexEscape, inBlockComment, unless } from "../../core/rules.js";
 import type { Rule } from "../../core/span.js";
-import { BACKSLASHES, dedenting, INTERPOLATED_STRING } from "../../core/strings.js";
+import { backslashesBefore, dedenting, INTERPOLATED_STRING, type StringSyntax } from "../../core/strings.js";
 import { disguiseStart, escapeCode, escapeLiterally, IN_COMMAND, type Language, SINGLE_QUOTED } from "./language.js";
 
 const TOKEN = /(?:\/\/|#(?!\[))(?:[^\r\n?]+|\?(?!>))*|\/\*[^]*?(?:\*\/|$)|\?>|<<<[ \t]*(["']?)\w+\1\r?\n|[^]/y;
 /** What ends a stretch of text in a string, by the string's closer. A heredoc has none. */
 const TEXT_ENDS = { '"': /["\\]|\{\$|\$\{/g, "`": /[`\\]|\{\$|\$\{/g, "": /\\|\{\$|\$\{/g };
+
+const DOUBLE_QUOTED: StringSyntax = { ...INTERPOLATED_STRING, unescapes: [backslashesBefore(/["$\\]/)] };
+const HEREDOC_ESCAPES = backslashesBefore(/[$\\]/);
 
 const ENDS_NOWDOC: Explanation = [
   "stand in this nowdoc, because one of its lines would end it",
@@ -80,7 +83,7 @@ function inLineComment(eol: string): Rule {
 function readInterpolated(cursor: Cursor, closer: keyof typeof TEXT_ENDS, rule: Rule, depth: number): void {
   const start = cursor.at;
   while (!cursor.done) {
-    if (closer && cursor.skip(closer)) return cursor.noteStringSince(start, INTERPOLATED_STRING, { closer });
+    if (closer && cursor.skip(closer)) return cursor.noteStringSince(start, DOUBLE_QUOTED, { closer });
     const text = cursor.takeUntilUnescaped(TEXT_ENDS[closer]);
     if (text.includes(TAG)) cursor.span(text).escapeGroups(rule);
     if (cursor.take(/\{(?=\$)|\$\{/y)) readCode(cursor, depth + 1);
@@ -120,6 +123,6 @@ function readHeredoc(cursor: Cursor, opener: string, depth: number): void {
     };
     readInterpolated(cursor.over(body.own), "", rule, depth);
   }
-  const unescapes = [dedenting(margin.length), ...(opener.includes("'") ? [] : [BACKSLASHES])];
+  const unescapes = [dedenting(margin.length), ...(opener.includes("'") ? [] : [HEREDOC_ESCAPES])];
   body.noteString({ kind: "block", unescapes, variables: /\$/ }).forbid(endWord, ENDS_NOWDOC);
 }

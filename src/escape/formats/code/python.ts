@@ -5,7 +5,7 @@ import { withTypeDoubts } from "../../core/intent.js";
 import { MAX_DEPTH, TOO_DEEP } from "../../core/nesting.js";
 import { AFTER_BACKSLASH, afterNoEscape, endsInBackslash, printableComment, unless } from "../../core/rules.js";
 import type { Rule } from "../../core/span.js";
-import { BACKSLASHES, droppingFirst } from "../../core/strings.js";
+import { backslashesBefore, droppingFirst } from "../../core/strings.js";
 import { escapeCode, type Language } from "./language.js";
 
 const IN_FIELD: Explanation = [
@@ -13,6 +13,7 @@ const IN_FIELD: Explanation = [
   "set a variable first, and use that here",
 ];
 
+const ESCAPES = backslashesBefore(/["'\\]/);
 const DOUBLED_BRACES = droppingFirst(/\{\{|\}\}/g);
 
 const PYTHON: Language = {
@@ -55,7 +56,7 @@ function readString(cursor: Cursor, quotes: string, prefix: string, depth: numbe
     if (text.includes(TAG)) cursor.span(text).escapeGroups(rule);
     if (cursor.skip("{")) readCode(cursor, depth + 1);
   }
-  const unescapes = [...(prefix.includes("r") ? [] : [BACKSLASHES]), ...(hasFields ? [DOUBLED_BRACES] : [])];
+  const unescapes = [...(prefix.includes("r") ? [] : [ESCAPES]), ...(hasFields ? [DOUBLED_BRACES] : [])];
   const kind = quotes.length === 3 ? "block" : "string";
   cursor.noteStringSince(opened, { kind, unescapes, variables: hasFields ? /\{/ : undefined }, { closer: quotes });
 }

@@ -5,8 +5,18 @@ import type { Escaper } from "../../core/escaper.js";
 import { doubtProgram } from "../../core/intent.js";
 import { AFTER_BACKSLASH, afterNoEscape, HOLDS_NUL } from "../../core/rules.js";
 import type { Rule } from "../../core/span.js";
+import { droppingFirst, type QuotedPiece, type StringSyntax, unquote } from "../../core/strings.js";
 import { inSingleQuotes } from "./quoting.js";
-import { WORD } from "./strings.js";
+
+const PIECE = /'[^']*'?|"(?:[^"\\]+|\\[^]?)*"?|(?:[^'"\\]+|\\[^]?)+/g;
+/** Unlike a shell's, the backslash goes before any character, in double quotes too. */
+const ESCAPES = droppingFirst(/\\[^\0]/g);
+const WORD: StringSyntax = {
+  kind: "word",
+  unescapes: [(own) => unquote((own.match(PIECE) ?? []).map(pieceOf))],
+  variables: /\$/,
+  language: "shell",
+};
 
 const bare: Rule = (placed) => (/^[\w@%+=:,./-]+$/.test(placed.text) ? placed.text : `'${inSingleQuotes(placed)}'`);
 const inDoubleQuotes = afterNoEscape(({ text }) => text.replace(/["\\]/g, "\\$&"));
@@ -28,6 +38,12 @@ export const commandWords: Escaper = (input) =>
       cursor.take(/[ \t\r\n]*/y);
     }
   });
+
+function pieceOf(own: string): QuotedPiece {
+  const opener = /^["']/.test(own) ? 1 : 0;
+  const closer = own.length > 1 && own.at(-1) === own[0] ? opener : 0;
+  return { own, opener, closer, unescape: own[0] === "'" ? undefined : ESCAPES };
+}
 
 function readWord(cursor: Cursor): void {
   while (cursor.peek(/[^ \t\r\n]/y)) {

@@ -1,11 +1,15 @@
 // The script of a CI job. The service fills in its own expressions first, and hands the result to a shell.
 import { textOf } from "../../../values/value.js";
 import { sourceOf, TAG } from "../../core/cursor.js";
+import { countWhile, notingAsWritten, tagOffsets } from "../../core/edited.js";
 import { type Escaper, type Explanation, refuse, type UnescapedText } from "../../core/escaper.js";
+import { applyEdits, replacing } from "../../core/strings.js";
 import { shell } from "./index.js";
 
 /** `${{ … }}` of GitHub and Azure, `$[[ … ]]` of GitLab, and `<< … >>` of CircleCI. */
 const EXPRESSION = /\$\{\{.*?\}\}|\$\[\[.*?\]\]|<<\s*(?:parameters|pipeline)\.[\w.\0-]+\s*>>/g;
+/** To the shell, an expression is some word. The values in it keep their places. */
+const AS_WORDS = replacing(EXPRESSION, (expression) => expression.replace(/[^\0]/g, "/"));
 /** The first character of what opens one. */
 const OPENER = /\$(?=\{\{|\[\[)|<(?=<\s*(?:parameters|pipeline)\.)/g;
 
@@ -33,7 +37,7 @@ const MEANT_AS_EXPRESSION: Explanation = [
 ];
 
 export const ciScript: Escaper = (given) => {
-  const input = { ...given, texts: withoutExpressions(given) };
+  const input = withoutExpressions(given);
   return shell(input).map((result, index) => {
     if (typeof result !== "string" || result.search(OPENER) < 0) return result;
     if (!input.origins?.[index]?.isSecret) input.warn?.(index, MEANT_AS_EXPRESSION);
@@ -42,20 +46,18 @@ export const ciScript: Escaper = (given) => {
   });
 };
 
-/** To the shell, an expression is some word. Each keeps its length, and the values in it their places. */
-function withoutExpressions(input: UnescapedText): string[] {
-  const source = sourceOf(input);
-  const masked = source.replace(EXPRESSION, (expression, at: number) => {
-    if (expression.includes(TAG)) checkNames(expression, source.slice(0, at).split(TAG).length - 1, input);
-    return expression.replace(/[^\0]/g, "/");
-  });
-  return masked.split(TAG);
-}
-
-function checkNames(expression: string, first: number, { values }: UnescapedText): void {
-  const inside = values.slice(first, first + expression.split(TAG).length - 1);
-  const unfit = inside.findIndex((value) => !/^[\w.-]+$/.test(textOf(value) ?? ""));
-  if (unfit >= 0) refuse(first + unfit, ...IN_EXPRESSION);
+function withoutExpressions(input: UnescapedText): UnescapedText {
+  const own = sourceOf(input);
+  const edits = AS_WORDS(own);
+  const tags = tagOffsets(own);
+  const tagsBefore = (offset: number): number => countWhile(tags.length, (i) => tags[i]! < offset);
+  for (const [at, length] of edits) {
+    const first = tagsBefore(at);
+    const inside = input.values.slice(first, tagsBefore(at + length));
+    const unfit = inside.findIndex((value) => !/^[\w.-]+$/.test(textOf(value) ?? ""));
+    if (unfit >= 0) refuse(first + unfit, ...IN_EXPRESSION);
+  }
+  return { ...notingAsWritten(input, { first: 0, own }, edits), texts: applyEdits(own, edits).split(TAG) };
 }
 
 function emptyStringAt(index: number, { texts, values }: UnescapedText): string {

@@ -1,5 +1,12 @@
 // How a shell hands on the template's own text in a word or a here-document.
-import { BACKSLASHES, dropping, type QuotedPiece, replacing, type StringSyntax, unquote } from "../../core/strings.js";
+import {
+  backslashesBefore,
+  dropping,
+  type QuotedPiece,
+  replacing,
+  type StringSyntax,
+  unquote,
+} from "../../core/strings.js";
 import type { HereDocument } from "./here-document.js";
 
 const PIECE = /'[^']*'?|\$'(?:[^'\\]+|\\[^]?)*'?|"(?:[^"\\]+|\\[^]?)*"?|(?:[^'"\\$]+|\\[^]?|\$(?!'))+/g;
@@ -9,6 +16,7 @@ const VARIABLES = /[$`]/;
 const withoutBackslash = (escape: string): string => (escape === "\\\n" ? "" : escape.slice(1));
 const OUTSIDE_QUOTES = replacing(/\\[^\0]/g, withoutBackslash);
 const IN_DOUBLE_QUOTES = replacing(/\\["$`\\\n]/g, withoutBackslash);
+const IN_DOLLAR_QUOTES = backslashesBefore(/["'?\\]/);
 const IN_BODY = replacing(/\\[$`\\\n]/g, withoutBackslash);
 const LEADING_TABS = dropping(/^\t+/gm);
 
@@ -22,7 +30,7 @@ export const WORD: StringSyntax = {
 function pieceOf(own: string): QuotedPiece {
   const opener = /^(?:\$?'|")?/.exec(own)![0];
   const isClosed = opener !== "" && own.length > opener.length && own.endsWith(opener.slice(-1));
-  const unescape = { "": OUTSIDE_QUOTES, '"': IN_DOUBLE_QUOTES, "$'": BACKSLASHES }[opener];
+  const unescape = { "": OUTSIDE_QUOTES, '"': IN_DOUBLE_QUOTES, "$'": IN_DOLLAR_QUOTES }[opener];
   return { own, opener: opener.length, closer: isClosed ? 1 : 0, unescape };
 }
 

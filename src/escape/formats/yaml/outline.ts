@@ -11,6 +11,7 @@ export class OutlineNode {
   readonly children: OutlineNode[] = [];
   /** A scalar's text, with its values filled in and none of YAML's escapes undone. */
   text: string | undefined;
+  private byKey: Map<string, OutlineNode> | undefined;
 
   constructor(
     readonly key: string,
@@ -28,10 +29,14 @@ export class OutlineNode {
     return keys.reverse();
   }
 
+  /** For use once the outline is complete. */
   at(...keys: string[]): OutlineNode | undefined {
-    const step = (node: OutlineNode | undefined, wanted: string): OutlineNode | undefined =>
-      node?.children.find(({ key }) => key === wanted);
-    return keys.reduce(step, this);
+    return keys.reduce<OutlineNode | undefined>((node, key) => node?.child(key), this);
+  }
+
+  private child(key: string): OutlineNode | undefined {
+    this.byKey ??= new Map(this.children.map((child) => [child.key, child]));
+    return this.byKey.get(key);
   }
 }
 

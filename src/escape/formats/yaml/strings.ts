@@ -1,28 +1,33 @@
 // How a YAML reader hands on the template's own text in a scalar.
 import { TAG } from "../../core/span.js";
 import {
-  BACKSLASHES,
   dedenting,
   dropping,
   droppingFirst,
   type FileString,
+  JOINING_BACKSLASHES,
   PLAIN_STRING,
   replacing,
   type StringSyntax,
+  type Unescape,
 } from "../../core/strings.js";
 import type { BlockPlace, PlacedToken } from "./scan.js";
 
 /** Outside a block, one line break becomes a blank, and each further one stays. */
-const FOLDS = replacing(/(?<![ \t\\])[ \t]*\r?\n\s*/g, (gap) => gap.replace(/[^\n]/g, "").slice(1) || " ");
+const fold = (gap: string): string => gap.replace(/[^\n]/g, "").slice(1) || " ";
+const FOLDS = replacing(/(?<![ \t])[ \t]*\r?\n[ \t\r\n]*/g, fold);
+/** In double quotes, a backslash keeps the blank or the line break after it from folding. */
+const UNESCAPED_FOLDS: Unescape = (own) =>
+  FOLDS(own.replace(/\\(?:\r?\n[ \t]*|[^])/g, (escape) => "/".repeat(escape.length)));
 const CRLF = replacing(/\r\n?/g, () => "\n");
 const AFTER_HEADER = dropping(/^\n/g);
-/** Under `>`, lines are joined unless one of them is empty or indented. */
-const BLOCK_FOLDS = replacing(/\n(?<=^\S.*\n)(?=\S)/gm, () => " ");
+/** Under `>`, so do the line breaks between two lines that are not indented. */
+const BLOCK_FOLDS = replacing(/\n(?<=^\S.*\n)\n*(?=\S)/gm, fold);
 
 const SCALARS: Record<"plain" | "single" | "double", StringSyntax> = {
   plain: { kind: "string", unescapes: [FOLDS] },
   single: { kind: "string", unescapes: [FOLDS, droppingFirst(/''/g)] },
-  double: { kind: "string", unescapes: [FOLDS, BACKSLASHES] },
+  double: { kind: "string", unescapes: [UNESCAPED_FOLDS, JOINING_BACKSLASHES] },
 };
 
 /** Undefined for what is no scalar. A token that needed no closer look is the value at `index` alone. */
