@@ -202,6 +202,10 @@ describe("a family whose readers differ", () => {
     });
   }
 
+  test("in INI, a secret with a blank must be the whole value", async () => {
+    await assertDoubted("the same way", "a.ini", "[a]\ncommand=app {{v}}\n", secret("a b"));
+  });
+
   test("a line of words in a .cfg is no INI", async () => {
     await assertDoubted("no known format", "proxy.cfg", "users\n  user ann password {{v}}\n", value("a b"));
     await assertPasses("setup.cfg", "[a]\nb = {{v}} (x)\nc =\n  {{v}}\n", value("a>=1, b"));

@@ -87,7 +87,10 @@ function inIni(judged: Judged, layer: Layer): Explanation | undefined {
   const isQuoted = quoteAround(line) !== undefined;
   const forAnyValue = isQuoted ? /[%$\\`]/ : /[#;%$\\"'`]/;
   const forSecret = isQuoted ? /[#;"']/ : /[^\p{L}\p{M}\p{N}_.@+/:*? -]| {2}/u;
-  const isDoubtful = forAnyValue.test(text) || (origin.isSecret && forSecret.test(text));
+  // supervisord splits `command=app {{pw}}` into words, and `environment=PW={{pw}}` into pairs.
+  const isBareAfterText = !isQuoted && /[=:]\s*\S/.test(line.before);
+  const isDoubtful =
+    forAnyValue.test(text) || (origin.isSecret && (forSecret.test(text) || (isBareAfterText && /[ *?]/.test(text))));
   return isDoubtful ? doubts.iniDialects(layer) : undefined;
 }
 
