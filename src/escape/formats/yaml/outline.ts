@@ -30,13 +30,9 @@ export class OutlineNode {
   }
 
   /** For use once the outline is complete. */
-  at(...keys: string[]): OutlineNode | undefined {
-    return keys.reduce<OutlineNode | undefined>((node, key) => node?.child(key), this);
-  }
-
-  private child(key: string): OutlineNode | undefined {
+  at(key: string, ...further: string[]): OutlineNode | undefined {
     this.byKey ??= new Map(this.children.map((child) => [child.key, child]));
-    return this.byKey.get(key);
+    return further.reduce((node, next) => node?.at(next), this.byKey.get(key));
   }
 }
 
