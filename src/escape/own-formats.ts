@@ -2,10 +2,11 @@
 import type { Escaper } from "./core/escaper.js";
 import type { Format } from "./core/format.js";
 import { extendGrammar, type Grammar, type Rules } from "./described/description.js";
+import { noSpellingIn } from "./described/explanations.js";
 import { withFirstRules } from "./described/first.js";
-import { describedBy, noSpellingIn } from "./described/index.js";
+import { describedBy } from "./described/index.js";
 import { Place } from "./described/place.js";
-import { formatNamed, FORMATS, GRAMMARS } from "./registry.js";
+import { formatByPath, formatNamed, FORMATS, GRAMMARS, requireFormat } from "./registry.js";
 
 /** What a manifest says under one name in `formats`. */
 export interface Description {
@@ -14,8 +15,8 @@ export interface Description {
   /** Those at the top, which apply first. */
   readonly first: Rules | undefined;
   readonly grammar: Grammar | undefined;
-  /** Whether its `files` match a path with forward slashes. */
-  readonly claims: (path: string) => boolean;
+  /** Whether its `files` match a file. `paths` are the ways to name that file, with forward slashes. */
+  readonly claims: (paths: readonly string[]) => boolean;
 }
 
 /** What a format is made of, which one that is `like` it takes over. */
@@ -50,9 +51,16 @@ export class Formats {
   claiming(file: { path: string; template: string; otherPaths?: () => readonly string[] }): Format | undefined {
     if (this.own.length === 0) return undefined;
     const paths = [file.path.replaceAll("\\", "/").replace(/^\//, ""), ...(file.otherPaths?.() ?? [])];
-    const template = file.template.replace(/\.(?:mustache|template|tmpl|tpl)$/, "");
-    const byPath = this.own.find(({ claims }) => paths.some(claims));
-    return byPath ?? this.own.find(({ claims }) => template !== "" && claims(template));
+    const found = this.own.find(({ claims }) => claims(paths)) ?? this.claimingTemplate(file);
+    // An include that describes the name anew does so for the files that it inherits too.
+    return found && this.ownNamed(found.name);
+  }
+
+  private claimingTemplate({ path, template }: { path: string; template: string }): Format | undefined {
+    const name = template.replace(/\.(?:mustache|template|tmpl|tpl)$/, "");
+    const found = name === "" ? undefined : this.own.find(({ claims }) => claims([name]));
+    const known = found && formatByPath(path);
+    return !known || known === found.builtOn ? found : undefined;
   }
 
   /** These formats, under those of one more manifest. */
@@ -63,25 +71,26 @@ export class Formats {
 
 export const BUILT_IN_FORMATS = new Formats();
 
-/** Whether a description that is `like` this format can add to its comments, its bare words and its quotes. */
-export function isDescribed(format: Format): boolean {
-  return recipeOf(format).grammar !== undefined;
+/** Only a format that is a description has one. A description that is `like` it can add to that. */
+export function grammarOfFormat(format: Format): Grammar | undefined {
+  return recipeOf(format).grammar;
 }
 
-export function formatOfDescription({ name, like, first, grammar, claims }: Description): Format {
-  const base = like ? recipeOf(like) : { first: [], grammar: {} };
-  const builtOn = like && ("claims" in like ? like.builtOn : like);
+export function formatOfDescription(description: Description): Format {
+  const { name, like = requireFormat("lines"), first, grammar, claims } = description;
+  const base = recipeOf(like);
+  const builtOn = like.builtOn ?? like;
   const recipe: Recipe = {
     first: first ? [new Place(first, { isFirstOfTwo: true }), ...base.first] : base.first,
     grammar: base.grammar && extendGrammar(base.grammar, grammar ?? {}),
   };
-  const last = recipe.grammar ? describedBy(name, recipe.grammar, recipe.first.at(-1)) : builtOn!.escape;
+  const last = recipe.grammar ? describedBy(name, recipe.grammar, recipe.first) : builtOn.escape;
   const escape = recipe.first.reduceRight<Escaper>(
     (next, place) => withFirstRules(place, next, noSpellingIn(name)),
     last,
   );
-  const comment = recipe.grammar?.comments?.[0] ?? like?.comment ?? ["#"];
-  const format: OwnFormat = { name, escape, comment, validate: like?.validate, builtOn, claims, ...recipe };
+  const comment = recipe.grammar?.comments?.[0] ?? like.comment;
+  const format: OwnFormat = { name, escape, comment, validate: like.validate, builtOn, claims, ...recipe };
   return format;
 }
 

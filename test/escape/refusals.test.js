@@ -14,7 +14,7 @@ import { plan } from "../../dist/index.js";
 import { project, REPOSITORY } from "../support/project.js";
 
 const schema = JSON.parse(fs.readFileSync(path.join(REPOSITORY, "schema/manifest.schema.json"), "utf8"));
-const FORMATS = schema.definitions.escape.enum.filter((name) => !["exact", "auto", "none"].includes(name));
+const FORMATS = schema.definitions.escape.anyOf[0].enum.filter((name) => !["exact", "auto", "none"].includes(name));
 const TABLES = fs.readdirSync(new URL("refusals", import.meta.url)).map((file) => path.basename(file, ".js"));
 
 const p = project();
@@ -50,7 +50,7 @@ for (const name of TABLES) {
   describe(name, () => {
     for (const escape of modes) {
       test(`refuses what it cannot write, under escape: ${escape}`, async () => {
-        assert.notEqual(refused.length, 0);
+        assert.equal(refused.length === 0, name === "text");
         for (const [template, v, reason] of refused) {
           await assertOutcome({ escape, destination, template, v }, { refused: reason });
         }

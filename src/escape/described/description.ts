@@ -12,6 +12,8 @@ export interface Rules {
   readonly refuse?: string | undefined;
   /** The text that has no spelling here. */
   readonly refuseMatching?: readonly Matcher[] | undefined;
+  /** For a built-in quote that makes something other than a plain string: no word is quoted afresh with it. */
+  readonly isNeverAdded?: true;
 }
 
 /** How a file is made of comments, words and quotes. */
@@ -23,20 +25,21 @@ export interface Grammar {
   /** By their quote, in the order of preference. */
   readonly quotes?: ReadonlyMap<string, Rules> | undefined;
   /**
-   * For a programming language, which has no bare words: escapes the tag outside quotes that the cursor has just passed.
-   * Only a built-in format can have this.
+   * For a programming language, which has no bare words. If the cursor is at a tag, or at syntax that `quotes` cannot
+   * describe, this takes it and says so. Only a built-in format can have this.
    */
-  readonly code?: ((cursor: Cursor) => void) | undefined;
+  readonly code?: ((cursor: Cursor) => boolean) | undefined;
 }
 
 export function matching(pattern: RegExp): Matcher {
   return (text) => Array.from(text.matchAll(pattern), ({ 0: found, index }) => [index, index + found.length] as const);
 }
 
-/** `base`, with what `more` adds to each of its places. */
+/** `base`, with what `more` adds to each of its places. The quotes that `more` lists are preferred. */
 export function extendGrammar(base: Grammar, more: Grammar): Grammar {
-  const quotes = new Map(base.quotes);
-  for (const [quote, rules] of more.quotes ?? []) quotes.set(quote, extendRules(quotes.get(quote), rules));
+  const quotes = new Map<string, Rules>();
+  for (const [quote, rules] of more.quotes ?? []) quotes.set(quote, extendRules(base.quotes?.get(quote), rules));
+  for (const [quote, rules] of base.quotes ?? []) if (!quotes.has(quote)) quotes.set(quote, rules);
   const bare = more.bare ? extendRules(base.bare || undefined, more.bare) : (more.bare ?? base.bare);
   // Whoever describes bare words means them in place of the language's code.
   const code = more.bare === undefined ? base.code : undefined;
@@ -44,8 +47,10 @@ export function extendGrammar(base: Grammar, more: Grammar): Grammar {
 }
 
 function extendRules(base: Rules | undefined, more: Rules): Rules {
+  // In one place a replacement outranks a refusal, so an inherited one has to go.
+  const kept = Object.entries(base?.replace ?? {}).filter(([from]) => !more.refuse?.includes(from));
   return {
-    replace: { ...base?.replace, ...more.replace },
+    replace: { ...Object.fromEntries(kept), ...more.replace },
     refuse: (base?.refuse ?? "") + (more.refuse ?? ""),
     refuseMatching: [...(base?.refuseMatching ?? []), ...(more.refuseMatching ?? [])],
   };

@@ -2,29 +2,44 @@
 import { type Data, scalarText, Serialized } from "../../values/value.js";
 import { type Escaper, type Explanation, refuse, withLastUnescape } from "../core/escaper.js";
 import { ANY_VARIABLE } from "../core/strings.js";
-import type { Place } from "./place.js";
+import { AFTER_ESCAPE } from "./explanations.js";
+import { NEUTRAL, type Place } from "./place.js";
 
 /** How much of the template's text on each side a value can form something with. */
 const MARGIN = 64;
 
 export function withFirstRules(first: Place, escape: Escaper, otherwise: Explanation): Escaper {
   return (input) => {
-    const { texts } = input;
-    const values = input.values.map((value, index) => {
-      const write = (text: string, parts: string[]): string =>
-        first.findUnfit({ parts, texts: [text] }) === undefined ? first.write(text) : refuse(index, ...otherwise);
-      return withTexts(value, write, [texts[index]!.slice(-MARGIN), texts[index + 1]!.slice(0, MARGIN)]);
-    });
+    const parts = input.texts.map(withoutMiddle);
+    const open = parts.slice(0, -1).findIndex((part) => first.endsInEscape(part));
+    if (open >= 0) refuse(open, ...AFTER_ESCAPE);
+    // The items of a list or a map are judged on their own, since the format decides what stands around them.
+    const texts = input.values.map((value) => (isCollection(value) ? NEUTRAL : scalarText(value)));
+    const unfit = first.findUnfit({ parts, texts });
+    if (unfit !== undefined) refuse(unfit, ...otherwise);
+    const values = input.values.map((value, index) =>
+      withTexts(value, (text) =>
+        isCollection(value) && !first.holds(text) ? refuse(index, ...otherwise) : first.write(text),
+      ),
+    );
     return escape({ ...withLastUnescape(input, first.unescape, ANY_VARIABLE), values });
   };
 }
 
+function withoutMiddle(text: string): string {
+  return text.length > 2 * MARGIN ? `${text.slice(0, MARGIN)}\n${text.slice(-MARGIN)}` : text;
+}
+
+function isCollection(value: Data): value is Data[] | Map<string, Data> {
+  return Array.isArray(value) || value instanceof Map;
+}
+
 /** The value with each of its texts written anew. One that needs no change keeps its type, and keys stay as they are. */
-function withTexts(value: Data, write: (text: string, parts: string[]) => string, parts = ["", ""]): Data {
+function withTexts(value: Data, write: (text: string) => string): Data {
   if (Array.isArray(value)) return value.map((item) => withTexts(item, write));
   if (value instanceof Map) return new Map(Array.from(value, ([key, item]) => [key, withTexts(item, write)]));
   const text = scalarText(value);
-  const written = write(text, parts);
+  const written = write(text);
   if (written === text) return value;
   return value instanceof Serialized ? new Serialized(written, value.syntax) : written;
 }

@@ -1,49 +1,32 @@
 // Makes an escaper of a description. It quotes by the same rules as the formats that have a table of styles.
 import { type Cursor, scan, TAG } from "../core/cursor.js";
-import { type Escaper, type Explanation, refuse } from "../core/escaper.js";
+import { type Escaper, type Explanation, Refusal, refuse } from "../core/escaper.js";
 import { commented, unless } from "../core/rules.js";
 import type { Span } from "../core/span.js";
 import { ANY_VARIABLE, type StringSyntax } from "../core/strings.js";
 import { escapePieces, type Piece, type Style, type Styles } from "../core/words.js";
 import type { Grammar } from "./description.js";
+import * as why from "./explanations.js";
 import { Lexer, type WordPiece } from "./lexer.js";
 import { anyOf, Place } from "./place.js";
 
-const IN_COMMENT: Explanation = [
-  "stand in this comment, because it holds a control character or could move the comment's end",
-  "move the tag out of the comment",
-];
-const WHOLE_LINE: Explanation = [
-  "be quoted, because the quotes would go around its whole line",
-  "put the tag in quotes, or list what stands before a value, such as a blank or =, under bare: {refuse: …}",
-];
-const BEFORE_SEMICOLON: Explanation = [
-  "be quoted, because the quotes would go around the ; after it",
-  'put the tag in quotes, as in "{{name}}";',
-];
+/** How far to look back along a word's line. */
+const LINE_REACH = 200;
 
-/** The explanation for a value that no place of the format can hold. */
-export function noSpellingIn(name: string): Explanation {
-  return [
-    `stand here, because the format ${name} has no spelling for one of its characters, or for a blank at its end`,
-    "encode it with `| base64`; if the reader has an escape for it, add that to a description under `formats:`",
-  ];
-}
-
-/** `first` is the place of the description's top rules, which the values have been through. */
-export function describedBy(name: string, grammar: Grammar, first?: Place): Escaper {
+/** `earlier` are the places of the description's top rules, which the values have been through. */
+export function describedBy(name: string, grammar: Grammar, earlier: readonly Place[] = []): Escaper {
   let reader: Reader | undefined;
   return (input) =>
     scan(input, (cursor) => {
       // It is made on first use, so that a run pays nothing for a format that it does not need.
-      reader ??= new Reader(grammar, first, noSpellingIn(name));
+      reader ??= new Reader(grammar, earlier, why.noSpellingIn(name));
       reader.read(cursor);
     });
 }
 
 class Reader {
   /** By their quote, with "" for bare text. */
-  private readonly places = new Map<string, Place>();
+  private readonly places: ReadonlyMap<string, Place>;
   private readonly lexer: Lexer;
   private readonly styles: Styles;
   /** The signs that the description knows between the parts of a bare word, such as an escaped `:`. */
@@ -51,26 +34,21 @@ class Reader {
 
   constructor(
     private readonly grammar: Grammar,
-    private readonly first: Place | undefined,
+    private readonly earlier: readonly Place[],
     otherwise: Explanation,
   ) {
-    const { bare, comments = [], quotes = new Map() } = grammar;
-    const delimiters = [...quotes.keys(), ...comments.map(([open]) => open)];
-    this.places.set("", new Place(bare || {}, { delimiters, earlier: first }));
-    for (const [quote, rules] of quotes) {
-      this.places.set(quote, new Place(rules, { delimiters: [quote], closer: quote, earlier: first }));
-    }
-    const earlier = [...(first?.escapes ?? [])];
+    this.places = placesOf(grammar, earlier);
     const escapesIn = (quote: string): string[] => [
       ...this.places.get(quote)!.escapes.keys(),
-      ...earlier.map(([escape]) => escape),
+      ...earlierEscapesIn(quote, grammar, earlier),
     ];
     this.lexer = new Lexer(grammar, escapesIn);
     this.styles = {
-      styles: Object.fromEntries(Array.from(this.places.keys(), (q) => [q, this.styleOf(q)])),
+      styles: Object.fromEntries(Array.from(this.places.keys(), (quote) => [quote, this.styleOf(quote)])),
       otherwise,
     };
-    this.knownSigns = anyOf([...this.places.get("")!.escapes.values(), ...earlier.map(([, sign]) => sign)]);
+    const signs = [this.places.get("")!, ...earlier].flatMap(({ escapes }) => [...escapes.values()]);
+    this.knownSigns = anyOf(signs.filter((sign) => !sign.includes(TAG)));
   }
 
   read(cursor: Cursor): void {
@@ -79,40 +57,48 @@ class Reader {
       const start = cursor.at;
       const comment = lexer.takeComment(cursor);
       if (comment) this.escapeComment(cursor.span(comment.text + (comment.close ?? "")), comment);
-      else if (grammar.code) this.readCode(cursor, grammar.code);
-      else this.readWord(cursor);
-      if (cursor.at === start) cursor.at++;
+      else if (!grammar.code) this.readWord(cursor);
+      else if (!grammar.code(cursor)) this.readString(cursor);
+      if (cursor.at === start) cursor.take(/[^]/uy);
     }
   }
 
   private escapeComment(comment: Span, { open, close }: { open: string; close: string | undefined }): void {
-    comment.escape(unless(/[\0-\x08\v\f\x0e-\x1f\x7f-\x9f\u2028\u2029]/, IN_COMMENT));
-    if (close) comment.forbid(anyOf([close]), IN_COMMENT);
+    if (comment.tagCount === 0) return;
+    comment.escape(unless(/[\0-\x08\v\f\x0e-\x1f\x7f-\x9f\u2028\u2029]/, why.IN_COMMENT));
+    // Java reads `\u000a` as a line break even in a comment.
+    if (this.grammar.code) comment.forbid(/\\u/g, why.IN_COMMENT);
+    // Some readers nest such comments.
+    if (close) comment.forbid(anyOf([close]), why.IN_COMMENT).forbid(anyOf([open]), why.IN_COMMENT);
     // In many formats, a final backslash joins the next line to the comment.
-    else comment.forbid(/\\[ \t]*$/gm, IN_COMMENT).escape(commented(open));
+    else comment.forbid(/\\[ \t]*$/gm, why.IN_COMMENT).escape(commented(open));
   }
 
-  private readCode(cursor: Cursor, escapeTag: (cursor: Cursor) => void): void {
+  private readString(cursor: Cursor): void {
     const quoted = this.lexer.takeQuoted(cursor);
-    if (quoted) this.escapeWord(cursor, [quoted]);
-    else if (cursor.skip(TAG)) escapeTag(cursor);
+    if (quoted?.inside.includes(TAG)) this.escapeWord(cursor, [quoted]);
   }
 
   private readWord(cursor: Cursor): void {
-    const startsLine = /(?:^|[\r\n])[ \t\ufeff]*$/.test(cursor.source.slice(Math.max(0, cursor.at - 200), cursor.at));
+    const start = cursor.at;
     const pieces = this.lexer.takeWord(cursor);
     const tagged = pieces.filter(({ inside }) => inside.includes(TAG));
-    // A quote that is listed as parting words is a word of its own, whatever touches it.
-    if (tagged.every(({ quote }) => this.lexer.isSeparator(quote))) {
+    const quotesTouch = pieces.some(({ quote }, i) => quote && pieces[i + 1]?.quote);
+    if (tagged.length === 0) return;
+    if (!quotesTouch && tagged.every(({ quote }) => quote)) {
+      // The template shows where quotes belong, as in `key="{{v}}"`, so other quotes go there too.
       for (const piece of tagged) this.escapeWord(cursor, [piece]);
-    } else {
-      this.escapeWord(cursor, pieces, { startsLine });
+      return;
     }
+    const word = this.escapeWord(cursor, pieces);
+    if (!word.state.rewrites[word.first]) return;
+    const lead = cursor.source.slice(Math.max(0, start - LINE_REACH), start).replace(/^[^]*[\r\n]/, "");
+    const doubt = this.doubtNewQuotes(word, lead, cursor.next);
+    if (doubt) refuse(word.first, ...doubt);
   }
 
-  private escapeWord(cursor: Cursor, found: readonly WordPiece[], { startsLine = false } = {}): void {
+  private escapeWord(cursor: Cursor, found: readonly WordPiece[]): Span {
     const word = cursor.span(found.map(({ quote, inside }) => quote + inside + quote).join(""));
-    if (word.tagCount === 0) return;
     let { first } = word;
     const pieces = found.map(({ quote, inside }): Piece => {
       const span = word.over(inside, first);
@@ -120,15 +106,38 @@ class Reader {
       this.noteStrings(span, quote);
       return { quote, style: this.styles.styles[quote]!, inside: span };
     });
-    if (this.lexer.blanksPartWords) word.escapeWords(() => escapePieces(word, pieces, this.styles));
-    else escapePieces(word, pieces, this.styles);
-    if (word.state.rewrites[word.first]) this.checkNewQuotes(word, startsLine);
+    try {
+      if (this.lexer.blanksPartWords) word.escapeWords(() => escapePieces(word, pieces, this.styles));
+      else escapePieces(word, pieces, this.styles);
+    } catch (error) {
+      const isUnfit = error instanceof Refusal && error.reason === this.styles.otherwise[0];
+      const blame = isUnfit ? this.blameOwnText(word, pieces) : undefined;
+      throw blame ? new Refusal((error as Refusal).index, ...blame) : error;
+    }
+    return word;
   }
 
-  /** By the description these words are right. But the likelier cause is that it does not list what parts its words. */
-  private checkNewQuotes({ parts, first }: Span, startsLine: boolean): void {
-    if (!this.lexer.blanksPartWords && startsLine && /[\s=:]/.test(parts[0]!)) refuse(first, ...WHOLE_LINE);
-    if (this.lexer.blanksPartWords && parts.at(-1)!.endsWith(";")) refuse(first, ...BEFORE_SEMICOLON);
+  /** For a word that no place can hold: the explanation, if the template's text is the cause and not a value. */
+  private blameOwnText({ texts }: Span, pieces: readonly Piece[]): Explanation | undefined {
+    const isOpen = ({ quote, inside }: Piece): boolean =>
+      inside.parts.slice(0, -1).some((part) => this.places.get(quote)!.endsInEscape(part));
+    if (pieces.some(isOpen)) return why.AFTER_ESCAPE;
+    const quoted = [...this.places].filter(([quote]) => this.styles.styles[quote]!.adopt);
+    return quoted.some(([, place]) => texts.every((text) => place.holds(text))) ? why.WITH_OWN_TEXT : undefined;
+  }
+
+  /**
+   * By the description, these words are right in their new quotes. But more likely, it does not list just what parts its
+   * words. `lead` is the line before the word, and `next` the character after it.
+   */
+  private doubtNewQuotes({ parts }: Span, lead: string, next: string): Explanation | undefined {
+    // Such a sign is listed because a value cannot hold it, and not because it ends a word.
+    if (/[\\$%"'`]/.test(lead.slice(-1) + next)) return why.WITH_OWN_TEXT;
+    if (this.lexer.blanksPartWords) return parts.at(-1)!.endsWith(";") ? why.BEFORE_SEMICOLON : undefined;
+    if (lead.trim() === "" && /[\s=:]/.test(parts[0]!)) return why.WHOLE_LINE;
+    // In `url = /find?q={{v}}`, only the first `=` parts anything.
+    const separators = [...lead].filter((sign) => this.lexer.isSeparator(sign));
+    return (separators.slice(-2).join("") + next).includes("==") ? why.WITH_OWN_TEXT : undefined;
   }
 
   private noteStrings(inside: Span, quote: string): void {
@@ -149,41 +158,87 @@ class Reader {
     const place = this.places.get(quote)!;
     const escape: Style["escape"] = ({ text }) => place.write(text);
     const findUnfit = (inside: Span): number | undefined => {
+      if (inside.tagCount === 0) return undefined;
       const position = (quote ? undefined : this.findUnfitBare(inside)) ?? place.findUnfit(inside);
       return position === undefined ? undefined : inside.first + position;
     };
-    if (!quote) return { escape, findUnfit };
-    return { escape, findUnfit, adopt: (own, oldQuote) => this.moved(own, this.places.get(oldQuote)!, place) };
+    if (!quote || this.grammar.quotes!.get(quote)!.isNeverAdded) return { escape, findUnfit };
+    return { escape, findUnfit, adopt: (own, oldQuote) => moved(own, this.places.get(oldQuote)!, place) };
   }
 
   /** What only a bare word cannot be: empty, where blanks part words, or with a blank that the reader would trim. */
-  private findUnfitBare({ parts, texts, text: whole, tagCount }: Span): number | undefined {
-    if (tagCount === 0) return undefined;
-    if (this.grammar.bare === false || (whole === "" && this.lexer.blanksPartWords)) return 0;
-    const isTrimmed = (end: string, neighbour = ""): boolean => {
-      const isReplaced = this.places.get("")!.replaces(end) || this.first?.replaces(end) === true;
-      return /^[ \t]$/.test(end) && !isReplaced && !/\w/.test(neighbour);
-    };
-    const position = texts.findIndex(
-      (text, i) => isTrimmed(text.charAt(0), parts[i]!.at(-1)) || isTrimmed(text.slice(-1), parts[i + 1]![0]),
+  private findUnfitBare({ parts, texts }: Span): number | undefined {
+    if (this.grammar.bare === false) return 0;
+    const { blanksPartWords } = this.lexer;
+    const written = texts.map((text) => this.places.get("")!.outsideEscapes(text));
+    if (blanksPartWords && parts.join("") + written.join("") === "") return 0;
+    const isTrimmed = (end: string, neighbour = ""): boolean =>
+      /\s/.test(end) && !/[\w"']/.test(neighbour) && !this.earlier.some((place) => place.replaces(end));
+    // Some readers part words at any of Unicode's spaces, and quotes do no harm.
+    const mayPart = (text: string): boolean => blanksPartWords && this.places.size > 1 && /[^\S\0- ]/.test(text);
+    const position = written.findIndex(
+      (text, i) =>
+        isTrimmed(text.charAt(0), parts[i]!.at(-1)) || isTrimmed(text.slice(-1), parts[i + 1]![0]) || mayPart(text),
     );
     return position >= 0 ? position : undefined;
   }
+}
 
-  /**
-   * The template's own text as the place `to` writes it. A character that has a meaning in `from`, as `$` may, must have
-   * one in `to` as well. If not, the word cannot be quoted so.
-   */
-  private moved(own: string, from: Place, to: Place): string | undefined {
-    let moved = "";
-    const tokens = new RegExp(`${anyOf(from.escapes.keys()).source}|[^]`, "g");
-    for (const token of own.match(tokens) ?? []) {
-      const meant = from.escapes.get(token) ?? token;
-      const isText = meant !== token || from.isOrdinary(token);
-      if (token === TAG || (!isText && from.replaces(token) && to.replaces(token))) moved += token;
-      else if (isText && to.findUnfit({ parts: ["", ""], texts: [meant] }) === undefined) moved += to.write(meant);
-      else return undefined;
-    }
-    return moved;
+/** By their quote, with "" for bare text. */
+function placesOf(grammar: Grammar, earlier: readonly Place[]): Map<string, Place> {
+  const { bare, comments = [], quotes = new Map() } = grammar;
+  const openers = [...quotes.keys(), ...comments.map(([open]) => open)];
+  const rules = bare || {};
+  // A comment sign that is replaced by itself is one that a bare value may hold.
+  const delimiters = openers.filter((opener) => quotes.has(opener) || rules.replace?.[opener] !== opener);
+  const inBare = earlierEscapesIn("", grammar, earlier);
+  const earlierEscapes = inBare.some((escape) => delimiters.some((sign) => escape.includes(sign))) ? inBare : [];
+  const places = new Map([["", new Place(rules, { delimiters, earlier, earlierEscapes })]]);
+  for (const [quote, inside] of quotes) {
+    const surroundings = {
+      delimiters: [quote],
+      quote,
+      otherOpeners: openers.filter((opener) => opener.length > quote.length),
+      earlier,
+      earlierEscapes: earlierEscapesIn(quote, grammar, earlier),
+    };
+    places.set(quote, new Place(inside, surroundings));
   }
+  return places;
+}
+
+/**
+ * The top rules are for what the reader does after it has found a word. But if they escape what would end the place, it
+ * must know their escapes while it looks for that end. Bare text holds no quote even so, since `""` is an escape only
+ * inside quotes.
+ */
+function earlierEscapesIn(quote: string, grammar: Grammar, earlier: readonly Place[]): string[] {
+  const escapes = earlier.flatMap((place) => [...place.escapes.keys()]);
+  if (quote) return escapes.some((escape) => escape.includes(quote)) ? escapes : [];
+  const quotes = [...(grammar.quotes?.keys() ?? [])];
+  return escapes.filter((escape) => !quotes.some((each) => escape.includes(each)));
+}
+
+/**
+ * The template's own text as the place `to` writes it. What has a meaning in `from`, as `$` may, must have one in `to` as
+ * well, and nothing else may gain one. If not, the word cannot be quoted so.
+ */
+function moved(own: string, from: Place, to: Place): string | undefined {
+  let text = "";
+  const tokens = new RegExp(`${anyOf(from.escapes.keys()).source}|[^]`, "gu");
+  for (const token of own.match(tokens) ?? []) {
+    const meant = from.escapes.get(token) ?? token;
+    const isText = from.escapes.has(token) || from.isOrdinary(token);
+    if (token === TAG || (!isText && from.replaces(token) && to.replaces(token))) text += token;
+    else if (isText && to.holds(meant)) text += to.write(meant);
+    else return undefined;
+  }
+  const meaning = from.read(own);
+  return to.read(text) === meaning && matchesOf(from, own) === matchesOf(to, text) ? text : undefined;
+}
+
+/** What the place's patterns find in the template's own text. A match with a tag in it is judged with the value. */
+function matchesOf(place: Place, own: string): string {
+  const found = place.matchesIn(own).map(([start, end]) => own.slice(start, end));
+  return found.filter((match) => match !== "" && !match.includes(TAG)).join(TAG);
 }

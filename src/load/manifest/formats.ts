@@ -7,13 +7,14 @@ import { didYouMean } from "../../diagnostics/suggest.js";
 import type { Format } from "../../escape/core/format.js";
 import type { Grammar, Matcher, Rules } from "../../escape/described/description.js";
 import { MODE_NAMES } from "../../escape/modes.js";
-import { formatOfDescription, type Formats, isDescribed } from "../../escape/own-formats.js";
+import { formatOfDescription, type Formats, grammarOfFormat } from "../../escape/own-formats.js";
 import { library } from "../../system/libraries.js";
 import { listOf } from "../../values/list-of.js";
 import type { DocumentPath } from "./document-path.js";
 import type { FormatFields, Located, RulesFields } from "./fields.js";
 
 const LONGEST_PATTERN = 1000;
+const MOST_FORMATS = 200;
 
 /** The inherited formats, under those that `described` adds. One with a fault is reported. */
 export function withOwnFormats(
@@ -23,6 +24,11 @@ export function withOwnFormats(
 ): Formats {
   if (!described) return inherited;
   const made = new Map<string, Format>();
+  const excess = [...described.values()][MOST_FORMATS];
+  if (excess) {
+    report.attempt(() => reject(`a manifest has a limit of ${MOST_FORMATS} formats`, excess.location.key));
+    return inherited;
+  }
 
   /** `waiting` are the names that are `like` this one, each like the next. */
   function make(name: string, waiting: readonly string[]): Format {
@@ -55,18 +61,29 @@ function formatOf(name: string, fields: Located<FormatFields>, like: Format | un
     reject(`'${name}' is a value of escape already, so it cannot name a format`, location.key, "choose another name");
   }
   const grammarKey = (["comment", "bare", "quotes"] as const).find((key) => fields[key] !== undefined);
-  if (grammarKey && like && !isDescribed(like)) {
+  if (grammarKey && like && !grammarOfFormat(like)) {
     const hint =
       "beside it, only replace, refuse and refuseMatching apply; or describe all of the format, without like";
     reject(`'${grammarKey}' cannot change the grammar of ${like.name}`, location.at(grammarKey).key, hint);
   }
   const grammar = grammarKey && grammarOf(fields);
-  if (fields.bare === false && !fields.quotes?.size && !like) {
-    reject("'bare: false' needs quotes", location.at("bare"), `list them, as in quotes: {'"': {}}`);
-  }
   const hasFirstRules = (fields.replace ?? fields.refuse ?? fields.refuseMatching) !== undefined;
   const first = hasFirstRules ? rulesOf(fields) : undefined;
-  return formatOfDescription({ name, like, first, grammar, claims: matcherOfFiles(fields) });
+  const format = formatOfDescription({ name, like, first, grammar, claims: matcherOfFiles(fields) });
+  if (grammar) checkGrammar(grammarOfFormat(format)!, fields);
+  return format;
+}
+
+/** `grammar` includes what the description inherits. */
+function checkGrammar({ bare, quotes, comments = [] }: Grammar, { location, comment }: Located<FormatFields>): void {
+  if (bare === false && !quotes?.size) {
+    reject("'bare: false' needs quotes", location.at("bare"), `list them, as in quotes: {'"': {}}`);
+  }
+  const at = location.at(comment === undefined ? "quotes" : "comment");
+  if (comments.flat().some((sign) => sign?.includes("\0"))) reject("a comment sign cannot hold NUL", at);
+  if (comments.some(([open]) => [...(quotes?.keys() ?? [])].some((quote) => quote.startsWith(open)))) {
+    reject("a quote cannot be told from a comment that starts with the same sign", at, "leave one of the two out");
+  }
 }
 
 function grammarOf({ comment, bare, quotes }: Located<FormatFields>): Grammar {
@@ -79,6 +96,15 @@ function grammarOf({ comment, bare, quotes }: Located<FormatFields>): Grammar {
 }
 
 function rulesOf({ replace, refuse, refuseMatching, location }: Located<RulesFields>): Rules {
+  if (refuse !== undefined && /\\[nrst]/.test(refuse)) {
+    const hint = `for a tab or a line break, use YAML's double quotes, as in " \\t"; for a pattern, use refuseMatching`;
+    reject("'refuse' lists single characters, so this would refuse a letter", location.at("refuse"), hint);
+  }
+  const withNul = Object.entries(replace ?? {}).find(([, to]) => to.includes("\0"));
+  if (withNul) {
+    const hint = "for a backslash and a zero, use YAML's single quotes: '\\0'";
+    reject("a replacement cannot hold NUL", location.at("replace", withNul[0]), hint);
+  }
   const matchers = listOf(refuseMatching).map((pattern, i) =>
     matcherOf(
       pattern,
@@ -106,15 +132,20 @@ function matcherOf(source: string, at: Place): Matcher {
   };
 }
 
-/** A glob with no slash matches in any folder. */
-function matcherOfFiles({ files }: FormatFields): (path: string) => boolean {
-  const globs = listOf(files).map((glob) => (glob.includes("/") ? glob.replace(/^\.\//, "") : glob));
-  if (globs.length === 0) return () => false;
-  const matchers = globs.map((glob) => ({
-    isName: !glob.includes("/"),
-    test: library("picomatch")(glob, { dot: true }),
-  }));
-  return (path) => matchers.some(({ isName, test }) => test(isName ? path.slice(path.lastIndexOf("/") + 1) : path));
+/** A glob that starts with `!` leaves files out. */
+function matcherOfFiles({ files }: FormatFields): (paths: readonly string[]) => boolean {
+  const globs = listOf(files);
+  const wanted = globs.filter((glob) => !glob.startsWith("!")).map(matcherOfGlob);
+  const unwanted = globs.filter((glob) => glob.startsWith("!")).map((glob) => matcherOfGlob(glob.slice(1)));
+  return (paths) => wanted.some((test) => paths.some(test)) && !unwanted.some((test) => paths.some(test));
+}
+
+/** One with no slash matches in any folder, and one that ends in a slash matches all that is in its folder. */
+function matcherOfGlob(glob: string): (path: string) => boolean {
+  const relative = glob.replace(/\/$/, "/**").replace(/^\.?\//, "");
+  if (relative === "" || relative.startsWith("!")) return () => false;
+  const test = library("picomatch")(relative, { dot: true });
+  return (path) => test(glob.includes("/") ? path.replace(/^\//, "") : path.slice(path.lastIndexOf("/") + 1));
 }
 
 /** Fails if `escape` names neither a mode nor a format. Without a `location`, it is the caller's option. */

@@ -6,8 +6,7 @@ import { member } from "../../template/scope.js";
 import { listOf } from "../../values/list-of.js";
 import { booleanOf, type Data, Typed } from "../../values/value.js";
 
-/** Few maps of a user's own have one of these, where many may have `files` or `comment`. */
-const GRAMMAR_KEYS = ["like", "replace", "refuse", "refuseMatching", "bare", "quotes"];
+const FORMAT_KEYS = ["files", "like", "comment", "bare", "quotes", "replace", "refuse", "refuseMatching"];
 
 /** The `safe` setting of a manifest, an entry or a header that is not checked yet. */
 export function safeIn(part: Data): SafeSetting | undefined {
@@ -15,9 +14,11 @@ export function safeIn(part: Data): SafeSetting | undefined {
   const value = given instanceof Typed ? given.value : given;
   if (typeof value === "boolean") return value;
   if (!(value instanceof Map) || value.size !== 1 || !value.has("allow")) return undefined;
-  const codes = listOf(value.get("allow") ?? []).filter((code) => typeof code === "string");
-  const isCode = (code: string): boolean => DOUBTS.some((doubt) => doubt === code) || /^[a-z]+(?:-[a-z]+)*$/.test(code);
-  return codes.every(isCode) ? { allow: DOUBTS.filter((doubt) => codes.includes(doubt)) } : undefined;
+  const codes = listOf(value.get("allow") ?? []);
+  // What is spelt like a code counts as one, so that a mistake in it is an error and does not turn `safe` off.
+  const isCode = (code: Data): boolean => typeof code === "string" && /^[a-z]+(?:-[a-z]+)*$/.test(code);
+  const isOurs = codes.every(isCode) || DOUBTS.some((doubt) => codes.includes(doubt));
+  return isOurs ? { allow: DOUBTS.filter((doubt) => codes.includes(doubt)) } : undefined;
 }
 
 /** For a `safe` that is not ours: whether it looks meant to be, as `safe: yes` and `safe: {alow: […]}` do. */
@@ -26,13 +27,27 @@ export function looksLikeSafe(value: Data): boolean {
   return value === null || value === 1 || (typeof value === "string" && booleanOf(value) === true);
 }
 
-/** Under `safe`, which no older manifest has, a description need not have a key of the grammar. */
+/**
+ * A map of the user's own may well have `files`, `like` or `replace`, so one such key settles nothing. Under `safe`, which
+ * no older manifest has, less is enough: there, a description that is passed over would leave its files unescaped.
+ */
 export function holdsDescriptions(formats: Data, { isSafe }: { isSafe: boolean }): boolean {
   if (!(formats instanceof Map)) return false;
-  const keys = [...formats.values()].flatMap((description) =>
-    description instanceof Map ? [...description.keys()] : [],
+  const fields = [...formats.values()].flatMap((description) => (description instanceof Map ? [...description] : []));
+  if (fields.some(([key, value]) => isSurelyGrammar(key, value))) return true;
+  const addsToFormat = fields.some(
+    ([key, value]) => (key === "like" && typeof value === "string") || (key === "replace" && value instanceof Map),
   );
-  const isOurs = (key: string): boolean =>
-    ["files", "comment"].includes(key) || nearest(key, GRAMMAR_KEYS) !== undefined;
-  return keys.some((key) => GRAMMAR_KEYS.includes(key)) || (isSafe && keys.length > 0 && keys.every(isOurs));
+  const hasOurKeys =
+    fields.length > 0 && fields.every(([key]) => FORMAT_KEYS.includes(key) || nearest(key, FORMAT_KEYS) !== undefined);
+  return isSafe ? addsToFormat || hasOurKeys : addsToFormat && hasOurKeys;
+}
+
+function isSurelyGrammar(key: string, value: Data): boolean {
+  if (key === "quotes") return value instanceof Map && [...value.keys()].some((quote) => !/\w/.test(quote));
+  return (
+    key === "refuseMatching" ||
+    (key === "refuse" && typeof value === "string") ||
+    (key === "bare" && value instanceof Map)
+  );
 }
