@@ -140,6 +140,8 @@ test("what is written reads back", () => {
   const property = fc.property(description, line, value, value, (described, template, ...values) => {
     const shape = read(template, described);
     fc.pre(shape !== "an open quote");
+    // Where no blank parts words, an empty value leaves the template's own blanks to be trimmed.
+    fc.pre(!values.includes("") || !described.bare || described.bare.refuse.includes(" "));
     const file = attempt(escaperOf(described), template, ...values);
     if (file instanceof Refusal) return;
     written++;
@@ -147,9 +149,7 @@ test("what is written reads back", () => {
     const filled = shape.map((item) =>
       item.word ? { word: item.word.replace(/§/g, () => values[next++ % 2]) } : item,
     );
-    // Where no blank parts words, nothing is as good as an empty word.
-    const isListed = (item) => item.word !== "" || !described.bare || described.bare.refuse.includes(" ");
-    assert.deepEqual(read(file, described).filter(isListed), filled.filter(isListed), file);
+    assert.deepEqual(read(file, described), filled, file);
   });
   const options = campaign(4000);
   fc.assert(property, options);

@@ -13,6 +13,8 @@ import { anyOf, Place } from "./place.js";
 /** How far to look back along a word's line. */
 const LINE_REACH = 200;
 
+const HOLDS_NOTHING: Style = { findUnfit: ({ first }) => first };
+
 /** `earlier` are the places of the description's top rules, which the values have been through. */
 export function describedBy(name: string, grammar: Grammar, earlier: readonly Place[] = []): Escaper {
   let reader: Reader | undefined;
@@ -100,11 +102,13 @@ class Reader {
   private escapeWord(cursor: Cursor, found: readonly WordPiece[]): Span {
     const word = cursor.span(found.map(({ quote, inside }) => quote + inside + quote).join(""));
     let { first } = word;
-    const pieces = found.map(({ quote, inside }): Piece => {
+    const pieces = found.map(({ quote, inside }, i): Piece => {
       const span = word.over(inside, first);
       first += span.tagCount;
       this.noteStrings(span, quote);
-      return { quote, style: this.styles.styles[quote]!, inside: span };
+      // With nothing between them, quotes may form an escape or a longer quote, as in `'a'{{v}}'b'`.
+      const joinsQuotes = span.tagCount > 0 && found[i + 1]?.quote && (quote || i > 0) && span.text === "";
+      return { quote, style: joinsQuotes ? HOLDS_NOTHING : this.styles.styles[quote]!, inside: span };
     });
     try {
       if (this.lexer.blanksPartWords) word.escapeWords(() => escapePieces(word, pieces, this.styles));
@@ -170,10 +174,13 @@ class Reader {
   private findUnfitBare({ parts, texts }: Span): number | undefined {
     if (this.grammar.bare === false) return 0;
     const { blanksPartWords } = this.lexer;
-    const written = texts.map((text) => this.places.get("")!.outsideEscapes(text));
+    const place = this.places.get("")!;
+    const written = texts.map((text) => place.outsideEscapes(text));
     if (blanksPartWords && parts.join("") + written.join("") === "") return 0;
+    // A final backslash could hide what ends the word.
+    if (parts.at(-1) === "" && written.at(-1)!.endsWith("\\") && place.endsInEscape("\\")) return texts.length - 1;
     const isTrimmed = (end: string, neighbour = ""): boolean =>
-      /\s/.test(end) && !/[\w"']/.test(neighbour) && !this.earlier.some((place) => place.replaces(end));
+      /\s/.test(end) && !/[\w"']/.test(neighbour) && !this.earlier.some((first) => first.replaces(end));
     // Some readers part words at any of Unicode's spaces, and quotes do no harm.
     const mayPart = (text: string): boolean => blanksPartWords && this.places.size > 1 && /[^\S\0- ]/.test(text);
     const position = written.findIndex(
