@@ -8,7 +8,7 @@ import { job } from "../support/job.js";
 import { output } from "../support/programs.js";
 import { POSIX_ONLY } from "../support/project.js";
 
-const v = `it's "a": $b \\ #c`;
+const v = `it's "a": $b \\ #c & d`;
 const sh = (script) => output("sh", [], { input: script });
 const safely = (escape, text, partials) => render(text, { v, list: [v, "x"] }, { safe: true, escape, partials });
 const oneFile = (destination, content, files, more) =>
@@ -62,6 +62,8 @@ describe("a piece of the file's own syntax is escaped once", POSIX_ONLY, () => {
     ["yaml", "{{> a.yml}}", "a.yml", "k: |\n  x {{v}}\n"],
     ["shell", "printf %s {{> a.sh}}", "a.sh", "--name={{v}}"],
     ["shell", "{{> a.sh}}", "a.sh", "cat <<E\nx {{v}}\nE\n"],
+    ["html", '<a title="{{> a.html}}">', "a.html", "hello {{v}}"],
+    ["xml", '<a>"{{> a.xml}}"</a>', "a.xml", "hello {{v}}"],
     ["dockerfile", "RUN {{> a.sh}}", "a.sh", "printf %s {{v}}"],
     ["json", '"{{> greeting}}"', "greeting", "hello {{v}}"],
     ["json", '"{{> a.md}}"', "a.md", "hello {{v}}"],

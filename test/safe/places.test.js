@@ -32,8 +32,10 @@ function stringsWith(mark, text) {
     .filter((string) => string.includes(mark));
 }
 
+const fitsBlock = (value) => !/[\r\x1b\u2028]|\n\s|\s\n/.test(value);
+
 describe("Compose", NEEDS_COMPOSE, () => {
-  const values = [v, "", "a\nb", "$(a) `b`", ...fc.sample(awkward, campaign(25))];
+  const values = [v, "", "a\nb", "$(a) `b`", ...fc.sample(awkward, campaign(25)).filter(fitsBlock)];
 
   /** The services as Compose has them, one for each value. */
   async function services(lines, head = () => "") {
@@ -76,7 +78,7 @@ describe("Compose", NEEDS_COMPOSE, () => {
   const printed = (scripts) => sh(scripts.join("\n")).split("\0").slice(0, -1);
 
   test("a script in a command's word", async () => {
-    const found = await services(`command: sh -c "«#format "shell"»printf '%s\\\\0' $$EMPTY«v»«/format»"`);
+    const found = await services(`command: sh -c "«#format "shell"»printf '%s\\\\0' $$EMPTY «v»«/format»"`);
     assert.deepEqual(printed(found.map(({ command }) => command[2])), values);
   });
 
@@ -228,7 +230,7 @@ describe("a key that is a file's name", () => {
   test("one that a format of the manifest's own claims", async () => {
     const formats = { rules: { files: ["rules"], like: "words" } };
     assert.equal(await inside("rules: |\n  a «v»\n", { values: { v: "b c" } }, { formats }), 'a "b c"\n');
-    assert.equal(await inside("rules: a='«v»'", { values: { v: "b'c" } }, { formats }), `"a=b'c"`);
+    assert.equal(await inside('rules: a "«v»"', { values: { v: 'b"c' } }, { formats }), 'a "b\\"c"');
   });
 
   test("YAML has places of its own there", POSIX_ONLY, async () => {

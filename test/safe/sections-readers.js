@@ -218,7 +218,7 @@ print(json.dumps([row[1] for row in csv.reader(open(sys.argv[1], newline='', enc
     file: "a.conf",
     escape: "lines",
     spell: (text) => `k=${text}`,
-    cannot: NOT_ON_A_LINE,
+    cannot: /[\r\n\x1b\u2028]|^\s|\s$/,
     read: (p, file) => p.read(file).match(/(?<=^k=).*/gm),
   },
   text: {

@@ -27,8 +27,8 @@ describe("inside one another", POSIX_ONLY, () => {
   });
 
   test("two that both hold the string's quotes", () => {
-    const written = safely("json", `[${shell(json('"{{v}}"'))}]`);
-    assert.equal(JSON.parse(sh(`printf %s ${JSON.parse(written)[0]}`)), v);
+    const written = safely("python", `{{#format "yaml"}}${json('"{{v}}"')}{{/format}}`);
+    assert.equal(JSON.parse(parseYaml(JSON.parse(written))), v);
   });
 
   test("more than eight are refused", () => {
@@ -62,6 +62,11 @@ describe("a section that only says what the file is", POSIX_ONLY, () => {
     });
   }
 
+  test("quotes nothing twice in a page's script", () => {
+    const written = safely("html", `<script>{{#format "javascript"}}a = '{{v}}'{{/format}}</script>`);
+    assert.equal(written, safely("html", "<script>a = '{{v}}'</script>"));
+  });
+
   test("names the dialect, if it is around all of the text", () => {
     const content = `{{#format "mysql"}}\nSELECT '{{v}}';\n{{/format}}\n`;
     assert.equal(oneFile({ destination: "a.sql", content }).made("a.sql"), safely("mysql", "SELECT '{{v}}';\n"));
@@ -76,6 +81,7 @@ describe("a section that is no text inside a string", () => {
   for (const [escape, text] of [
     ["yaml", `k: ${json('{"a": "x {{v}}"}')}`],
     ["yaml", json('{"a": {{v}} }')],
+    ["python", `a("${shell(`b '" "{{v}}'`)}")`],
     ["dotenv", shell('A="{{v}}"')],
     ["xml", '<p>{{#format "html"}}<b>{{v}}</b>{{/format}}</p>'],
   ]) {

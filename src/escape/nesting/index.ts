@@ -12,6 +12,8 @@ import {
   type UnescapedText,
 } from "../core/escaper.js";
 import { familyOf } from "../core/format.js";
+import { FREE_TEXT } from "../core/strings.js";
+import { UNKNOWN } from "../picking.js";
 import type { Maker, MarkedText, Reader } from "./marked-text.js";
 import { addsNothing, type Claim, type PartialRules, type Region, RegionFinder, saysNoSyntax } from "./regions.js";
 import { noteOwners, type Owners, survey } from "./survey.js";
@@ -82,7 +84,14 @@ export function escapeNested(reader: Reader, input: MarkedText, nesting: Nesting
   }
   const outerInput = { ...input, texts: remainingTexts(input.texts, inner), values };
   const outer = escapeLayer({ reader, input: outerInput, isInner, nested }, nesting);
-  return outer.map((result, index) => withBothRewrites(inner[index], result));
+  // Plain text gives its values the file's line ends. One that an inner format wrote is part of a value there.
+  const convertsLineEnds = input.eol !== undefined && owners[0]?.syntax === FREE_TEXT;
+  const unconverted = convertsLineEnds
+    ? reader.format.escape({ ...outerInput, eol: undefined, warn: undefined })
+    : outer;
+  return outer.map((result, index) =>
+    inner[index] === undefined ? result : withBothRewrites(inner[index], unconverted[index]!),
+  );
 }
 
 function claimsIn({ stretches = [] }: MarkedText, outer: Reader, { readerOfPartial }: Nesting): Claim[] {
@@ -95,13 +104,13 @@ function claimsIn({ stretches = [] }: MarkedText, outer: Reader, { readerOfParti
   return claims;
 }
 
-/** A section around all of a text names its dialect. It names any format, for an inner text of which only a name was known. */
+/** A section around all of a text names its dialect, or its format where that is unknown or only an inner name's guess. */
 function namesWholeText(claim: Claim, reader: Reader, input: MarkedText, isInner: boolean): boolean {
-  const isDialect = familyOf(claim.reader.format) === familyOf(reader.format);
-  const mayName = isDialect
-    ? claim.reader.format.name !== reader.format.name || reader.isGuess
-    : isInner && reader.isGuess;
-  if (!mayName || addsNothing(claim.reader, reader)) return false;
+  const { format, isGuess = false } = reader;
+  const isSameFamily = familyOf(claim.reader.format) === familyOf(format);
+  const isOpen = format === UNKNOWN || (isGuess && (isInner || isSameFamily));
+  const isOtherDialect = isSameFamily && claim.reader.format.name !== format.name;
+  if (!(isOpen || isOtherDialect) || addsNothing(claim.reader, reader)) return false;
   const source = sourceOf(input);
   return source.slice(0, claim.start).trim() === "" && source.slice(claim.end).trim() === "";
 }
@@ -152,7 +161,7 @@ function isArgument({ reader, string, start }: Region, source: string): boolean 
   return source === TAG && familyOf(reader.format) === "shell" && (start > 0 || string.syntax.kind === "word");
 }
 
-function withBothRewrites(inner: Escaped | undefined, outer: Escaped): Escaped {
+function withBothRewrites(inner: Escaped, outer: Escaped): Escaped {
   if (typeof inner !== "object") return outer;
   if (typeof outer === "string") return { ...inner, text: outer };
   return { text: outer.text, before: inner.before + outer.before, after: inner.after + outer.after };

@@ -58,6 +58,8 @@ interface Located {
   readonly string: FileString;
   readonly start: number;
   readonly end: number;
+  /** False in backticks, where escapes are undone before the words are found. The offsets are wrong then. */
+  readonly isAsWritten: boolean;
 }
 
 export function saysNoSyntax({ format }: Reader): boolean {
@@ -84,6 +86,8 @@ function once<T>(make: () => T): () => T {
 export class RegionFinder {
   readonly source: string;
   private readonly tags: number[];
+  /** The offsets of quotes and backslashes. */
+  private quotes: number[] | undefined;
   private readonly ownersAsWritten = new Map<Claim, Owners>();
 
   constructor(
@@ -142,7 +146,7 @@ export class RegionFinder {
 
   private locate(string: FileString): Located {
     const start = this.tags[string.first]! - string.own.indexOf(TAG);
-    return { string, start, end: start + string.own.length };
+    return { string, start, end: start + string.own.length, isAsWritten: this.source.startsWith(string.own, start) };
   }
 
   private regionsIn(located: Located, touching: readonly Claim[], place: Reader | undefined): Region[] {
@@ -176,29 +180,34 @@ export class RegionFinder {
 
   /** Whether the stretch is text inside this string, and not a piece of the outer file that has the string in it. */
   private applies(claim: Claim, located: Located, place: Reader | undefined): boolean {
-    const { syntax, commandLead } = located.string;
+    const { syntax } = located.string;
     const family = syntax.language ?? familyOf(this.outer);
     const isSameFormat = familyOf(claim.reader.format) === family;
-    const isInside = this.liesIn(claim, located);
-    if (claim.maker.kind === "section") {
-      // A section from the start of a command on, or around a whole string, only says again what the file is.
-      const restates = commandLead === undefined ? !isInside : claim.start <= located.start - commandLead;
-      if (!isSameFormat || !restates) return true;
-      const isOtherDialect = ![this.outer.name, family].includes(claim.reader.format.name);
-      if (isOtherDialect) this.input.warn?.(Math.max(located.string.first, this.valuesOf(claim)[0]), OTHER_DIALECT);
-      return false;
-    }
+    if (claim.maker.kind === "section") return !isSameFormat || !this.restates(claim, located, family);
     if (this.rules.takesOnlyYamlBlocks && !syntax.dedents) return false;
     if (syntax.kind === "block") return claim.start >= located.start || this.declines(claim, isSameFormat);
     const hasOwnText = /[^\s\0]/.test(this.source.slice(claim.start, claim.end));
     const isNamed = claim.maker.escape !== undefined || place !== undefined;
-    if (!isInside || !(hasOwnText || isNamed)) return this.declines(claim, isSameFormat);
-    // One of the file's own format is a piece of the file, unless it has quotes to itself, as in `sh -c '{{> a.sh}}'`.
-    return !isSameFormat || (syntax.kind !== "line" && this.isQuoted(claim));
+    if (!this.liesIn(claim, located) || !(hasOwnText || isNamed)) return this.declines(claim, isSameFormat);
+    // A page's pieces are all named alike, those for an attribute too.
+    return !isSameFormat || (family !== "html" && this.hasQuotesToItself(claim, located));
   }
 
-  private isQuoted({ start, end }: Stretch): boolean {
-    return /["']/.test(this.source.charAt(start - 1)) && this.source[end] === this.source[start - 1];
+  /** A section of the file's `family` from the start of a command on, or around a whole string, only says again what the file is. */
+  private restates(claim: Claim, located: Located, family: string): boolean {
+    const { commandLead, first } = located.string;
+    if (commandLead === undefined ? this.liesIn(claim, located) : claim.start > located.start - commandLead)
+      return false;
+    const isOtherDialect = ![this.outer.name, family].includes(claim.reader.format.name);
+    if (isOtherDialect) this.input.warn?.(Math.max(first, this.valuesOf(claim)[0]), OTHER_DIALECT);
+    return true;
+  }
+
+  /** As in `sh -c '{{> a.sh}}'`. Any other partial of the file's own format is a piece of the file. */
+  private hasQuotesToItself({ start, end }: Stretch, located: Located): boolean {
+    const quote = this.source.charAt(start - 1);
+    const areStringsOwn = located.string.syntax.kind === "word" || start === located.start;
+    return areStringsOwn && /["']/.test(quote) && this.source[end] === quote;
   }
 
   /** Gives false, for a partial that is no text inside a string. One whose header says otherwise gets a doubt. */
@@ -213,25 +222,29 @@ export class RegionFinder {
     return this.covers({ ...stretch, start, end }, stretch);
   }
 
-  private checkIsOneText(claim: Claim, { string, start, end }: Located): void {
-    const { source } = this;
-    // In backticks, escapes are undone before the words are found, so the offsets would be wrong.
-    const isAsWritten = source.startsWith(string.own, start);
+  private checkIsOneText(claim: Claim, { string, start, end, isAsWritten }: Located): void {
     // Each word is read alone, so the inner format would not see a quote that another word opens.
-    const beside =
-      source.slice(claim.start, Math.max(claim.start, start)) + source.slice(end, Math.max(end, claim.end));
-    if (!isAsWritten || (string.syntax.kind === "word" && /["'\\]/.test(beside))) {
+    const hidesQuote =
+      string.syntax.kind === "word" && (this.hasQuote(claim.start, start) || this.hasQuote(end, claim.end));
+    if (!isAsWritten || hidesQuote) {
       refuse(Math.max(string.first, this.valuesOf(claim)[0]), ...NOT_ONE_TEXT);
     }
   }
 
-  /**
-   * Whether the section holds more than the string and its quotes, and its format finds the same string there, as JSON
-   * does in YAML's `{"a": "{{x}}"}`. The value would be quoted twice, where once may have been meant.
-   */
+  private hasQuote(from: number, to: number): boolean {
+    if (from >= to) return false;
+    this.quotes ??= Array.from(this.source.matchAll(/["'\\]/g), ({ index }) => index);
+    const { quotes } = this;
+    return (quotes[countWhile(quotes.length, (i) => quotes[i]! < from)] ?? to) < to;
+  }
+
+  /** Whether the section holds more than the string and its quotes, and may not mean that string as a text of its own. */
   private readsOuterSyntax(claim: Claim, { string, start, end }: Located): boolean {
     const isMore = (from: number, to: number): boolean => from < to && /[^\s"'`]/.test(this.source.slice(from, to));
     if (string.syntax.kind === "word" || !(isMore(claim.start, start) || isMore(end, claim.end))) return false;
+    // It may be one of several that code joins, as in `"a '" + "{{x}}'"`.
+    if (/["'`]/.test(this.source.charAt(start - 1))) return true;
+    // Its format may find the same string there, as JSON does in YAML's `{"a": {{x}} }`, and would quote it twice.
     if (!this.ownersAsWritten.has(claim)) this.ownersAsWritten.set(claim, this.surveyAsWritten(claim));
     const found = this.ownersAsWritten.get(claim)![string.first - this.valuesOf(claim)[0]];
     return found !== undefined && handedOn(found) === handedOn(string);

@@ -6,7 +6,11 @@ import { doubtExpression } from "../../core/intent.js";
 import { MAX_DEPTH, TOO_DEEP } from "../../core/nesting.js";
 import { AFTER_BACKSLASH, endsInEscape, unicodeEscape } from "../../core/rules.js";
 import type { Rule, Span } from "../../core/span.js";
-import { BACKSLASHED_STRING, INTERPOLATED_STRING } from "../../core/strings.js";
+import { BACKSLASHED_STRING, INTERPOLATED_STRING, type StringSyntax } from "../../core/strings.js";
+
+// A page holds these too, so they say whose they are.
+const STRING: StringSyntax = { ...BACKSLASHED_STRING, language: "javascript" };
+const TEMPLATE: StringSyntax = { ...INTERPOLATED_STRING, language: "javascript" };
 
 const TOKEN = /\s+|\/[/*]|<!--|\+\+|--|\.?[\w$\x80-\u2027\u202a-\uffff]+|[^]/y;
 const BEFORE_VALUE = /^(?:[^\w$\0\x80-\uffff.\])'"`]|return|typeof|case|do|else|in|of|void|delete|throw|yield|await|)$/;
@@ -87,7 +91,7 @@ function readTemplateText(cursor: Cursor, template: TemplateLiteral, brackets: B
   cursor.escape(cursor.takeUntilUnescaped(/[`\\]|\$\{/g), rules.string("`", template.tag));
   const end = cursor.take(/`|\$\{/y);
   if (end === "${") brackets.push({ template });
-  else cursor.noteStringSince(template.start, INTERPOLATED_STRING, { closer: "`" });
+  else cursor.noteStringSince(template.start, TEMPLATE, { closer: "`" });
   return end.slice(-1);
 }
 
@@ -100,7 +104,7 @@ function readValue(
   if (token === TAG) {
     rules.code(cursor, previous);
   } else if (token === '"' || token === "'") {
-    cursor.escapeString(cursor.takeQuoted(token, { backslashes: true }), rules.string(token, ""), BACKSLASHED_STRING);
+    cursor.escapeString(cursor.takeQuoted(token, { backslashes: true }), rules.string(token, ""), STRING);
   } else if (token === "/" && BEFORE_VALUE.test(previous)) {
     const regex = takeRegex(cursor);
     if (regex === `${TAG}/`) doubtExpression(cursor.span(TAG));
