@@ -81,7 +81,7 @@ describe("files", () => {
 describe("names", () => {
   const formats = { own: DOLLARS };
 
-  test("work without safe: at the top, on an entry, in a header, in a section and as a flag", () => {
+  test("work without safe: at the top, on an entry, in a section and as a flag", () => {
     assert.equal(job({ values, formats, escape: "own", files: entries("a") }).made("a"), "k: $$a b");
     assert.equal(job({ values, formats, files: entries("a") }).made("a", "--escape own"), "k: $$a b");
     const files = [
@@ -90,6 +90,12 @@ describe("names", () => {
     ];
     const p = job({ values, formats, files });
     assert.deepEqual([p.made("entry"), p.read("section")], ["k: $$a b", '"k: $$a b"']);
+  });
+
+  test("work in a header", () => {
+    const files = [{ destination: "a", template: "t" }];
+    const p = job({ values, formats, files }, { "t.mustache": "---tmpltr\nescape: own\n---\nk: {{v}}" });
+    assert.equal(p.made("a"), "k: $$a b");
   });
 
   test("one that is unknown is an error", () => {

@@ -85,9 +85,9 @@ class Reader {
     const start = cursor.at;
     const pieces = this.lexer.takeWord(cursor);
     const tagged = pieces.filter(({ inside }) => inside.includes(TAG));
-    const quotesTouch = pieces.some(({ quote }, i) => quote && pieces[i + 1]?.quote);
     if (tagged.length === 0) return;
-    if (!quotesTouch && tagged.every(({ quote }) => quote)) {
+    const around = cursor.source.charAt(start - 1) + cursor.next;
+    if (tagged.every(({ quote }) => quote) && !quotesTouch(pieces, around)) {
       // The template shows where quotes belong, as in `key="{{v}}"`, so other quotes go there too.
       for (const piece of tagged) this.escapeWord(cursor, [piece]);
       return;
@@ -189,6 +189,14 @@ class Reader {
     );
     return position >= 0 ? position : undefined;
   }
+}
+
+/** Whether a quoted piece may have another quote right beside it. `around` are the characters on both sides of the word. */
+function quotesTouch(pieces: readonly WordPiece[], around: string): boolean {
+  const endsInQuote = (text: string): boolean => /^["'`]|["'`]$/.test(text);
+  return (
+    endsInQuote(around) || pieces.some(({ quote, inside }, i) => (quote ? pieces[i + 1]?.quote : endsInQuote(inside)))
+  );
 }
 
 /** By their quote, with "" for bare text. */
