@@ -2,8 +2,8 @@
 // secret in the query.
 import { textOf } from "../values/value.js";
 import { sourceOf, TAG } from "./core/cursor.js";
+import { tagOffsets } from "./core/edited.js";
 import { ORDINARY, type UnescapedText } from "./core/escaper.js";
-import { tagOffsets } from "./nesting/inner-text.js";
 import type { MarkedText } from "./nesting/marked-text.js";
 import { saysNoSyntax } from "./nesting/regions.js";
 

@@ -99,7 +99,8 @@ function runEscaper<T>(pending: PendingText, use: (results: Escaped[]) => T): T 
     // The subject is the tag's place, because the tag itself is that of the warning that it gives no value.
     faultsAt(index).warn(tags[index]!.at, () => problemAt(pending, index, "misread", explanation));
   };
-  const input: MarkedText = { texts, values, origins, eol, warn, stretches: stretchesOf(pending) };
+  // With `withheld` in place, a mode that sets it keeps the object's shape, which is faster.
+  const input: MarkedText = { texts, values, origins, eol, warn, withheld: undefined, stretches: stretchesOf(pending) };
   try {
     return use(pending.format(input));
   } catch (error) {

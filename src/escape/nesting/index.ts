@@ -44,7 +44,7 @@ export interface Layer {
   /** Its values are those that the regions inside it have made. */
   readonly input: UnescapedText;
   readonly isInner: boolean;
-  /** It is filled only if a value is secret. */
+  /** It is filled as the layer is escaped, and only if a value is secret. */
   readonly owners: Owners;
   /** For each value whose inner format is stated or known: whether that reads `part` of the layer, or `all` of it. */
   readonly nested: readonly ("part" | "all" | undefined)[];
@@ -62,7 +62,8 @@ export function escapeNested(reader: Reader, input: MarkedText, nesting: Nesting
     return escapeNested({ ...reader, ...naming.reader, isGuess: false }, { ...input, stretches }, nesting, depth);
   }
   const places = nesting.findPlaces?.(reader, input) ?? NO_PLACES;
-  if (claims.length === 0 && places.size === 0) return escapeLayer({ reader, input, isInner, nested: [] }, nesting);
+  if (claims.length === 0 && places.size === 0)
+    return escapeLayer({ reader, input, isInner, nested: [], owners: [] }, nesting);
 
   const finder = new RegionFinder(reader.format, input, nesting);
   const owners = survey(reader.format, input);
@@ -83,7 +84,7 @@ export function escapeNested(reader: Reader, input: MarkedText, nesting: Nesting
     });
   }
   const outerInput = { ...input, texts: remainingTexts(input.texts, inner), values };
-  const outer = escapeLayer({ reader, input: outerInput, isInner, nested }, nesting);
+  const outer = escapeLayer({ reader, input: outerInput, isInner, nested, owners: [] }, nesting);
   // Plain text gives its values the file's line ends. One that an inner format wrote is part of a value there.
   const convertsLineEnds = input.eol !== undefined && owners[0]?.syntax === FREE_TEXT;
   const unconverted = convertsLineEnds
@@ -115,13 +116,12 @@ function namesWholeText(claim: Claim, reader: Reader, input: MarkedText, isInner
   return source.slice(0, claim.start).trim() === "" && source.slice(claim.end).trim() === "";
 }
 
-function escapeLayer(layer: Omit<Layer, "owners">, { check }: Nesting): Escaped[] {
-  const { reader, input } = layer;
+function escapeLayer(layer: Layer, { check }: Nesting): Escaped[] {
+  const { reader, input, owners } = layer;
   if (!check) return reader.format.escape(input);
-  const owners: Owners = [];
   const hasSecret = input.origins?.some(({ isSecret }) => isSecret);
   const results = reader.format.escape(hasSecret ? { ...input, onString: noteOwners(owners) } : input);
-  check({ ...layer, owners });
+  check(layer);
   return results;
 }
 

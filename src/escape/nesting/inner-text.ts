@@ -2,8 +2,6 @@
 import { afterEdits, countWhile, type Origins, unedited } from "../core/edited.js";
 import { applyEdits, type FileString, handedOn } from "../core/strings.js";
 
-export { tagOffsets } from "../core/edited.js";
-
 export class InnerText {
   readonly text: string;
   #origins: Origins | undefined;

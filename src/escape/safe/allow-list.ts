@@ -6,7 +6,10 @@ import { type FileString, handedOn } from "../core/strings.js";
 import { isOneTag } from "../formats/unknown.js";
 import type { Layer } from "../nesting/index.js";
 import { PROSE, UNCHECKED } from "../picking.js";
-import * as doubts from "./doubts.js";
+import { requireFormat } from "../registry.js";
+import * as hints from "./hints.js";
+
+const INI = requireFormat("ini");
 
 /** How far to look along a value's line. */
 const LINE_REACH = 300;
@@ -37,15 +40,15 @@ export function holdsSecretNotInert({ values, origins }: UnescapedText): boolean
 /** The dialects of these formats read some characters differently. */
 const FAMILIES: Record<string, (judged: Judged, layer: Layer) => Explanation | undefined> = {
   ini: inIni,
-  dotenv: ({ text }, layer) => (/[$\\\n]/.test(text) ? doubts.dotenvDialects(layer) : undefined),
-  sql: ({ text }, layer) => (/[\\\r]|\$[({]/.test(text) ? doubts.sqlDialects(layer) : undefined),
+  dotenv: ({ text }, layer) => (/[$\\\n]/.test(text) ? hints.dotenvDialects(layer) : undefined),
+  sql: ({ text }, layer) => (/[\\\r]|\$[({]/.test(text) ? hints.sqlDialects(layer) : undefined),
 };
 
 export function checkLayer(layer: Layer): void {
   const { reader, input, owners } = layer;
   const { format } = reader;
   // `ini` names no one reader, so naming it settles nothing.
-  const inFamily = reader.isGuess || format.name === "ini" ? FAMILIES[format.name] : undefined;
+  const inFamily = reader.isGuess || format === INI ? FAMILIES[format.name] : undefined;
   const isUnread = format === UNCHECKED || format === PROSE;
   if (isUnread ? isOneTag(input) : !inFamily && owners.length === 0) return;
   input.values.forEach((value, index) => {
@@ -59,19 +62,19 @@ export function checkLayer(layer: Layer): void {
 function inUnreadFile(judged: Judged, layer: Layer): Explanation | undefined {
   const nested = layer.nested[judged.index];
   if (layer.reader.format === UNCHECKED) return nested === "all" ? undefined : inUnknownFormat(judged, layer);
-  return judged.origin.isSecret && !nested ? doubts.inProse(layer) : undefined;
+  return judged.origin.isSecret && !nested ? hints.inProse(layer) : undefined;
 }
 
 function inUnknownFormat({ index, value, text, origin }: Judged, layer: Layer): Explanation | undefined {
   const line = lineAround(layer.input.texts, index);
   const pieces = origin.separator && !origin.isSecret ? text.split(origin.separator) : [text];
   if (pieces.some((piece) => /[\0-\x08\n-\x1f\x7f-\x9f\u2028\u2029]/.test(piece)) && !(value instanceof Serialized)) {
-    refuse(index, ...doubts.inUnknownFormat("lines", layer, line));
+    refuse(index, ...hints.inUnknownFormat("lines", layer, line));
   }
-  if (origin.isSecret) return doubts.inUnknownFormat("secret", layer, line);
-  if (Array.isArray(value) && value.length > 1) return doubts.inUnknownFormat("list", layer, line);
+  if (origin.isSecret) return hints.inUnknownFormat("secret", layer, line);
+  if (Array.isArray(value) && value.length > 1) return hints.inUnknownFormat("list", layer, line);
   const unsafe = quoteAround(line) ? /[^\p{L}\p{M}\p{N}_.+/=:,@ -]/u : /[^\p{L}\p{M}\p{N}_.+/=:,@-]/u;
-  return pieces.some((piece) => unsafe.test(piece)) ? doubts.inUnknownFormat("value", layer, line) : undefined;
+  return pieces.some((piece) => unsafe.test(piece)) ? hints.inUnknownFormat("value", layer, line) : undefined;
 }
 
 /**
@@ -91,7 +94,7 @@ function inIni(judged: Judged, layer: Layer): Explanation | undefined {
   const isBareAfterText = !isQuoted && /[=:]\s*\S/.test(line.before);
   const isDoubtful =
     forAnyValue.test(text) || (origin.isSecret && (forSecret.test(text) || (isBareAfterText && /[ *?]/.test(text))));
-  return isDoubtful ? doubts.iniDialects(layer) : undefined;
+  return isDoubtful ? hints.iniDialects(layer) : undefined;
 }
 
 /** The format gets the string to its reader intact. What that reader then makes of the string's parts is unknown. */
@@ -100,7 +103,7 @@ function inString({ index, origin }: Judged, layer: Layer): Explanation | undefi
   if (!origin.isSecret || origin.isUrlEncoded || layer.nested[index] || !string) return undefined;
   if (string.syntax.kind === "line") return undefined;
   const text = handedOn(string);
-  return hasNoParts(text) || followsName(text, string, index) ? undefined : doubts.inSharedString(text, string);
+  return hasNoParts(text) || followsName(text, string, index) ? undefined : hints.inSharedString(text, string);
 }
 
 /** The string is values and nothing else: side by side, or each on a line of its own. */

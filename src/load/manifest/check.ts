@@ -51,7 +51,8 @@ export function check<Name extends Part>(
 ): Located<FieldsByPart[Name]> | undefined {
   const { shorthand } = ABOUT[part];
   if (shorthand && typeof simplify(data) === "string") data = new Map([[shorthand, data]]);
-  const safe = "safe" in PARTS[part].properties && part !== "manifest" ? safeIn(data) : undefined;
+  if (part === "quote" && data === null) data = new Map();
+  const safe = part === "entry" || part === "header" ? safeIn(data) : undefined;
   const { fields, nested } = report.under(safe, () => fieldsOf(part, data, location, report));
   const validate = validators[part];
   const valid = validate(data instanceof Map ? fields : simplify(data));

@@ -96,7 +96,7 @@ function grammarOf({ comment, bare, quotes }: Located<FormatFields>): Grammar {
 }
 
 function rulesOf({ replace, refuse, refuseMatching, location }: Located<RulesFields>): Rules {
-  if (refuse !== undefined && /\\[nrst]/.test(refuse)) {
+  if (typeof refuse === "string" && /\\[nrst]/.test(refuse)) {
     const hint = `for a tab or a line break, use YAML's double quotes, as in " \\t"; for a pattern, use refuseMatching`;
     reject("'refuse' lists single characters, so this would refuse a letter", location.at("refuse"), hint);
   }
@@ -111,7 +111,7 @@ function rulesOf({ replace, refuse, refuseMatching, location }: Located<RulesFie
       Array.isArray(refuseMatching) ? location.at("refuseMatching", i) : location.at("refuseMatching"),
     ),
   );
-  return { replace, refuse, refuseMatching: matchers };
+  return { replace, refuse: listOf(refuse).join(""), refuseMatching: matchers };
 }
 
 /** A manifest needs no trust to describe a format, so its patterns get the engine that takes linear time. */

@@ -23,7 +23,8 @@ export function safeIn(part: Data): SafeSetting | undefined {
 
 /** For a `safe` that is not ours: whether it looks meant to be, as `safe: yes` and `safe: {alow: […]}` do. */
 export function looksLikeSafe(value: Data): boolean {
-  if (value instanceof Map) return [...value.keys()].some((key) => key === "allow" || nearest(key, ["allow"]));
+  if (value instanceof Map)
+    return value.size === 0 || [...value.keys()].some((key) => key === "allow" || nearest(key, ["allow"]));
   return value === null || value === 1 || (typeof value === "string" && booleanOf(value) === true);
 }
 

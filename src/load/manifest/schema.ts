@@ -221,15 +221,21 @@ const ruleKeys = {
     additionalProperties: { description: "Put the text in quotes.", type: "string" },
   },
   refuse: {
-    description: "The characters that have no spelling, as one text. Under bare, they also part words.",
-    type: "string",
+    description:
+      "The characters that have no spelling, as one text or a list of single ones. Under bare, they also part words.",
+    type: ["string", "array"],
+    items: {
+      description: "Put one character in each item; for longer text, use refuseMatching.",
+      type: "string",
+      pattern: "^[\\s\\S]$",
+    },
   },
   refuseMatching: texts("Patterns in RE2's syntax for other text that has no spelling."),
 } as const;
 
 const quote = {
   description: "The rules for a value in this quote: a map of replace, refuse and refuseMatching, or {}.",
-  type: "object",
+  type: ["object", "null"],
   properties: ruleKeys,
 } as const;
 
