@@ -45,7 +45,8 @@ export function findPlaces(host: Reader, input: UnescapedText, formats: Formats)
 /** Spares most files a closer look. A key may be a value, and a manifest's own `files` may match any key. */
 export function mayHavePlaces({ texts, values }: UnescapedText, formats: Formats): boolean {
   if (formats !== BUILT_IN_FORMATS) return true;
-  if (texts.every(isKnownToMentionNone)) return false;
+  const mayEndKey = (text: string, i: number): boolean => i > 0 && END_OF_KEY.test(text);
+  if (texts.every(isKnownToMentionNone) && !texts.some(mayEndKey)) return false;
   return MENTION.test(texts.reduce((whole, text, i) => whole + (textOf(values[i - 1]!) ?? "") + text));
 }
 
@@ -53,13 +54,13 @@ export function mayHavePlaces({ texts, values }: UnescapedText, formats: Formats
 const mentionsNone = new Map<string, boolean>();
 const MOST_KEPT = 2000;
 /** The end of a key, whose start may be the value before it. */
-const AFTER_VALUE_IN_KEY = /^[^\s:]*[ \t]*:(?:[\s"'[{]|$)/;
+const END_OF_KEY = /^[^\s:]*[ \t]*:(?:[\s"'[{]|$)/;
 
 function isKnownToMentionNone(text: string): boolean {
   let isNone = mentionsNone.get(text);
   if (isNone === undefined) {
     // A quote stands for whatever value comes next.
-    isNone = !MENTION.test(`${text}"`) && !AFTER_VALUE_IN_KEY.test(text);
+    isNone = !MENTION.test(`${text}"`);
     if (mentionsNone.size >= MOST_KEPT) mentionsNone.clear();
     if (text.length <= MOST_KEPT) mentionsNone.set(text, isNone);
   }
