@@ -45,5 +45,5 @@ function candidates(words: readonly string[]): string[] {
   if (previous === "--escape") return [...ESCAPE_MODES];
   if (!current.startsWith("-")) return [];
   const names = FLAG_ROWS.flatMap(([name, { alias = "" }]) => (alias.length > 1 ? [name, alias] : name));
-  return [...names, "no-strict"].map((name) => `--${name}`);
+  return [...names, "no-safe", "no-strict"].map((name) => `--${name}`);
 }

@@ -24,6 +24,13 @@ export function isOn(safe: SafeSetting | undefined): boolean {
   return safe !== undefined && safe !== false;
 }
 
+/** For a doubt that cannot be laid at one entry's door: the setting that makes the most of it. */
+export function strictestOn(code: Code, settings: readonly (SafeSetting | undefined)[]): SafeSetting {
+  const making = (verdict: string): SafeSetting | undefined =>
+    settings.map((safe) => safe ?? false).find((safe) => verdictOn(code, safe) === verdict);
+  return making("error") ?? making("warning") ?? making("allowed") ?? false;
+}
+
 /** What becomes of a warning with this code. */
 export function verdictOn(code: Code, safe: SafeSetting | undefined): "warning" | "error" | "allowed" {
   if (!isOn(safe) || !DOUBTS.includes(code as Doubt)) return "warning";

@@ -1,4 +1,5 @@
 // Plans the patches of a file.
+import { strictestOn } from "../diagnostics/doubts.js";
 import { passLimit } from "../diagnostics/limits.js";
 import { fail, type Problem } from "../diagnostics/problem.js";
 import { formatByPath, formatByTemplate, formatNamed } from "../escape/registry.js";
@@ -66,7 +67,11 @@ export function withPatches(
     ? update(old, patches, file, lastPatchesOf(outputs, file.format, planning), planning)
     : patchText(old, patches, file);
   if (history) recordPatches(patchesByOutput, history);
-  for (const drop of drops) report.warn(dropProblem(drop, file), first.settings.safe);
+  const safe = strictestOn(
+    "patch-drops",
+    outputs.map(({ settings }) => settings.safe),
+  );
+  for (const drop of drops) report.warn(dropProblem(drop, file), safe);
   const text = contested === undefined ? merged : markDifferences(merged, contested);
   const content = text === old ? before : bom + text;
   if (text !== merged) verdicts.push(conflictOver(first, content));

@@ -39,7 +39,14 @@ export function fill(pending: PendingFile): Promise<void> | undefined {
 function renderMustache({ output, body, renderer, scope }: PendingFile, template: Template): void {
   const { settings, entry } = output;
   const kind = settings.exists === "patch" ? "patch" : "file";
-  const surroundings = renderer.surroundings({ via: entry.location, template, settings, file: output });
+  const formatIsNamedBy = renderer.run.origin.template ? "flag" : namerInManifest(output);
+  const surroundings = renderer.surroundings({
+    via: entry.location,
+    template,
+    settings,
+    formatIsNamedBy,
+    file: output,
+  });
   const rendered = renderTemplate(template, scope, surroundings, { kind, settings, escaping: escapingOf(output) });
   const { source } = body.kind === "template" ? body.file : template;
   setText(output, finish(output, { text: rendered.text, madeBy: "mustache", source }));
@@ -50,6 +57,11 @@ function renderMustache({ output, body, renderer, scope }: PendingFile, template
   }
   if (rendered.printedSecrets) output.printedSecrets = rendered.printedSecrets;
   if (output.block && !isForeign(output)) output.block.draft = rendered.draft;
+}
+
+/** A file of a folder template shares its entry with files of other formats. */
+function namerInManifest({ entry, template }: Output): "header" | undefined {
+  return entry.template !== undefined && entry.template !== template ? "header" : undefined;
 }
 
 async function runEngine(pending: PendingFile, file: TemplateFile, named: NamedEngine): Promise<void> {

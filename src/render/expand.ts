@@ -77,6 +77,10 @@ class Expansion implements EntryVisitor<ItemState> {
   }
 
   enterHeader(header: Located<Header>, state: ItemState, goOn: (state: ItemState) => void): void {
+    this.renderer.run.report.under(this.entry.safe ?? header.safe, () => this.applyHeader(header, state, goOn));
+  }
+
+  private applyHeader(header: Located<Header>, state: ItemState, goOn: (state: ItemState) => void): void {
     if (!header.values) return this.select(header, state, goOn);
     const headerValues = merge(state.headerValues ?? new Map(), header.values);
     const values = this.renderer.values({ header: headerValues, entry: state.entryValues });

@@ -86,6 +86,7 @@ export function renderPartialValue(
     via: outer.via,
     template,
     settings,
+    formatIsNamedBy: "header",
     file: { template: request.name, destination, entryValues },
   });
   const purpose = { kind: "partial", settings, escaping, request, values } as const;

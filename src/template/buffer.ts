@@ -8,7 +8,6 @@ import { escapeAlone, type Mark, type Marked, type PendingText, withOwnLineEnd }
 import type { Expression } from "./expression.js";
 import type { Faults } from "./faults.js";
 import { escaperOfSections } from "./html-escaping.js";
-import { originOf } from "./origin.js";
 
 export type LineEnd = "lf" | "crlf";
 
@@ -49,12 +48,11 @@ export class OutputBuffer {
   }
 
   /** Leaves a gap for a value, which `finish` fills. */
-  defer(value: Data, tag: Expression, isSecret: boolean): void {
+  defer(value: Data, tag: Expression, origin: ValueOrigin): void {
     this.grow(roughLengthOf(value));
     this.texts.push(this.joined + this.recent);
     this.joined = "";
     this.recent = "";
-    const origin = originOf(value, tag, isSecret);
     this.values.push(origin.isUrlEncoded ? (value as Serialized).text : value);
     this.origins.push(origin);
     this.tags.push(tag);

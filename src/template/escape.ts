@@ -18,8 +18,12 @@ import { kindOf, type Value } from "../values/value.js";
 import type { Expression } from "./expression.js";
 import type { Faults } from "./faults.js";
 
-/** A template that is rendered on its own has no entry to set anything on. */
+/** How hints say it. An entry's setting holds for all its files and none of its partials, and a lone template has none. */
 const ON_THE_ENTRY = /set escape: (\S+) on the entry/g;
+const OTHER_WAYS_TO_NAME = {
+  header: "start this template with the three lines `---tmpltr`, `escape: $1` and `---`",
+  flag: "pass --escape $1",
+};
 
 /** A point in a pending text: which of its `texts`, and how far into that. */
 export type Mark = readonly [text: number, offset: number];
@@ -145,7 +149,8 @@ function problemAt(pending: PendingText, index: number, code: Problem["code"], e
   const { name, text, at } = pending.tags[index]!;
   // A raw secret is the commonest way to a broken login.
   const offersRaw = ifRaw !== undefined && !pending.origins[index]?.isSecret;
-  const worded = pending.faultsAt(index).hasEntry ? advice : advice.replace(ON_THE_ENTRY, "pass --escape $1");
+  const { formatIsNamedBy } = pending.faultsAt(index).surroundings;
+  const worded = formatIsNamedBy ? advice.replace(ON_THE_ENTRY, OTHER_WAYS_TO_NAME[formatIsNamedBy]) : advice;
   const hint = offersRaw ? `${worded}; or write {{{name}}} ${ifRaw}` : worded;
   const message = `the value of '${name.text}' cannot ${reason}`;
   return { code, message, at, hint: hint.replace(/\{\{name\b/g, () => `{{${text}`) };

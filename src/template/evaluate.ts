@@ -23,6 +23,8 @@ interface PartialName {
 export class Evaluator {
   readonly tracker = new SecretTracker();
   readonly faults: Faults;
+  /** What was given to the filter that ran last. */
+  protected lastFilterInput: Value | undefined;
 
   constructor(
     protected readonly surroundings: Surroundings,
@@ -165,6 +167,7 @@ export class Evaluator {
       filter.needs?.(read, input, i) === false ? undefined : this.term(arg, scope, at, useOfArguments(call)),
     );
     const result = filter.apply(read, input, ...args);
+    this.lastFilterInput = input;
     if (read.tested) for (const value of read.tested) this.warnIfItSaysNo(value, expression);
     const length = result === input ? 0 : lengthOf(result);
     if (length > LIMITS.bytes) passLimit("bytes", "a filter's result", at);

@@ -70,15 +70,10 @@ export class Faults {
   readonly safe: SafeSetting | undefined;
 
   constructor(
-    private readonly surroundings: Surroundings,
+    readonly surroundings: Surroundings,
     readonly strictness: Strictness,
   ) {
     this.safe = surroundings.report.safe;
-  }
-
-  /** False for a template on its own, whose manifest is made up and has no name. */
-  get hasEntry(): boolean {
-    return this.surroundings.via?.source.name !== "";
   }
 
   warn(subject: object, describe: () => Problem): void {

@@ -1,14 +1,22 @@
 // What an escaper is told of a printed value, besides the value itself.
 import { ORDINARY, type ValueOrigin } from "../escape/core/escaper.js";
-import { type Data, Serialized } from "../values/value.js";
+import { type Data, Serialized, type Value } from "../values/value.js";
 import { Expression, type Term } from "./expression.js";
 
-export function originOf(value: Data, tag: Expression, isSecret: boolean): ValueOrigin {
+/** `lastInput` is what the tag's last filter was given, if it has one. */
+export function originOf(value: Data, tag: Expression, isSecret: boolean, lastInput: Value | undefined): ValueOrigin {
   const isUrlEncoded = value instanceof Serialized && value.syntax === "url";
   if (!isSecret && !isUrlEncoded && tag.calls.length === 0 && !(tag.head instanceof Expression)) return ORDINARY;
-  const last = tag.calls.at(-1);
-  const separator = last?.name === "join" && typeof last.args[0] === "string" ? last.args[0] : undefined;
-  return { isSecret, isUrlEncoded, isLiteral: typeof value === "string" && isWrittenIn(tag, value), separator };
+  if (typeof value !== "string") return { isSecret, isUrlEncoded };
+  return { isSecret, isUrlEncoded, isLiteral: isWrittenIn(tag, value), separator: separatorIn(value, tag, lastInput) };
+}
+
+/** The literal that the tag has joined a list with, unless an item holds it too. */
+function separatorIn(text: string, { calls }: Expression, list: Value | undefined): string | undefined {
+  const last = calls.at(-1);
+  const separator = last?.name === "join" ? last.args[0] : undefined;
+  if (typeof separator !== "string" || !Array.isArray(list)) return undefined;
+  return text.split(separator).length === list.length ? separator : undefined;
 }
 
 /** Whether the text is one of the expression's own literals, as in `| default "a b"`. */

@@ -5,7 +5,7 @@ import type { Escaping } from "../escape/modes.js";
 import type { Maker } from "../escape/nesting/marked-text.js";
 import { isInert } from "../escape/safe/allow-list.js";
 import { requireSecretArrived, secretTexts } from "../values/secrets.js";
-import { type Data, type SecrecyLevel, Serialized, type Value } from "../values/value.js";
+import { type SecrecyLevel, Serialized, type Value } from "../values/value.js";
 import type { Budget } from "./budget.js";
 import { type LineEnd, OutputBuffer } from "./buffer.js";
 import type { PendingText } from "./escape.js";
@@ -13,7 +13,7 @@ import { Evaluator, printable } from "./evaluate.js";
 import { type Expression, Name } from "./expression.js";
 import type { Strictness } from "./faults.js";
 import { escapeHtml, htmlEscaped } from "./html-escaping.js";
-import { isWrittenIn } from "./origin.js";
+import { isWrittenIn, originOf } from "./origin.js";
 import type { Branch, FormatSection, Inclusion, LayoutBlock, Node, Notice, Print, Section } from "./parse.js";
 import type { NullProbe } from "./patch.js";
 import { itemScope, member, type Scope } from "./scope.js";
@@ -142,13 +142,17 @@ export class Renderer extends Evaluator {
     const { reads } = this.tracker;
     const data = this.tracker.reveal(value);
     if (typeof data === "string" && !data.isWellFormed()) fail(halfCharacter(expression));
-    const isSecret = this.tracker.levelSince(reads) === "secret";
-    if (isSecret) this.notePrinted(value);
+    const level = this.tracker.levelSince(reads);
+    if (level === "secret") this.notePrinted(value);
+    // Any value of a piped manifest may be a password, and `safe` takes no chance on that.
+    const isSecret = level === "secret" || (level !== undefined && isOn(this.faults.safe));
     this.openLine();
     const hasEscaper = typeof escaping === "function";
-    if (!raw && (hasEscaper || this.isInFormatSection)) return this.output.defer(data, expression, isSecret);
+    if (!raw && (hasEscaper || this.isInFormatSection)) {
+      return this.output.defer(data, expression, originOf(data, expression, isSecret, this.lastFilterInput));
+    }
     const text = printable(data, expression);
-    if (hasEscaper && isSecret) this.doubtRawSecret(node, data, text);
+    if (hasEscaper && isSecret) this.doubtRawSecret(node, text);
     const isKept = raw || escaping === "none" || data instanceof Serialized;
     const escaped = isKept ? text : escapeHtml(text);
     if (escaping === "unchosen" && escaped !== text) this.reportHtmlEscaping(node, isSecret);
@@ -156,9 +160,9 @@ export class Renderer extends Evaluator {
   }
 
   /** Templates from before `safe` have a raw tag for every password, and must not pass for safe as they are. */
-  private doubtRawSecret(node: Print, data: Data, text: string): void {
+  private doubtRawSecret(node: Print, text: string): void {
     const { expression } = node;
-    const isVouchedFor = data instanceof Serialized || isInert(text) || isWrittenIn(expression, text);
+    const isVouchedFor = isInert(text) || isWrittenIn(expression, text);
     if (isOn(this.faults.safe) && !isVouchedFor) this.faults.warn(node, () => rawSecret(expression));
   }
 

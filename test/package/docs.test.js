@@ -41,6 +41,7 @@ test("the docs list every flag, and no other", () => {
   const spelled = Object.entries(FLAGS).flatMap(([name, { alias }]) => [name, alias ?? name]);
   assertLists("docs/cli.md", listed("docs/cli.md", "Flags"), [
     ...spelled.map((name) => (name.length > 1 ? `--${name}` : `-${name}`)),
+    "--no-safe",
     "--no-strict",
   ]);
 });
@@ -158,6 +159,13 @@ test("the results on the page about formats are real", () => {
   for (const [, escape, template, result] of page.matchAll(/^\| `(\w+)` \|.*\| `(.*\{\{v\}\}.*?)` \| `(.*?)` \|/gm)) {
     assert.equal(render(template, { v: 'a "b"' }, { safe: true, escape }), result);
   }
+  const words = [...page.matchAll(/^\| `(\{refuse: .*?)` \| `(.*?)` \| `(.*?)` \|$/gm)];
+  assert.equal(words.length, 3);
+  for (const [, bare, content, written] of words) {
+    const formats = `{f: {comment: "#", bare: ${bare}, quotes: {'"': {}}}}`;
+    const yaml = `{safe: true, formats: ${formats}, files: [{destination: a, escape: f, content: "${content}"}]}`;
+    assert.equal(project({ "manifest.yml": yaml }).made("a", "--set v=a#b"), written);
+  }
   const [, section, result] = /```\n(\{"run".*)\n```\n\n.*gives `(.*?)`/.exec(page);
   assert.equal(render(section, { pw: `it's "on"` }, { safe: true, escape: "json" }), result);
   const [, manifest, password, word] = /```yaml\n([^]*?)```\n\nWith the password `(.*?)`, that writes `(.*?)`/.exec(
@@ -167,7 +175,7 @@ test("the results on the page about formats are real", () => {
   assert.equal(p.made("proxy.rules", "--set user=ann --secrets secrets.json"), `login user=ann ${word}\n`);
   assertLists(
     "docs/formats.md",
-    listed("docs/formats.md", "Describing a format"),
+    listed("docs/formats.md", "Describing a format").filter((name) => !name.startsWith("{")),
     Object.keys(schema.definitions.format.properties),
   );
 });

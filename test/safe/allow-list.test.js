@@ -67,6 +67,8 @@ describe("in a file of no known format", () => {
     await assertPasses("a.rules", 'x {{w | default "a b"}}', value(1));
     await assertPasses("a.rules", 'x {{v | join " "}}', value(["a", "b"]));
     await assertDoubted("character", "a.rules", 'x {{v | join " "}}', value(["a", "#b"]));
+    await assertDoubted("a blank", "a.rules", 'x {{v | join " "}}', value(["a", "b c"]));
+    await assertDoubted("raw tag", "a.sh", "x {{{v | json}}}", secret("a$b"));
     await assertDoubted("secret", "a.rules", 'x {{v | default "a b"}}', secret("c d"));
     await assertPasses("key.pem", "{{v}}\n", secret("-----BEGIN\na+b\n"));
   });
@@ -128,8 +130,7 @@ const STRINGS = {
   make: ["A = STRING", 'a:\n\tb "STRING"'],
   words: ['a "STRING"'],
   c: ['f("STRING");'],
-  // All of a line is the value to these readers.
-  lines: [],
+  lines: ["a = STRING", 'a="STRING"'],
   text: [],
 };
 
@@ -150,12 +151,34 @@ describe("a secret that shares a string with the template's text", () => {
         if (template.includes("x\n")) continue;
         // In INI, the % of a URL is a doubt of its own.
         const urls = escape === "ini" ? [] : ["db://me:{{v}}@host/a"];
-        for (const string of ["{{v}}", "PW={{v}}", "Bearer {{v}}", "me:{{v}}", ...urls]) {
+        for (const string of [
+          "{{v}}",
+          "PW={{v}}",
+          "Bearer {{v}}",
+          "AUTH=Bearer {{v}}",
+          "-p{{v}}",
+          "me:{{v}}",
+          ...urls,
+        ]) {
           await assertPasses("a", around(string), secret("a+b"), options);
         }
       }
     });
   }
+
+  test("is no doubt at the end of an HTTP header", async () => {
+    await assertPasses("a.sh", 'curl -H "Authorization: Bearer {{v}}"\n', secret("a+b="));
+  });
+
+  test("is a doubt after an option and a blank, which is a command line", async () => {
+    await assertDoubted("share a string", "a.yaml", "ARGS: --password {{v}}\n", secret("a b"));
+  });
+
+  test("is no doubt in a line that is no `key = value`, or beside a sign that the description knows", async () => {
+    await assertPasses("a", "user ann password {{v}} now\n", secret("a+b"), { entry: { escape: "lines" } });
+    const top = { safe: true, escape: "mine", formats: { mine: { like: "lines", refuse: ";" } } };
+    await assertPasses("a", "password = {{v}};\n", secret("a+b"), { top });
+  });
 
   test("is no doubt in a comment, or alone in a block", async () => {
     await assertPasses("a.yaml", "a: 1 # was {{v}}, once\n", secret("a+b"));
@@ -290,6 +313,24 @@ describe("without safe, exact keeps its bytes", () => {
     for (const [destination, content] of ROWS) await assertPasses(destination, content, secret("a-b"), exact);
     await assertPasses("a.conf", "a {{v}}\n", value("a b"), exact);
   });
+});
+
+test("a piped manifest's values are doubted as secrets are, and get no raw tag", () => {
+  const piped = project({ "t.mustache": "auth {{v}}\n" });
+  const input = (top) => ({
+    input: JSON.stringify({ ...top, values: { v: "a+b" }, files: [{ destination: "a", template: "t" }] }),
+  });
+  assert.doesNotMatch(piped.fails(/it is a secret/, "--stdin", input({ safe: true })).stderr, /\{\{\{|a\+b/);
+  assert.doesNotMatch(piped.ok("--stdin", input({ escape: "exact" })).stderr, /warning/);
+});
+
+test("a description's top rules reach a map's keys, and a quote may be replaced by itself", async () => {
+  const made = async (mine, content, v) =>
+    (await outcome("a", content, value(v), { top: { safe: true, escape: "mine", formats: { mine } } })).written;
+  assert.equal(await made({ like: "yaml", replace: { $: "$$" } }, "{{v}}", { a$b: "c$d" }), "{a$$b: c$$d}");
+  const outerQuotes = { bare: false, quotes: { '"': { replace: { '"': '"' } } } };
+  assert.equal(await made(outerQuotes, "password {{v}}", '"a" b'), 'password ""a" b"');
+  assert.equal(await made({ bare: { refuse: [" ", "="] }, quotes: { '"': null } }, "a={{v}}", "b c"), 'a="b c"');
 });
 
 test("all of a file's faults are reported in one run, each tag once", () => {

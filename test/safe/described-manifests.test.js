@@ -145,8 +145,8 @@ describe("includes", () => {
 describe("a mistake is shown where it is", () => {
   // `^` marks the place, and is taken out.
   for (const [description, message] of [
-    ["{like: ^wrods}", /no format 'wrods'[^]*did you mean 'words'/],
-    ["{like: ^own}", /no format 'own'/],
+    ["{like: ^wrods}", /names no format[^]*did you mean 'words'/],
+    ["{like: ^own}", /names no format/],
     ["{like: other}\n  other: {like: ^own}", /like each other: own → other → own/],
     ["{like: yaml, ^quotes: {'`': {}}}", /cannot change the grammar of yaml/],
     ["{like: lines, bare: ^false}", /needs quotes/],

@@ -31,7 +31,7 @@ function rule(name, description, rows) {
   });
 }
 
-const NO = /the format own has no spelling/;
+const NO = /format (own )?has no spelling/;
 const BESIDE = /text beside it/;
 const AFTER_ESCAPE = /starts an escape/;
 const BACKSLASHES = { '"': '\\"', "\\": "\\\\" };
@@ -135,7 +135,7 @@ describe("the rules at the top", () => {
     ["k {{v}}", "a #b\\", "k a \\#b\\\\"],
   ]);
   rule("reach into lists and maps, and keep types", { like: "json", replace: { $: "$$" } }, [
-    ["{{v}}", { $k: ["$", 1, true, null] }, '{"$k":["$$",1,true,null]}'],
+    ["{{v}}", { $k: ["$", 1, true, null] }, '{"$$k":["$$",1,true,null]}'],
     ['"{{v}}"', '$"\n', '"$$\\"\\n"'],
   ]);
 });

@@ -76,7 +76,9 @@ const ROWS = {
     ["a.rules", 'auth = "{{v}}"\n', lastWord],
     ["a.rules", "auth {{v}};\n", (text) => lastWord(text.replace(/;\n$/, ""))],
     ["a.local", "[a]\nb = {{v}}\n", ini("None")],
-    ["passwd", "ann:{{v}}:100\n", (text) => text.split(":")[1]],
+    ["a.rules", "auth {{v}}\n", (text) => text.slice(5, -1), { choice: "rest of the line" }],
+    ["passwd", "ann:{{v}}\n", (text) => text.slice(4, -1), { v: `a b"c'd$e#f` }],
+    ["a.conf", "name = '{{v}}'\n", (text) => sqlite(`SELECT ${text.slice(7)}`), { v: 'a b"c$d#e' }],
     ["defaults", "PW={{v}}\n", (text) => sh(`${text}printf %s "$PW"`)],
     ["a.cc", '#include <stdio.h>\nint main() { fputs("{{v}}", stdout); }\n', compiled],
     ["settings", '{"a": "{{v}}"}', (text) => JSON.parse(text).a],
@@ -189,6 +191,28 @@ test("a hint keeps the tag's filters, and follows delimiters that the template s
 test("the default HTML escaping offers no raw tag for a secret either", () => {
   const made = job({ files: [{ destination: "a.conf", content: "a {{v}}" }] }, { "s.yml": "v: a&b" });
   assert.doesNotMatch(made.fails(/html-escaped[^]*safe: true/, "--secrets s.yml").stderr, /\{\{\{/);
+});
+
+test("a file of a folder, and a partial that is a value, are told of their header", () => {
+  const files = [
+    { destination: "out", template: "folder" },
+    { destination: "a.yaml", content: "a: {{> b.rules | trim}}" },
+  ];
+  const templates = {
+    "folder/a.rules.mustache": "auth {{v}}",
+    "folder/a.sh.mustache": "A={{v}}",
+    "b.rules": "auth {{v}}",
+  };
+  const made = job({ safe: true, values: { v: "a b" }, files }, templates);
+  for (const { file, hint } of JSON.parse(made.exits(1, "--json").stdout).diagnostics) {
+    const lines = /start this template with the three lines `(.*?)`, `(.*?)` and `(.*?)`/.exec(hint).slice(1);
+    made.write({ [file]: [...lines, made.read(file)].join("\n") });
+  }
+  made.ok();
+  assert.deepEqual(
+    ["out/a.rules", "out/a.sh", "a.yaml"].map((name) => made.read(name)),
+    ['auth "a b"', "A='a b'", 'a: auth "a b"'],
+  );
 });
 
 test("a template on its own is told of the flag", () => {

@@ -5,6 +5,7 @@ import { plan, render } from "../../dist/index.js";
 import { DOUBTS } from "../../src/diagnostics/doubts.js";
 import { job } from "../support/job.js";
 import { project } from "../support/project.js";
+import { repository } from "../support/repository.js";
 
 const URL_FILE = { destination: "a.json", content: '{"url": "{{url}}"}' };
 const values = { url: 'a&"b"' };
@@ -116,6 +117,26 @@ describe("a doubt", () => {
     made(allowing, entry("b.txt", false), entry("c.txt", true)).fails(/error: .*doubtful-condition/);
   });
 
+  test("in a header's own condition goes by that header's setting", () => {
+    const made = (top, own) => {
+      const template = `---tmpltr\nsafe: ${own}\nwhen: v\n---\nx`;
+      return job(
+        { ...top, values: { v: "no" }, files: [{ destination: "a", template: "t" }] },
+        { "t.mustache": template },
+      );
+    };
+    made({}, "true").fails(/error: .*doubtful-condition/);
+    made({ safe: true }, "{allow: [doubtful-condition]}").ok();
+  });
+
+  test("about a file with several patches goes by the strictest of them", () => {
+    const patch = (content, safe) => ({ destination: "a.json", exists: "patch", content, safe });
+    for (const first of [false, { allow: ["patch-drops"] }]) {
+      const files = [patch('{"b": 1}', first), patch('{"a": 1}', true)];
+      job({ files }, { "a.json": '{"a": [1]}' }).fails(/error: .*patch-drops/);
+    }
+  });
+
   test("about what the caller gave counts too", () => {
     const input = JSON.stringify({ files: [{ destinaton: "b", templte: "t" }] });
     job({ safe: true, ...file("x") }).fails(/error: .*\[unknown-key\]/, "--stdin", { input });
@@ -150,6 +171,30 @@ test("a safe that is nearly ours gets a warning", () => {
   for (const value of ["yes", '"true"', "{alow: [misread]}"]) {
     assert.match(job(`safe: ${value}\nfiles: []`).ok().stderr, /1:7: warning: 'safe' has no effect/);
   }
+});
+
+test("a formats that is nearly ours is a doubt, and a key of the user's own is none", () => {
+  for (const formats of ['{files: "*.x", like: yaml, replace: {a: b}}', "[{name: x, like: yaml}]"]) {
+    job(`safe: true\nformats: ${formats}\nfiles: []`).fails(/error: 'formats' has no effect/);
+  }
+  for (const own of [
+    "safe: {allow: [admin, ops]}",
+    'formats: {date: {like: "2020-01-01"}}',
+    `formats: {csv: {quotes: {'"': double}}}`,
+  ]) {
+    job(`${own}\nfiles: []`).ok();
+  }
+});
+
+test("an update of a git source keeps --safe, until --no-safe", () => {
+  const template = repository({ "manifest.yml": { track: true, values, files: [URL_FILE] } });
+  const p = project();
+  assert.equal(p.made("a.json", [template.url, "--safe"]), ESCAPED);
+  template.edit("manifest.yml", "a&", "c&").commit("v2");
+  assert.equal(p.made("a.json", "--update"), ESCAPED.replace("a&", "c&"));
+  p.ok("--update --check");
+  assert.match(p.made("a.json", "--update --no-safe"), /c&amp;/);
+  p.ok("--update --check");
 });
 
 test("the starter is safe", () => {

@@ -44,7 +44,7 @@ export function forbidOpenEscape(before: string, index: number): void {
 
 export const HOLDS_NUL: Explanation = [
   "be written here, because it holds a NUL character",
-  "encode it with `| base64`",
+  "encode it with `| base64`, if the reader can decode that",
 ];
 
 export const AFTER_BACKSLASH: Explanation = [
@@ -76,7 +76,7 @@ export const NO_NUL = [/\0/, HOLDS_NUL] as const;
 
 export const SEVERAL_LINES: Explanation = [
   "stand here, because it holds a line break, for which this place has no escape",
-  "add `| trim` if the line break is at its end, or encode it with `| base64`",
+  "add `| trim` if the line break is at its end, or encode it with `| base64` if the reader can decode that",
 ];
 
 export const NOT_A_NAME: Explanation = [

@@ -5,10 +5,14 @@ import type { Explanation } from "../core/escaper.js";
 export function noSpellingIn(name: string): Explanation {
   return [
     `stand here, because the format ${name} has no spelling for one of its characters, for a blank at its end, or for an empty word`,
-    "encode it with `| base64`; if the reader has an escape or a quote for it, add that to a description under `formats:`",
+    "if the reader has an escape or a quote for it, add that to a description under `formats:`; else choose another value",
   ];
 }
 
+export const LINE_BREAK: Explanation = [
+  "stand here, because it holds a line break, for which this format has no spelling",
+  "add `| trim` if that is at its end; if the reader has an escape for it, describe that under `formats:`, as in replace: {\"\\n\": '\\n'}",
+];
 export const IN_COMMENT: Explanation = [
   "stand in this comment, because it holds a control character or could move the comment's end",
   "move the tag out of the comment",

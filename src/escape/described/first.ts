@@ -34,10 +34,10 @@ function isCollection(value: Data): value is Data[] | Map<string, Data> {
   return Array.isArray(value) || value instanceof Map;
 }
 
-/** The value with each of its texts written anew. One that needs no change keeps its type, and keys stay as they are. */
+/** The value with each of its texts written anew. One that needs no change keeps its type. */
 function withTexts(value: Data, write: (text: string) => string): Data {
   if (Array.isArray(value)) return value.map((item) => withTexts(item, write));
-  if (value instanceof Map) return new Map(Array.from(value, ([key, item]) => [key, withTexts(item, write)]));
+  if (value instanceof Map) return new Map(Array.from(value, ([key, item]) => [write(key), withTexts(item, write)]));
   const text = scalarText(value);
   const written = write(text);
   if (written === text) return value;

@@ -49,7 +49,7 @@ class Reader {
       styles: Object.fromEntries(Array.from(this.places.keys(), (quote) => [quote, this.styleOf(quote)])),
       otherwise,
     };
-    const signs = [this.places.get("")!, ...earlier].flatMap(({ escapes }) => [...escapes.values()]);
+    const signs = [this.places.get("")!, ...earlier].flatMap((place) => place.signs);
     this.knownSigns = anyOf(signs.filter((sign) => !sign.includes(TAG)));
   }
 
@@ -92,20 +92,20 @@ class Reader {
       for (const piece of tagged) this.escapeWord(cursor, [piece]);
       return;
     }
-    const word = this.escapeWord(cursor, pieces);
-    if (!word.state.rewrites[word.first]) return;
     const lead = cursor.source.slice(Math.max(0, start - LINE_REACH), start).replace(/^[^]*[\r\n]/, "");
+    const word = this.escapeWord(cursor, pieces, { startsLine: lead.trim() === "" });
+    if (!word.state.rewrites[word.first]) return;
     const doubt = this.doubtNewQuotes(word, lead, cursor.next);
     if (doubt) refuse(word.first, ...doubt);
   }
 
-  private escapeWord(cursor: Cursor, found: readonly WordPiece[]): Span {
+  private escapeWord(cursor: Cursor, found: readonly WordPiece[], { startsLine = false } = {}): Span {
     const word = cursor.span(found.map(({ quote, inside }) => quote + inside + quote).join(""));
     let { first } = word;
     const pieces = found.map(({ quote, inside }, i): Piece => {
       const span = word.over(inside, first);
       first += span.tagCount;
-      this.noteStrings(span, quote);
+      this.noteStrings(span, quote, startsLine && i === 0);
       // With nothing between them, quotes may form an escape or a longer quote, as in `'a'{{v}}'b'`.
       const joinsQuotes = span.tagCount > 0 && found[i + 1]?.quote && (quote || i > 0) && span.text === "";
       return { quote, style: joinsQuotes ? HOLDS_NOTHING : this.styles.styles[quote]!, inside: span };
@@ -115,17 +115,19 @@ class Reader {
       else escapePieces(word, pieces, this.styles);
     } catch (error) {
       const isUnfit = error instanceof Refusal && error.reason === this.styles.otherwise[0];
-      const blame = isUnfit ? this.blameOwnText(word, pieces) : undefined;
+      const blame = isUnfit ? this.causeOfUnfit(word, pieces) : undefined;
       throw blame ? new Refusal((error as Refusal).index, ...blame) : error;
     }
     return word;
   }
 
-  /** For a word that no place can hold: the explanation, if the template's text is the cause and not a value. */
-  private blameOwnText({ texts }: Span, pieces: readonly Piece[]): Explanation | undefined {
+  /** For a word that no place can hold: the explanation, where a closer one than the usual fits. */
+  private causeOfUnfit({ texts }: Span, pieces: readonly Piece[]): Explanation | undefined {
     const isOpen = ({ quote, inside }: Piece): boolean =>
       inside.parts.slice(0, -1).some((part) => this.places.get(quote)!.endsInEscape(part));
     if (pieces.some(isOpen)) return why.AFTER_ESCAPE;
+    const hasLineBreak = texts.some((text) => /[\r\n]/.test(text));
+    if (hasLineBreak && ![...this.places.values()].some((place) => place.holds("\n"))) return why.LINE_BREAK;
     const quoted = [...this.places].filter(([quote]) => this.styles.styles[quote]!.adopt);
     return quoted.some(([, place]) => texts.every((text) => place.holds(text))) ? why.WITH_OWN_TEXT : undefined;
   }
@@ -144,17 +146,20 @@ class Reader {
     return (separators.slice(-2).join("") + next).includes("==") ? why.WITH_OWN_TEXT : undefined;
   }
 
-  private noteStrings(inside: Span, quote: string): void {
+  private noteStrings(inside: Span, quote: string, startsLine: boolean): void {
     if (!inside.state.input.onString) return;
     const syntax = (kind: StringSyntax["kind"]): StringSyntax => {
       return { kind, unescapes: [this.places.get(quote)!.unescape], variables: ANY_VARIABLE };
     };
-    if (quote) inside.noteString(syntax("string"));
-    else if (!this.lexer.blanksPartWords) inside.noteString(syntax("line"));
-    else {
-      let { first } = inside;
-      for (const own of inside.own.split(this.knownSigns))
-        first += inside.over(own, first).noteString(syntax("word")).tagCount;
+    const { blanksPartWords } = this.lexer;
+    const value = quote || blanksPartWords || !startsLine ? inside : valueOfEntry(inside);
+    if (quote || !value) {
+      inside.noteString(syntax(quote ? "string" : "line"));
+      return;
+    }
+    let { first } = value;
+    for (const own of value.own.split(this.knownSigns)) {
+      first += value.over(own, first).noteString(syntax(blanksPartWords ? "word" : "string")).tagCount;
     }
   }
 
@@ -191,6 +196,15 @@ class Reader {
   }
 }
 
+/**
+ * What follows `key =` in a line that is one word, less any quotes around it. In any other line, there is no telling which
+ * of the template's text belongs to a value.
+ */
+function valueOfEntry(line: Span): Span | undefined {
+  const [, bare] = /^[\w.-]+[ \t]*=[ \t]*([^]*)$/.exec(line.own) ?? [];
+  return bare === undefined ? undefined : line.over(/^(["'])([^"']*)\1$/.exec(bare)?.[2] ?? bare);
+}
+
 /** Whether a quoted piece may have another quote right beside it. `around` are the characters on both sides of the word. */
 function quotesTouch(pieces: readonly WordPiece[], around: string): boolean {
   const endsInQuote = (text: string): boolean => /^["'`]|["'`]$/.test(text);
@@ -211,7 +225,8 @@ function placesOf(grammar: Grammar, earlier: readonly Place[]): Map<string, Plac
   const places = new Map([["", new Place(rules, { delimiters, earlier, earlierEscapes })]]);
   for (const [quote, inside] of quotes) {
     const surroundings = {
-      delimiters: [quote],
+      // A quote that is replaced by itself ends nothing, as for a reader that takes off only the outer two.
+      delimiters: inside.replace?.[quote] === quote ? [] : [quote],
       quote,
       otherOpeners: openers.filter((opener) => opener.length > quote.length),
       earlier,

@@ -72,6 +72,11 @@ export class Place {
     );
   }
 
+  /** What the description knows to have a meaning here. */
+  get signs(): string[] {
+    return [...this.escapes.values(), ...charactersOf(this.rules.refuse)];
+  }
+
   private get escapesBlank(): boolean {
     return this.write(" ") !== " ";
   }
@@ -191,7 +196,8 @@ export class Place {
     }
     const unread = values.findIndex(({ escapes }) => escapes.size > 0);
     if (unread >= 0) return unread;
-    return quote && !this.isOneString(text, quote) ? 0 : undefined;
+    const endsAtQuote = quote !== "" && this.replacements.get(quote) !== quote;
+    return endsAtQuote && !this.isOneString(text, quote) ? 0 : undefined;
   }
 
   /** Whether the reader finds just these two quotes. The template's own text may hide one, once it is quoted afresh. */

@@ -17,7 +17,7 @@ const BRACES = /[{}]/g;
 const NO_AGREED_FORM: Explanation = [
   "be written so that the dotenv package, Docker Compose and sh all read it back: it holds a carriage return, ends " +
     'in a backslash, or has an apostrophe together with ", $, ` or a backslash',
-  "name the one reader with escape: compose-env, env-file or shell; or encode it with `| base64`",
+  "name the one reader with escape: compose-env, env-file or shell; or encode it with `| base64`, if the reader can decode that",
 ];
 const WRONG_QUOTES: Explanation = [
   "stand in these quotes so that the dotenv package, Docker Compose and sh all read it back",

@@ -39,7 +39,7 @@ const AS_PREFIX: Explanation = [
 ];
 const NOT_IN_UNIT: Explanation = [
   "be written in a unit, because it holds NUL or a noncharacter",
-  "encode it with `| base64`",
+  "encode it with `| base64`, if the reader can decode that",
 ];
 
 const WORD: Quoting = {

@@ -101,20 +101,42 @@ function inIni(judged: Judged, layer: Layer): Explanation | undefined {
 function inString({ index, origin }: Judged, layer: Layer): Explanation | undefined {
   const string = layer.owners[index];
   if (!origin.isSecret || origin.isUrlEncoded || layer.nested[index] || !string) return undefined;
-  if (string.syntax.kind === "line") return undefined;
+  if (!verdicts.has(string)) verdicts.set(string, verdictOn(string));
+  const { doubt, passingIndex } = verdicts.get(string)!;
+  return index === passingIndex ? undefined : doubt;
+}
+
+interface Verdict {
+  readonly doubt?: Explanation;
+  /** The one value that the doubt is not about. */
+  readonly passingIndex?: number | undefined;
+}
+
+/** A block may hold thousands of secrets, and is read once. */
+const verdicts = new WeakMap<FileString, Verdict>();
+
+/** What may stand before a secret that ends its string, since the reader takes all the rest for the value. */
+const LEADS = [
+  // `PW={{pw}}`, `--token={{t}}`, `{{user}}:{{pw}}`
+  /^[\w.\0-]+[ \t]*[=:][ \t]*$/,
+  // `Bearer {{t}}`. With a dash, it would be a command's option and its argument.
+  /^[\w\0][\w.\0-]*[ \t]+$/,
+  // `Authorization: Bearer {{t}}`, `AUTH=Basic {{t}}`
+  /^[\w-]+(?:: |=)(?:Bearer|Basic|token) $/i,
+  // `-p{{pw}}`
+  /^-[A-Za-z]$/,
+];
+
+function verdictOn(string: FileString): Verdict {
+  const { first, syntax } = string;
+  if (syntax.kind === "line") return {};
   const text = handedOn(string);
-  return hasNoParts(text) || followsName(text, string, index) ? undefined : hints.inSharedString(text, string);
-}
-
-/** The string is values and nothing else: side by side, or each on a line of its own. */
-function hasNoParts(text: string): boolean {
-  return !/[^\s\0]|\0[ \t]+\0/.test(text);
-}
-
-/** As in `PW={{pw}}`, `--token={{t}}`, `Bearer {{t}}` and `{{user}}:{{pw}}`. The reader takes all the rest for the value. */
-function followsName(text: string, { first, syntax }: FileString, index: number): boolean {
-  const name = /^[\w.\0-]+(?:[ \t]*[=:][ \t]*|[ \t]+)(?=\0$)/.exec(text)?.[0];
-  return syntax.kind !== "block" && name !== undefined && index === first + name.split(TAG).length - 1;
+  // It is values and nothing else: side by side, or each on a line of its own.
+  if (!/[^\s\0]|\0[ \t]+\0/.test(text)) return {};
+  const lead = text.slice(0, -1);
+  const followsName = syntax.kind !== "block" && text.endsWith(TAG) && LEADS.some((pattern) => pattern.test(lead));
+  const passingIndex = followsName ? first + lead.split(TAG).length - 1 : undefined;
+  return { doubt: hints.inSharedString(text, string), passingIndex };
 }
 
 function lineAround(texts: readonly string[], index: number): Line {

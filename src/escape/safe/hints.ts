@@ -6,6 +6,9 @@ import type { Layer } from "../nesting/index.js";
 
 const IF_RAW = "if it is right as it is";
 
+/** How much of a text a guess looks at. Its patterns are not written for long lines. */
+const REACH = 2000;
+
 interface Guess {
   /** Is tested on the template's own text, with `TAG` for each value. */
   readonly looks: RegExp;
@@ -14,6 +17,8 @@ interface Guess {
   readonly reader: string;
   /** For a format that is not built in: what to put under `formats`. */
   readonly description?: string;
+  /** Another that the same text fits as well. */
+  readonly or?: Guess;
 }
 
 const JSON_TEXT: Guess = { looks: /^\s*(?:\{\s*"|\[\s*["{])/, format: "json", reader: "takes JSON" };
@@ -29,7 +34,7 @@ const WORDS: Guess = {
   reader: 'takes words parted by blanks, in "…" with backslashes, and expands nothing',
 };
 const TEXT: Guess = { looks: /^[\s\0]*$/, format: "text", reader: "takes any text" };
-const SHELL: Guess = { looks: /^#!|^\s*[a-z./][\w./-]*[ \t]+\S/, format: "shell", reader: "is a shell" };
+const SHELL: Guess = { looks: /^#!|^\s*(?:--?)?[a-z./][\w./-]*[ \t]+\S/, format: "shell", reader: "is a shell" };
 
 /** By all the text of a file of no known format. The first that fits is offered, here and in the tables below. */
 const FOR_FILES: readonly Guess[] = [TEXT, JSON_TEXT, XML_TEXT];
@@ -45,14 +50,21 @@ const FOR_LINES: readonly Guess[] = [
     description: '{like: words, bare: {refuse: ";{}"}}',
   },
   { ...WORDS, looks: /"[^"]*\0[^"]*"/ },
+  // Readers of these two kinds differ on their escapes, so the descriptions refuse what would need one.
   {
-    looks: /^[^\s:]*:[^\s:]*:\S*$/,
-    format: "fields",
-    reader: "takes fields parted by colons, with no escapes",
-    description: '{like: lines, refuse: ":"}',
+    looks: /(?<!\w)'[^']*\0[^']*'/,
+    format: "quoted",
+    reader: "takes what stands between single quotes",
+    description: `{bare: false, quotes: {"'": {refuse: '\\'}}}`,
   },
-  { ...LINES, looks: /^\s*[\w.\0-]+\s*(?:=|:\s)/ },
-  WORDS,
+  {
+    looks: /^[^\s:=]*:\S*$/,
+    format: "fields",
+    reader: "takes fields parted by colons",
+    description: "{like: lines, refuse: ':\\'}",
+  },
+  { ...LINES, looks: /^\s*[\w.\0-]+\s*(?:=|:\s)|^\0\s/ },
+  { ...WORDS, or: LINES },
 ];
 
 /** By the text of a string that a secret shares. */
@@ -97,12 +109,13 @@ export function inUnknownFormat(
   layer: Layer,
   { before, after }: { before: string; after: string },
 ): Explanation {
-  const guess = likeliest(FOR_FILES, layer.input.texts.join("\0")) ?? likeliest(FOR_LINES, `${before}\0${after}`)!;
+  const start = layer.input.texts.slice(0, 20).map((text) => text.slice(0, REACH));
+  const guess = likeliest(FOR_FILES, start.join("\0")) ?? likeliest(FOR_LINES, `${before}\0${after}`)!;
   const offered = cause === "lines" && !HOLD_LINE_BREAKS.includes(guess.format) ? TEXT : guess;
-  const join = cause === "list" && offered !== WORDS ? 'add | join "," if commas are right; or ' : "";
+  const join = cause === "list" && offered.format !== "words" ? 'add | join "," if commas are right; or ' : "";
   return [
     `stand in a file of no known format, because ${UNKNOWN_REASONS[cause]}`,
-    `${join}${offer(offered, howToName(layer))}; else name another format, or describe it under formats:`,
+    `${join}see how the program's manual says to write it; ${offer(offered, howToName(layer))}; else name another format, or describe it under formats:`,
     IF_RAW,
   ];
 }
@@ -119,13 +132,12 @@ export function inSharedString(text: string, { syntax }: FileString): Explanatio
   const around = syntax.kind === "block" ? "around its lines" : "around all its text, inside any quotes";
   const guess = likeliest(FOR_STRINGS, text);
   const isUrl = /^[a-z][\w+.:-]*:\/\/\S*$/i.test(text);
-  const other = isUrl
-    ? "if it is a URL, write {{name | urlencode}}"
-    : `name its format with a {{#format "NAME"}} section`;
-  const named = guess && !isUrl ? offer(guess, (name) => `put ${sectionFor(name)} ${around}`) : other;
+  const asText = 'if nothing parses the string any further, write {{#format "text"}}{{name}}{{/format}}';
+  const offered = guess && offer(guess, (name) => `put ${sectionFor(name)} ${around}`);
+  const first = isUrl ? "if it is a URL, write {{name | urlencode}}" : offered;
   return [
     "share a string with the template's own text, because it is a secret with more than letters, digits and . _ -, and the string's format is not known",
-    `${named}; if nothing parses the string, write {{#format "text"}}{{name}}{{/format}}`,
+    first ? `${first}; ${asText}` : `${asText}; else put ${sectionFor("NAME")} ${around}, to name its format`,
   ];
 }
 
@@ -155,14 +167,13 @@ export function sqlDialects(layer: Layer): Explanation {
 }
 
 function likeliest(guesses: readonly Guess[], text: string): Guess | undefined {
-  // The patterns are not written for long lines.
-  const start = text.slice(0, 2000);
+  const start = text.slice(0, REACH);
   return guesses.find(({ looks }) => looks.test(start));
 }
 
-function offer({ format, reader, description }: Guess, how: (name: string) => string): string {
+function offer({ format, reader, description, or }: Guess, how: (name: string) => string): string {
   const describing = description ? `add formats: {${format}: ${description}} to the manifest, and ` : "";
-  return `if its reader ${reader}, ${describing}${how(format)}`;
+  return `if its reader ${reader}, ${describing}${how(format)}${or ? `; ${offer(or, how)}` : ""}`;
 }
 
 /** A file's format is named by a setting, and that of a file inside it by a section. */

@@ -9,6 +9,8 @@ export interface Remembered {
   defaults: Dict;
   /** The keys that lead to each secret that was given, as `["db", "password"]`. The lock never has its value. */
   secrets: readonly (readonly string[])[];
+  /** The caller asked for `safe`. */
+  safe?: true | undefined;
   /** Set in a replay of the earlier run. These layers hold the secrets, and replace all flags and variables. */
   replayWith?: Layer[];
 }

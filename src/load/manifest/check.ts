@@ -10,7 +10,7 @@ import { type Data, kindOf, Typed } from "../../values/value.js";
 import * as validators from "./compiled-schema.js";
 import type { DocumentPath } from "./document-path.js";
 import type { FieldsByPart, Located } from "./fields.js";
-import { holdsDescriptions, looksLikeSafe, safeIn } from "./later-keys.js";
+import { holdsDescriptions, looksLikeFormats, looksLikeSafe, safeIn } from "./later-keys.js";
 import { PARTS } from "./schema.js";
 
 type Part = keyof typeof PARTS;
@@ -96,16 +96,22 @@ function fieldsOf(
   return { fields, nested };
 }
 
+const WITHOUT_EFFECT = {
+  safe: { message: "'safe' has no effect, because it is not true, false or {allow: [CODE]}", hint: "write safe: true" },
+  formats: {
+    message: "'formats' has no effect, because it is not a map of names to descriptions",
+    hint: "write formats: {NAME: {files: …, like: …}}, with no other keys than a format's",
+  },
+};
+
 function isUsersOwn(key: string, part: Data, location: DocumentPath, report: Report): boolean {
   if (key !== "safe" && key !== "formats") return false;
   const value = member(part, key) as Data;
-  if (key === "formats") return !holdsDescriptions(value, { isSafe: isOn(report.safe) });
-  if (safeIn(part) !== undefined) return false;
-  if (looksLikeSafe(value)) {
-    const message = "'safe' has no effect, because it is not true, false or {allow: [CODE]}";
-    report.warn({ code: "unknown-key", message, at: location.at(key), hint: "write safe: true", quotesNothing: true });
+  const isOurs = key === "safe" ? safeIn(part) !== undefined : holdsDescriptions(value, { isSafe: isOn(report.safe) });
+  if (!isOurs && (key === "safe" ? looksLikeSafe(value) : looksLikeFormats(value))) {
+    report.warn({ code: "unknown-key", ...WITHOUT_EFFECT[key], at: location.at(key), quotesNothing: true });
   }
-  return true;
+  return !isOurs;
 }
 
 /** Keeps only the kind of a list or a map, since its content is checked on its own. */

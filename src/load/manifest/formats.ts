@@ -49,7 +49,7 @@ export function withOwnFormats(
     if (like !== name && described!.has(like)) return make(like, [...waiting, name]);
     const names = [...described!.keys(), ...inherited.names];
     const hint = didYouMean(like, names) ?? `the formats are ${names.join(", ")}`;
-    return inherited.named(like) ?? reject(`there is no format '${like}'`, at, hint);
+    return inherited.named(like) ?? reject("'like' names no format", at, hint);
   }
 
   return inherited.with([...described.keys()].flatMap((name) => report.attempt(() => make(name, [])) ?? []));

@@ -144,9 +144,10 @@ export async function loadManifest(
 }
 
 /** An included manifest is safe if its parent is, unless it says otherwise. `--safe` keeps what a manifest allows. */
-export function safeOf({ data }: Document, { session }: LoadContext, parent?: Manifest): SafeSetting {
+export function safeOf({ data }: Document, { session, remembered }: LoadContext, parent?: Manifest): SafeSetting {
   const own = safeIn(data) ?? parent?.settings.safe ?? false;
-  const given = session.options.settings.safe;
+  // A replay repeats the earlier run, whatever this one was given.
+  const given = (remembered?.replayWith ? undefined : session.options.settings.safe) ?? remembered?.safe;
   return given === true && isOn(own) ? own : (given ?? own);
 }
 

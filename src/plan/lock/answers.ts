@@ -9,7 +9,7 @@ import { type Layer, mergeLayers } from "../../values/layer.js";
 import { fromPlain, PlainView } from "../../values/plain.js";
 import { mapScalars, peek } from "../../values/secrets.js";
 import { type Dict, entriesOf, isDict, Secret, secretShapeOf, type Value } from "../../values/value.js";
-import type { Decisions } from "./format.js";
+import type { Decisions, Fetched } from "./format.js";
 import { fromSpelling, spellingOf } from "./spelling.js";
 
 export function decisionsOf(manifests: readonly Manifest[]): Decisions {
@@ -51,8 +51,8 @@ export function decisionsOf(manifests: readonly Manifest[]): Decisions {
   };
 }
 
-export function rememberedFrom(decisions: Decisions, { withDefaults }: { withDefaults: boolean }): Remembered {
-  const { answers, defaults = {}, secrets = [], spellings = {} } = decisions;
+export function rememberedFrom(decisions: Fetched, { withDefaults }: { withDefaults: boolean }): Remembered {
+  const { answers, defaults = {}, secrets = [], spellings = {}, safe } = decisions;
   const valuesOf = (record: Record<string, unknown>): Map<string, Value> =>
     new Map(Object.entries(record).map(([name, json]) => [name, valueOf(name, json)]));
   const valueOf = (name: string, json: unknown): Value => {
@@ -61,7 +61,7 @@ export function rememberedFrom(decisions: Decisions, { withDefaults }: { withDef
     const isCurrent = exact !== undefined && JSON.stringify(new PlainView().of(exact)) === JSON.stringify(json);
     return isCurrent ? exact : (fromPlain(json) ?? null);
   };
-  return { answers: valuesOf(answers), defaults: valuesOf(withDefaults ? defaults : {}), secrets };
+  return { answers: valuesOf(answers), defaults: valuesOf(withDefaults ? defaults : {}), secrets, safe };
 }
 
 /** The secrets that a run was given, from wherever, and nothing else of what it was given. */

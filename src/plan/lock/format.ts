@@ -37,6 +37,8 @@ export interface Fetched extends Decisions {
   /** Where to fetch it again, if `manifest` has dropped an ssh user or a `.git` that this may need. */
   url?: string;
   commit: string;
+  /** The caller asked for `safe`. An update without it would write other bytes. */
+  safe?: true;
   /** By destination, the digests of what its patches claimed, if they held no secret. It came with version 2. */
   patches?: Record<string, string[]>;
 }
@@ -117,6 +119,7 @@ function isFetched(source: Fetched): boolean {
   const isText = (field: unknown): boolean => typeof field === "string";
   return (
     [manifest, url, commit].every(isText) &&
+    [true, undefined].includes(source.safe) &&
     [answers, defaults, spellings, patches].every((map) => map && Object.getPrototypeOf(map) === Object.prototype) &&
     secrets.every((keys) => keys.length > 0 && keys.every(isText)) &&
     Object.values(patches).every((digests) => digests.every(isText))
@@ -124,15 +127,16 @@ function isFetched(source: Fetched): boolean {
 }
 
 /** An older release would drop the other fields, and with them what they protect, so it must refuse a lock with any. */
-export function isOfVersion1({ defaults, secrets, spellings, patches }: Fetched): boolean {
-  return [defaults, secrets, spellings, patches].every((field) => field === undefined);
+export function isOfVersion1({ safe, defaults, secrets, spellings, patches }: Fetched): boolean {
+  return [safe, defaults, secrets, spellings, patches].every((field) => field === undefined);
 }
 
 /** The lock as a release that knew only version 1 would have written it. That kept no answer with a secret in it. */
 export function asVersion1({ sources, files }: Lock): Lock {
-  const older = sources.map(({ manifest, url, commit, answers, secrets = [] }): Fetched => {
+  const older = sources.map(({ manifest, url, commit, safe, answers, secrets = [] }): Fetched => {
     const plain = Object.entries(answers).filter(([name]) => !secrets.some(([first]) => first === name));
-    return { manifest, url, commit, answers: Object.fromEntries(plain) };
+    // No such release had `safe`, so a record with it is never as one of them wrote it.
+    return { manifest, url, commit, safe, answers: Object.fromEntries(plain) };
   });
   return { sources: older, files };
 }

@@ -1,4 +1,5 @@
 // What the lock keeps of git sources.
+import { isOn } from "../../diagnostics/doubts.js";
 import type { GitSource } from "../../load/origin/git-source.js";
 import type { RenderedOrigin } from "../rendered-origin.js";
 import { decisionsOf } from "./answers.js";
@@ -16,7 +17,8 @@ export function sourceRecord({ loading, manifests, lastRun }: RenderedOrigin, hi
   // A lock from before there were URLs in it is not out of date for that.
   const isAsBefore = lastRun?.manifest === id && lastRun.commit === commit;
   const url = isAsBefore ? lastRun.url : urlToRecord(id, fetched.source);
-  return { manifest: id, url, commit, ...decisionsOf(manifests) };
+  const safe = isOn(loading.session.options.settings.safe ?? lastRun?.safe) || undefined;
+  return { manifest: id, url, commit, safe, ...decisionsOf(manifests) };
 }
 
 /** Undefined where the id is enough to fetch the source again, as for a path, or a URL that the id spells in full. */

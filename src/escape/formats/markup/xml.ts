@@ -13,7 +13,7 @@ const NEEDS_REFERENCE = /[\r\x7f-\x9f\u2028]/g;
 
 const CONTROL_CHARACTER: Explanation = [
   "be written in XML, because it holds a control character",
-  "encode it with `| base64`",
+  "encode it with `| base64`, if the reader can decode that",
 ];
 const IN_REFERENCE: Explanation = ["be part of an entity reference", "write &amp; for an ampersand"];
 const IN_COMMENT: Explanation = ["stand in a comment, where XML allows no --", "move it into an element"];
