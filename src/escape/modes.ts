@@ -7,7 +7,7 @@ import { AUTO, HTML, modeNaming, naming, NONE, UNSET } from "./modes/older.js";
 import { SafeEscaping, safeMode } from "./modes/safe.js";
 import { BUILT_IN_FORMATS, type Formats } from "./own-formats.js";
 import type { FileNames } from "./picking.js";
-import { type FormatName, FORMATS } from "./registry.js";
+import { type FormatName, FORMATS, GRAMMARS } from "./registry.js";
 
 export type { Escaping };
 
@@ -122,9 +122,10 @@ export function isForeignTo(file: FileNames, settings: EscapeSettings): boolean 
   return modeOf(settings).isForeignTo?.(file) ?? false;
 }
 
-/** The comment signs of a file whose format the manifest describes. */
+/** The comment signs of a file whose format is a description, since its name says nothing of those. */
 export function ownCommentSignsFor(settings: EscapeSettings, file: FileNames): CommentSigns | undefined {
   const format = formatFor(settings, file, "");
   const isOwn = format !== undefined && settings.formats?.ownNamed(format.name) === format;
-  return isOwn && !isForeignTo(file, settings) ? format.comment : undefined;
+  const isDescribed = isOwn || (format !== undefined && GRAMMARS[format.name]?.comments !== undefined);
+  return isDescribed && !isForeignTo(file, settings) ? format.comment : undefined;
 }

@@ -6,12 +6,14 @@ import type { TemplateFile } from "../load/templates/index.js";
 import { renderTemplate, withComputed } from "../template/index.js";
 import type { Template } from "../template/render.js";
 import { contextsOf, type Scope, ScopeView } from "../template/scope.js";
+import type { Surroundings } from "../template/surroundings.js";
 import { SecretTracker } from "../values/secrets.js";
 import { type Dict, entriesOf, isDict, isLazy, type SecrecyLevel } from "../values/value.js";
 import { resolveDestination } from "./destination.js";
 import type { PendingFile } from "./expand.js";
 import { finishFile, finishPart, type UnfinishedText } from "./finish.js";
 import { escapingOf, isForeign } from "./format.js";
+import { byFlag, inHeader } from "./naming-hint.js";
 import { type Output, partOf } from "./output.js";
 
 type NamedEngine = NonNullable<ReturnType<typeof engineFor>>;
@@ -36,15 +38,16 @@ export function fill(pending: PendingFile): Promise<void> | undefined {
   return undefined;
 }
 
-function renderMustache({ output, body, renderer, scope }: PendingFile, template: Template): void {
+function renderMustache(pending: PendingFile, template: Template): void {
+  const { output, body, renderer, scope } = pending;
   const { settings, entry } = output;
   const kind = settings.exists === "patch" ? "patch" : "file";
-  const formatIsNamedBy = renderer.run.origin.template ? "flag" : namerInManifest(output);
+  const howToName = howToNameFormatOf(pending);
   const surroundings = renderer.surroundings({
     via: entry.location,
     template,
     settings,
-    formatIsNamedBy,
+    howToName,
     file: output,
   });
   const rendered = renderTemplate(template, scope, surroundings, { kind, settings, escaping: escapingOf(output) });
@@ -59,9 +62,13 @@ function renderMustache({ output, body, renderer, scope }: PendingFile, template
   if (output.block && !isForeign(output)) output.block.draft = rendered.draft;
 }
 
-/** A file of a folder template shares its entry with files of other formats. */
-function namerInManifest({ entry, template }: Output): "header" | undefined {
-  return entry.template !== undefined && entry.template !== template ? "header" : undefined;
+function howToNameFormatOf({ output, body, renderer }: PendingFile): Surroundings["howToName"] {
+  if (renderer.run.origin.template) return byFlag;
+  const { entry, template } = output;
+  if (body.kind !== "template" || entry.template === template) return undefined;
+  // The entry's own setting would win over the header's.
+  const first = entry.escape === undefined ? "" : "take escape: off the entry, and ";
+  return (format) => first + inHeader(format, body.file);
 }
 
 async function runEngine(pending: PendingFile, file: TemplateFile, named: NamedEngine): Promise<void> {

@@ -27,7 +27,7 @@ export interface TagSite {
   settings?: Settings;
   /** The file that is being made. It gives `@template` and `@destination`. */
   file?: { template: string | null; destination?: string; entryValues?: Dict | null | undefined };
-  formatIsNamedBy?: Surroundings["formatIsNamedBy"];
+  howToName?: Surroundings["howToName"];
   /** `@file`, in a `check` hook. */
   stagedFile?: string | undefined;
 }
@@ -67,7 +67,7 @@ export class ManifestRenderer {
 class SiteSurroundings implements Surroundings {
   readonly report: Report;
   readonly via: Place | undefined;
-  readonly formatIsNamedBy: Surroundings["formatIsNamedBy"];
+  readonly howToName: Surroundings["howToName"];
 
   constructor(
     private readonly site: TagSite,
@@ -75,7 +75,7 @@ class SiteSurroundings implements Surroundings {
   ) {
     this.report = renderer.run.report;
     this.via = site.via;
-    this.formatIsNamedBy = site.formatIsNamedBy;
+    this.howToName = site.howToName;
   }
 
   builtIn(name: string, at: Place): Value | undefined {

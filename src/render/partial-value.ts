@@ -11,6 +11,7 @@ import type { PartialRequest } from "../template/surroundings.js";
 import { type Dict, merge, type Value } from "../values/value.js";
 import { finishFile } from "./finish.js";
 import type { ManifestRenderer, TagSite } from "./manifest-renderer.js";
+import { inHeader } from "./naming-hint.js";
 
 /** The value of one setting in the manifest, and for the file that holds the tag. */
 interface Candidates<T> {
@@ -86,7 +87,7 @@ export function renderPartialValue(
     via: outer.via,
     template,
     settings,
-    formatIsNamedBy: "header",
+    howToName: (format) => inHeader(format, file),
     file: { template: request.name, destination, entryValues },
   });
   const purpose = { kind: "partial", settings, escaping, request, values } as const;

@@ -1,7 +1,7 @@
 // Runs a format's escaper over a rendered text, and turns what it says into diagnostics at the tags.
 import { LIMITS, passLimit } from "../diagnostics/limits.js";
 import { Failure, type Problem } from "../diagnostics/problem.js";
-import type { Place } from "../diagnostics/source.js";
+import { outermost, type Place } from "../diagnostics/source.js";
 import {
   type Escaped,
   type Explanation,
@@ -18,12 +18,8 @@ import { kindOf, type Value } from "../values/value.js";
 import type { Expression } from "./expression.js";
 import type { Faults } from "./faults.js";
 
-/** How hints say it. An entry's setting holds for all its files and none of its partials, and a lone template has none. */
+/** How an escaper's hint says to name a format. It knows nothing of where the text comes from. */
 const ON_THE_ENTRY = /set escape: (\S+) on the entry/g;
-const OTHER_WAYS_TO_NAME = {
-  header: "start this template with the three lines `---tmpltr`, `escape: $1` and `---`",
-  flag: "pass --escape $1",
-};
 
 /** A point in a pending text: which of its `texts`, and how far into that. */
 export type Mark = readonly [text: number, offset: number];
@@ -147,11 +143,14 @@ function problemOf(refusal: Refusal, index: number, pending: PendingText): Probl
 function problemAt(pending: PendingText, index: number, code: Problem["code"], explanation: Explanation): Problem {
   const [reason, advice, ifRaw] = explanation;
   const { name, text, at } = pending.tags[index]!;
+  const { howToName } = pending.faultsAt(index).surroundings;
+  const worded = howToName ? advice.replace(ON_THE_ENTRY, (_, format: string) => howToName(format)) : advice;
   // A raw secret is the commonest way to a broken login.
-  const offersRaw = ifRaw !== undefined && !pending.origins[index]?.isSecret;
-  const { formatIsNamedBy } = pending.faultsAt(index).surroundings;
-  const worded = formatIsNamedBy ? advice.replace(ON_THE_ENTRY, OTHER_WAYS_TO_NAME[formatIsNamedBy]) : advice;
-  const hint = offersRaw ? `${worded}; or write {{{name}}} ${ifRaw}` : worded;
+  const { isSecret, mayBeSecret } = pending.origins[index]!;
+  const hint = ifRaw === undefined || isSecret || mayBeSecret ? worded : `${worded}; or write {{{name}}} ${ifRaw}`;
+  // In a piped manifest, even a tag may be a piece of a secret.
+  if (outermost(at).source.secret)
+    return { code, message: `this value cannot ${reason}`, at, hint, quotesNothing: true };
   const message = `the value of '${name.text}' cannot ${reason}`;
   return { code, message, at, hint: hint.replace(/\{\{name\b/g, () => `{{${text}`) };
 }

@@ -4,11 +4,18 @@ import { type Data, Serialized, type Value } from "../values/value.js";
 import { Expression, type Term } from "./expression.js";
 
 /** `lastInput` is what the tag's last filter was given, if it has one. */
-export function originOf(value: Data, tag: Expression, isSecret: boolean, lastInput: Value | undefined): ValueOrigin {
+export function originOf(
+  value: Data,
+  tag: Expression,
+  { isSecret, mayBeSecret }: Pick<ValueOrigin, "isSecret" | "mayBeSecret">,
+  lastInput: Value | undefined,
+): ValueOrigin {
   const isUrlEncoded = value instanceof Serialized && value.syntax === "url";
-  if (!isSecret && !isUrlEncoded && tag.calls.length === 0 && !(tag.head instanceof Expression)) return ORDINARY;
-  if (typeof value !== "string") return { isSecret, isUrlEncoded };
-  return { isSecret, isUrlEncoded, isLiteral: isWrittenIn(tag, value), separator: separatorIn(value, tag, lastInput) };
+  const isPlainName = tag.calls.length === 0 && !(tag.head instanceof Expression);
+  if (!isSecret && !mayBeSecret && !isUrlEncoded && isPlainName) return ORDINARY;
+  const isLiteral = typeof value === "string" && isWrittenIn(tag, value);
+  const separator = typeof value === "string" ? separatorIn(value, tag, lastInput) : undefined;
+  return { isSecret, mayBeSecret, isUrlEncoded, isLiteral, separator };
 }
 
 /** The literal that the tag has joined a list with, unless an item holds it too. */

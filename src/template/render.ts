@@ -3,7 +3,7 @@ import { fail, isRecoverable, type Problem } from "../diagnostics/problem.js";
 import type { Place, Source } from "../diagnostics/source.js";
 import type { Escaping } from "../escape/modes.js";
 import type { Maker } from "../escape/nesting/marked-text.js";
-import { isInert } from "../escape/safe/allow-list.js";
+import { isInert, looksLikePassword } from "../escape/safe/allow-list.js";
 import { requireSecretArrived, secretTexts } from "../values/secrets.js";
 import { type SecrecyLevel, Serialized, type Value } from "../values/value.js";
 import type { Budget } from "./budget.js";
@@ -144,12 +144,16 @@ export class Renderer extends Evaluator {
     if (typeof data === "string" && !data.isWellFormed()) fail(halfCharacter(expression));
     const level = this.tracker.levelSince(reads);
     if (level === "secret") this.notePrinted(value);
-    // Any value of a piped manifest may be a password, and `safe` takes no chance on that.
-    const isSecret = level === "secret" || (level !== undefined && isOn(this.faults.safe));
+    const mayBeSecret = level === "sensitive" && isOn(this.faults.safe);
+    const isSecret = level === "secret" || (mayBeSecret && looksLikePassword(data));
     this.openLine();
     const hasEscaper = typeof escaping === "function";
     if (!raw && (hasEscaper || this.isInFormatSection)) {
-      return this.output.defer(data, expression, originOf(data, expression, isSecret, this.lastFilterInput));
+      return this.output.defer(
+        data,
+        expression,
+        originOf(data, expression, { isSecret, mayBeSecret }, this.lastFilterInput),
+      );
     }
     const text = printable(data, expression);
     if (hasEscaper && isSecret) this.doubtRawSecret(node, text);

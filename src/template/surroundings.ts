@@ -12,8 +12,8 @@ export interface Surroundings {
   readonly report: Report;
   /** The manifest entry at work, which diagnostics name beside the tag. */
   readonly via?: Place | undefined;
-  /** Where a hint tells the user to name the text's format. Without this, that is on its entry. */
-  readonly formatIsNamedBy?: "header" | "flag" | undefined;
+  /** Words for a hint on how to name the text's format. Without this, that is by `escape` on its entry. */
+  readonly howToName?: ((format: string) => string) | undefined;
   /** The value of `@env`, `@now`, `@template`, `@destination` or `@file`. */
   builtIn(name: string, at: Place): Value | undefined;
   /** Finds the partial for `{{> name}}`. Without this there are no partials. */

@@ -91,6 +91,11 @@ describe("in a file of no known format", () => {
   });
 });
 
+test("a block under a key with a dot is a file only if the ending is a file's", async () => {
+  await assertPasses("a.yaml", "example.com: |\n  Dear {{v}},\n", value("a b"));
+  await assertDoubted("no known format", "a.yaml", "redis.conf: |\n  save {{v}}\n", value("a b"));
+});
+
 test("in prose, only a secret that is not inert and not alone is a doubt", async () => {
   await assertPasses("a.md", "Say {{v}}.", value('a "b"\n#c'));
   await assertPasses("a.txt", "{{v}}\n", secret('a "b"'));
@@ -130,7 +135,7 @@ const STRINGS = {
   make: ["A = STRING", 'a:\n\tb "STRING"'],
   words: ['a "STRING"'],
   c: ['f("STRING");'],
-  lines: ["a = STRING", 'a="STRING"'],
+  lines: ["a = STRING", "a: STRING", "a => STRING", 'a="STRING"'],
   text: [],
 };
 
@@ -172,6 +177,7 @@ describe("a secret that shares a string with the template's text", () => {
 
   test("is a doubt after an option and a blank, which is a command line", async () => {
     await assertDoubted("share a string", "a.yaml", "ARGS: --password {{v}}\n", secret("a b"));
+    await assertDoubted("share a string", "a.sh", 'sh -c "echo {{v}}"\n', secret("a;b"));
   });
 
   test("is no doubt in a line that is no `key = value`, or beside a sign that the description knows", async () => {
@@ -238,6 +244,7 @@ describe("a family whose readers differ", () => {
 describe("one value that is unlikely to be meant", () => {
   const DOUBTED = [
     ["a.sh", "cd x && {{v}} a\n", "ls -l", /split into words/],
+    ["a.sh", "exec {{v}}\n", "ls -l", /split into words/],
     ["Dockerfile", "RUN {{v}}\n", "ls -l", /split into words/],
     ["a.service", "[Service]\nExecStart=-{{v}} 3\n", "/bin/env sleep", /split into words/],
     ["a.yaml", "a:\n  {{v}}\n", "disk: ssd", /a key and its value/],
@@ -315,19 +322,27 @@ describe("without safe, exact keeps its bytes", () => {
   });
 });
 
-test("a piped manifest's values are doubted as secrets are, and get no raw tag", () => {
-  const piped = project({ "t.mustache": "auth {{v}}\n" });
-  const input = (top) => ({
-    input: JSON.stringify({ ...top, values: { v: "a+b" }, files: [{ destination: "a", template: "t" }] }),
-  });
-  assert.doesNotMatch(piped.fails(/it is a secret/, "--stdin", input({ safe: true })).stderr, /\{\{\{|a\+b/);
-  assert.doesNotMatch(piped.ok("--stdin", input({ escape: "exact" })).stderr, /warning/);
+test("in a piped manifest, a value that looks like a password is doubted as one, and none gets a raw tag", () => {
+  const piped = (v, content, top = { safe: true }) => {
+    const input = JSON.stringify({ ...top, values: { v }, files: [{ destination: "a.yaml", content }] });
+    return project().run("--stdin", { input });
+  };
+  assert.match(
+    piped("a;b", "a: b=1;c={{v}}").stderr,
+    /error: this value cannot share a string[^]*write \{\{#format "text"\}\}\{\{name/,
+  );
+  assert.equal(piped("org/app", "image: {{v}}:1").status, 0);
+  assert.doesNotMatch(piped("a;b", "a: b=1;c={{v}}", { escape: "exact" }).stderr, /warning|error/);
+  const { stderr } = piped("hunter: 2", "a:\n  {{v}}\n");
+  assert.match(stderr, /a key and its value/);
+  assert.doesNotMatch(stderr, /\{\{\{|hunter/);
 });
 
 test("a description's top rules reach a map's keys, and a quote may be replaced by itself", async () => {
   const made = async (mine, content, v) =>
     (await outcome("a", content, value(v), { top: { safe: true, escape: "mine", formats: { mine } } })).written;
   assert.equal(await made({ like: "yaml", replace: { $: "$$" } }, "{{v}}", { a$b: "c$d" }), "{a$$b: c$$d}");
+  assert.equal(await made({ like: "yaml", replace: { a: "b" } }, "{{v}}", { a: 1, b: 2 }), undefined);
   const outerQuotes = { bare: false, quotes: { '"': { replace: { '"': '"' } } } };
   assert.equal(await made(outerQuotes, "password {{v}}", '"a" b'), 'password ""a" b"');
   assert.equal(await made({ bare: { refuse: [" ", "="] }, quotes: { '"': null } }, "a={{v}}", "b c"), 'a="b c"');

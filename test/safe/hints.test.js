@@ -205,7 +205,7 @@ test("a file of a folder, and a partial that is a value, are told of their heade
   };
   const made = job({ safe: true, values: { v: "a b" }, files }, templates);
   for (const { file, hint } of JSON.parse(made.exits(1, "--json").stdout).diagnostics) {
-    const lines = /start this template with the three lines `(.*?)`, `(.*?)` and `(.*?)`/.exec(hint).slice(1);
+    const lines = /start \S+ with the three lines `(.*?)`, `(.*?)` and `(.*?)`/.exec(hint).slice(1);
     made.write({ [file]: [...lines, made.read(file)].join("\n") });
   }
   made.ok();
@@ -213,6 +213,15 @@ test("a file of a folder, and a partial that is a value, are told of their heade
     ["out/a.rules", "out/a.sh", "a.yaml"].map((name) => made.read(name)),
     ['auth "a b"', "A='a b'", 'a: auth "a b"'],
   );
+});
+
+test("a file that has a header is told to add to it", () => {
+  const files = [{ destination: "out", template: "folder", escape: "exact" }];
+  const made = job(
+    { safe: true, values: { v: "a b" }, files },
+    { "folder/a.mustache": "---tmpltr\nmode: 600\n---\nx {{v}}" },
+  );
+  made.fails(/take escape: off the entry, and set `escape: words` in the header of folder.a\.mustache/);
 });
 
 test("a template on its own is told of the flag", () => {

@@ -1,7 +1,7 @@
 // The `safe` setting, flag and option: what it turns on, where it holds, and what becomes of each doubt.
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
-import { plan, render } from "../../dist/index.js";
+import { generate, plan, render } from "../../dist/index.js";
 import { DOUBTS } from "../../src/diagnostics/doubts.js";
 import { job } from "../support/job.js";
 import { project } from "../support/project.js";
@@ -167,6 +167,10 @@ test("a misspelt code under allow is an error at its place", () => {
   );
 });
 
+test("an unknown code does not turn safe off", () => {
+  job("safe: {allow: [bogus]}\nfiles: []").fails(/1:16: error/);
+});
+
 test("a safe that is nearly ours gets a warning", () => {
   for (const value of ["yes", '"true"', "{alow: [misread]}"]) {
     assert.match(job(`safe: ${value}\nfiles: []`).ok().stderr, /1:7: warning: 'safe' has no effect/);
@@ -178,7 +182,7 @@ test("a formats that is nearly ours is a doubt, and a key of the user's own is n
     job(`safe: true\nformats: ${formats}\nfiles: []`).fails(/error: 'formats' has no effect/);
   }
   for (const own of [
-    "safe: {allow: [admin, ops]}",
+    "safe: {allow: [10.0.0.1]}",
     'formats: {date: {like: "2020-01-01"}}',
     `formats: {csv: {quotes: {'"': double}}}`,
   ]) {
@@ -195,6 +199,16 @@ test("an update of a git source keeps --safe, until --no-safe", () => {
   p.ok("--update --check");
   assert.match(p.made("a.json", "--update --no-safe"), /c&amp;/);
   p.ok("--update --check");
+});
+
+test("an update keeps what the library's option allowed", async () => {
+  const template = repository({
+    "manifest.yml": { track: true, values, ...file("x {{url}}", { destination: "a.rules" }) },
+  });
+  const p = project();
+  await generate({ workingDirectory: template.url, out: p.dir, safe: { allow: ["misread"] } });
+  template.edit("manifest.yml", "a&", "c&").commit("v2");
+  assert.equal(p.made("a.rules", "--update"), 'x c&"b"');
 });
 
 test("the starter is safe", () => {

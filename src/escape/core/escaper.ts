@@ -50,6 +50,8 @@ export function withLastUnescape(input: UnescapedText, unescape: Unescape, varia
 
 export interface ValueOrigin {
   readonly isSecret: boolean;
+  /** It comes from a piped manifest, where nothing says which values are secrets. */
+  readonly mayBeSecret?: boolean;
   readonly isUrlEncoded: boolean;
   /** The tag printed one of its own literals, as `{{free | then "NOPASSWD: " ""}}` does. */
   readonly isLiteral?: boolean;

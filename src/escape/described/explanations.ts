@@ -13,6 +13,10 @@ export const LINE_BREAK: Explanation = [
   "stand here, because it holds a line break, for which this format has no spelling",
   "add `| trim` if that is at its end; if the reader has an escape for it, describe that under `formats:`, as in replace: {\"\\n\": '\\n'}",
 ];
+export const SAME_KEYS: Explanation = [
+  "be written, because the format's replace makes two of its keys the same",
+  "rename one of them",
+];
 export const IN_COMMENT: Explanation = [
   "stand in this comment, because it holds a control character or could move the comment's end",
   "move the tag out of the comment",

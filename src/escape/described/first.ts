@@ -2,7 +2,7 @@
 import { type Data, scalarText, Serialized } from "../../values/value.js";
 import { type Escaper, type Explanation, refuse, withLastUnescape } from "../core/escaper.js";
 import { ANY_VARIABLE } from "../core/strings.js";
-import { AFTER_ESCAPE } from "./explanations.js";
+import { AFTER_ESCAPE, SAME_KEYS } from "./explanations.js";
 import { NEUTRAL, type Place } from "./place.js";
 
 /** How much of the template's text on each side a value can form something with. */
@@ -18,7 +18,7 @@ export function withFirstRules(first: Place, escape: Escaper, otherwise: Explana
     const unfit = first.findUnfit({ parts, texts });
     if (unfit !== undefined) refuse(unfit, ...otherwise);
     const values = input.values.map((value, index) =>
-      withTexts(value, (text) =>
+      withTexts(value, index, (text) =>
         isCollection(value) && !first.holds(text) ? refuse(index, ...otherwise) : first.write(text),
       ),
     );
@@ -35,9 +35,12 @@ function isCollection(value: Data): value is Data[] | Map<string, Data> {
 }
 
 /** The value with each of its texts written anew. One that needs no change keeps its type. */
-function withTexts(value: Data, write: (text: string) => string): Data {
-  if (Array.isArray(value)) return value.map((item) => withTexts(item, write));
-  if (value instanceof Map) return new Map(Array.from(value, ([key, item]) => [write(key), withTexts(item, write)]));
+function withTexts(value: Data, index: number, write: (text: string) => string): Data {
+  if (Array.isArray(value)) return value.map((item) => withTexts(item, index, write));
+  if (value instanceof Map) {
+    const written = new Map(Array.from(value, ([key, item]) => [write(key), withTexts(item, index, write)]));
+    return written.size === value.size ? written : refuse(index, ...SAME_KEYS);
+  }
   const text = scalarText(value);
   const written = write(text);
   if (written === text) return value;

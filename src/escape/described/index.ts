@@ -197,11 +197,11 @@ class Reader {
 }
 
 /**
- * What follows `key =` in a line that is one word, less any quotes around it. In any other line, there is no telling which
+ * What follows `key =` or `key:` in a line that is one word, less any quotes around it. In any other line, there is no telling which
  * of the template's text belongs to a value.
  */
 function valueOfEntry(line: Span): Span | undefined {
-  const [, bare] = /^[\w.-]+[ \t]*=[ \t]*([^]*)$/.exec(line.own) ?? [];
+  const [, bare] = /^[\w.[\]-]+[ \t]*(?:=>?|:=|:(?=[ \t]))[ \t]*([^]*)$/.exec(line.own) ?? [];
   return bare === undefined ? undefined : line.over(/^(["'])([^"']*)\1$/.exec(bare)?.[2] ?? bare);
 }
 

@@ -139,6 +139,9 @@ function inCloudInit({ path, node, token, formats }: Site): Reader | undefined {
   return readerOfFile(node.parent?.at("path")?.text ?? "", token.literals[0]!.trimStart(), formats);
 }
 
+/** Endings that give no format, and yet are those of a file, where `example.com` is not. */
+const SETTINGS_FILE = /\.(?:conf|config|cf|rules|acl|list|lua|vcl|pl|go|c|java|cron|\w*rc)$/i;
+
 /**
  * As in a ConfigMap. Many keys with a dot are no file's name, as in `spring.env: prod-{{region}}`. So outside a block, the
  * name must give a format, and the string must have some syntax.
@@ -149,7 +152,7 @@ function underFileName({ node, token, isBlock, formats }: Site): Reader | undefi
   const own = token.literals.join("");
   if (!isBlock && !/["'=<{[\s]/.test(own)) return undefined;
   const { format } = readerOfFile(key, "", formats);
-  const isFile = isBlock ? format !== UNCHECKED || /\.[a-z]\w*$/i.test(key) : hasSyntaxOf(format, own);
+  const isFile = isBlock ? format !== UNCHECKED || SETTINGS_FILE.test(key) : hasSyntaxOf(format, own);
   return isFile ? readerOfFile(key, token.literals[0]!.trimStart(), formats) : undefined;
 }
 

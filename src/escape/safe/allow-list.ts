@@ -33,6 +33,15 @@ export function isInert(text: string): boolean {
   return !/[^\w.-]/.test(text);
 }
 
+/** For a value that may be a secret or not: whether it has a sign that a name, a path or a title would not. */
+export function looksLikePassword(value: Data): boolean {
+  return typeof value === "string" && !isPlainWords(value);
+}
+
+function isPlainWords(text: string): boolean {
+  return !/[^\p{L}\p{M}\p{N}_.+/=:,@ -]/u.test(text);
+}
+
 export function holdsSecretNotInert({ values, origins }: UnescapedText): boolean {
   return origins?.some(({ isSecret }, index) => isSecret && !isInert(textOf(values[index]!) ?? " ")) ?? false;
 }
@@ -73,8 +82,9 @@ function inUnknownFormat({ index, value, text, origin }: Judged, layer: Layer): 
   }
   if (origin.isSecret) return hints.inUnknownFormat("secret", layer, line);
   if (Array.isArray(value) && value.length > 1) return hints.inUnknownFormat("list", layer, line);
-  const unsafe = quoteAround(line) ? /[^\p{L}\p{M}\p{N}_.+/=:,@ -]/u : /[^\p{L}\p{M}\p{N}_.+/=:,@-]/u;
-  return pieces.some((piece) => unsafe.test(piece)) ? hints.inUnknownFormat("value", layer, line) : undefined;
+  const passes = (piece: string): boolean =>
+    isPlainWords(piece) && (!piece.includes(" ") || quoteAround(line) !== undefined);
+  return pieces.every(passes) ? undefined : hints.inUnknownFormat("value", layer, line);
 }
 
 /**
@@ -119,8 +129,8 @@ const verdicts = new WeakMap<FileString, Verdict>();
 const LEADS = [
   // `PW={{pw}}`, `--token={{t}}`, `{{user}}:{{pw}}`
   /^[\w.\0-]+[ \t]*[=:][ \t]*$/,
-  // `Bearer {{t}}`. With a dash, it would be a command's option and its argument.
-  /^[\w\0][\w.\0-]*[ \t]+$/,
+  // `Bearer {{t}}`. After an option, or after one of these commands, the string is a command line.
+  /^(?!(?:echo|printf|exec|eval|export|sudo|ssh|sh|bash)\s)[\w\0][\w.\0-]*[ \t]+$/,
   // `Authorization: Bearer {{t}}`, `AUTH=Basic {{t}}`
   /^[\w-]+(?:: |=)(?:Bearer|Basic|token) $/i,
   // `-p{{pw}}`

@@ -1,3 +1,4 @@
+import type { SafeSetting } from "../../diagnostics/doubts.js";
 import type { Layer } from "../../values/layer.js";
 import type { Dict } from "../../values/value.js";
 
@@ -10,7 +11,7 @@ export interface Remembered {
   /** The keys that lead to each secret that was given, as `["db", "password"]`. The lock never has its value. */
   secrets: readonly (readonly string[])[];
   /** The caller asked for `safe`. */
-  safe?: true | undefined;
+  safe?: SafeSetting | undefined;
   /** Set in a replay of the earlier run. These layers hold the secrets, and replace all flags and variables. */
   replayWith?: Layer[];
 }

@@ -1,6 +1,5 @@
 // Any unknown key is allowed in a manifest, so some have a `safe` or a `formats` of their own. One that does not have
 // the shape of ours stays the user's.
-import { CODES } from "../../diagnostics/codes.js";
 import { DOUBTS, type SafeSetting } from "../../diagnostics/doubts.js";
 import { nearest } from "../../diagnostics/suggest.js";
 import { formatNamed } from "../../escape/registry.js";
@@ -17,10 +16,9 @@ export function safeIn(part: Data): SafeSetting | undefined {
   if (typeof value === "boolean") return value;
   if (!(value instanceof Map) || value.size !== 1 || !value.has("allow")) return undefined;
   const codes = listOf(value.get("allow") ?? []);
-  // A near miss counts too, so that it is an error and does not turn `safe` off.
-  const isCode = (code: Data): boolean =>
-    typeof code === "string" && (Object.hasOwn(CODES, code) || nearest(code, DOUBTS) !== undefined);
-  const isOurs = codes.length === 0 || codes.some(isCode);
+  // What is spelt like a code counts as one, so that a mistake in it is an error and does not turn `safe` off.
+  const isCode = (code: Data): boolean => typeof code === "string" && /^[a-z]+(?:[-_][a-z]+)*$/i.test(code);
+  const isOurs = codes.every(isCode) || DOUBTS.some((doubt) => codes.includes(doubt));
   return isOurs ? { allow: DOUBTS.filter((doubt) => codes.includes(doubt)) } : undefined;
 }
 
@@ -45,7 +43,8 @@ export function holdsDescriptions(formats: Data, { isSafe }: { isSafe: boolean }
     ([key, value]) => (key === "like" && isFormatName(value)) || (key === "replace" && value instanceof Map),
   );
   const hasOurKeys =
-    fields.length > 0 && fields.every(([key]) => FORMAT_KEYS.includes(key) || nearest(key, FORMAT_KEYS) !== undefined);
+    [...formats.values()].some((description) => description instanceof Map) &&
+    fields.every(([key]) => FORMAT_KEYS.includes(key) || nearest(key, FORMAT_KEYS) !== undefined);
   return isSafe ? addsToFormat || hasOurKeys : addsToFormat && hasOurKeys;
 }
 

@@ -1,3 +1,4 @@
+import type { SafeSetting } from "../../diagnostics/doubts.js";
 import { fail, Failure } from "../../diagnostics/problem.js";
 import { library } from "../../system/libraries.js";
 import { shownPath } from "../../system/paths.js";
@@ -38,7 +39,7 @@ export interface Fetched extends Decisions {
   url?: string;
   commit: string;
   /** The caller asked for `safe`. An update without it would write other bytes. */
-  safe?: true;
+  safe?: SafeSetting;
   /** By destination, the digests of what its patches claimed, if they held no secret. It came with version 2. */
   patches?: Record<string, string[]>;
 }
@@ -116,10 +117,11 @@ function isWritten({ path, block = "", manifest, sha256, sensitive, base = "" }:
 
 function isFetched(source: Fetched): boolean {
   const { manifest, url = "", commit, answers, defaults = {}, secrets = [], spellings = {}, patches = {} } = source;
+  const { safe = true } = source;
   const isText = (field: unknown): boolean => typeof field === "string";
   return (
     [manifest, url, commit].every(isText) &&
-    [true, undefined].includes(source.safe) &&
+    (safe === true || (typeof safe === "object" && (safe.allow ?? []).every(isText))) &&
     [answers, defaults, spellings, patches].every((map) => map && Object.getPrototypeOf(map) === Object.prototype) &&
     secrets.every((keys) => keys.length > 0 && keys.every(isText)) &&
     Object.values(patches).every((digests) => digests.every(isText))

@@ -1,5 +1,4 @@
 // What the lock keeps of git sources.
-import { isOn } from "../../diagnostics/doubts.js";
 import type { GitSource } from "../../load/origin/git-source.js";
 import type { RenderedOrigin } from "../rendered-origin.js";
 import { decisionsOf } from "./answers.js";
@@ -17,7 +16,7 @@ export function sourceRecord({ loading, manifests, lastRun }: RenderedOrigin, hi
   // A lock from before there were URLs in it is not out of date for that.
   const isAsBefore = lastRun?.manifest === id && lastRun.commit === commit;
   const url = isAsBefore ? lastRun.url : urlToRecord(id, fetched.source);
-  const safe = isOn(loading.session.options.settings.safe ?? lastRun?.safe) || undefined;
+  const safe = (loading.session.options.settings.safe ?? lastRun?.safe) || undefined;
   return { manifest: id, url, commit, safe, ...decisionsOf(manifests) };
 }
 

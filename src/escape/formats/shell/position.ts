@@ -42,7 +42,8 @@ export class Position {
   }
 
   get namesProgram(): boolean {
-    return this.role === "command" && this.holdsCommands && !this.inTest && !this.inCasePattern;
+    const isFirst = this.role === "command" || this.lastWord === "exec";
+    return isFirst && this.holdsCommands && !this.inTest && !this.inCasePattern;
   }
 
   /** What would make a pattern of the next word, if it had no quotes and one is to be expected there. */
