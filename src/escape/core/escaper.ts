@@ -1,6 +1,6 @@
 // What every format's escaper is given, and how it says no.
 import { type Data, textOf, Typed } from "../../values/value.js";
-import type { FileString, Unescape } from "./strings.js";
+import type { FileString, StringSyntax, Unescape } from "./strings.js";
 
 /**
  * A rendered file whose `{{x}}` values are not escaped yet: `texts[0]`, `values[0]`, `texts[1]`, and so on, with one
@@ -40,11 +40,12 @@ export function allows(input: UnescapedText, ability: Ability): boolean {
 export function withLastUnescape(input: UnescapedText, unescape: Unescape, variables: RegExp): UnescapedText {
   const { onString } = input;
   if (!onString) return input;
+  const extend = ({ kind, unescapes, dedents, language }: StringSyntax): StringSyntax => {
+    return { kind, unescapes: [...unescapes, unescape], dedents, variables, language };
+  };
   return {
     ...input,
-    onString({ syntax, ...string }) {
-      onString({ ...string, syntax: { ...syntax, unescapes: [...syntax.unescapes, unescape], variables } });
-    },
+    onString: ({ first, own, syntax, commandLead }) => onString({ first, own, syntax: extend(syntax), commandLead }),
   };
 }
 

@@ -35,7 +35,7 @@ export function findPlaces(host: Reader, input: UnescapedText, formats: Formats)
     // A value that is all of a string is the whole command or file, and no part of one.
     if (scalar.token.literals.every((literal) => literal.trim() === "") && isOneOnEachLine(scalar)) continue;
     const path = scalar.node.path.map((key) => ` ${key.replaceAll(" ", "_")}`).join("");
-    const site = { ...scalar, path, host, formats };
+    const site = { node: scalar.node, token: scalar.token, isBlock: scalar.isBlock, path, host, formats };
     const reader = PLACES.reduce<Reader | undefined>((found, place) => found ?? place(site), undefined);
     if (reader) places.set(scalar.token.first, reader);
   }
