@@ -219,7 +219,7 @@ describe("a family whose readers differ", () => {
   const ROWS = [
     ["a.env", "A={{v}}\n", "dotenv", ["a b#c", "it's"], ["a$b", "a\\b", "a\nb"]],
     ["a.sql", "SELECT '{{v}}';\n", "sql", ["it's #1; 5%"], ["a\\b", "a${b}"]],
-    ["a.ini", "[a]\nb = {{v}}\n", "lines", ["a b", "p@ss/+:"], ["a#b", "a;b", "5%", "a$b", "a!b", "a=", "a,b"]],
+    ["a.ini", "[a]\nb = {{v}}\n", "lines", ["a b", "p@ss/+:", "é€😀"], ["a#b", "a;b", "5%", "a$b", "a!b", "a=", "a,b"]],
   ];
   for (const [destination, content, escape, alike, differing] of ROWS) {
     test(`${destination} takes what they all read alike, and anything once ${escape} is named`, async () => {

@@ -99,7 +99,7 @@ function inIni(judged: Judged, layer: Layer): Explanation | undefined {
   if (/^\s*[^\s=:[][^=:]*\s$/.test(line.before) && !/^\s*[=:]/.test(line.after)) return inUnknownFormat(judged, layer);
   const isQuoted = quoteAround(line) !== undefined;
   const forAnyValue = isQuoted ? /[%$\\`]/ : /[#;%$\\"'`]/;
-  const forSecret = isQuoted ? /[#;"']/ : /[^\p{L}\p{M}\p{N}_.@+/:*? -]| {2}/u;
+  const forSecret = isQuoted ? /[#;"']/ : /[^\w.@+/:*? \xa1-\uffff-]|[^\S ]| {2}/;
   // supervisord splits `command=app {{pw}}` into words, and `environment=PW={{pw}}` into pairs.
   const isBareAfterText = !isQuoted && /[=:]\s*\S/.test(line.before);
   const isDoubtful =
