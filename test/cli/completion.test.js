@@ -20,7 +20,7 @@ describe("--completion", () => {
 
   test("offers flags, generators and escape modes in bash, and otherwise files", { skip }, () => {
     assert.equal(complete("--dr"), "--dryrun --dry-run");
-    assert.equal(complete("app", "--json", "--no-"), "--no-input --no-headers --no-strict");
+    assert.equal(complete("app", "--json", "--no-"), "--no-input --no-headers --no-safe --no-strict");
     assert.equal(complete("-g", ""), "react/hook");
     assert.equal(complete("--escape", "s"), "shell sql systemd");
     assert.equal(complete("--manifest", ""), "");
