@@ -6,7 +6,7 @@ import { noSpellingIn } from "./described/explanations.js";
 import { withFirstRules } from "./described/first.js";
 import { describedBy } from "./described/index.js";
 import { Place } from "./described/place.js";
-import { formatByPath, formatNamed, FORMATS, GRAMMARS, requireFormat } from "./registry.js";
+import { formatByPath, formatNamed, FORMATS, GRAMMARS, requireFormat, withoutTemplateEnding } from "./registry.js";
 
 /** What a manifest says under one name in `formats`. */
 export interface Description {
@@ -57,7 +57,7 @@ export class Formats {
   }
 
   private claimingTemplate({ path, template }: { path: string; template: string }): Format | undefined {
-    const name = template.replace(/\.(?:mustache|template|tmpl|tpl)$/, "");
+    const name = withoutTemplateEnding(template);
     const found = name === "" ? undefined : this.own.find(({ claims }) => claims([name]));
     const known = found && formatByPath(path);
     return !known || known === found.builtOn ? found : undefined;

@@ -157,8 +157,12 @@ export function formatByPath(path: string): Format | undefined {
 
 /** Goes by the name of a template or partial, such as `app.json` or `app.json.tmpl`. */
 export function formatByTemplate(name: string): Format | undefined {
-  const path = name.replace(/\.(?:mustache|template|tmpl|tpl)$/, "");
+  const path = withoutTemplateEnding(name);
   return isProse(path) ? undefined : formatByPath(path);
+}
+
+export function withoutTemplateEnding(name: string): string {
+  return name.replace(/\.(?:mustache|template|tmpl|tpl)$/, "");
 }
 
 export function formatByOpening(text: string): Format | undefined {

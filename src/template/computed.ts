@@ -19,6 +19,8 @@ export interface TreePlace extends Place {
 export class Formula {
   /** Set where the text is one tag alone. Its value then keeps its type, so `"{{ports}}"` can be a list. */
   readonly onlyTag: Expression | undefined;
+  /** By its own settings. It is kept, since every file that reads the value asks for it. */
+  private readonly escaping: Escaping;
 
   constructor(
     /** With dots, as a tag would have it. */
@@ -29,13 +31,14 @@ export class Formula {
   ) {
     const [first, second] = template.nodes;
     this.onlyTag = typeof first === "object" && first.kind === "print" && !second ? first.expression : undefined;
+    this.escaping = escapingForText(settings, template.source.text);
   }
 
   /** A file that is safe gets a safe value, even from a manifest that is not. */
   escapingUnder(safeOfReader: SafeSetting | undefined): Escaping {
     const { settings, template } = this;
     const becomesSafe = isOn(safeOfReader) && !isOn(settings.safe);
-    return escapingForText(becomesSafe ? { ...settings, safe: true } : settings, template.source.text);
+    return becomesSafe ? escapingForText({ ...settings, safe: true }, template.source.text) : this.escaping;
   }
 }
 

@@ -18,7 +18,7 @@ export interface Mode {
   readonly forComputed: (text: string) => Escaping;
   /** The format that the file is validated as. Only the start of `text` is read. */
   readonly formatOf: (file: FileNames, text: string) => Format | undefined;
-  /** The mode finds a format for each file, so a partial of any format can inherit it. */
+  /** The mode finds a format for each file, and `--list` shows that in place of the setting. */
   readonly picksFormat: boolean;
   readonly validatesByDefault: boolean;
   /** The setting names one format for every file. */

@@ -123,8 +123,8 @@ function escapeAndWarn(input: MarkedText, { used, withheld, likely }: OlderEscap
 
 /** Only a `format` section is text inside text. */
 function escapeOlder(format: Format, input: MarkedText, withheld: readonly Ability[]): Escaped[] {
-  const outer = { ...format, escape: (text: UnescapedText) => format.escape({ ...text, withheld }) };
-  return input.stretches ? escapeNested({ format: outer }, input, {}) : outer.escape(input);
+  const escape = (text: UnescapedText): Escaped[] => format.escape({ ...text, withheld });
+  return input.stretches ? escapeNested({ format: { ...format, escape } }, input, {}) : escape(input);
 }
 
 function leaveAndWarn(input: MarkedText): Escaped[] {

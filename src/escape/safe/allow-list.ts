@@ -35,10 +35,10 @@ export function isInert(text: string): boolean {
 
 /** For a value that may be a secret or not: whether it has a sign that a name, a path or a title would not. */
 export function looksLikePassword(value: Data): boolean {
-  return typeof value === "string" && !isPlainWords(value);
+  return typeof value === "string" && !hasOnlyMildSigns(value);
 }
 
-function isPlainWords(text: string): boolean {
+function hasOnlyMildSigns(text: string): boolean {
   return !/[^\p{L}\p{M}\p{N}_.+/=:,@ -]/u.test(text);
 }
 
@@ -83,7 +83,7 @@ function inUnknownFormat({ index, value, text, origin }: Judged, layer: Layer): 
   if (origin.isSecret) return hints.inUnknownFormat("secret", layer, line);
   if (Array.isArray(value) && value.length > 1) return hints.inUnknownFormat("list", layer, line);
   const passes = (piece: string): boolean =>
-    isPlainWords(piece) && (!piece.includes(" ") || quoteAround(line) !== undefined);
+    hasOnlyMildSigns(piece) && (!piece.includes(" ") || quoteAround(line) !== undefined);
   return pieces.every(passes) ? undefined : hints.inUnknownFormat("value", layer, line);
 }
 

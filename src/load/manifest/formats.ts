@@ -1,5 +1,4 @@
 // Turns the descriptions under a manifest's `formats` into formats, and checks the names that settings give.
-import type { RE2JS } from "re2js";
 import { fail } from "../../diagnostics/problem.js";
 import type { Report } from "../../diagnostics/report.js";
 import type { Place } from "../../diagnostics/source.js";
@@ -9,6 +8,7 @@ import type { Grammar, Matcher, Rules } from "../../escape/described/description
 import { MODE_NAMES } from "../../escape/modes.js";
 import { formatOfDescription, type Formats, grammarOfFormat } from "../../escape/own-formats.js";
 import { library } from "../../system/libraries.js";
+import { compilePattern } from "../../template/filters/patterns.js";
 import { listOf } from "../../values/list-of.js";
 import type { DocumentPath } from "./document-path.js";
 import type { FormatFields, Located, RulesFields } from "./fields.js";
@@ -117,15 +117,7 @@ function rulesOf({ replace, refuse, refuseMatching, location }: Located<RulesFie
 /** A manifest needs no trust to describe a format, so its patterns get the engine that takes linear time. */
 function matcherOf(source: string, at: Place): Matcher {
   if (source.length > LONGEST_PATTERN) reject(`a pattern has a limit of ${LONGEST_PATTERN} characters`, at);
-  const { RE2JS, RE2JSSyntaxException } = library("re2js");
-  let pattern: RE2JS;
-  try {
-    pattern = RE2JS.compile(source);
-  } catch (error) {
-    if (!(error instanceof RE2JSSyntaxException)) throw error;
-    const hint = "patterns are in RE2's syntax, which has no lookahead, lookbehind or back-references";
-    reject(`the pattern is not valid: ${error.getDescription()}`, at, hint);
-  }
+  const pattern = compilePattern(source, (message, hint) => reject(message, at, hint));
   return function* matches(text) {
     const matcher = pattern.matcher(text);
     while (matcher.find()) yield [matcher.start(), matcher.end()];

@@ -34,21 +34,26 @@ function compile(source: string, text: string, read: Operands): RE2JS {
   let pattern = compiled.get(source);
   if (!pattern) {
     if (source.length > LONGEST_PATTERN) refuse(`the pattern passes the limit of ${LONGEST_PATTERN} characters`);
-    const { RE2JS, RE2JSSyntaxException } = library("re2js");
-    try {
-      pattern = RE2JS.compile(source);
-    } catch (error) {
-      if (!(error instanceof RE2JSSyntaxException)) throw error;
-      // The description is fixed text, where the message would quote the pattern.
-      const hint = "patterns are in RE2's syntax, which has no lookahead, lookbehind or back-references";
-      refuse(`the pattern is not valid: ${error.getDescription()}`, hint);
-    }
+    pattern = compilePattern(source, refuse);
     read.budget.spend(1000 + pattern.programSize() * 20);
     if (compiled.size >= MOST_KEPT) compiled.clear();
     compiled.set(source, pattern);
   }
   read.budget.spend((text.length * pattern.programSize()) / WORK_PER_STEP);
   return pattern;
+}
+
+/** `reject` is told of a mistake in the pattern, in words that quote none of it. */
+export function compilePattern(source: string, reject: (message: string, hint: string) => never): RE2JS {
+  const { RE2JS, RE2JSSyntaxException } = library("re2js");
+  try {
+    return RE2JS.compile(source);
+  } catch (error) {
+    if (!(error instanceof RE2JSSyntaxException)) throw error;
+    // The description is fixed text, where the message would quote the pattern.
+    const hint = "patterns are in RE2's syntax, which has no lookahead, lookbehind or back-references";
+    reject(`the pattern is not valid: ${error.getDescription()}`, hint);
+  }
 }
 
 /** Texts, and the numbers of groups. A `${name}` that is no group's stays, as it may be meant for a shell. */
